@@ -1,0 +1,1 @@
+"""Static checks: names, sorts, the seven conditions, sequentiality and coverage."""

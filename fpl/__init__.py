@@ -1,0 +1,1 @@
+"""FPL: a sorted, lazy, deterministic language of functions and relations."""

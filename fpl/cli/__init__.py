@@ -1,0 +1,1 @@
+"""The `fpl` command: a module for each subcommand."""

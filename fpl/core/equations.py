@@ -1,0 +1,96 @@
+"""Modules of declarations and equations as they were written: what every reader produces."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from fpl.core.source import Source, Span
+from fpl.core.terms import Term
+
+
+class SortTerm(NamedTuple):
+    """A sort as written: `INT`, `a`, `TREE(a)`."""
+
+    name: str
+    arguments: tuple[SortTerm, ...]
+    span: Span
+
+
+class Declaration(NamedTuple):
+    """`name: inputs -> outputs`. The span is that of the name."""
+
+    name: str
+    inputs: tuple[SortTerm, ...]
+    outputs: tuple[SortTerm, ...]
+    span: Span
+
+
+class DataDeclaration(NamedTuple):
+    """`data sort = ...`. Each constructor's one output is `sort`."""
+
+    sort: SortTerm
+    constructors: tuple[Declaration, ...]
+
+
+class Import(NamedTuple):
+    """`import name` for a standard module, or `import "name"` for a file."""
+
+    name: str
+    is_file: bool
+    span: Span
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class Formula:
+    """The paper's atomic formula: a header or an invocation.
+
+    | written                    | relation | inputs   | outputs |
+    | -------------------------- | -------- | -------- | ------- |
+    | `r(in: a, b; out: c, d)`   | `"r"`    | `a`, `b` | `c`, `d`|
+    | `left = right`             | `None`   | `left`   | `right` |
+    | `term`, meaning `= true`   | `None`   | `term`   | none    |
+    """
+
+    relation: str | None
+    inputs: Sequence[Term]
+    outputs: Sequence[Term]
+    span: Span
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class Equation:
+    """`header, guards <- right_part`.
+
+    The header is `name(patterns) = result`, or `name(in: patterns; out: results)` for a relation.
+    """
+
+    name: str
+    patterns: Sequence[Term]
+    results: Sequence[Term]
+    is_relational: bool
+    guards: Sequence[Formula]
+    otherwise: bool
+    right_part: Sequence[Formula]
+    header_span: Span
+    span: Span
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class Module:
+    """One file. Each of `goals` is a list of invocations, or one term alone.
+
+    `is_rewrite_system` marks rules that owe nothing to FPL: they see no prelude, and one that breaks
+    condition 4 or 5, or is not sequential, is read as `otherwise`. `broken` holds the names that occur
+    in statements with syntax errors, about which the checks keep quiet.
+    """
+
+    source: Source
+    imports: list[Import] = field(default_factory=list)
+    data: list[DataDeclaration] = field(default_factory=list)
+    declarations: list[Declaration] = field(default_factory=list)
+    equations: list[Equation] = field(default_factory=list)
+    goals: list[Sequence[Formula]] = field(default_factory=list)
+    is_rewrite_system: bool = False
+    broken: set[str] = field(default_factory=set)

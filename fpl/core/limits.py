@@ -1,0 +1,40 @@
+"""Limits on one evaluation, and the errors that report them."""
+
+import os
+import time
+
+from fpl.core.errors import LimitError
+
+MEGABYTE = 1 << 20
+
+
+class Limits:
+    """The clock of `seconds` starts when the limits are made. `None` means no limit.
+
+    Memory is never unlimited: the default is half of the machine's.
+    """
+
+    def __init__(
+        self, steps: int | None = None, seconds: float | None = None, megabytes: int | None = None
+    ) -> None:
+        self.steps = steps
+        self.seconds = seconds
+        self.megabytes = megabytes or _machine_megabytes() // 2
+        self._started = time.monotonic()
+
+    def check_time(self) -> None:
+        if self.seconds is not None and time.monotonic() - self._started > self.seconds:
+            raise LimitError(f"stopped at the time limit of {self.seconds:g} s (--timeout)")
+
+    def out_of_steps(self) -> LimitError:
+        return LimitError(f"stopped at the limit of {self.steps} steps (--max-steps)")
+
+    def out_of_memory(self) -> LimitError:
+        return LimitError(f"stopped at the memory limit of {self.megabytes} MB (--max-memory)")
+
+
+def _machine_megabytes() -> int:
+    try:
+        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // MEGABYTE
+    except (AttributeError, ValueError, OSError):
+        return 8192

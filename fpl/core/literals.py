@@ -1,0 +1,54 @@
+"""How numbers, characters and strings are written. The native printer follows the same rules."""
+
+ESCAPES = {"n": "\n", "t": "\t", "r": "\r", "\\": "\\", '"': '"', "'": "'"}
+_ESCAPED = {character: "\\" + letter for letter, character in ESCAPES.items()}
+
+# Python refuses to convert more digits than a process-wide setting allows, and 640 is its lowest value.
+_SAFE_DIGITS = 600
+_SAFE_BITS = 1900
+
+
+def is_character(code: int) -> bool:
+    """Whether a code point is a `CHAR`: surrogates are not."""
+    return 0 <= code < 0xD800 or 0xDFFF < code <= 0x10FFFF
+
+
+def escape(character: str, quote: str) -> str:
+    """A character as it stands between two `quote` marks."""
+    if character in "\"'":
+        return "\\" + character if character == quote else character
+    if character in _ESCAPED:
+        return _ESCAPED[character]
+    code = ord(character)
+    if code < 0x20 or 0x7F <= code < 0xA0 or code in (0x2028, 0x2029):
+        return f"\\u{{{code:x}}}"
+    return character
+
+
+def quoted(text: str, quote: str = '"') -> str:
+    return quote + "".join(escape(character, quote) for character in text) + quote
+
+
+def literal_text(value: int | str) -> str:
+    """An `INT` or a `CHAR` as source text."""
+    return decimal(value) if isinstance(value, int) else quoted(value, "'")
+
+
+def decimal(number: int) -> str:
+    """`str(number)` for a number of any size."""
+    if number.bit_length() <= _SAFE_BITS:
+        return str(number)
+    if number < 0:
+        return "-" + decimal(-number)
+    low_digits = number.bit_length() * 3 // 20
+    high, low = divmod(number, 10**low_digits)
+    return decimal(high) + decimal(low).zfill(low_digits)
+
+
+def integer(digits: str) -> int:
+    """`int(digits)` for any number of digits."""
+    if len(digits) <= _SAFE_DIGITS:
+        return int(digits)
+    half = len(digits) // 2
+    scale: int = 10**half
+    return integer(digits[:-half]) * scale + integer(digits[-half:])

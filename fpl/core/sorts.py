@@ -1,0 +1,101 @@
+"""Sorts, and the symbols that they classify. All of these compare by identity."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from fpl.core.source import Span
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class SortVariable:
+    name: str
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class Sort:
+    """A family applied to as many sorts as it has parameters: `LIST(INT)`, or just `INT`.
+
+    An inferred sort is as deep as the term that has it, so walks over one must not recurse.
+    """
+
+    family: SortFamily
+    arguments: tuple[AnySort, ...] = ()
+
+
+AnySort = Sort | SortVariable
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class SortFamily:
+    """A sort name with its constructors in declared order. `INT` and `CHAR` have none."""
+
+    name: str
+    parameters: tuple[SortVariable, ...] = ()
+    span: Span | None = None
+    constructors: list[Constructor] = field(default_factory=list)
+
+    def add_constructor(self, name: str, *inputs: AnySort, span: Span | None = None) -> Constructor:
+        constructor = Constructor(name, inputs, Sort(self, self.parameters), len(self.constructors), span)
+        self.constructors.append(constructor)
+        return constructor
+
+    @property
+    def counting(self) -> tuple[Constructor, Constructor] | None:
+        """Zero and successor, if the constructors are just a constant and one from this sort to itself."""
+        if len(self.constructors) != 2 or self.parameters:
+            return None
+        zero, successor = self.constructors
+        if zero.inputs:
+            zero, successor = successor, zero
+        match zero.inputs, successor.inputs:
+            case (), (Sort(family),) if family is self:
+                return zero, successor
+        return None
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class Constructor:
+    """`inputs` mention only the family's parameters. `rank` is its place in the family, and in `<`."""
+
+    name: str
+    inputs: tuple[AnySort, ...]
+    result: Sort
+    rank: int
+    span: Span | None = None
+
+    @property
+    def family(self) -> SortFamily:
+        return self.result.family
+
+    def field_sorts(self, sort: Sort) -> tuple[AnySort, ...]:
+        """The sorts of the arguments in a value of `sort`."""
+        if not sort.arguments:
+            return self.inputs
+        instance = dict(zip(self.family.parameters, sort.arguments, strict=True))
+        return tuple(substitute(each, instance) for each in self.inputs)
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class Function:
+    """A symbol that has equations: a function or a relation. `span` is the name in its declaration.
+
+    The engines see a relation as a function whose value is its `bundle` constructor applied to its
+    outputs. A function has no bundle, and one output.
+    """
+
+    name: str
+    inputs: tuple[AnySort, ...]
+    outputs: tuple[AnySort, ...]
+    span: Span
+    bundle: Constructor | None = None
+
+
+def substitute(sort: AnySort, instance: Mapping[SortVariable, AnySort]) -> AnySort:
+    """Replace variables in a declared sort. The reader bounds how deep those nest."""
+    if isinstance(sort, SortVariable):
+        return instance.get(sort, sort)
+    if not sort.arguments:
+        return sort
+    return Sort(sort.family, tuple(substitute(each, instance) for each in sort.arguments))

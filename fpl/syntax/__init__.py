@@ -1,0 +1,1 @@
+"""A reader and a printer for each language."""

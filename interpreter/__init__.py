@@ -1,0 +1,1 @@
+"""The interpreter: EVAL, MATCH and UNIFY over closure graphs."""
