@@ -1,1 +1,4 @@
-"""The native engine: core to C, built once and run as a child process."""
+"""The native engine: compiles the core to C, and runs that as a child process.
+
+`support` says whether it can, `emit` makes the C, `build` the executable, and `run` the answers.
+"""

@@ -1,0 +1,112 @@
+"""From a program to an executable, by way of the cache or of the C compiler."""
+
+from __future__ import annotations
+
+import shutil
+import time
+from collections.abc import Generator
+from contextlib import ExitStack
+from pathlib import Path
+
+from fpl.core.errors import EngineError
+from fpl.core.limits import Limits
+from fpl.core.program import Program
+from fpl.native.fingerprint import digest, program_key, runtime_key
+from fpl.native.store import Store
+
+_POLL_SECONDS = 0.002
+_WELL_OPTIMISED_LINES = 20_000  # past this much C, compiling quickly matters more
+
+
+class Build:
+    """A context in which a program is compiled in the background, unless the cache has it.
+
+    Entering does not raise `EngineError`: `poll` and `wait` do, with the reason. The executable is sure
+    to last only as long as the context, and leaving that stops whatever still runs.
+    """
+
+    def __init__(self, program: Program) -> None:
+        self._cleanup = ExitStack()
+        self._steps = self._build(program)
+        self._outcome: Path | EngineError | None = None
+
+    def __enter__(self) -> Build:
+        try:
+            self._advance()
+        except BaseException:
+            self._cleanup.close()
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._steps.close()
+        self._cleanup.close()
+
+    def poll(self) -> Path | None:
+        """The executable, if it is ready."""
+        self._advance()
+        if isinstance(self._outcome, EngineError):
+            raise self._outcome
+        return self._outcome
+
+    def wait(self, limits: Limits) -> Path:
+        while (executable := self.poll()) is None:
+            limits.check_time()
+            time.sleep(_POLL_SECONDS)
+        return executable
+
+    def _advance(self) -> None:
+        try:
+            self._outcome = self._outcome or next(self._steps)
+        except EngineError as error:
+            self._outcome = error
+        except OSError as error:
+            self._outcome = EngineError(f"native code could not be built: {error}")
+
+    def _build(self, program: Program) -> Generator[Path | None, None, None]:
+        """Yields `None` whenever it has to wait, and at last the executable."""
+        store = Store()
+        runtime = runtime_key()
+        key = digest(runtime.encode(), program_key(program).encode())
+        yield store.find(key) or (yield from self._compile(program, store, runtime, key))
+
+    def _compile(self, program: Program, store: Store, runtime: str, key: str) -> Generator[None, None, Path]:
+        # A run that finds its executable in the cache has no use for these.
+        from fpl.native import sources
+        from fpl.native.toolchain import Job, find_compiler
+
+        compiler = find_compiler()
+        folder = store.work_folder()
+        self._cleanup.callback(shutil.rmtree, folder, ignore_errors=True)
+
+        def start(output: str, *arguments: str) -> Job:
+            job = Job(compiler, list(arguments), folder / output)
+            self._cleanup.callback(job.stop)
+            return job
+
+        def start_unit(name: str, text: str) -> Job:
+            source = folder / f"{name}.c"
+            source.write_text(text, encoding="utf-8")
+            level = "-O2" if text.count("\n") < _WELL_OPTIMISED_LINES else "-O1"
+            return start(f"{name}.o", level, "-c", str(source))
+
+        runtime_job = None
+        if cached := store.find(runtime):
+            shutil.copyfile(cached, folder / "runtime.o")
+        else:
+            runtime_job = start_unit("runtime", sources.runtime())
+
+        from fpl.native.emit import program_text
+
+        program_job = start_unit("program", sources.interface() + program_text(program))
+        if runtime_job:
+            while not runtime_job.is_done():
+                yield None
+            store.keep(runtime, runtime_job.output)
+        while not program_job.is_done():
+            yield None
+        link = start("program", str(program_job.output), str(folder / "runtime.o"))
+        while not link.is_done():
+            yield None
+        store.keep(key, link.output)
+        return link.output

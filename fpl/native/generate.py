@@ -1,0 +1,390 @@
+"""From a procedure to routines of statements.
+
+An expression is compiled in one of three ways. `strict` computes its outermost constructor, `lazy` gives a
+word that may be a thunk, and `deliver` returns it, so that a call is a jump. For
+`take(n, [h | t]) = [h | take(n - 1, t)]`, the cell is delivered, its second field is lazy and so becomes a
+thunk with a routine of its own, and there `n - 1` is strict.
+
+A lazy expression that is small and calls nothing is first tried at once, by the same code in a speculative
+scope. That falls back on a thunk where it would have to evaluate one, or fail.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from fpl.core.errors import EngineError
+from fpl.core.graph import Case, Select
+from fpl.core.sorts import Constructor
+from fpl.native import spelling
+from fpl.native.expressions import (
+    Arithmetic,
+    Call,
+    Choose,
+    Compare,
+    Constant,
+    Expression,
+    Failure,
+    GiveUp,
+    Procedure,
+    Table,
+    evident_case,
+    is_only_constructor,
+)
+from fpl.native.scope import Closure, Scope
+from fpl.native.statements import (
+    Abandon,
+    Assign,
+    Attempt,
+    Branch,
+    Escape,
+    Invoke,
+    Leave,
+    Repeat,
+    Routine,
+    call_text,
+)
+from fpl.native.strictness import Strictness, strict_operands, sure_needs
+from fpl.native.words import MOST_CAPTURED, is_flat
+
+_TRIED_SIZE = 24  # the largest expression that is tried early
+_COPIED_SIZE = 40  # the largest that is compiled again for each branch that shares it
+_ROUTINE_STEPS = 300  # past this many, a routine leaves large expressions to others
+_DEEPEST = 40  # and likewise at this depth, which bounds recursion here and in the C compiler
+_LONGEST_CHAIN = 3  # more tests than this make a switch
+_SHOWN_DEPTH = 4
+_MOST_ROUTINES_EACH = 20  # for each expression. Only sharing that differs from path to path comes near it
+
+
+def generate(procedure: Procedure, strictness: Strictness, spell: spelling.Spelling) -> list[Routine]:
+    """The procedure's own routine, then those of its thunks and of the parts that were set apart."""
+    return _Generator(procedure, strictness, spell).routines()
+
+
+class _Generator:
+    def __init__(self, procedure: Procedure, strictness: Strictness, spell: spelling.Spelling) -> None:
+        self.procedure = procedure
+        self.strictness = strictness
+        self.spell = spell
+        self.needs = sure_needs(procedure, strictness)
+        self.made: dict[tuple[Closure, bool], Routine] = {}
+        self.pending: list[tuple[Closure, Routine]] = []
+        self.variable_count = self.steps = self.depth = 0
+
+    # Routines
+
+    def routines(self) -> list[Routine]:
+        symbol, arguments = self.procedure.symbol, self.procedure.pool.arguments
+        strict = frozenset(each for at, each in enumerate(arguments) if self.strictness[symbol] >> at & 1)
+        self.routine_for(Closure(self.procedure.body, tuple(arguments), strict, frozenset()), is_thunk=False)
+        while self.pending:
+            closure, self.routine = self.pending.pop()
+            scope = Scope(closure.body, self.routine.block, cases=dict(closure.cases))
+            scope.variables.update(zip(closure.captured, self.routine.parameters, strict=True))
+            scope.evaluated.update(scope.variables[each] for each in closure.evaluated)
+            self.body, self.variable_count, self.steps = closure.body, len(closure.captured), 0
+            self.deliver(closure.body, scope)
+        return list(self.made.values())
+
+    def routine_for(self, closure: Closure, is_thunk: bool) -> str:
+        if (closure, is_thunk) not in self.made:
+            symbol = self.procedure.symbol
+            is_excessive = len(self.made) > _MOST_ROUTINES_EACH * len(self.procedure.expressions)
+            if is_excessive or len(closure.captured) > MOST_CAPTURED:
+                raise EngineError(f"{symbol.name} is too large for native code")
+            name = self.spell.function(symbol) + (f"_{len(self.made)}" if self.made else "")
+            parameters = [f"v{place}" for place in range(len(closure.captured))]
+            routine = self.made[closure, is_thunk] = Routine(name, parameters, is_thunk)
+            self.pending.append((closure, routine))
+        return self.made[closure, is_thunk].name
+
+    def belongs_apart(self, expression: Expression, scope: Scope) -> bool:
+        """Whether to call a routine for this expression, so that code stays linear and routines small."""
+        if expression is self.body or scope.speculative or not expression.operands:
+            return False
+        if self.depth > _DEEPEST:
+            return True
+        is_costly = expression in self.procedure.shared or self.steps > _ROUTINE_STEPS
+        return is_costly and scope.exceeds(expression, _COPIED_SIZE)
+
+    def call_apart(self, expression: Expression, scope: Scope) -> tuple[str, list[str]]:
+        self.bind_shared(expression, scope, is_thunk=False)
+        closure = scope.closure(expression)
+        return self.routine_for(closure, False), [scope.variables[each] for each in closure.captured]
+
+    # The three ways to compile an expression
+
+    def deliver(self, expression: Expression, scope: Scope) -> None:
+        scope.goal = expression
+        scope.needed |= self.needs[expression]
+        with self.step():
+            if expression in scope.variables:
+                self.leave_with(scope.variables[expression], scope)
+            elif self.belongs_apart(expression, scope):
+                self.jump(*self.call_apart(expression, scope), scope)
+            elif isinstance(expression.operator, Choose):
+                self.choose(expression, expression.operator, scope, None)
+            elif isinstance(call := expression.operator, Call):
+                self.jump(self.spell.function(call.symbol), self.arguments(expression, scope), scope)
+            else:
+                self.leave_with(self.compute(expression, scope), scope)
+
+    def strict(self, expression: Expression, scope: Scope) -> str:
+        if isinstance(expression.operator, Constant):
+            return self.spell.constant(expression.operator.node)
+        if expression not in scope.variables:
+            with self.step():
+                if self.belongs_apart(expression, scope):
+                    variable = self.invoke(*self.call_apart(expression, scope), scope)
+                else:
+                    variable = self.compute(expression, scope)
+            scope.variables[expression] = variable
+        variable = scope.variables[expression]
+        if variable not in scope.evaluated:
+            test = spelling.thunk_test(variable, expression.family)
+            if scope.speculative:
+                scope.block += [Assign(variable, f"peek({variable})"), Escape(test, Abandon())]
+            else:
+                scope.block.append(Invoke(variable, f"force({variable})", test))
+            scope.evaluated.add(variable)
+            scope.suspended.discard(variable)
+        return variable
+
+    def lazy(self, expression: Expression, scope: Scope) -> str:
+        if expression in scope.variables:
+            return scope.variables[expression]
+        operator = expression.operator
+        if scope.speculative or isinstance(operator, Constant) or expression in scope.needed:
+            return self.strict(expression, scope)
+        with self.step():
+            if self.depth > _DEEPEST:
+                variable = self.suspend(expression, scope)
+            elif isinstance(operator, Constructor | Table):
+                variable = self.compute(expression, scope)
+            elif isinstance(operator, Select) and self.is_kept(expression.operands[0], scope):
+                subject = self.lazy(expression.operands[0], scope)
+                tag = self.spell.tag(operator.constructor)
+                variable = self.allocate(f"select_lazily({subject}, {tag}, {operator.position})", scope)
+            else:
+                variable = self.suspend(expression, scope)
+        scope.variables[expression] = variable
+        return variable
+
+    # Their parts
+
+    def compute(self, expression: Expression, scope: Scope) -> str:
+        """A variable for an expression that has none. It may hold a thunk only if a field or table does."""
+        operands = expression.operands
+        match operator := expression.operator:
+            case Constant(node):
+                return self.evaluated(self.assign(self.spell.constant(node), scope), scope)
+            case Constructor():
+                fields = [self.lazy(each, scope) for each in operands]
+                return self.evaluated(self.allocate(self.spell.new_cell(operator, fields), scope), scope)
+            case Select():
+                return self.select(expression, operator, scope)
+            case Call(symbol):
+                return self.invoke(self.spell.function(symbol), self.arguments(expression, scope), scope)
+            case Arithmetic(primitive, site):
+                values = [self.strict(each, scope) for each in operands]
+                result = self.fresh()
+                failure = Leave(f"fail_on({spelling.word_literal(site)}, {values[0]}, {values[-1]});")
+                has_failed = f"!try_{primitive.word}(&{result}, {', '.join(values)})"
+                scope.block.append(Escape(has_failed, Abandon() if scope.speculative else failure, result))
+                return self.evaluated(result, scope)
+            case Compare():
+                return self.compare(expression, operator, scope)
+            case Choose():
+                result = self.fresh()
+                self.choose(expression, operator, scope, result)
+                return self.evaluated(result, scope)
+            case Table(words):
+                inputs = [self.lazy(each, scope) for each in operands]
+                return self.allocate(
+                    spelling.pushing(inputs, f"instantiate({self.spell.table(words)})"), scope
+                )
+            case Failure() | GiveUp() if scope.speculative:
+                scope.block.append(Abandon())
+            case Failure(site):
+                values = [self.shown(each, scope, _SHOWN_DEPTH) for each in operands]
+                report = f"fail({spelling.word_literal(site)}, {len(values)})"
+                scope.block.append(Leave(spelling.pushing(values, report) + ";"))
+            case GiveUp(reason):
+                scope.block.append(Leave(f"give_up({spelling.string_literal(reason)});"))
+        return self.evaluated(self.fresh(), scope)  # the code that reads it is never reached
+
+    def arguments(self, call: Expression, scope: Scope) -> list[str]:
+        for operand in strict_operands(call, self.strictness):
+            self.strict(operand, scope)
+        return [self.lazy(operand, scope) for operand in call.operands]
+
+    def select(self, expression: Expression, select: Select, scope: Scope) -> str:
+        subject = expression.operands[0]
+        value = self.strict(subject, scope)
+        if scope.speculative and not is_only_constructor(select.constructor):
+            scope.block.append(Escape(f"!({self.spell.case_test(value, select.constructor)})", Abandon()))
+        self.learn(subject, select.constructor, value, scope)
+        return scope.variables[expression]
+
+    def compare(self, expression: Expression, compare: Compare, scope: Scope) -> str:
+        left, right = (self.strict(each, scope) for each in expression.operands)
+        arguments = ", ".join([left, right, *map(self.spell.word, compare.outcomes)])
+        result = self.assign(f"compare_words({arguments})", scope)
+        if not _compares_words(expression):
+            is_equality = compare.outcomes[0] is compare.outcomes[2]
+            is_deep = f"!are_{'immediate' if is_equality else 'integers'}({left}, {right})"
+            if scope.speculative:
+                scope.block.append(Escape(is_deep, Abandon()))
+            else:
+                scope.block.append(Invoke(result, f"compare({arguments})", is_deep))
+        return self.evaluated(result, scope)
+
+    def choose(self, expression: Expression, choose: Choose, scope: Scope, target: str | None) -> None:
+        """Each branch is delivered, or else assigned to `target`."""
+        subject, *bodies = expression.operands
+        if decided := scope.decided_branch(expression):
+            return self.enter(expression, decided, scope, target)
+        value = self.strict(subject, scope)
+        if len(bodies) == 1:
+            if len(choose.groups[0]) == 1:
+                self.learn(subject, choose.groups[0][0], value, scope)
+            return self.enter(expression, bodies[0], scope, target)
+        if target:
+            self.bind_shared(expression, scope, is_thunk=False)
+        statement = self.tests(subject, value, choose.groups[:-1], scope)
+        inners = [scope.branch() for _ in bodies]
+        for group, body, inner in zip(choose.groups, bodies, inners, strict=True):
+            if len(group) == 1:
+                self.learn(subject, group[0], value, inner)
+            self.enter(expression, body, inner, target)
+            statement.blocks.append(inner.block)
+        scope.block.append(statement)
+        scope.has_allocated = any(inner.has_allocated for inner in inners)
+
+    def tests(
+        self, subject: Expression, value: str, groups: Sequence[Sequence[Case]], scope: Scope
+    ) -> Branch:
+        if isinstance(compare := subject.operator, Compare) and _compares_words(subject):
+            operands = subject.operands
+            if all(isinstance(each.operator, Constant) or self.is_ready(each, scope) for each in operands):
+                left, right = (self.strict(each, scope) for each in operands)
+                if left != right:
+                    tests = [spelling.relation_test(left, right, compare.outcomes, each) for each in groups]
+                    return Branch(tests, [])
+        if sum(map(len, groups)) > _LONGEST_CHAIN:
+            key, labels = self.spell.switch(value, groups)
+            return Branch(labels, [], key)
+        return Branch(
+            [" || ".join(self.spell.case_test(value, case) for case in each) for each in groups], []
+        )
+
+    def enter(self, choice: Expression, body: Expression, scope: Scope, target: str | None) -> None:
+        if target is None:
+            return self.deliver(body, scope)
+        scope.taken[choice] = body
+        scope.needed |= self.needs[body]
+        scope.block.append(Assign(target, self.strict(body, scope)))
+
+    def learn(self, subject: Expression, case: Case, value: str, scope: Scope) -> None:
+        """Notes what a subject is. Its fields are read now, so that the cell itself need not be kept."""
+        scope.cases[subject] = case
+        if not isinstance(case, Constructor):
+            return
+        pool = self.procedure.pool
+        fields = [pool.find(Select(case, position), subject) for position in range(len(case.inputs))]
+        for position, each in enumerate(fields):
+            if each and each not in scope.variables:
+                scope.variables[each] = self.assign(spelling.field(value, case, position), scope)
+        if fields and all(fields) and (rebuilt := pool.find(case, *filter(None, fields))):
+            scope.variables.setdefault(rebuilt, value)
+
+    def suspend(self, expression: Expression, scope: Scope) -> str:
+        self.bind_shared(expression, scope, is_thunk=True)
+        closure = scope.closure(expression)
+        captured = [scope.variables[each] for each in closure.captured]
+        thunk = Assign(self.fresh(), spelling.new_thunk(self.routine_for(closure, True), captured))
+        scope.has_allocated = True
+        if scope.exceeds(expression, _TRIED_SIZE) or not scope.is_worth_trying(expression):
+            scope.block.append(thunk)
+            scope.suspended.add(thunk.target)
+        else:
+            early = scope.branch()
+            early.goal, early.speculative = expression, True
+            early.block.append(Assign(thunk.target, self.strict(expression, early)))
+            scope.block.append(Attempt(early.block, [thunk]))
+        return thunk.target
+
+    def bind_shared(self, expression: Expression, scope: Scope, is_thunk: bool) -> None:
+        if is_thunk or expression is not scope.goal:
+            for part in scope.to_bind_before(expression, self.procedure.shared, is_thunk):
+                self.lazy(part, scope)
+
+    def shown(self, expression: Expression, scope: Scope, depth: int) -> str:
+        """As much of a value as is there already, for the report of a failure."""
+        operator = expression.operator
+        if expression in scope.variables or isinstance(operator, Constant):
+            return self.lazy(expression, scope)
+        if isinstance(operator, Constructor) and depth > 0:
+            fields = [self.shown(each, scope, depth - 1) for each in expression.operands]
+            return self.assign(self.spell.new_cell(operator, fields), scope)
+        return "HOLE"
+
+    def is_kept(self, expression: Expression, scope: Scope) -> bool:
+        return expression in scope.variables or expression in self.procedure.shared
+
+    def is_ready(self, expression: Expression, scope: Scope) -> bool:
+        return scope.variables.get(expression) in scope.evaluated
+
+    # Statements
+
+    def leave_with(self, variable: str, scope: Scope) -> None:
+        value = f"checked({variable})" if scope.has_allocated else variable
+        value = value if variable in scope.evaluated else f"evaluated_last({value})"
+        scope.block.append(Leave(f"return {value};"))
+
+    def jump(self, name: str, arguments: list[str], scope: Scope) -> None:
+        if scope.has_allocated:
+            scope.block.append(Invoke(None, "collect()", "heap_is_full()"))
+        is_loop = name == self.routine.name
+        scope.block.append(Repeat(arguments) if is_loop else Leave(f"return {call_text(name, arguments)};"))
+
+    def invoke(self, name: str, arguments: list[str], scope: Scope) -> str:
+        result = self.fresh()
+        scope.block.append(Invoke(result, call_text(name, arguments), of_program=True))
+        return self.evaluated(result, scope)
+
+    def allocate(self, value: str, scope: Scope) -> str:
+        scope.has_allocated = True
+        return self.assign(value, scope)
+
+    def assign(self, value: str, scope: Scope) -> str:
+        scope.block.append(Assign(variable := self.fresh(), value))
+        return variable
+
+    def evaluated(self, variable: str, scope: Scope) -> str:
+        scope.evaluated.add(variable)
+        return variable
+
+    def fresh(self) -> str:
+        self.variable_count += 1
+        return f"v{self.variable_count - 1}"
+
+    @contextmanager
+    def step(self) -> Iterator[None]:
+        self.steps += 1
+        self.depth += 1
+        yield
+        self.depth -= 1
+
+
+def _compares_words(comparison: Expression) -> bool:
+    """Whether the operands' words alone settle a comparison."""
+    assert isinstance(comparison.operator, Compare)
+    less, _, greater = comparison.operator.outcomes
+    return any(
+        is_flat(each.family) or (less is greater and _is_nullary(evident_case(each)))
+        for each in comparison.operands
+    )
+
+
+def _is_nullary(case: Case | None) -> bool:
+    return isinstance(case, Constructor) and not case.inputs

@@ -1,0 +1,202 @@
+"""From the core to expressions: folds each match tree into its graph, and inlines small functions."""
+
+from collections.abc import Iterable, Iterator
+
+from fpl.core.builtins import FALSE, IF, TRUE, Primitive
+from fpl.core.graph import Argument, Case, Expect, Graph, Node, Select, reachable
+from fpl.core.match_trees import Accept, MatchTree, Switch
+from fpl.core.program import Definition, Program
+from fpl.core.sorts import Constructor, Function
+from fpl.native.expressions import (
+    Arithmetic,
+    Call,
+    Choose,
+    Compare,
+    Expression,
+    Failure,
+    GiveUp,
+    Pool,
+    Procedure,
+    Table,
+    computed_operands,
+)
+from fpl.native.sites import site_of
+from fpl.native.support import bottom_up, uncovered
+from fpl.native.tables import Tables
+from fpl.native.words import is_too_large
+
+_INLINED_SIZE = 32  # in operands
+_COMPILED_SIZE = 400  # in nodes: a larger term is built from a table
+_WIDEST_CHOICE = 128  # in branches: a wider one is split, so that its parts can be functions of their own
+
+
+class Constants:
+    """All the ground data of a program. `numbers` lists the terms that code or tables refer to."""
+
+    def __init__(self) -> None:
+        self.graph = Graph()
+        self.numbers: dict[Node, int] = {}
+        self._copies: dict[Node, Node] = {}
+
+    def copy(self, data: Node) -> Node:
+        """The node of `graph` for one of another graph."""
+        for node in reachable([data], self._copies):
+            self._copies[node] = self.graph.node(
+                node.operation, *map(self._copies.__getitem__, node.operands)
+            )
+        return self._copies[data]
+
+    def number(self, node: Node) -> int:
+        return self.numbers.setdefault(node, len(self.numbers))
+
+
+def lower(program: Program, tables: Tables, constants: Constants) -> list[Procedure]:
+    """A procedure for each definition. But for recursion, a callee comes before its callers."""
+    owners = {symbol: owner for owner, symbol in enumerate(program.definitions)}
+    inlinable: dict[Function, Procedure] = {}
+    procedures = []
+    for symbol in _callees_first(program):
+        lowering = _Lowering(program.definitions[symbol], owners[symbol], tables, constants, inlinable)
+        procedures.append(procedure := lowering.procedure())
+        size = sum(len(computed_operands(each)) for each in procedure.expressions)
+        if size <= _INLINED_SIZE and symbol not in procedure.callees():
+            inlinable[symbol] = procedure
+    return procedures
+
+
+def _callees_first(program: Program) -> Iterator[Function]:
+    seen: set[Function] = set()
+    pending = [(symbol, False) for symbol in reversed(program.definitions)]
+    while pending:
+        symbol, is_ready = pending.pop()
+        if is_ready:
+            yield symbol
+        elif symbol not in seen:
+            seen.add(symbol)
+            pending.append((symbol, True))
+            nodes = reachable(program.definitions[symbol].roots())
+            pending += [(node.operation, False) for node in nodes if isinstance(node.operation, Function)]
+
+
+class _Lowering:
+    def __init__(
+        self,
+        definition: Definition,
+        owner: int,
+        tables: Tables,
+        constants: Constants,
+        inlinable: dict[Function, Procedure],
+    ) -> None:
+        self.definition = definition
+        self.owner = owner
+        self.tables = tables
+        self.constants = constants
+        self.inlinable = inlinable
+        self.pool = Pool(definition.symbol, constants.graph)
+        self.lowered = dict(zip(definition.arguments, self.pool.arguments, strict=True))
+
+    def procedure(self) -> Procedure:
+        reason = uncovered(self.definition)
+        body = self.pool.make(GiveUp(reason)) if reason else self.tree(self.definition.tree)
+        return Procedure(self.definition.symbol, self.pool, body)
+
+    def tree(self, root: MatchTree) -> Expression:
+        trees = bottom_up(root)
+        # Subjects go first, so that a result that becomes a table takes them as inputs.
+        subjects = {tree.subject for tree in trees if isinstance(tree, Switch)}
+        for subject in sorted(subjects, key=lambda node: node.index):
+            self.term(subject)
+        bodies: dict[MatchTree, Expression] = {}
+        for tree in trees:
+            if isinstance(tree, Switch):
+                branches = [(case, bodies[branch]) for case, branch in tree.branches.items()]
+                default = bodies[tree.default] if tree.default else None
+                bodies[tree] = self.choice(self.term(tree.subject), branches, default)
+            elif isinstance(tree, Accept):
+                bodies[tree] = self.term(tree.equation.result)
+            else:
+                bodies[tree] = self.pool.make(Failure(site_of(self.owner)), *self.pool.arguments)
+        return bodies[root]
+
+    def term(self, root: Node) -> Expression:
+        if root.is_data:
+            return self.pool.constant(self.constants.copy(root))
+        nodes = [node for node in reachable([root], self.lowered) if not node.is_data]
+        if len(nodes) > _COMPILED_SIZE:
+            self.lowered[root] = self.table(root, nodes)
+        else:
+            for node in nodes:
+                self.lowered[node] = self.operation(node, [self.operand(each) for each in node.operands])
+        return self.lowered[root]
+
+    def operand(self, node: Node) -> Expression:
+        return self.pool.constant(self.constants.copy(node)) if node.is_data else self.lowered[node]
+
+    def table(self, root: Node, nodes: list[Node]) -> Expression:
+        inputs = list({each: None for node in nodes for each in node.operands if each in self.lowered})
+        words = self.tables.table(
+            [root], self.owner, inputs, lambda data: self.constants.number(self.constants.copy(data))
+        )
+        return self.pool.make(Table(words), *map(self.operand, inputs))
+
+    def operation(self, node: Node, operands: list[Expression]) -> Expression:
+        match operation := node.operation:
+            case Constructor() | Select():
+                return self.pool.make(operation, *operands)
+            case Function() if operation in self.inlinable:
+                return self.inline(self.inlinable[operation], operands)
+            case Function():
+                return self.pool.make(Call(operation), *operands)
+            case Expect(case):
+                subject, result = operands
+                misfit = self.pool.make(Failure(site_of(self.owner, node)), subject)
+                return self.choice(subject, [(case, result)], misfit)
+            case Primitive() if operation is IF:
+                return self.choice(operands[0], [(TRUE, operands[1]), (FALSE, operands[2])], None)
+            case Primitive(outcomes=tuple() as outcomes):
+                return self.pool.make(Compare(outcomes), *operands)
+            case Primitive():
+                return self.pool.make(Arithmetic(operation, site_of(self.owner, node)), *operands)
+        raise AssertionError("arguments and literals are not operations")
+
+    def inline(self, callee: Procedure, arguments: list[Expression]) -> Expression:
+        copies: dict[Expression, Expression] = {}
+        for expression in callee.expressions:
+            match operator := expression.operator:
+                case Argument(position):
+                    copies[expression] = arguments[position]
+                    continue
+                case Call(symbol):
+                    operator = Call(symbol)
+                case Table(words):
+                    operator = Table(words)
+            copies[expression] = self.pool.make(operator, *(copies[each] for each in expression.operands))
+        return copies[callee.body]
+
+    def choice(
+        self, subject: Expression, branches: Iterable[tuple[Case, Expression]], default: Expression | None
+    ) -> Expression:
+        bodies = {case: body for case, body in branches if not is_too_large(case)}
+        first = next(iter(bodies), None)
+        if default and isinstance(first, Constructor):
+            constructors = first.family.constructors
+            if len(constructors) <= len(bodies) + 2:  # naming the rest lets a branch know its constructor
+                bodies = {each: bodies.get(each, default) for each in constructors}
+                default = None
+        groups: dict[Expression, list[Case]] = {}
+        for case, body in bodies.items():
+            if body is not default:
+                groups.setdefault(body, []).append(case)
+        # Tests for constants are the cheapest, and the last branch needs no test.
+        arms = sorted(
+            ((tuple(cases), body) for body, cases in groups.items()),
+            key=lambda arm: any(isinstance(case, Constructor) and case.inputs for case in arm[0]),
+        )
+        if default:
+            arms.append(((), default))
+        while True:
+            arms, last = arms[:-_WIDEST_CHOICE], arms[-_WIDEST_CHOICE:]
+            rest = self.pool.make(Choose(tuple(cases for cases, _ in last)), subject, *(b for _, b in last))
+            if not arms:
+                return rest
+            arms.append(((), rest))

@@ -1,0 +1,84 @@
+"""Runs an executable on goals, as a child process."""
+
+import os
+import selectors
+import signal
+import subprocess
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from fpl.core.errors import EngineError
+from fpl.core.limits import MEGABYTE, Limits
+from fpl.core.program import Goal, Program
+from fpl.native.failures import failure
+from fpl.native.goals import encode
+
+# The exit statuses of `runtime/internal.h`.
+_DONE, _FAILED, _OUT_OF_MEMORY, _GAVE_UP = 0, 10, 11, 12
+
+_POLL_SECONDS = 0.02
+_CHUNK_BYTES = 1 << 16
+
+
+def run(
+    executable: Path,
+    program: Program,
+    goals: Sequence[Goal],
+    write: Callable[[bytes], object],
+    limits: Limits,
+    numerals: bool,
+) -> float:
+    """Hands the answers to `write` as they are computed, and returns the seconds that evaluation took.
+
+    The text is UTF-8, and a piece of it may end inside a character. Raises `EvalError`, `LimitError` or
+    `EngineError`. However this ends, the child is gone.
+    """
+    request = encode(program, goals, limits.megabytes * MEGABYTE, numerals)
+    pipe = subprocess.PIPE
+    try:
+        # In a group of its own it does not get the terminal's Ctrl-C, which is for us to act on.
+        child = subprocess.Popen([executable], 0, stdin=pipe, stdout=pipe, stderr=pipe, process_group=0)
+    except OSError as error:
+        raise EngineError(f"native code could not be started: {error}") from None
+    with child:
+        try:
+            report = _converse(child, request, write, limits)
+            status = child.wait()
+        finally:
+            child.kill()
+            child.wait()
+
+    if status == _DONE:
+        return float(report.split()[-1])
+    if status == _FAILED:
+        raise failure(program, goals, report)
+    if status == _OUT_OF_MEMORY:
+        raise limits.out_of_memory()
+    if status == _GAVE_UP:
+        raise EngineError(report)
+    ending = f"was killed ({signal.strsignal(-status)})" if status < 0 else f"ended with status {status}"
+    raise EngineError(f"native code {ending}\n{report}".rstrip())
+
+
+def _converse(
+    child: "subprocess.Popen[bytes]", request: bytes, write: Callable[[bytes], object], limits: Limits
+) -> str:
+    """Returns the child's standard error. Its standard input stays open, as a sign that we are alive."""
+    assert child.stdin and child.stdout and child.stderr
+    with suppress(BrokenPipeError):  # the exit status will say why
+        unsent = memoryview(request)
+        while unsent:
+            unsent = unsent[os.write(child.stdin.fileno(), unsent) :]
+    report = bytearray()
+    with selectors.DefaultSelector() as streams:
+        streams.register(child.stdout, selectors.EVENT_READ, write)
+        streams.register(child.stderr, selectors.EVENT_READ, report.extend)
+        while streams.get_map():
+            limits.check_time()
+            for stream, _ in streams.select(_POLL_SECONDS):
+                if piece := os.read(stream.fd, _CHUNK_BYTES):
+                    stream.data(piece)
+                else:
+                    streams.unregister(stream.fileobj)
+    return report.decode(errors="replace")

@@ -1,0 +1,190 @@
+/* A generational copying collector (Cheney's algorithm).
+ *
+ *     nursery --> survivors --> old --> the other old space, in a major collection
+ *
+ * An object must outlive two collections to be old. Otherwise the end of every stream would be promoted,
+ * and would drag all later elements after it. Words describe themselves, so a scan needs no headers.
+ *
+ * The collector also computes. It drops thunks that have run, turns a finished chain of successors into
+ * a count, and takes the field that a selector thunk waits for, so that the rest of the cell can go.
+ */
+#include "internal.h"
+
+/* FPL_TINY_HEAP is for tests: it collects all the time, and spoils what it has left. */
+#ifdef FPL_TINY_HEAP
+enum { NURSERY_WORDS = 16, LEAST_OLD_GROWTH = 64, SPOILS = true };
+#else
+enum { NURSERY_WORDS = 1 << 15, LEAST_OLD_GROWTH = 1 << 14, SPOILS = false };
+#endif
+
+enum { NESTED_SELECTORS = 16 };
+
+typedef struct {
+    Region region;
+    Word *next;
+} Space;
+
+Word *heap_limit, *young_start, **remembered;
+
+static Space survivors, old;
+static Space *destinations[REGIONS]; /* for each region, where its objects go, if they are moving */
+static size_t major_threshold = LEAST_OLD_GROWTH;
+
+static Space empty_space(Region region) { return (Space){region, start_of(region)}; }
+static size_t words_in(Space space) { return (size_t)(space.next - start_of(space.region)); }
+static Word **first_remembered(void) { return (Word **)start_of(REMEMBERED); }
+INLINE Space *destination_of(const Word *object) { return destinations[region_of(object)]; }
+
+void start_heap(void) {
+    survivors = empty_space(SURVIVORS_A);
+    old = empty_space(OLD_A);
+    young_start = start_of(SURVIVORS_A);
+    remembered = first_remembered();
+    heap = start_of(NURSERY);
+    heap_limit = heap + NURSERY_WORDS;
+}
+
+INLINE Word *copy_words(const Word *object, size_t size, Space *space) {
+    Word *copy = space->next;
+    space->next = copy + size;
+    copy[0] = object[0];
+    for (size_t each = 1; each < size; each++) copy[each] = object[each];
+    return copy;
+}
+
+/* A cell that has moved has its new address in its first field, marked as no value ever is. */
+INLINE bool has_moved(Word cell) { return is_code(fields_of(cell)[0]); }
+INLINE Word moved(Word cell) { return fields_of(cell)[0] - CODE + tag_of(cell); }
+
+INLINE Word move_cell(Word cell, size_t arity, Space *space) {
+    Word *fields = fields_of(cell);
+    fields[0] = (Word)copy_words(fields, arity, space) << 16 | CODE;
+    return moved(cell);
+}
+
+INLINE bool is_selector(const Word *head) { return *head == code_word(run_selector, 2); }
+
+/* What a word comes to without running any code. Each thunk on the way is pointed straight at that. */
+static Word shortcut(Word word, int depth) {
+    Word end = word;
+    while (is_thunk(end)) {
+        Word *head = head_of(end);
+        if (is_selector(head) && depth > 0 && destination_of(head)) {
+            Word subject = shortcut(head[1], depth - 1);
+            if (tag_of(subject) == selected_tag(head))
+                *head = fields_of(has_moved(subject) ? moved(subject) : subject)[selected_position(head)];
+        }
+        if (is_code(*head)) break;
+        end = *head;
+    }
+    while (word != end) {
+        Word *head = head_of(word);
+        word = *head;
+        if (destination_of(head)) *head = end;
+    }
+    return end;
+}
+
+/* Deals with a whole chain of successors at once, so that no part of it is walked again. */
+static Word evacuate_successors(Word first) {
+    Word end = first, length = 0;
+    for (; is_cell(end) && destination_of(fields_of(end)) && !has_moved(end); length++) {
+        Word *below = fields_of(end);
+        end = *below = shortcut(*below, NESTED_SELECTORS);
+    }
+    bool is_count = is_immediate(end) && payload_of(end) + length <= payload_of(~(Word)0);
+    for (Word cell = first, left = length; left-- > 0;) {
+        Word *below = fields_of(cell), next = *below;
+        if (is_count) *below = end + left * ONE_MORE;
+        else move_cell(cell, 1, destination_of(below));
+        cell = next;
+    }
+    return is_count ? end + length * ONE_MORE : moved(first);
+}
+
+/* The word that stands for this one after the collection. It may be applied to its own result. */
+INLINE Word evacuate(Word word) {
+    while (is_thunk(word)) {
+        Word *head = head_of(word);
+        Space *space = destination_of(head);
+        if (!space) return word;
+        if (unlikely(is_selector(head))) shortcut(word, NESTED_SELECTORS);
+        if (is_code(*head)) return *head = (Word)copy_words(head, 1 + captured_by(*head), space) + THUNK;
+        word = *head;
+    }
+    if (!is_cell(word)) return word;
+    Space *space = destination_of(fields_of(word));
+    if (!space) return word;
+    if (has_moved(word)) return moved(word);
+    const Constructor *constructor = tagged_constructor(word);
+    return constructor->counts ? evacuate_successors(word) : move_cell(word, constructor->arity, space);
+}
+
+INLINE void scan_old(Word *slot) {
+    Word word = *slot = evacuate(*slot);
+    if (is_cell(word) ? fields_of(word) >= young_start : is_thunk(word) && head_of(word) >= young_start)
+        *remembered++ = slot;
+}
+
+static void scan_roots(void) {
+    for (Word *root = start_of(ROOTS), *end = roots; root < end; root++) {
+        Word mark = is_code(*root) ? CODE - THUNK : 0; /* a frame of `force` */
+        *root = evacuate(*root - mark) + mark;
+    }
+}
+
+static void scan_remembered(void) {
+    Word **end = remembered;
+    remembered = first_remembered();
+    for (Word **slot = remembered; slot < end; slot++) scan_old(*slot);
+}
+
+static void scan_copies(Word *young_slot, Word *old_slot) {
+    while (young_slot < survivors.next || old_slot < old.next) {
+        for (; young_slot < survivors.next; young_slot++) *young_slot = evacuate(*young_slot);
+        for (; old_slot < old.next; old_slot++) scan_old(old_slot);
+    }
+}
+
+static void vacate(Space space, size_t kept) {
+    Word *start = start_of(space.region);
+    destinations[space.region] = NULL;
+    if (SPOILS) memset(start, 0xFF, words_in(space) * sizeof(Word));
+    release(start, kept, space.next);
+}
+
+void collect(void) {
+    Space nursery = {NURSERY, heap}, aged = survivors, former = old;
+    bool is_major = words_in(old) > major_threshold;
+
+    survivors = empty_space(aged.region == SURVIVORS_A ? SURVIVORS_B : SURVIVORS_A);
+    destinations[NURSERY] = &survivors;
+    destinations[aged.region] = &old;
+    if (is_major) {
+        old = empty_space(former.region == OLD_A ? OLD_B : OLD_A);
+        destinations[former.region] = &old;
+        remembered = first_remembered();
+    }
+    Word *first_promoted = old.next;
+    scan_remembered();
+    scan_roots();
+    scan_copies(start_of(survivors.region), first_promoted);
+
+    /* Every collection reads the whole root stack, so the deeper that is, the rarer they must be. */
+    size_t depth = (size_t)(roots - start_of(ROOTS));
+    size_t nursery_words = NURSERY_WORDS + (SPOILS ? depth / 4 : 4 * depth);
+    vacate(nursery, nursery_words);
+    vacate(aged, words_in(survivors));
+    if (is_major) {
+        vacate(former, 0);
+        major_threshold = 2 * words_in(old) + depth + LEAST_OLD_GROWTH;
+    }
+    heap = start_of(NURSERY);
+    heap_limit = heap + nursery_words;
+}
+
+Word collect_keeping(Word value) {
+    push(value);
+    collect();
+    return pop();
+}

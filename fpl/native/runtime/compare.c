@@ -1,0 +1,46 @@
+/* The order of values: by constructor, then by field from the left, evaluating no more than it takes. */
+#include "internal.h"
+
+INLINE int sign_of_difference(Integer left, Integer right) { return (left > right) - (left < right); }
+
+static int order_of_immediates(Word left, Word right) {
+    if (!is_numeral(left)) return sign_of_difference((Integer)left, (Integer)right);
+    int order = sign_of_difference((Integer)payload_of(left), (Integer)payload_of(right));
+    return tagged_constructor(left)->rank == 0 ? -order : order;
+}
+
+/* The pairs of fields that are still to be compared wait on the root stack. */
+Word compare(Word left, Word right, Word less, Word equal, Word greater) {
+    Word *base = roots;
+    int order;
+    for (;;) {
+        if (is_thunk(left)) {
+            push(right);
+            left = force(left);
+            right = pop();
+        }
+        if (is_thunk(right)) {
+            push(left);
+            right = force(right);
+            left = pop();
+        }
+        if (!is_cell(left) && !is_cell(right)) {
+            order = order_of_immediates(left, right);
+            if (order != 0 || roots == base) break;
+            right = pop();
+            left = pop();
+            continue;
+        }
+        const Constructor *constructor = constructor_of(left);
+        order = sign_of_difference(constructor->rank, constructor_of(right)->rank);
+        if (order != 0) break;
+        for (size_t each = constructor->arity - 1; each > 0; each--) {
+            push(fields_of(left)[each]);
+            push(fields_of(right)[each]);
+        }
+        left = constructor->counts ? predecessor(left) : fields_of(left)[0];
+        right = constructor->counts ? predecessor(right) : fields_of(right)[0];
+    }
+    roots = base;
+    return order < 0 ? less : order == 0 ? equal : greater;
+}

@@ -1,0 +1,104 @@
+/* What the parts of the runtime know of each other. */
+#ifndef FPL_INTERNAL_H
+#define FPL_INTERNAL_H
+
+#define _DEFAULT_SOURCE 1
+#define _DARWIN_C_SOURCE 1
+
+#include "runtime.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <poll.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <time.h>
+#include <unistd.h>
+
+/* Exit statuses, which `run.py` reads. */
+enum { EXIT_DONE = 0, EXIT_FAILED = 10, EXIT_OUT_OF_MEMORY = 11, EXIT_GAVE_UP = 12, EXIT_ABANDONED = 13 };
+
+/* A cell's constructor, or the successor that a numeral counts. */
+INLINE const Constructor *tagged_constructor(Word value) { return &constructors[tag_of(value) >> 3]; }
+
+INLINE const Constructor *constructor_of(Word value) {
+    if (is_numeral(value)) return tagged_constructor(value) + (payload_of(value) == 0);
+    return &constructors[number_of(value)];
+}
+
+/* ---- memory.c ---- */
+
+/* Regions of equal size, in the order of their addresses. The young ones come last. */
+typedef enum {
+    STACK, ROOTS, REMEMBERED, PERMANENT, OLD_A, OLD_B, SURVIVORS_A, SURVIVORS_B, NURSERY, REGIONS
+} Region;
+
+extern char *arena;
+extern unsigned region_bits;
+INLINE Word *start_of(Region region) { return (Word *)(arena + ((size_t)region << region_bits)); }
+INLINE Region region_of(const Word *address) { return (Region)(((const char *)address - arena) >> region_bits); }
+
+void reserve_memory(size_t limit);
+void use_reserved_stack(pthread_attr_t *attributes);
+void catch_exhaustion(void);
+void release(Word *start, size_t kept, const Word *end);
+size_t resident_bytes(void);
+void *resized(void *block, size_t bytes);
+ENDS_THE_RUN void out_of_memory(void);
+
+/* ---- collect.c ---- */
+
+extern Word *young_start, **remembered;
+void start_heap(void);
+
+/* Overwrites a thunk's head. Nothing else ever makes an old object point at a young one. */
+INLINE void update(Word *head, Word value) {
+    *head = value;
+    if (unlikely(head < young_start)) *remembered++ = head;
+}
+
+/* ---- force.c ---- */
+
+/* A selector thunk captures its subject and `integer(position << 16 | tag)`. */
+Word run_selector(const Word *thunk);
+INLINE Word selected_tag(const Word *thunk) { return tag_of(thunk[2] >> 1); }
+INLINE size_t selected_position(const Word *thunk) { return payload_of(thunk[2] >> 1); }
+
+/* A call thunk captures the function's number, as an INT, and then the arguments. */
+Word run_call(const Word *thunk);
+
+/* ---- tables.c ---- */
+
+const Word *build(const Word *table);
+void build_constants(void);
+
+/* ---- sorts.c ---- */
+
+typedef int32_t Sort;
+enum { PLAIN_SORT, CHARACTER_SORT };
+Sort sort_pair(Sort first, Sort rest);
+Sort first_sort(Sort sorts);
+Sort other_sorts(Sort sorts);
+Sort field_sorts(const Constructor *constructor, Sort sort);
+
+/* ---- output.c ---- */
+
+void put(const char *text, size_t length);
+void put_repeatedly(const char *text, size_t length, uint64_t times);
+void flush_output(void);
+void offer_output(void);
+
+/* ---- print.c ---- */
+
+enum { LONGEST_CHARACTER = 16 };
+extern bool print_numerals;
+size_t spell_character(char *text, Word character, char quote);
+void print(Word value, Sort sort);
+
+#endif

@@ -1,0 +1,91 @@
+/* Reads goals from standard input, in the format of `goals.py`, and prints their answers.
+ *
+ * A thread with a very large stack evaluates. The main thread is a watchdog: it passes on output, holds
+ * the run to its memory limit, and ends it when standard input closes, as it does if the parent dies.
+ */
+#include "internal.h"
+
+enum { WATCH_MILLISECONDS = 5 };
+
+static struct {
+    Word memory_limit, numerals, goal_count, word_count;
+} request;
+static Word *goal_words;
+
+static void read_exactly(void *buffer, size_t bytes) {
+    for (char *next = buffer, *end = next + bytes; next < end;) {
+        ssize_t count = read(STDIN_FILENO, next, (size_t)(end - next));
+        if (count > 0) next += count;
+        else if (count == 0 || errno != EINTR) give_up("the goals did not arrive on standard input");
+    }
+}
+
+/* Returns the end of the list. Its pairs refer to earlier ones by their places in `sorts`. */
+static const Word *read_sorts(const Word *next, Sort **sorts) {
+    size_t count = *next++;
+    Sort *read = *sorts = resized(NULL, count * sizeof(Sort));
+    read[PLAIN_SORT] = PLAIN_SORT;
+    read[CHARACTER_SORT] = CHARACTER_SORT;
+    for (size_t each = CHARACTER_SORT + 1; each < count; each++, next += 2)
+        read[each] = sort_pair(read[next[0]], read[next[1]]);
+    return next;
+}
+
+/* Returns the end of the goal. */
+static const Word *answer(const Word *next, const Sort *sorts) {
+    if (heap_is_full()) collect();
+    next = build(next);
+    for (Word demands = *next++; demands > 0; demands--) evaluated(pop());
+    for (Word outputs = *next++; outputs > 0; outputs--) {
+        Sort sort = sorts[*next++];
+        size_t label_length = *next++;
+        Word value = evaluated(pop());
+        put((const char *)next, label_length);
+        next += (label_length + sizeof(Word) - 1) / sizeof(Word);
+        print(value, sort);
+        put("\n", 1);
+    }
+    return next;
+}
+
+static double seconds_now(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
+}
+
+static void *answer_all(MAYBE_UNUSED void *nothing) {
+    catch_exhaustion();
+    roots = start_of(ROOTS);
+    build_constants();
+    start_heap();
+
+    double started = seconds_now();
+    Sort *sorts;
+    const Word *next = read_sorts(goal_words, &sorts);
+    for (Word each = 0; each < request.goal_count; each++) next = answer(next, sorts);
+    flush_output();
+    fprintf(stderr, "%.9f\n", seconds_now() - started);
+    _exit(EXIT_DONE);
+}
+
+int main(void) {
+    read_exactly(&request, sizeof request);
+    goal_words = resized(NULL, request.word_count * sizeof(Word));
+    read_exactly(goal_words, request.word_count * sizeof(Word));
+    print_numerals = request.numerals;
+    reserve_memory(request.memory_limit);
+
+    pthread_t evaluator;
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    use_reserved_stack(&attributes);
+    if (pthread_create(&evaluator, &attributes, answer_all, NULL) != 0) give_up("no thread could be started");
+
+    struct pollfd parent = {.fd = STDIN_FILENO, .events = POLLIN};
+    while (poll(&parent, 1, WATCH_MILLISECONDS) <= 0) {
+        offer_output();
+        if (resident_bytes() > request.memory_limit) out_of_memory();
+    }
+    _exit(EXIT_ABANDONED);
+}

@@ -1,0 +1,71 @@
+/* What a compiled program and the runtime know of each other.
+ *
+ * Any call that can evaluate can also collect, which moves cells and thunks. Around such a call, each
+ * value that is still wanted must be on the root stack.
+ */
+#ifndef FPL_RUNTIME_H
+#define FPL_RUNTIME_H
+
+#include "arithmetic.h"
+#include "words.h"
+
+/* ---- Supplied by the program ---- */
+
+typedef struct {
+    const char *name;
+    uint32_t name_length, arity, rank;
+    int32_t field_sorts; /* a template: see sorts.c */
+    bool counts;         /* it is the successor of a counting sort, whose zero has the next number */
+} Constructor;
+
+/* Six arguments go in registers and the rest in `spilled`, so that any tail call can be a jump. */
+enum { REGISTER_ARGUMENTS = 6 };
+
+typedef struct {
+    void (*code)(void);
+    uint32_t arity;
+    uint64_t strict; /* a bit for each argument that the caller evaluates */
+} Function;
+
+extern const Constructor constructors[];
+extern const Function functions[];
+extern const int32_t sort_templates[][2];
+extern const Word constant_table[];
+extern Word constants[], spilled[];
+
+/* ---- Supplied by the runtime ---- */
+
+INLINE void push(Word value) { *roots++ = value; }
+INLINE Word pop(void) { return *--roots; }
+
+/* Allocation never fails and may pass the limit, so one test before leaving a function is enough. */
+extern Word *heap_limit;
+INLINE bool heap_is_full(void) { return unlikely(heap > heap_limit); }
+void collect(void);
+Word collect_keeping(Word value);
+INLINE Word checked(Word value) { return heap_is_full() ? collect_keeping(value) : value; }
+
+Word force(Word thunk);
+INLINE Word evaluated(Word word) { return is_thunk(word) ? force(word) : word; }
+
+/* Evaluates in tail position. If `force` is the caller, its frame is the top root, and it is handed the
+ * thunk to run in that frame. So every other caller of a function must push at least one root. */
+INLINE Word evaluated_last(Word word) { return is_thunk(word) && !is_code(roots[-1]) ? force(word) : word; }
+
+Word select_lazily(Word subject, Word tag, size_t position);
+Word compare(Word left, Word right, Word less, Word equal, Word greater);
+
+/* Pops a table's inputs, and is its one result. See tables.c. */
+Word instantiate(const Word *table);
+
+/* The functions that tables use for `if`, for a pattern, and for a literal that does not fit a word. */
+Word choose(Word condition, Word consequence, Word alternative);
+Word expect(Word subject, Word result, Word pattern, Word site);
+ENDS_THE_RUN Word too_large(void);
+
+/* Reports a failure at `site`, and the top `count` roots. */
+ENDS_THE_RUN void fail(Word site, size_t count);
+ENDS_THE_RUN void fail_on(Word site, Word left, Word right);
+ENDS_THE_RUN void give_up(const char *reason);
+
+#endif

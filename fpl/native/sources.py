@@ -1,0 +1,28 @@
+"""The runtime's C, as text that includes no file of ours."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+_FOLDER = Path(__file__).with_name("runtime")
+_INCLUDE = re.compile(r'^#include "(.+)"\n', re.MULTILINE)
+
+
+def interface() -> str:
+    """What a program's code must see."""
+    return _joined(["runtime.h"], set())
+
+
+def runtime() -> str:
+    """The whole runtime, interface included, as one translation unit."""
+    return _joined(sorted(path.name for path in _FOLDER.glob("*.c")), set())
+
+
+def _joined(names: Iterable[str], included: set[str]) -> str:
+    texts = []
+    for name in names:
+        if name not in included:
+            included.add(name)
+            text = (_FOLDER / name).read_text(encoding="utf-8")
+            texts.append(_INCLUDE.sub(lambda found: _joined([found[1]], included), text))
+    return "\n".join(texts)

@@ -1,0 +1,116 @@
+"""C text for names, values and tests. Nothing here knows of control flow."""
+
+import re
+from collections.abc import Sequence
+
+from fpl.core.builtins import INT
+from fpl.core.graph import Case, Node
+from fpl.core.sorts import Constructor, Function, SortFamily
+from fpl.native.lower import Constants
+from fpl.native.statements import after
+from fpl.native.tables import Tables
+from fpl.native.words import is_flat
+
+# By whether the left operand may be less than, equal to and greater than the right.
+_RELATIONS = {
+    (True, False, False): "<",
+    (True, True, False): "<=",
+    (False, True, False): "==",
+    (True, False, True): "!=",
+    (False, True, True): ">=",
+    (False, False, True): ">",
+}
+
+
+def string_literal(text: str) -> str:
+    """Only harmless characters stand for themselves, so a user's text can never be taken for C."""
+    escaped = re.sub(rb"[^\w ()\[\]|,.<>=+-]", lambda byte: b"\\%03o" % ord(byte[0]), text.encode())
+    return f'"{escaped.decode()}"'
+
+
+def word_literal(word: int) -> str:
+    return f"{word}u" if word < 1 << 31 else f"(Word){word:#x}u"
+
+
+def thunk_test(variable: str, family: SortFamily | None) -> str:
+    kind = "" if family is None else "integer_" if family is INT.family else "data_"
+    return f"is_{kind}thunk({variable})"
+
+
+def relation_test(left: str, right: str, outcomes: Sequence[Case], wanted: Sequence[Case]) -> str:
+    """Whether comparing two single words has one of the `wanted` outcomes."""
+    less, equal, greater = (outcome in wanted for outcome in outcomes)
+    if less == equal == greater:
+        return str(int(equal))
+    return f"(Integer){left} {_RELATIONS[less, equal, greater]} (Integer){right}"
+
+
+def new_thunk(routine: str, captured: Sequence[str]) -> str:
+    stores = [f"heap[{place}] = {each}" for place, each in enumerate(captured, 1)]
+    return after(stores, f"new_thunk({routine}, {len(captured)})")
+
+
+def field(cell: str, constructor: Constructor, position: int) -> str:
+    return f"predecessor({cell})" if constructor.family.counting else f"fields_of({cell})[{position}]"
+
+
+def pushing(values: Sequence[str], call: str) -> str:
+    return after([f"push({each})" for each in values], call)
+
+
+class Spelling:
+    """The text that depends on how one program's symbols and constants are numbered."""
+
+    def __init__(self, tables: Tables, constants: Constants) -> None:
+        self._layout = tables.layout
+        self._callees = tables.callees
+        self._constants = constants
+        self.tables: dict[int, list[int]] = {}
+
+    def function(self, symbol: Function) -> str:
+        return f"f{self._callees[symbol]}_{re.sub(r'[^A-Za-z0-9]', '_', symbol.name[:40])}"
+
+    def table(self, words: list[int]) -> str:
+        """The name of a table, which is noted in `tables`."""
+        number = next((key for key, each in self.tables.items() if each is words), len(self.tables))
+        self.tables[number] = words
+        return f"table_{number}"
+
+    def constant(self, node: Node) -> str:
+        word = self._layout.word(node.operation)
+        return f"constants[{self._constants.number(node)}]" if word is None else word_literal(word)
+
+    def word(self, case: Case) -> str:
+        word = self._layout.word(case)
+        assert word is not None
+        return word_literal(word)
+
+    def tag(self, constructor: Constructor) -> str:
+        return f"CELL_TAG({self._layout.numbers[constructor]})"
+
+    def new_cell(self, constructor: Constructor, fields: Sequence[str]) -> str:
+        if constructor.family.counting:
+            return f"successor({self.tag(constructor)}, {fields[0]})"
+        stores = [f"heap[{place}] = {each}" for place, each in enumerate(fields)]
+        return after(stores, f"new_cell({self.tag(constructor)}, {len(fields)})")
+
+    def case_test(self, value: str, case: Case) -> str:
+        if not (isinstance(case, Constructor) and case.inputs):
+            return f"{value} == {self.word(case)}"
+        if counting := case.family.counting:
+            return f"{value} != {self.word(counting[0])}"
+        return f"tag_of({value}) == {self.tag(case)}"
+
+    def switch(self, value: str, groups: Sequence[Sequence[Case]]) -> tuple[str, list[str]]:
+        """The key of a switch over these groups of cases, and the labels of each group."""
+        sample = groups[0][0]
+        if isinstance(sample, Constructor):
+            key = "payload_of" if is_flat(sample.family) else "number_of"
+        else:
+            key = "integer_of" if isinstance(sample, int) else "payload_of"
+        return f"{key}({value})", [" ".join(f"case {self._label(case)}:" for case in each) for each in groups]
+
+    def _label(self, case: Case) -> int:
+        if isinstance(case, Constructor):
+            return self._layout.numbers[case]
+        return case if isinstance(case, int) else ord(case)

@@ -1,0 +1,92 @@
+"""Terms as tables, which `runtime/tables.c` builds: goals, ground data and very large right sides.
+
+A table is three counts (inputs, instructions, results), the instructions, and an operand for each result.
+Instructions and operands are told apart by their low bits, as values are.
+
+    instruction   a cell's tag, then its fields
+                  a function's number as an INT, then its arguments: a thunk of that call
+                  position << 16 | number << 3 | CODE, then a subject: a field of that constructor
+    operand       an INT or an immediate: itself
+                  n << 3 | THUNK: the nth of the inputs and instructions
+                  n << 3 | CODE: the program's nth constant
+
+So `[f(1)]` is `0 2 1   f 1   cons #0 []   #1`.
+"""
+
+from collections.abc import Callable, Sequence
+
+from fpl.core.builtins import IF, PRIMITIVES, Primitive
+from fpl.core.graph import Expect, Node, Select, reachable
+from fpl.core.program import Program
+from fpl.core.sorts import Constructor, Function
+from fpl.native.sites import site_of
+from fpl.native.words import CELL, CODE, TAG_BITS, THUNK, Layout, integer_word
+
+ARITHMETIC = [primitive for primitive in PRIMITIVES if primitive.compute]
+
+# The runtime's functions that tables call: their names, their arities, and a bit for each strict argument.
+RUNTIME_FUNCTIONS = {"choose": (3, 0b1), "compare": (5, 0), "expect": (4, 0b1), "too_large": (0, 0)}
+
+Callee = str | Primitive | Function
+
+
+class Tables:
+    """Writes the tables of one program. `callees` numbers all that they can call."""
+
+    def __init__(self, program: Program) -> None:
+        self.layout = Layout(program)
+        callees: list[Callee] = [*RUNTIME_FUNCTIONS, *ARITHMETIC, *program.definitions]
+        self.callees = {callee: number for number, callee in enumerate(callees)}
+
+    def table(
+        self,
+        results: Sequence[Node],
+        owner: int = 0,
+        inputs: Sequence[Node] = (),
+        constant_number: Callable[[Node], int] | None = None,
+    ) -> list[int]:
+        """The table of these nodes. With `constant_number` it only refers to ground data."""
+        operands = {node: place << 3 | THUNK for place, node in enumerate(inputs)}
+
+        def operand(node: Node) -> int:
+            if node in operands:
+                return operands[node]
+            assert constant_number
+            word = self.layout.word(node.operation)
+            return constant_number(node) << 3 | CODE if word is None else word
+
+        words = [len(inputs), 0, len(results)]
+        for node in reachable(results, operands):
+            if constant_number and node.is_data:
+                continue
+            if not node.operands and (word := self.layout.word(node.operation)) is not None:
+                operands[node] = word
+                continue
+            words += self._instruction(node, [operand(each) for each in node.operands], owner)
+            operands[node] = (words[0] + words[1]) << 3 | THUNK
+            words[1] += 1
+        return words + [operand(node) for node in results]
+
+    def _instruction(self, node: Node, operands: list[int], owner: int) -> list[int]:
+        match operation := node.operation:
+            case Constructor():
+                return [self.layout.tag(operation), *operands]
+            case Function():
+                return self._call(operation, *operands)
+            case Select(constructor, position):
+                return [position << TAG_BITS | self.layout.tag(constructor) - CELL + CODE, *operands]
+            case Expect(Constructor(inputs=[_, *_]) as constructor):
+                pattern = integer_word(self.layout.tag(constructor))
+                return self._call("expect", *operands, pattern, site_of(owner, node))
+            case Expect(case) if (word := self.layout.word(case)) is not None:
+                return self._call("expect", *operands, word, site_of(owner, node))
+            case Primitive() if operation is IF:
+                return self._call("choose", *operands)
+            case Primitive(outcomes=tuple() as outcomes):
+                return self._call("compare", *operands, *(self.layout.word(each) or 0 for each in outcomes))
+            case Primitive():
+                return self._call(operation, *operands, site_of(owner, node))
+        return self._call("too_large")
+
+    def _call(self, callee: Callee, *arguments: int) -> list[int]:
+        return [integer_word(self.callees[callee]), *arguments]

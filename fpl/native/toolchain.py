@@ -1,0 +1,69 @@
+"""Finding the C compiler, and running it in the background."""
+
+import importlib.util
+import os
+import shlex
+import shutil
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+from fpl.core.errors import EngineError
+
+# Tail calls must be jumps, whatever else the optimiser does.
+_OPTIONS = ["-foptimize-sibling-calls", "-fno-stack-protector", "-fno-asynchronous-unwind-tables", "-pthread"]
+_QUOTED_LINES = 12
+
+
+def find_compiler() -> list[str]:
+    """The command that compiles C. Raises `EngineError` if there is none."""
+    if setting := os.environ.get("CC", "").strip():
+        try:
+            name, *options = shlex.split(setting)
+        except ValueError as error:
+            raise EngineError(f"no C compiler: CC cannot be read as a command ({error})") from None
+        if found := shutil.which(name):
+            return [os.path.abspath(found), *options]
+        raise EngineError(f"no C compiler: CC is {name}, which was not found")
+    for name in ("cc", "gcc", "clang"):
+        if found := shutil.which(name):
+            return [os.path.abspath(found)]
+    if importlib.util.find_spec("ziglang"):
+        return [sys.executable, "-m", "ziglang", "cc"]
+    raise EngineError("no C compiler: install gcc or clang, or name one in CC")
+
+
+class Job:
+    """One run of the compiler, in a process group of its own. All its files are in the folder of `output`."""
+
+    def __init__(self, compiler: list[str], arguments: list[str], output: Path) -> None:
+        self.output = output
+        self._log = output.with_name(f"{output.name}.log")
+        with self._log.open("wb") as log:
+            self._process = subprocess.Popen(
+                [*compiler, *_OPTIONS, *arguments, "-o", str(output)],
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                env=os.environ | {"TMPDIR": str(output.parent)},
+                process_group=0,
+            )
+
+    def is_done(self) -> bool:
+        """Raises `EngineError` if the compiler has failed."""
+        status = self._process.poll()
+        if status is None:
+            return False
+        if status != 0 or not self.output.exists():
+            lines = self._log.read_text(errors="replace").splitlines()[:_QUOTED_LINES]
+            outcome = f"failed with status {status}" if status else "made no output"
+            raise EngineError("\n".join([f"the C compiler {outcome}", *lines]))
+        return True
+
+    def stop(self) -> None:
+        if self._process.returncode is None:
+            with suppress(OSError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+            self._process.wait()
