@@ -1,0 +1,87 @@
+"""The checks in their order: from a module to definitions, and from a written goal to a flat one."""
+
+from collections.abc import Sequence
+
+from fpl.checks.dataflow import check_closed, equation_flow, goal_flow
+from fpl.checks.declarations import declare
+from fpl.checks.flattening import flatten_equation, flatten_invocations, flatten_term
+from fpl.checks.overlap import build_tree, order_rules
+from fpl.checks.scope import Scope
+from fpl.checks.sorts import sort_equation, sort_invocations, sort_term
+from fpl.checks.typos import find_typos
+from fpl.core.diagnostics import Diagnostic
+from fpl.core.equations import Equation, Formula, Module
+from fpl.core.errors import CheckError
+from fpl.core.graph import Argument, Graph
+from fpl.core.match_trees import FlatEquation, Refuse
+from fpl.core.program import Definition, Goal, Program
+from fpl.core.sorts import Function
+
+# A definition with two of its equations, the upper one first, that break condition 4 or 5.
+Clash = tuple[Definition, FlatEquation, FlatEquation]
+
+
+def check_module(
+    module: Module, scope: Scope, program: Program, diagnostics: list[Diagnostic]
+) -> list[Clash]:
+    """Add the module's names to `scope`, and its sorts and faultless definitions to `program`.
+
+    Clashes are returned, not reported: finding a call that shows one may need any other definition.
+    """
+    declared = declare(module, scope, diagnostics)
+    program.families += declared.families
+    clashes = []
+    for symbol, equations in declared.equations.items():
+        definition = _flatten(symbol, equations, scope, diagnostics, not module.is_rewrite_system)
+        if module.is_rewrite_system:
+            diagnostics += order_rules(definition)
+        elif found := build_tree(definition):
+            clashes += [(definition, upper, lower) for lower, upper in found.items()]
+            continue
+        if len(definition.equations) == len(equations) and symbol.name not in scope.broken:
+            program.definitions[symbol] = definition
+    return clashes
+
+
+def _flatten(
+    symbol: Function,
+    equations: list[Equation],
+    scope: Scope,
+    diagnostics: list[Diagnostic],
+    minds_typos: bool,
+) -> Definition:
+    """A definition of the equations that are well sorted and meet conditions 1 to 3."""
+    graph = Graph()
+    arguments = tuple(graph.node(Argument(position)) for position in range(len(symbol.inputs)))
+    definition = Definition(symbol, graph, arguments, [], Refuse())
+    for equation in equations:
+        found: list[Diagnostic] = []
+        sorts = sort_equation(equation, symbol, scope, found)
+        # With a call in a pattern it is unclear which way the data was meant to flow.
+        if not any(each.code == "pattern" for each in found):
+            flow = equation_flow(equation, scope, found)
+            if sorts.is_sound and flow.is_sound and not found:
+                definition.equations.append(flatten_equation(equation, definition, sorts, flow))
+        diagnostics += found
+        if minds_typos:
+            diagnostics += find_typos(equation, sorts, scope)
+    return definition
+
+
+def check_goal(goal: Sequence[Formula], scope: Scope) -> Goal:
+    """Sorts, and conditions 6 and 7, in the scope of a module without errors. Raises `CheckError`."""
+    errors: list[Diagnostic] = []
+    if len(goal) == 1 and goal[0].relation is None and not goal[0].outputs:
+        (term,) = goal[0].inputs
+        sorts, sort = sort_term(term, scope, errors)
+        if sorts.variables:
+            check_closed(term, scope, errors)
+        if not errors:
+            return flatten_term(term, sort, sorts)
+    else:
+        sorts = sort_invocations(goal, scope, errors)
+        if not any(each.code == "pattern" for each in errors):
+            flow = goal_flow(goal, scope, errors)
+            if not errors:
+                return flatten_invocations(goal, sorts, flow, scope)
+    raise CheckError(errors)

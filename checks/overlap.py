@@ -1,0 +1,120 @@
+"""Conditions 4 and 5 (Bellia, Degano and Levi, section 2): at most one equation accepts any call."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+from fpl.checks.congruence import solutions
+from fpl.checks.sequentiality import match_tree
+from fpl.checks.witnesses import Evaluator, accepts, find_call
+from fpl.core.diagnostics import Diagnostic, Label, error, warning
+from fpl.core.graph import Case, Node
+from fpl.core.match_trees import FlatEquation, Race, Row, subtrees
+from fpl.core.program import Definition
+
+# Each equation that is not shown to be disjoint from those above it, with the first such one found.
+Clashes = dict[FlatEquation, FlatEquation]
+
+
+def build_tree(definition: Definition) -> Clashes:
+    """Give a definition its match tree, which can be trusted only if there are no clashes."""
+    definition.tree, groups = match_tree(definition.graph, definition.equations)
+    clashes: Clashes = {}
+    disjoint = set()
+    for group in groups:
+        for upper, lower in _suspects(group):
+            if upper is lower or lower.source.otherwise or lower in clashes or (upper, lower) in disjoint:
+                continue
+            if next(solutions(definition.graph, upper.tests + lower.tests), None):
+                clashes[lower] = upper
+            else:
+                disjoint.add((upper, lower))
+    return clashes
+
+
+def _suspects(group: Sequence[Row]) -> Iterator[tuple[FlatEquation, FlatEquation]]:
+    """Pairs of equations, the upper one first, leaving out many that plainly ask for different cases."""
+    pending = [group] if any(not row.equation.source.otherwise for row in group[1:]) else []
+    while pending:
+        rows = pending.pop()
+        parts = _partition(rows) if len(rows) > 8 else None
+        if parts is None:
+            yield from combinations((row.equation for row in rows), 2)
+        else:
+            pending += parts
+
+
+def _partition(rows: Sequence[Row]) -> list[list[Row]] | None:
+    """The rows by the case that they ask of the most tested subject. Those that ask none go with all."""
+    asked: list[dict[Node, Case]] = [
+        {
+            test.subject: case
+            for test in row.tests
+            if len(test.cases) == 1 and not test.negated
+            for case in test.cases
+        }
+        for row in rows
+    ]
+    for subject, count in Counter(subject for each in asked for subject in each).most_common():
+        if 2 * count <= len(rows):
+            break
+        parts: dict[Case | None, list[int]] = {}
+        for index, each in enumerate(asked):
+            parts.setdefault(each.get(subject), []).append(index)
+        everywhere = parts.pop(None, [])
+        if len(parts) > 1:
+            return [[rows[index] for index in sorted(part + everywhere)] for part in parts.values()]
+    return None
+
+
+def report_clash(
+    definition: Definition, upper: FlatEquation, lower: FlatEquation, evaluate: Evaluator
+) -> Diagnostic:
+    def both_accept(arguments: list[Node]) -> bool:
+        return all(accepts(each, definition.graph, arguments, evaluate) for each in (upper, lower))
+
+    name = definition.symbol.name
+    guarded = [bool(each.source.guards) for each in (upper, lower)]
+    code = "condition-5" if all(guarded) else "condition-4"
+    last_resort = "mark this equation `otherwise` (`f(x) = result, otherwise`), to be tried after those above"
+    if call := find_call(definition, upper.tests + lower.tests, both_accept):
+        message = f"two equations of `{name}` overlap: both accept {call}"
+        label = "this equation accepts it too"
+        hint = f"equations have no order: make their patterns or guards exclusive, or {last_resort}"
+    elif any(guarded):
+        message = f"the guards of two equations of `{name}` cannot be shown to be disjoint"
+        label = "the other equation"
+        hint = (
+            "guards are disjoint if they make the same call with outputs that differ, as `p(x)` and"
+            f" `not p(x)` do, or hold opposite comparisons; write them so, or {last_resort}"
+        )
+    else:
+        message = f"the patterns of two equations of `{name}` unify"
+        label = "the other equation"
+        hint = f"make the patterns exclude each other, or {last_resort}"
+    return error(code, lower.source.span, message, Label(upper.source.span, label), hint=hint)
+
+
+def order_rules(definition: Definition) -> list[Diagnostic]:
+    """Build the tree of a rewrite system's symbol, reading rules as `otherwise` until it is sequential."""
+    warnings: list[Diagnostic] = []
+    while True:
+        clashes = build_tree(definition)
+        reason = "may overlap"
+        if not clashes:
+            races = [tree.rows for tree in subtrees(definition.tree) if isinstance(tree, Race)]
+            clashes = {
+                row.equation: rows[0].equation
+                for rows in races
+                for row in rows
+                if row.equation is not rows[0].equation and not row.equation.source.otherwise
+            }
+            reason = "has no order of matching in common with"
+        if not clashes:
+            return warnings
+        for lower, upper in clashes.items():
+            lower.source.otherwise = True
+            message = f"this rule of `{definition.symbol.name}` is read as `otherwise`: it {reason} one above"
+            hint = "it is tried once the rules above it are refuted"
+            label = Label(upper.source.span, "the earlier rule")
+            warnings.append(warning("otherwise", lower.source.span, message, label, hint=hint))

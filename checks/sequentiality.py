@@ -1,0 +1,215 @@
+"""Builds the match tree of a symbol, and so finds whether the symbol is sequential.
+
+At each step it looks for a node that every remaining equation needs. Evaluating that is safe: if it
+loops or fails, none of them could have matched. Where there is no such node the tree has a `Race`.
+
+    lt(0, s(x)) = true           second argument:  0 -> false
+    lt(x, 0) = false                               s -> first argument:  0 -> true
+    lt(s(x), s(y)) = lt(x, y)                                            s -> lt(x, y)
+
+An `otherwise` equation that still has equations above it needs whatever refutes those.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import takewhile
+from typing import NamedTuple
+
+from fpl.checks.comparisons import ORDERS, alternatives, compared_with, is_impossible, order_of, rank
+from fpl.core.builtins import COMPARE, EQUAL, IF, Primitive
+from fpl.core.graph import Argument, Case, Graph, Node, Select
+from fpl.core.match_trees import Accept, FlatEquation, MatchTree, Race, Refuse, Row, Switch, Test
+from fpl.core.sorts import Constructor
+
+# A tree may have this many switches for each test in the equations, and this many more. Past that the
+# rest is a race, which is slow but right. Only wide, overlapping `otherwise` equations come near.
+_SWITCHES_PER_TEST = 40
+_SPARE_SWITCHES = 10_000
+_MOST_EXPANSIONS = 16
+
+
+class _State(NamedTuple):
+    """The remaining rows, and the evaluated nodes that they still compare with literals."""
+
+    rows: tuple[Row, ...]
+    evaluated: frozenset[Node]
+
+
+def match_tree(graph: Graph, equations: Sequence[FlatEquation]) -> tuple[MatchTree, list[tuple[Row, ...]]]:
+    """The tree, and the groups of rows that it never tells apart. Overlaps can only be within a group."""
+    builder = _Builder(graph, sum(len(each.tests) for each in equations))
+    rows = tuple(Row(each, each.tests) for each in equations if not any(map(is_impossible, each.tests)))
+    root = builder.subtree(_State(rows, frozenset()))
+    while builder.unfinished:
+        builder.add_branches(*builder.unfinished.pop())
+    return root, builder.groups
+
+
+def _leading(rows: Sequence[Row]) -> list[Row]:
+    """The rows that may be accepted without waiting for others to be refuted."""
+    return [row for row in rows if not row.equation.source.otherwise or row.equation is rows[0].equation]
+
+
+def _prerequisite(subject: Node) -> Node:
+    """Comparing an evaluated `INT` or `CHAR` with a literal cannot loop or fail."""
+    if subject.operation is COMPARE and isinstance(subject.operands[1].operation, int | str):
+        return subject.operands[0]
+    return subject
+
+
+def _needs(tests: Sequence[Test]) -> set[Node]:
+    """The nodes that must be evaluated for these tests to pass."""
+    found = set()
+    pending = [test.subject for test in tests]
+    while pending:
+        node = pending.pop()
+        if node not in found:
+            found.add(node)
+            if isinstance(node.operation, Primitive | Select):
+                pending += node.operands[:1] if node.operation is IF else node.operands
+    return found
+
+
+def _is_position(node: Node) -> bool:
+    while isinstance(node.operation, Select):
+        node = node.operands[0]
+    return isinstance(node.operation, Argument)
+
+
+def _needed_by_all(rows: Sequence[Row], evaluated: frozenset[Node]) -> Node | None:
+    """The leftmost subject that it is safe to evaluate.
+
+    Every row tests a constructor before its fields, so the leftmost is never a field of something unknown.
+    """
+    leading = _leading(rows)
+    first = leading[0].tests[0].subject
+    if all(row.tests[0].subject is first for row in leading):
+        return first
+    safe = evaluated | set.intersection(*(_needs(row.tests) for row in leading))
+    candidates = (
+        test.subject for row in leading for test in row.tests if _prerequisite(test.subject) in safe
+    )
+    if len(leading) == len(rows):
+        return next(candidates, None)
+    # To reach `otherwise`, a row is refuted from the left: `x != 0` protects `10 div x > 1` after it.
+    is_leading = set(leading).__contains__
+    unprotected = evaluated | _needs([row.tests[0] for row in takewhile(is_leading, rows)])
+    subjects = list(candidates)
+    preferred = (each for each in subjects if _prerequisite(each) in unprotected)
+    return next(preferred, None) or next(filter(_is_position, subjects), None)
+
+
+class _Builder:
+    def __init__(self, graph: Graph, test_count: int) -> None:
+        self.graph = graph
+        self.most_switches = _SWITCHES_PER_TEST * test_count + _SPARE_SWITCHES
+        self.trees: dict[_State, MatchTree] = {}
+        self.accepts: dict[FlatEquation, Accept] = {}
+        self.unfinished: list[tuple[Switch, frozenset[Node]]] = []
+        self.groups: list[tuple[Row, ...]] = []
+
+    def subtree(self, state: _State) -> MatchTree:
+        """Equal states share a subtree. A new switch gets its branches later, so nothing recurses."""
+        tree = self.trees.get(state)
+        if tree is None:
+            tree = self.trees[state] = self.choose(state) if state.rows else Refuse()
+        return tree
+
+    def choose(self, state: _State) -> MatchTree:
+        rows = state.rows
+        for _ in range(_MOST_EXPANSIONS):
+            if not rows:
+                return Refuse()
+            for row in _leading(rows):
+                if not row.tests:
+                    self.groups.append(rows)
+                    return self.accepts.setdefault(row.equation, Accept(row.equation))
+            if len(self.trees) > self.most_switches or len(rows) > 16 * len(state.rows) + 256:
+                break
+            if subject := _needed_by_all(rows, state.evaluated):
+                switch = Switch(subject, {}, None, rows)
+                self.unfinished.append((switch, state.evaluated | {_prerequisite(subject)}))
+                return switch
+            rows, before = tuple(each for row in rows for each in self.expanded(row)), rows
+            if rows == before:
+                break
+        self.groups.append(state.rows)
+        return Race(state.rows)
+
+    def expanded(self, row: Row) -> list[Row]:
+        """The row with its first compound test taken apart."""
+        for index, test in enumerate(row.tests):
+            ways = alternatives(self.graph, test)
+            if ways is not None:
+                return [
+                    Row(row.equation, (*row.tests[:index], *way, *row.tests[index + 1 :])) for way in ways
+                ]
+        return [row]
+
+    def add_branches(self, switch: Switch, evaluated: frozenset[Node]) -> None:
+        subject, rows = switch.subject, switch.rows
+        # Most rows ask for one case. Sorting them by it keeps a table of n equations linear.
+        asking: dict[Case, list[int]] = {order: [] for order in ORDERS if subject.operation is COMPARE}
+        others = []
+        for index, row in enumerate(rows):
+            tests = [test for test in row.tests if test.subject is subject]
+            for test in tests:
+                for case in sorted(test.cases, key=rank):
+                    asking.setdefault(case, [])
+            if tests and not tests[0].negated:
+                for case in tests[0].cases:
+                    asking[case].append(index)
+            else:
+                others.append(index)
+
+        def branch(case: Case | None, indices: list[int]) -> MatchTree:
+            remaining = tuple(row for index in indices for row in self.given(rows[index], subject, case))
+            compared = {_prerequisite(test.subject) for row in remaining for test in row.tests}
+            return self.subtree(_State(remaining, evaluated & compared))
+
+        for case in sorted(asking, key=rank):
+            switch.branches[case] = branch(case, sorted(asking[case] + others))
+        sample = next(iter(asking), None)
+        if not isinstance(sample, Constructor) or len(asking) < len(sample.family.constructors):
+            switch.default = branch(None, others)
+
+    def given(self, row: Row, subject: Node, case: Case | None) -> Iterator[Row]:
+        """What is left of a row, unless it is refuted. `None` is any case that no row mentions."""
+        tests = []
+        for test in row.tests:
+            if test.subject is subject:
+                if not (test.negated if case is None else test.passes(case)):
+                    return
+            elif case is not None and COMPARE in (subject.operation, test.subject.operation):
+                left = self.compared_given(test, subject, case)
+                if any(map(is_impossible, left)):
+                    return
+                tests += left
+            else:
+                tests.append(test)
+        yield Row(row.equation, tuple(tests))
+
+    def compared_given(self, test: Test, subject: Node, case: Case) -> list[Test]:
+        """A test, now that one operand of its comparison is known, or a bound on its subject."""
+        if test.subject.operation is COMPARE and subject in test.subject.operands:
+            fields = self.graph.fields(subject, case) if isinstance(case, Constructor) else []
+            value = self.graph.node(case, *fields)
+            left, right = (value if each is subject else each for each in test.subject.operands)
+            return compared_with(self.graph, test, left, right)
+        if _prerequisite(subject) is not subject and _prerequisite(test.subject) is subject.operands[0]:
+            verdicts = _verdicts(test, subject.operands[1], case)
+            if len(verdicts) == 1:
+                return [] if True in verdicts else [test._replace(cases=frozenset(), negated=False)]
+        return [test]
+
+
+def _verdicts(test: Test, bound: Node, order: Case) -> set[bool]:
+    """Whether a test on a number may pass, and may fail, given how the number compares with `bound`."""
+    is_comparison = test.subject.operation is COMPARE
+    landmarks = [test.subject.operands[1].operation] if is_comparison else list(test.cases)
+    points = [rank(each) for each in (bound.operation, *landmarks) if isinstance(each, int | str)]
+    # Between neighbouring landmarks every number fares alike, so those next to one stand for all.
+    numbers = {point + step for point in points for step in ((0,) if order is EQUAL else (-1, 0, 1))}
+    possible = [number for number in numbers if order_of(number, points[0]) is order]
+    if is_comparison:
+        return {test.passes(order_of(number, points[1])) for number in possible}
+    return {(number in points[1:]) != test.negated for number in possible}

@@ -1,0 +1,104 @@
+"""What all commands share: exit statuses, where text goes, and the options for limits."""
+
+import signal
+import sys
+import threading
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from enum import IntEnum
+from types import ModuleType
+
+from fpl.core.diagnostics import Diagnostic
+from fpl.core.limits import Limits
+
+_NOT_AN_OPTION = "\0"
+
+
+class Status(IntEnum):
+    DONE = 0
+    FAILED = 1
+    WRONG = 2
+    LIMIT = 3
+    INTERRUPTED = 130
+
+
+def parse_options(name: str, command: ModuleType, arguments: Sequence[str]) -> Namespace:
+    """Options may stand anywhere, and a goal may start with a minus sign."""
+    parser = ArgumentParser(prog=f"fpl {name}", description=command.__doc__)
+    command.add_options(parser)
+
+    def protected(argument: str) -> str:
+        is_term = (
+            argument[:1] == "-" and argument[1:2] != "-" and (len(argument) > 2 or argument[1:].isdigit())
+        )
+        return _NOT_AN_OPTION + argument if is_term else argument
+
+    options = parser.parse_intermixed_args(list(map(protected, arguments)))
+    for key, value in vars(options).items():
+        if isinstance(value, str):
+            setattr(options, key, value.removeprefix(_NOT_AN_OPTION))
+    options.usage_error = parser.error
+    return options
+
+
+def write_text(text: str) -> None:
+    write_bytes(text.encode(errors="backslashreplace"))
+
+
+def write_bytes(data: bytes) -> None:
+    """Results go to standard output, at once."""
+    sys.stdout.buffer.write(data)
+    sys.stdout.buffer.flush()
+
+
+def say(message: str) -> None:
+    print(f"fpl: {message}", file=sys.stderr)
+
+
+def report(diagnostics: Sequence[Diagnostic]) -> None:
+    if diagnostics:
+        from fpl.render.diagnostics import show_diagnostics
+
+        show_diagnostics(diagnostics, sys.stderr)
+
+
+def positive(convert: Callable[[str], float], what: str) -> Callable[[str], float]:
+    def read(text: str) -> float:
+        text = text.removeprefix(_NOT_AN_OPTION)
+        try:
+            if 0 < convert(text) < 1e18:
+                return convert(text)
+        except ValueError:
+            pass
+        raise ArgumentTypeError(f"expected {what} above 0, found {text!r}")
+
+    return read
+
+
+def add_limit_options(parser: ArgumentParser) -> None:
+    whole = positive(int, "a whole number")
+    group = parser.add_argument_group("limits (exit status 3)")
+    group.add_argument("--max-steps", type=whole, metavar="N", help="rewrites; this keeps to the interpreter")
+    group.add_argument("--timeout", type=positive(float, "a number"), metavar="SECONDS", help="the whole run")
+    group.add_argument("--max-memory", type=whole, metavar="MB", help="default: half of the machine's")
+
+
+@contextmanager
+def limits_from(options: Namespace) -> Iterator[Limits]:
+    """Engines look at the clock themselves. An alarm also ends what cannot, such as one huge product."""
+    limits = Limits(options.max_steps, options.timeout, options.max_memory)
+    if (
+        limits.seconds is None
+        or not hasattr(signal, "setitimer")
+        or threading.current_thread() is not threading.main_thread()
+    ):
+        yield limits
+        return
+    previous = signal.signal(signal.SIGALRM, lambda *_: limits.check_time())
+    signal.setitimer(signal.ITIMER_REAL, min(limits.seconds + 0.2, 1e8))
+    try:
+        yield limits
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)

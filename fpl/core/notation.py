@@ -1,0 +1,95 @@
+"""Sorts, calls and data as text for messages. What is too large to read is cut short with `...`."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from fpl.core.builtins import CONS, NIL, is_string
+from fpl.core.graph import Node, Numeral
+from fpl.core.literals import decimal, literal_text, quoted
+from fpl.core.sorts import AnySort, Constructor, Function, SortVariable
+
+_Tree = TypeVar("_Tree")
+
+# Successors are spelled out up to here, and beyond it written as a numeral.
+LONGEST_SPELLED_NUMERAL = 8
+
+
+def tree_text(root: _Tree, layout: Callable[[_Tree], Sequence[str | _Tree]], width: int | None = 200) -> str:
+    """Join the text that `layout` gives for each part of a tree, until it is `width` long."""
+    written = []
+    length = 0
+    pending: list[str | _Tree] = [root]
+    while pending:
+        piece = pending.pop()
+        if isinstance(piece, str):
+            written.append(piece)
+            length += len(piece)
+            if width is not None and length > width:
+                return "".join(written)[:width] + "..."
+        else:
+            pending += reversed(layout(piece))
+    return "".join(written)
+
+
+def separated(parts: Sequence[_Tree]) -> list[str | _Tree]:
+    pieces: list[str | _Tree] = []
+    for part in parts:
+        pieces += (", ", part)
+    return pieces[1:]
+
+
+def applied(name: str, parts: Sequence[_Tree]) -> list[str | _Tree]:
+    """The pieces of `name(a, b)`, or of `name` alone."""
+    return [name, "(", *separated(parts), ")"] if parts else [name]
+
+
+def call_text(symbol: Function, arguments: Sequence[str]) -> str:
+    if symbol.bundle is not None:
+        return f"{symbol.name}(in: {', '.join(arguments)})"
+    return "".join(applied(symbol.name, arguments))
+
+
+def sort_text(sort: AnySort) -> str:
+    def layout(sort: AnySort) -> Sequence[str | AnySort]:
+        if isinstance(sort, SortVariable):
+            return [sort.name]
+        return ["STRING"] if is_string(sort) else applied(sort.family.name, sort.arguments)
+
+    return tree_text(sort, layout)
+
+
+def signature_text(name: str, inputs: Sequence[AnySort], outputs: Sequence[AnySort]) -> str:
+    before = "".join(f" {piece}" for sort in inputs for piece in ("x", sort_text(sort)))[2:]
+    return f"{name}:{before} -> {' x '.join(map(sort_text, outputs)) or '()'}"
+
+
+def numeral_text(numeral: Numeral) -> str:
+    zero, successor, count = numeral.zero.name, numeral.successor.name, numeral.count
+    if count <= LONGEST_SPELLED_NUMERAL:
+        return f"{successor}(" * count + zero + ")" * count
+    return decimal(count) if zero == "0" else f"{successor}^{decimal(count)}({zero})"
+
+
+def data_text(node: Node, width: int = 200) -> str:
+    """A node as a data term, with `_` for any part that is not data."""
+    return tree_text(node, _data_layout, width)
+
+
+def _data_layout(node: Node) -> Sequence[str | Node]:
+    operation = node.operation
+    if operation is CONS:
+        items = []
+        while node.operation is CONS:
+            item, node = node.operands
+            items.append(item)
+        characters = [item.operation for item in items if isinstance(item.operation, str)]
+        if node.operation is not NIL:
+            return ["[", *separated(items), " | ", node, "]"]
+        return (
+            [quoted("".join(characters))] if len(characters) == len(items) else ["[", *separated(items), "]"]
+        )
+    if isinstance(operation, Constructor):
+        return applied(operation.name, node.operands)
+    if isinstance(operation, Numeral):
+        return [numeral_text(operation)]
+    return [literal_text(operation) if isinstance(operation, int | str) else "_"]

@@ -1,0 +1,166 @@
+"""Runs goals on the engine that is asked for, and moves between the two under `auto`.
+
+Both engines write the same bytes for a goal. So one can start a goal again that the other has begun,
+and the reader sees nothing twice if as many bytes are skipped as were already written.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+from fpl.core.errors import EngineError, LimitError
+from fpl.core.limits import Limits
+from fpl.core.program import Goal
+from fpl.interpreter.answers import answer_text
+from fpl.interpreter.linker import Linker
+from fpl.interpreter.machine import Machine
+
+if TYPE_CHECKING:
+    from fpl.native.build import Build
+
+Engine = Literal["auto", "interpreter", "native"]
+
+# A goal that the interpreter finishes in this many seconds never touches the compiler.
+_BUDGET = 0.05
+_PIECES_PER_WRITE = 8192
+
+
+@dataclass
+class Statistics:
+    """`seconds` leaves out reading, checking and compiling. `rewrites` is known only to the interpreter."""
+
+    engine: Literal["interpreter", "native"] = "interpreter"
+    seconds: float = 0.0
+    rewrites: int | None = None
+
+
+class _NativeCodeIsReady(Exception):
+    pass
+
+
+class Evaluation:
+    """One run of some goals. Their answers go to `write`, as UTF-8, while they are computed."""
+
+    def __init__(
+        self,
+        linker: Linker,
+        goals: Sequence[Goal],
+        write: Callable[[bytes], None],
+        limits: Limits,
+        numerals: bool = False,
+    ) -> None:
+        self.statistics = Statistics()
+        self._linker = linker
+        self._goals = goals
+        self._write = write
+        self._limits = limits
+        self._numerals = numerals
+        self._finished_goals = 0
+        # Counted from the start of the first unfinished goal: bytes written, and bytes that this engine gave.
+        self._written = 0
+        self._position = 0
+        self._build: Build | None = None
+        self._may_go_native = False
+        self._cleanup = ExitStack()
+
+    def run(self, engine: Engine) -> None:
+        """Raises `EvalError`, `LimitError` or, only for the engine `native`, `EngineError`."""
+        with self._cleanup:
+            try:
+                if engine == "native":
+                    self._run_native()
+                elif engine == "interpreter" or self._limits.steps is not None:
+                    self._interpret()
+                else:
+                    self._run_auto()
+            except MemoryError:
+                raise LimitError("stopped: the system has no more memory to give") from None
+
+    def _run_auto(self) -> None:
+        self._may_go_native = True
+        out_of_memory = None
+        try:
+            return self._interpret()
+        except _NativeCodeIsReady:
+            pass
+        except LimitError as limit:  # native data is smaller, so it may yet fit
+            self._limits.check_time()
+            out_of_memory = limit.with_traceback(None)
+        self._may_go_native = False
+        try:
+            self._run_native()
+        except EngineError:
+            if out_of_memory:
+                raise out_of_memory from None
+            self._interpret()
+
+    def _interpret(self) -> None:
+        pieces: list[str] = []
+        started = time.perf_counter()
+
+        def flush() -> None:
+            text = "".join(pieces)
+            pieces.clear()
+            self._deliver(text.encode())
+
+        def on_progress() -> None:
+            flush()
+            if self._may_go_native and time.perf_counter() - started > _BUDGET:
+                self._look_for_native_code()
+
+        machine = Machine(self._limits, on_progress)
+        self.statistics.engine, self._position = "interpreter", 0
+        try:
+            for goal in self._goals[self._finished_goals :]:
+                for piece in answer_text(goal, self._linker, machine, self._numerals):
+                    pieces.append(piece)
+                    if len(pieces) > _PIECES_PER_WRITE:
+                        machine.look_up()
+                flush()
+                self._finished_goals += 1
+                self._written, self._position = self._written - self._position, 0
+        finally:
+            self.statistics.seconds += time.perf_counter() - started
+            self.statistics.rewrites = machine.rewrites
+            flush()
+
+    def _look_for_native_code(self) -> None:
+        """The interpreter runs on while the compiler works."""
+        try:
+            if self._started_build().poll():
+                raise _NativeCodeIsReady
+        except EngineError:
+            self._may_go_native = False
+
+    def _started_build(self) -> Build:
+        from fpl.native.build import Build
+        from fpl.native.support import obstacle
+
+        if self._build is None:
+            if reason := obstacle(self._linker.program, self._goals[self._finished_goals :]):
+                raise EngineError(reason)
+            self._build = self._cleanup.enter_context(Build(self._linker.program))
+        return self._build
+
+    def _run_native(self) -> None:
+        from fpl.native.run import run
+
+        if self._limits.steps is not None:
+            raise EngineError("native code does not count steps: use --timeout in place of --max-steps")
+        executable = self._started_build().wait(self._limits)
+        self.statistics.engine, self.statistics.rewrites, self._position = "native", None, 0
+        goals = self._goals[self._finished_goals :]
+        self.statistics.seconds += run(
+            executable, self._linker.program, goals, self._deliver, self._limits, self._numerals
+        )
+
+    def _deliver(self, data: bytes) -> None:
+        fresh = data[self._written - self._position :] if self._written > self._position else data
+        self._position += len(data)
+        self._written = max(self._written, self._position)
+        if fresh:
+            self._write(fresh)

@@ -1,0 +1,207 @@
+"""What the parser builds for each rule of `fpl.lark`: a method a rule, called as the rule is reduced."""
+
+import re
+from typing import Any, NamedTuple
+
+from fpl.core.diagnostics import error
+from fpl.core.equations import DataDeclaration, Declaration, Equation, Formula, Import, SortTerm
+from fpl.core.errors import CheckError
+from fpl.core.literals import ESCAPES, decimal, integer, is_character
+from fpl.core.source import Span
+from fpl.core.terms import Application, Conditional, ListTerm, Number, Quoted, Term
+from fpl.syntax.operators import CONDITIONAL_LEVEL, INFIX, PREFIX_LEVELS
+from fpl.syntax.tokens import Token
+
+Children = list[Any]
+
+
+def refusal(span: Span, message: str, hint: str | None = None) -> CheckError:
+    return CheckError([error("syntax", span, message, hint=hint)])
+
+
+class _Pending(NamedTuple):
+    """An operator, or an `if ... then ... else`, that waits for its last operand."""
+
+    token: Token
+    level: int
+    operands: tuple[Term, ...]
+
+    def complete(self, last: Term) -> Term:
+        if self.token.type == "IF":
+            return Conditional(self.operands[0], self.operands[1], last, self.token.span.to(last.span))
+        first = self.operands[0].span if self.operands else self.token.span
+        return Application(self.token.text, (*self.operands, last), first.to(last.span))
+
+
+class Builder:
+    """Has no state, so one parser serves every thread. A fault raises `CheckError`."""
+
+    def goal(self, children: Children) -> list[Formula]:
+        return children
+
+    def import_(self, children: Children) -> Import:
+        name = children[1]
+        is_file = name.type == "STRING"
+        return Import(_unescaped(name) if is_file else name.text, is_file, name.span)
+
+    def data(self, children: Children) -> DataDeclaration:
+        sort = children[1]
+        constructors = [each for each in children[2:] if isinstance(each, Declaration)]
+        return DataDeclaration(sort, tuple(each._replace(outputs=(sort,)) for each in constructors))
+
+    def constructor(self, children: Children) -> Declaration:
+        return Declaration(_declared_name(children[0]), tuple(children[2:-1]), (), children[0].span)
+
+    def declaration(self, children: Children) -> Declaration:
+        name, inputs, outputs = children
+        return Declaration(_declared_name(name), inputs or (), outputs, name.span)
+
+    def product(self, children: Children) -> tuple[SortTerm, ...]:
+        sorts: list[SortTerm] = []
+        wants_sort = True
+        for child in children:
+            word = child.name if isinstance(child, SortTerm) else child.text
+            if word in ("x", "×", "*") and not wants_sort and not getattr(child, "arguments", ()):
+                wants_sort = True
+            elif isinstance(child, Token) or word == "x":
+                raise refusal(child.span, f"expected a sort, found `{word}`")
+            elif wants_sort:
+                sorts.append(child)
+                wants_sort = False
+            elif word[0] == "x" and word[1:2].isupper():  # LIST(a)xINT
+                sorts.append(child._replace(name=word[1:]))
+            else:
+                hint = "write `A x B` for two sorts, and `LIST(a)` for a sort with an argument"
+                raise refusal(child.span, f"expected `x` before `{word}`", hint)
+        if wants_sort:
+            raise refusal(children[-1].span, "expected a sort after this")
+        return tuple(sorts)
+
+    def empty_product(self, children: Children) -> tuple[SortTerm, ...]:
+        return ()
+
+    def sort(self, children: Children) -> SortTerm:
+        return SortTerm(children[0].text, tuple(children[2:-1]), children[0].span.to(children[-1].span))
+
+    def equation(self, children: Children) -> Equation:
+        header, *rest = children
+        marks = [each.type if isinstance(each, Token) else None for each in rest]
+        arrow = marks.index("BACK_ARROW") if "BACK_ARROW" in marks else len(rest)
+        name, patterns = _defined_by(header)
+        return Equation(
+            name,
+            patterns,
+            header.outputs,
+            is_relational=header.relation is not None,
+            guards=[each for each in rest[:arrow] if isinstance(each, Formula)],
+            otherwise="OTHERWISE" in marks,
+            right_part=rest[arrow + 1 :],
+            header_span=header.span,
+            span=header.span.to(children[-1].span),
+        )
+
+    def formula(self, children: Children) -> Formula:
+        return Formula(None, children[:1], children[1:], children[0].span.to(children[-1].span))
+
+    def relation(self, children: Children) -> Formula:
+        name, _, _, inputs, _, outputs, close = children
+        return Formula(name.text, inputs or (), outputs or (), name.span.to(close.span))
+
+    def relation_without_outputs(self, children: Children) -> Formula:
+        return self.relation([*children[:4], None, None, children[4]])
+
+    def relation_without_inputs(self, children: Children) -> Formula:
+        return self.relation([*children[:2], None, None, *children[2:]])
+
+    def terms(self, children: Children) -> list[Term]:
+        return children
+
+    def term(self, children: Children) -> Term:
+        """Group a chain of operands and operators by precedence."""
+        pending: list[_Pending] = []
+        operand = children[0]
+        for child in children:
+            if isinstance(child, _Pending):
+                pending.append(child)
+            elif not isinstance(child, Token):
+                operand = child
+            elif child.type == "PREFIX":
+                pending.append(_Pending(child, PREFIX_LEVELS[child.text], ()))
+            else:
+                level, groups_to = INFIX[child.text]
+                while pending and pending[-1].level >= level + (groups_to != "left"):
+                    operand = pending.pop().complete(operand)
+                if groups_to == "neither" and pending and pending[-1].level == level:
+                    raise refusal(child.span, "comparisons do not chain", "write `a < b && b < c`")
+                pending.append(_Pending(child, level, (operand,)))
+        while pending:
+            operand = pending.pop().complete(operand)
+        whole: Term = operand
+        return whole
+
+    def if_then(self, children: Children) -> _Pending:
+        return _Pending(children[0], CONDITIONAL_LEVEL, (children[1], children[3]))
+
+    def name(self, children: Children) -> Term:
+        return Application(children[0].text, (), children[0].span)
+
+    def application(self, children: Children) -> Term:
+        name, _, arguments, close = children
+        return Application(name.text, arguments, name.span.to(close.span))
+
+    def number(self, children: Children) -> Term:
+        return Number(integer(children[0].text), children[0].span)
+
+    def quoted(self, children: Children) -> Term:
+        token = children[0]
+        text = _unescaped(token)
+        if token.type == "CHARACTER" and len(text) != 1:
+            raise refusal(token.span, "single quotes hold one character", 'a string is written "like this"')
+        return Quoted(text, token.type == "CHARACTER", token.span)
+
+    def empty_list(self, children: Children) -> Term:
+        return ListTerm((), None, children[0].span.to(children[1].span))
+
+    def list_term(self, children: Children) -> Term:
+        opening, items, _, tail, closing = children
+        return ListTerm(items, tail, opening.span.to(closing.span))
+
+    def bracketed(self, children: Children) -> Term:
+        term: Term = children[1]
+        term.span = children[0].span.to(children[2].span)
+        return term
+
+
+def _declared_name(token: Token) -> str:
+    """`007` declares the constant that `7` means."""
+    return decimal(integer(token.text)) if token.text[0] in "0123456789" else token.text
+
+
+def _defined_by(header: Formula) -> tuple[str, list[Term]]:
+    if header.relation is not None:
+        return header.relation, list(header.inputs)
+    left = header.inputs[0]
+    if not header.outputs:
+        hint = "write `name(patterns) = result`, or `name: SORTS -> SORT` to declare a symbol"
+        if isinstance(left, Application) and left.name == "==":
+            hint = "`==` compares; an equation is written with `=`"
+        raise refusal(header.span, "expected `=` and a result after this", hint)
+    if not isinstance(left, Application):
+        raise refusal(left.span, "an equation starts with the symbol that it defines")
+    return left.name, list(left.arguments)
+
+
+def _unescaped(token: Token) -> str:
+    def meaning(escape: re.Match[str]) -> str:
+        if escape[1] and is_character(int(escape[1], 16)):
+            return chr(int(escape[1], 16))
+        if escape[2] in ESCAPES:
+            return ESCAPES[escape[2]]
+        start = token.span.start + 1
+        span = Span(token.span.source, start + escape.start(), start + escape.end())
+        hint = r"the escapes are \n \t \r \\ \" \' and \u{e9}, a code point in hexadecimal"
+        raise refusal(span, f"`{escape[0]}` is not a character", hint)
+
+    if re.search("[\ud800-\udfff]", token.text):  # bytes of a command line that could not be decoded
+        raise refusal(token.span, "this is not valid UTF-8")
+    return re.sub(r"\\(?:u\{([0-9a-fA-F]{1,6})\}|(.))", meaning, token.text[1:-1])

@@ -1,0 +1,80 @@
+"""Reading source files as people save them."""
+
+import codecs
+import re
+from pathlib import Path
+
+from fpl.core.diagnostics import error
+from fpl.core.errors import CheckError
+from fpl.core.limits import MEGABYTE
+from fpl.core.source import Source, Span
+
+LARGEST_FILE = 64 * MEGABYTE
+
+# The little-endian mark of UTF-32 begins with that of UTF-16, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+def read_source(path: Path, wanted_at: Span | None = None) -> Source:
+    """The text of a file, or a `CheckError`: at the import `wanted_at`, if that is what cannot be met."""
+    name = str(path)
+    try:
+        with path.open("rb") as file:
+            data = file.read(LARGEST_FILE + 1)
+    except (OSError, ValueError) as fault:
+        reason = "it is a folder" if isinstance(fault, IsADirectoryError) else _reason(fault)
+    else:
+        if len(data) <= LARGEST_FILE:
+            return text_source(name, _decode(name, data))
+        reason = f"it is larger than {LARGEST_FILE // MEGABYTE} MB"
+    code = "import" if wanted_at else "file"
+    raise CheckError([error(code, wanted_at or _start_of(name), f"cannot read {name}: {reason}")])
+
+
+def text_source(name: str, text: str) -> Source:
+    """A source whose lines end in `\\n`, without the marks that editors put at either end."""
+    text = text.removeprefix("\ufeff").removesuffix("\x1a")
+    return Source(name, text.replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def _reason(fault: OSError | ValueError) -> str:
+    return str(getattr(fault, "strerror", None) or fault).lower()
+
+
+def _start_of(name: str) -> Span:
+    return Span(Source(name, ""), 0, 0)
+
+
+def _decode(name: str, data: bytes) -> str:
+    mark, encoding = next((each for each in _MARKS if data.startswith(each[0])), (b"", ""))
+    data, encoding = data.removeprefix(mark), encoding or _unmarked_encoding(data)
+    shown = data.decode(encoding, errors="replace")
+    if "\0" in shown:
+        raise CheckError([error("file", _start_of(name), f"{name} is a binary file, not text")])
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as fault:
+        start = len(text_source(name, data[: fault.start].decode(encoding, errors="replace")).text)
+        span = Span(text_source(name, shown), start, start + 1)
+        message = f"the file is read as {encoding.upper()}, but the byte 0x{data[fault.start]:02X} is not"
+        raise CheckError([error("file", span, message, hint="save the file as UTF-8")]) from None
+
+
+def _unmarked_encoding(data: bytes) -> str:
+    """Programs are mostly ASCII, so in UTF-16 most of either the odd or the even bytes are zero."""
+    sample = data[:4096]
+    if sample[1::2].count(0) * 4 > len(sample):
+        return "utf-16-le"
+    if sample[0::2].count(0) * 4 > len(sample):
+        return "utf-16-be"
+    # Damaged UTF-8 must not pass for Windows-1252: its strings would be misread without a word.
+    text = data.decode("utf-8", errors="surrogateescape")
+    damaged = len(re.findall("[\udc80-\udcff]", text))
+    intact = len(re.findall("[^\0-\x7f\udc80-\udcff]", text)) if damaged else 0
+    return "windows-1252" if damaged > 2 * intact else "utf-8"

@@ -1,0 +1,109 @@
+"""Modules and terms as FPL text that reads back as the same program."""
+
+from collections.abc import Mapping
+
+from fpl.core.equations import DataDeclaration, Declaration, Equation, Formula, Module, SortTerm
+from fpl.core.literals import decimal, quoted
+from fpl.core.notation import applied, separated, tree_text
+from fpl.core.terms import Application, Conditional, ListTerm, Number, Quoted, Term, children
+from fpl.syntax.operators import ATOM_LEVEL, CONDITIONAL_LEVEL, INFIX, PREFIX_LEVELS
+from fpl.syntax.spelling import respellings
+
+_LINE_WIDTH = 100
+
+# A term, with the loosest level that it may have in its place without brackets.
+_Part = tuple[Term, int]
+
+
+def module_text(module: Module) -> str:
+    """Imports, sorts, then each symbol's declaration with its equations, in their order."""
+    printer = Printer(respellings(module) if module.is_rewrite_system else {})
+    equations: dict[str, list[str]] = {}
+    for equation in module.equations:
+        equations.setdefault(equation.name, []).append(printer.equation(equation))
+    functions = [each for each in module.declarations if each.name in equations]
+    paragraphs = [
+        [f"import {quoted(each.name) if each.is_file else each.name}" for each in module.imports],
+        [printer.data(each) for each in module.data],
+        [printer.declaration(each) for each in module.declarations if each.name not in equations],
+        *([printer.declaration(each), *equations.pop(each.name, ())] for each in functions),
+        [f"% EVAL {', '.join(map(printer.formula, goal))}" for goal in module.goals],
+    ]
+    return "\n".join("\n".join(lines) + "\n" for lines in paragraphs if lines)
+
+
+class Printer:
+    """`spellings` gives the text for names that cannot be written as they are."""
+
+    def __init__(self, spellings: Mapping[str, str]) -> None:
+        self.spellings = spellings
+
+    def name(self, name: str) -> str:
+        return self.spellings.get(name, name)
+
+    def declaration(self, declaration: Declaration) -> str:
+        inputs = " x ".join(map(self.sort, declaration.inputs))
+        outputs = " x ".join(map(self.sort, declaration.outputs)) or "()"
+        return f"{self.name(declaration.name)}: {inputs}{' ' if inputs else ''}-> {outputs}"
+
+    def data(self, data: DataDeclaration) -> str:
+        constructors = [self.sort(SortTerm(each.name, each.inputs, each.span)) for each in data.constructors]
+        line = f"data {self.sort(data.sort)} = {' | '.join(constructors)}"
+        return (
+            line if len(line) <= _LINE_WIDTH else line.replace(" = ", "\n    = ").replace(" | ", "\n    | ")
+        )
+
+    def sort(self, sort: SortTerm) -> str:
+        return "".join(applied(self.name(sort.name), [self.sort(each) for each in sort.arguments]))
+
+    def equation(self, equation: Equation) -> str:
+        if equation.is_relational:
+            header = self.formula(Formula(equation.name, equation.patterns, equation.results, equation.span))
+        else:
+            call = Application(equation.name, equation.patterns, equation.span)
+            header = self.formula(Formula(None, [call], equation.results, equation.span))
+        left = ", ".join([header, *["otherwise"] * equation.otherwise, *map(self.formula, equation.guards)])
+        if not equation.right_part:
+            return left
+        right = [self.formula(each) for each in equation.right_part]
+        line = f"{left} <- {', '.join(right)}"
+        return line if len(line) <= _LINE_WIDTH else f"{left} <-\n    " + ",\n    ".join(right)
+
+    def formula(self, formula: Formula) -> str:
+        inputs, outputs = ([self.term(each) for each in terms] for terms in (formula.inputs, formula.outputs))
+        if formula.relation is None:
+            return " = ".join(inputs + outputs)
+        parts = f"in: {', '.join(inputs)}".rstrip(), f"out: {', '.join(outputs)}".rstrip()
+        return f"{self.name(formula.relation)}({'; '.join(parts)})"
+
+    def term(self, term: Term) -> str:
+        return tree_text((term, CONDITIONAL_LEVEL), self.bracketed, width=None)
+
+    def bracketed(self, part: _Part) -> list[str | _Part]:
+        level, pieces = self.layout(part[0])
+        return pieces if level >= part[1] else ["(", *pieces, ")"]
+
+    def layout(self, term: Term) -> tuple[int, list[str | _Part]]:
+        """The level of the term's outermost operator, and its pieces."""
+        parts = [(each, CONDITIONAL_LEVEL) for each in children(term)]
+        match term:
+            case Number(value):
+                return ATOM_LEVEL, [decimal(value)]
+            case Quoted(text, is_character):
+                return ATOM_LEVEL, [quoted(text, "'" if is_character else '"')]
+            case ListTerm(_, tail):
+                rest: list[str | _Part] = [" | ", parts.pop()] if tail else []
+                return ATOM_LEVEL, ["[", *separated(parts), *rest, "]"]
+            case Conditional():
+                return CONDITIONAL_LEVEL, ["if ", parts[0], " then ", parts[1], " else ", parts[2]]
+            case Application(name, (left, right)) if name in INFIX:
+                level, side = INFIX[name]
+                return level, [
+                    (left, level + (side != "left")),
+                    f" {name} ",
+                    (right, level + (side != "right")),
+                ]
+            case Application(name, (operand,)) if name in PREFIX_LEVELS:
+                level = PREFIX_LEVELS[name]
+                return level, ["not ", (operand, level)] if name == "not" else [name, (operand, ATOM_LEVEL)]
+        return ATOM_LEVEL, applied(self.name(term.name), parts)

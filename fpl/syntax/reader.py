@@ -1,0 +1,97 @@
+"""The reader for `.fpl` files and goals. Each statement is parsed alone, so one error hides no other."""
+
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any, cast
+
+import lark
+
+from fpl.core.cache import cache_folder
+from fpl.core.diagnostics import Diagnostic
+from fpl.core.equations import DataDeclaration, Declaration, Equation, Formula, Import, Module
+from fpl.core.errors import CheckError
+from fpl.core.source import Source, Span
+from fpl.syntax.builder import Builder, refusal
+from fpl.syntax.tokens import CLOSERS, OPENERS, Token, is_declaration, statements, tokens
+
+DEEPEST_SORT = 100
+
+
+def read_module(source: Source) -> tuple[Module, list[Diagnostic]]:
+    """The statements that can be read, and a syntax error for each of the others."""
+    module = Module(source)
+    diagnostics: list[Diagnostic] = []
+    for statement in statements(source):
+        try:
+            if is_declaration(statement):
+                _bound_nesting(statement)
+            match _parse(statement, "statement"):
+                case Import() as read:
+                    module.imports.append(read)
+                case DataDeclaration() as read:
+                    module.data.append(read)
+                case Declaration() as read:
+                    module.declarations.append(read)
+                case Equation() as read:
+                    module.equations.append(read)
+        except CheckError as fault:
+            diagnostics += fault.diagnostics
+            module.broken.update(token.text for token in statement)
+    return module, diagnostics
+
+
+def read_goal(source: Source) -> Sequence[Formula]:
+    """A list of invocations, or one term alone. Raises `CheckError`."""
+    goal = list(tokens(source))
+    if goal and goal[-1].type == "DOT":
+        goal.pop()
+    if not goal:
+        raise refusal(Span(source, 0, 0), "the goal is empty", "give a term, such as `1 + 2`")
+    formulas: Sequence[Formula] = _parse(goal, "goal")
+    return formulas
+
+
+@cache
+def _parser() -> lark.Lark:
+    """lark keeps the tables in the file, and makes them again if that is damaged or out of date."""
+    folder = cache_folder()
+    return lark.Lark(
+        Path(__file__).with_name("fpl.lark").read_text(encoding="utf-8"),
+        parser="lalr",
+        lexer="basic",
+        start=["statement", "goal"],
+        transformer=Builder(),
+        cache=str(folder / "fpl.tables") if folder else False,
+    )
+
+
+def _parse(statement: list[Token], start: str) -> Any:
+    """Our tokens stand in for lark's, of which the parser reads only the type."""
+    parser = _parser().parse_interactive("", start)
+    for index, token in enumerate([*statement, statement[-1]._replace(type="$END")]):
+        try:
+            result = parser.feed_token(cast(lark.Token, token))
+        except lark.UnexpectedToken:
+            from fpl.syntax.slips import unexpected
+
+            raise CheckError([unexpected(statement, index, _accepted(statement[:index], start))]) from None
+    return result
+
+
+def _accepted(prefix: list[Token], start: str) -> set[str]:
+    """The terminals that could follow. The failed parser may have reduced past some, so start again."""
+    parser = _parser().parse_interactive("", start)
+    for token in prefix:
+        parser.feed_token(cast(lark.Token, token))
+    stack = parser.parser_state.value_stack
+    stack[:] = [None] * len(stack)  # lark would copy the terms for each trial, by recursion
+    return set(parser.accepts())  # type: ignore[no-untyped-call]
+
+
+def _bound_nesting(declaration: list[Token]) -> None:
+    depth = 0
+    for token in declaration:
+        depth += (token.type in OPENERS) - (token.type in CLOSERS)
+        if depth > DEEPEST_SORT:
+            raise refusal(token.span, f"a declared sort may nest at most {DEEPEST_SORT} deep")

@@ -1,0 +1,193 @@
+"""Messages for syntax errors, with hints for habits that people bring from other languages."""
+
+import unicodedata
+from collections.abc import Collection
+
+from fpl.core.diagnostics import Diagnostic, Label, error
+from fpl.core.source import Span
+from fpl.syntax.operators import KEYWORDS
+from fpl.syntax.tokens import CLOSERS, OPENERS, Token, is_declaration
+
+_COMMENT = "a comment starts with `%`"
+_QUOTES = "use straight quotes: \"text\" for a string, 'c' for a character"
+_UNEQUAL = "write `!=`"
+_DIVISION = "divide with `div`; the remainder is `mod`"
+_HINTS = {
+    "::": "a declaration has one colon: `f: INT x INT -> INT`; a list is `[head | tail]`",
+    ":-": "an equation is written `header, guards <- invocations`",
+    ":=": "an equation is written with `=`",
+    "=<": "write `<=`",
+    "=>": "write `>=` to compare, or `->` in a declaration",
+    "=:=": "write `==`",
+    "/=": _UNEQUAL,
+    "\\=": _UNEQUAL,
+    "<>": _UNEQUAL,
+    "\\+": "write `not`",
+    "!": "write `not` to negate; there is no cut, as guards choose the equation",
+    "&": "write `&&`",
+    "/": _DIVISION,
+    "÷": _DIVISION,
+    "//": f"{_DIVISION}; {_COMMENT}",
+    "--": _COMMENT,
+    "..": "there are no ranges: `import lists` has `range(low, high)`",
+    "\\": "there are no anonymous functions: every function is declared by name",
+    "and": "write `&&`",
+    "or": "write `||`",
+    "is": "data flows from left to right: write `n - 1 = m`",
+    "where": "name a value after `<-`: `f(x) = y * y <- x + 1 = y`",
+    "elif": "write `else if`",
+    **dict.fromkeys(("**", "^"), "there is no power operator: `import integers` has `power(base, exponent)`"),
+    **dict.fromkeys("“”‘’„«»`´", _QUOTES),
+    **dict.fromkeys("−–—", "write a plain minus sign, `-`"),
+    **dict.fromkeys("{}", "lists use `[ ]`, and records are constructors: `data POINT = point(INT, INT)`"),
+}
+_FIRST_WORDS = {
+    **dict.fromkeys(
+        ("def", "fun", "func", "fn", "function"), "declare `f: INT -> INT`, then write `f(x) = ...`"
+    ),
+    **dict.fromkeys(
+        ("type", "class", "enum", "sort"), "declare a sort with `data NAME = first | second(INT)`"
+    ),
+    **dict.fromkeys(("from", "use", "include"), 'write `import lists` or `import "file.fpl"`'),
+    "let": "declare `name: -> SORT`, then write `name = ...`",
+    "module": "a file is a module, and needs no heading",
+}
+_WANTED = {
+    "NUMBER": "a term", "_EQUALS": "`=`", "THEN": "`then`", "ELSE": "`else`", "_ARROW": "`->`",
+    "_COMMA": "`,`", "CLOSE": "`)`", "CLOSE_LIST": "`]`", "OUT": "`out:`",
+}  # fmt: skip
+
+
+def unexpected(statement: list[Token], index: int, accepted: Collection[str]) -> Diagnostic:
+    """The parser could not take `statement[index]`, or the end, but could take the `accepted` terminals."""
+    opened = _open_brackets(statement[:index])
+    wanted = _wanted(statement, accepted)
+    if index == len(statement):
+        last = statement[-1].span
+        if opened:
+            bracket = opened[-1]
+            return error("syntax", bracket.span, f"this `{bracket.text}` is never closed")
+        message = f"expected {wanted or 'more'} after `{last.excerpt()}`"
+        return error(
+            "syntax", Span(last.source, last.end, last.end), message, hint=_at_end(statement, accepted)
+        )
+    token = statement[index]
+    if token.type == "STRAY" and (stray := _stray(token)):
+        return stray
+    message = f"unexpected `{token.span.excerpt(30)}`" + (f": expected {wanted}" if wanted else "")
+    if opened and (token.type in CLOSERS or opened[-1].span.line != token.span.line):
+        label = Label(opened[-1].span, f"this needs its `{OPENERS[opened[-1].type]}`")
+        return error("syntax", token.span, message, label, hint=_hint(statement, index, inside=True))
+    return error("syntax", token.span, message, hint=_hint(statement, index, inside=bool(opened)))
+
+
+def _open_brackets(tokens: list[Token]) -> list[Token]:
+    opened = []
+    for token in tokens:
+        if token.type in OPENERS:
+            opened.append(token)
+        elif token.type in CLOSERS:
+            opened.pop()
+    return opened
+
+
+def _wanted(statement: list[Token], accepted: Collection[str]) -> str:
+    words = [word for terminal, word in _WANTED.items() if terminal in accepted]
+    if "NAME" in accepted and is_declaration(statement) and not {"_ARROW", "$END"} & set(accepted):
+        if statement[0].type == "IMPORT":
+            return "a module's name, or a file's in quotes"
+        return "a constructor" if "NUMBER" in accepted else "a sort"
+    if "NUMBER" in accepted:
+        return "a term"
+    if "$END" in accepted:
+        words.append("the end of the line")
+    if "OPERATOR" in accepted and not is_declaration(statement):
+        words.insert(0, "an operator")
+    return " or ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
+
+
+def _stray(token: Token) -> Diagnostic | None:
+    start = Span(token.span.source, token.span.start, token.span.start + 1)
+    first = token.text[0]
+    if token.text.startswith("/*"):
+        return error("syntax", start, "this comment is never closed", hint="end it with `*/`")
+    if first in "\"'":
+        return error("syntax", start, "this quote is not closed on its line", hint=r"a line break is `\n`")
+    if first == "#":
+        return error("syntax", start, "unexpected `#`", hint=_COMMENT)
+    if first.isdigit():
+        hint = "numbers are whole, and in the digits 0 to 9; a name does not start with a digit"
+        return error("syntax", token.span, f"`{token.span.excerpt(30)}` is not a number", hint=hint)
+    if not first.isprintable():
+        name = unicodedata.name(first, "a control character").lower()
+        return error("syntax", start, f"unexpected character U+{ord(first):04X} ({name})", hint="delete it")
+    return None
+
+
+def _at_end(statement: list[Token], accepted: Collection[str]) -> str | None:
+    if "ELSE" in accepted:
+        return "an `if` always has an `else`; to go on over several lines, indent them"
+    if "_ARROW" in accepted:
+        return f"a constant is declared `{statement[0].text}: -> SORT`"
+    return "a statement goes on over the next line only if that is indented deeper"
+
+
+def _hint(statement: list[Token], index: int, inside: bool) -> str | None:
+    token, before = statement[index], statement[max(index - 1, 0)]
+    words = [each.text for each in statement[:index]]
+    if token.text in _HINTS:
+        return _HINTS[token.text]
+    if index == 1 and before.text in _FIRST_WORDS:
+        return _FIRST_WORDS[before.text]
+    if index == 0:
+        return _keyword_hint(token) or "to go on with the statement above, indent this line"
+    if token.span.line > before.span.line and not inside:
+        return "this line is indented deeper than the one above, so it continues that statement"
+    if is_declaration(statement):
+        return _declaration_hint(statement[0], token)
+    match token.type:
+        case "THEN" if "if" in words:
+            return "`if(` is read as a call: put a space after `if`"
+        case "IN" | "OUT":
+            return "a relation is invoked as `r(in: a, b; out: c, d)`, and not inside a term"
+        case "_EQUALS":
+            return "compare with `==`" if inside or "if" in words else "separate invocations with `,`"
+        case "BAR" if not inside:
+            return "guards follow the result: `f(x) = result, guard`"
+        case "_COLON" if "=" not in words and not inside:
+            return "a declaration starts with one name: `f: INT x INT -> INT`"
+        case "_COLON":
+            return "a list with a head and a tail is written `[head | tail]`"
+        case "CLOSE" if before.type == "OPEN":
+            return "a constant is written without brackets"
+        case "_COMMA" if inside:
+            return "there are no tuples: use a constructor, or a relation with several outputs"
+        case "IF" | "OTHERWISE" if "<-" not in words:
+            return "guards follow a comma: `f(x) = a, x > 0` and `f(x) = b, otherwise`"
+        case "OTHERWISE":
+            return "`otherwise` is a guard, so it goes before `<-`"
+        case "_ARROW":
+            return "an equation is written with `=`, and a declaration with `name: SORTS -> SORT`"
+        case "DOT" | "_SEMICOLON" if not inside:
+            return "each equation needs a line of its own"
+        case "NAME" | "NUMBER" | "STRING" | "OPEN_LIST" if before.type == "NAME":
+            if "let" in words or "case" in words:
+                return "there is no `let` or `case`: write `f(x) = y * y <- x + 1 = y`, or more equations"
+            return f"arguments go in brackets: `{before.text}({token.span.excerpt(20)}, ...)`"
+    return _keyword_hint(token) or _keyword_hint(before)
+
+
+def _declaration_hint(first: Token, token: Token) -> str | None:
+    if first.type == "DATA":
+        return "write `data TREE(a) = leaf | node(TREE(a), a, TREE(a))`"
+    if first.type == "IMPORT":
+        return _FIRST_WORDS["from"]
+    if token.type == "OPEN_LIST":
+        return "the sort of lists is `LIST(a)`"
+    return "inputs are separated by `x`, before one arrow: `f: INT x INT -> INT`"
+
+
+def _keyword_hint(token: Token) -> str | None:
+    if token.text in KEYWORDS and token.type != "NAME":
+        return f"`{token.text}` is a keyword; it is a name only directly before `(` or `:`"
+    return None

@@ -1,0 +1,168 @@
+"""FPL text as tokens, and tokens as statements.
+
+The grammar in `fpl.lark` declares its terminals and leaves them to this module, because what a word
+is depends on its neighbours: `if(` and `pred:` are names, and `-` is prefix where no operand ends.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from fpl.core.source import Source, Span
+from fpl.syntax.operators import INFIX, KEYWORDS, PREFIX_LEVELS
+
+
+class Token(NamedTuple):
+    """`type` is a terminal of the grammar, or `STRAY` for text that FPL has no use for."""
+
+    type: str
+    text: str
+    span: Span
+
+
+_BLANK = r"\s\ufeff\u200b\u2060"
+_COMBINING = r"\u0300-\u036f\u0483-\u0489\u0591-\u05bd\u064b-\u065f\u0900-\u0dff\u0e31-\u0e4e\u3099\u309a"
+_TOKEN = re.compile(
+    rf"""
+    (?: [{_BLANK}]+ | %[^\n]* | /\*.*?\*/ )*+
+    (?: (?P<NAME> [^\W\d][\w'{_COMBINING}]* )
+      | (?P<NUMBER> [0-9]++ (?!\w|\.[0-9]) )
+      | (?P<STRING> "(?:[^"\\\n]|\\[^\n])*+" )
+      | (?P<CHARACTER> '(?:[^'\\\n]|\\[^\n])*+' )
+      | (?P<MARK> [(),\[\]] | <- | -> | :(?=->) | == | != | <= | >= | \+\+ | && | \|\| )
+      | (?P<STRAY> /\*.* | ["'][^\n]* | \d[\w.]* | :: | :- | := | =< | => | =:= | /= | \\= | \\\+ | <> | \*\*
+                 | // | \.\. | --(?=[ ]) | \#[^\n]* )
+      | (?P<SINGLE> . )
+      | \Z )
+    """,
+    re.VERBOSE | re.DOTALL,
+)
+_SPELLINGS = {
+    "←": "<-", "→": "->", "∀": "forall", "∃": "exists", "¬": "not",
+    "∧": ",", "∨": ";", "≠": "!=", "≤": "<=", "≥": ">=",
+}  # fmt: skip
+_PUNCTUATION = {
+    "(": "OPEN", ")": "CLOSE", "[": "OPEN_LIST", "]": "CLOSE_LIST", ",": "_COMMA", ";": "_SEMICOLON",
+    "|": "BAR", "=": "_EQUALS", ":": "_COLON", "->": "_ARROW", "<-": "BACK_ARROW", "×": "TIMES", ".": "DOT",
+}  # fmt: skip
+_ENDS_OPERAND = frozenset(("NAME", "NUMBER", "STRING", "CHARACTER", "CLOSE", "CLOSE_LIST"))
+_BEFORE_COLON = re.compile(r"[^\S\n]*:(?!-(?!>))")
+_BEFORE_BRACKET = re.compile(r"[^\S\n]*\(")
+_INDENT = re.compile(r"[^\S\n]*")
+OPENERS = {"OPEN": ")", "OPEN_LIST": "]"}
+CLOSERS = frozenset(("CLOSE", "CLOSE_LIST"))
+
+
+def tokens(source: Source) -> Iterator[Token]:
+    text = source.text
+    previous = ""
+    previous_end = 0
+    for match in _TOKEN.finditer(text):
+        kind = match.lastgroup
+        if kind is None:
+            return
+        start, end = match.span(kind)
+        word = match[kind]
+        if word in _PUNCTUATION:
+            kind = _PUNCTUATION[word]
+        elif kind in ("MARK", "SINGLE") or word in KEYWORDS:
+            follows_operand = previous in _ENDS_OPERAND and text.find("\n", previous_end, start) < 0
+            kind = _kind_of_reserved(word, text, end, follows_operand, previous in _ENDS_OPERAND)
+            word = _SPELLINGS.get(word, word)
+        elif kind == "NAME":
+            if word in ("in", "out") and previous in ("OPEN", "_SEMICOLON", "_COMMA"):
+                kind = word.upper() if _BEFORE_COLON.match(text, end) else kind
+            elif not word.isascii():
+                word = unicodedata.normalize("NFC", word)
+        previous, previous_end = kind, end
+        yield Token(kind, word, Span(source, start, end))
+
+
+def _kind_of_reserved(written: str, text: str, end: int, follows_operand: bool, may_be_infix: bool) -> str:
+    """An operator or keyword that starts a line may be infix or not: `statements` settles that."""
+    word = _SPELLINGS.get(written, written)
+    if word in _PUNCTUATION:
+        return _PUNCTUATION[word]
+    if word not in INFIX and word not in KEYWORDS:
+        return "STRAY"
+    if _BEFORE_COLON.match(text, end):
+        return "NAME"
+    if word in INFIX:
+        return "OPERATOR" if may_be_infix else _kind_before_operand(word, text, end)
+    if written == word and text.startswith("(", end) and not (follows_operand and word in ("then", "else")):
+        return "NAME"
+    return "PREFIX" if word in PREFIX_LEVELS else word.upper()
+
+
+def _kind_before_operand(operator: str, text: str, end: int) -> str:
+    if _BEFORE_BRACKET.match(text, end):
+        return "NAME"
+    return "PREFIX" if operator in PREFIX_LEVELS else "OPERATOR"
+
+
+def statements(source: Source) -> Iterator[list[Token]]:
+    """Split at the end of a line, unless a bracket is open or the next line is indented deeper.
+
+    A bracket that is never closed ends with its statement's indentation, so that what follows is read.
+    """
+    every = list(tokens(source))
+    closed_at = _closing_brackets(every)
+    text = source.text
+    first = 0
+    while first < len(every):
+        indent = _indent(text, every[first])
+        last = first
+        while True:
+            last = closed_at.get(last, last)
+            if last + 1 == len(every):
+                break
+            following = every[last + 1]
+            starts_line = text.find("\n", every[last].span.end, following.span.start) >= 0
+            if starts_line and _indent(text, following) <= indent:
+                break
+            last += 1
+        yield from _parts(every[first : last + 1])
+        first = last + 1
+
+
+def _closing_brackets(every: list[Token]) -> dict[int, int]:
+    closed_at = {}
+    opened = []
+    for index, token in enumerate(every):
+        if token.type in OPENERS:
+            opened.append(index)
+        elif token.type in CLOSERS and opened:
+            closed_at[opened.pop()] = index
+    return closed_at
+
+
+def _indent(text: str, token: Token) -> int:
+    blank = _INDENT.match(text, text.rfind("\n", 0, token.span.start) + 1)
+    return len(blank[0].expandtabs()) if blank else 0
+
+
+def is_declaration(statement: list[Token]) -> bool:
+    return statement[0].type in ("DATA", "IMPORT") or (len(statement) > 1 and statement[1].type == "_COLON")
+
+
+def _parts(statement: list[Token]) -> Iterator[list[Token]]:
+    """Drop a final dot, split declarations at `;`, and settle what the first token of each part is."""
+    if statement[-1].type == "DOT" and len(statement) > 1:
+        statement.pop()
+    parts = [statement]
+    if is_declaration(statement):
+        parts = [[]]
+        for token in statement:
+            if token.type == "_SEMICOLON":
+                parts.append([])
+            else:
+                parts[-1].append(token)
+    for part in filter(None, parts):
+        kind, word, span = part[0]
+        if kind == "OPERATOR":
+            kind = _kind_before_operand(word, span.source.text, span.end)
+        if len(part) > 1 and part[1].type == "_COLON" and kind in ("NAME", "NUMBER", "IN", "OUT"):
+            kind = "DECLARED"
+        part[0] = Token(kind, word, span)
+        yield part

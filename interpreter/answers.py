@@ -1,0 +1,72 @@
+"""A goal's answer as source text, produced while it is computed."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from fpl.core.builtins import CONS, LIST, is_string
+from fpl.core.literals import decimal, escape, literal_text
+from fpl.core.program import Goal
+from fpl.core.sorts import AnySort, Constructor, Sort
+from fpl.interpreter.closures import NUMERAL, settled
+from fpl.interpreter.linker import Linker
+from fpl.interpreter.machine import Machine
+
+
+def answer_text(goal: Goal, linker: Linker, machine: Machine, numerals: bool) -> Iterator[str]:
+    """Each piece is given before what follows it is evaluated, and nothing that is printed is kept."""
+    terms = linker.terms(goal.roots(), goal.places)[::-1]
+    for _ in goal.demands:
+        machine.evaluate(terms.pop())
+    for output in goal.outputs:
+        pending: list[Any] = [(machine.evaluate(terms.pop()), output.sort, False)]
+        if output.name is not None:
+            yield f"{output.name} = "
+        yield from _value_text(pending, machine, numerals)
+        yield "\n"
+
+
+def _value_text(pending: list[Any], machine: Machine, numerals: bool) -> Iterator[str]:
+    """`pending` holds text, and `(term, sort, is the rest of a list)`."""
+    evaluate = machine.evaluate
+    known_fields: dict[tuple[Constructor, tuple[AnySort, ...]], tuple[AnySort, ...]] = {}
+    while pending:
+        value = pending.pop()
+        if type(value) is str:
+            yield value
+            continue
+        value, sort, is_rest = value
+        value = evaluate(value)
+        if type(value) is not tuple:
+            yield literal_text(value)
+            continue
+        constructor = value[0]
+        if not isinstance(sort, Sort):
+            sort = constructor.result
+        if is_string(sort):
+            yield '"'
+            while value[0] is CONS:
+                yield escape(str(evaluate(value[1])), '"')
+                value = evaluate(value[2])
+            yield '"'
+        elif constructor is CONS:
+            yield ", " if is_rest else "["
+            pending += (value[2], sort, True), (value[1], sort.arguments[0], False)
+        elif sort.family is LIST:
+            yield "]" if is_rest else "[]"
+        elif numerals and sort.family.counting:
+            count = 0
+            while type(value) is tuple and len(value) == 2:
+                count, value = count + 1, settled(value[1])
+                if type(value) is list and value[0].kind != NUMERAL:
+                    value = evaluate(value)
+            yield decimal(count + (value[1] if type(value) is list else 0))
+        elif len(value) == 1:
+            yield constructor.name
+        else:
+            yield constructor.name + "("
+            key = (constructor, sort.arguments)
+            sorts = known_fields.get(key) or known_fields.setdefault(key, constructor.field_sorts(sort))
+            pending.append(")")
+            for field in range(len(sorts), 1, -1):
+                pending += (value[field], sorts[field - 1], False), ", "
+            pending.append((value[1], sorts[0], False))

@@ -1,0 +1,108 @@
+"""Values, closures, and the steps that closures take.
+
+A value is an `int`, a one-character `str`, or a tuple `(constructor, field, ...)`. A field is a value
+or a closure.
+
+A closure is an invocation with its input bindings: the list `[step, input, ...]`. As its match goes on,
+the fields that it finds and the guards that it makes are appended, and `step` moves down the match
+tree. Applying an equation overwrites the list in place, so all who share it see the result:
+
+    [root of minus, 3, 1]  ->  [root of minus, 2, 0]  ->  [FORWARD, 2]  ->  [EVALUATED, 2]
+
+A closure thus holds all of its own progress, and can be left and taken up again by anyone at any time.
+Plain lists and tuples are used because Python makes and copies them several times faster than objects.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any, Final, NamedTuple
+
+from fpl.core.graph import Operation
+from fpl.core.source import Span
+
+Closure = list[Any]
+Value = Any
+
+# The kinds of step, with the fields of `Step` that each uses.
+UNIFY: Final = 0  # the value in `slot` chooses among `branches`, or else `following`
+INSTANTIATE: Final = 1  # append `constants`, then what `builds` make; go on to `following`
+REWRITE: Final = 2  # instantiate likewise, then become what `pick` picks; counts as `rewrites`
+DONE: Final = 3  # the value is in slot 1
+ARITHMETIC: Final = 4  # `data` is the function to apply to the inputs
+COMPARISON: Final = 5  # `data` is the results for less, equal and greater
+FORWARDING: Final = 6  # the value is that of slot 1
+NUMERAL: Final = 7  # slot 1 counts successors
+RACE: Final = 8  # `data` is the contenders, `slot` their standings; `following` is for when all are refuted
+FAIL: Final = 9
+CALLBACK: Final = 10  # `callback` is given the closure, and must move it on
+
+
+class Origin(NamedTuple):
+    """What a closure is an invocation of. Its inputs are in the `arity` slots from 1."""
+
+    operation: Operation
+    arity: int
+    span: Span | None
+
+
+# Picks a constructor or a step, then its operands, from a closure. The flag says that it was a step.
+Build = tuple[Callable[[Closure], Any], bool]
+
+
+class Step:
+    """One instruction. All kinds share one class, which keeps attribute access on Python's fast path."""
+
+    __slots__ = (
+        "branches",
+        "builds",
+        "callback",
+        "constants",
+        "data",
+        "following",
+        "kind",
+        "origin",
+        "pick",
+        "rewrites",
+        "slot",
+    )
+
+    kind: int
+    origin: Origin
+    slot: int
+    branches: dict[Any, Step]
+    following: Step
+    constants: Sequence[Any]
+    builds: Sequence[Build]
+    pick: Callable[[Closure], Any]
+    rewrites: int
+    data: Any
+    callback: Callable[[Closure], None]
+
+    def __init__(self, kind: int, **fields: Any) -> None:
+        self.kind = kind
+        for name, value in fields.items():
+            setattr(self, name, value)
+
+
+EVALUATED: Final = Step(DONE)
+FORWARD: Final = Step(FORWARDING)
+
+
+def settled(term: Any) -> Any:
+    """The value of a term if it has one yet, or else the closure that will give it. Forces nothing."""
+    while type(term) is list and (term[0] is EVALUATED or term[0] is FORWARD):
+        term = term[1]
+    return term
+
+
+def case_of(value: Value) -> Any:
+    """The constructor of a value, or the `INT` or `CHAR` itself."""
+    return value[0] if type(value) is tuple else value
+
+
+def instantiate(closure: Closure, step: Step) -> None:
+    """Append the closures and constructors of a guard or right part, with their inputs bound."""
+    closure += step.constants
+    for pick, is_closure in step.builds:
+        closure.append([*pick(closure)] if is_closure else pick(closure))

@@ -1,0 +1,181 @@
+"""EVAL, MATCH and UNIFY (Bellia, Degano and Levi, section 3), with structure sharing.
+
+In the paper the three call each other. Here UNIFY and MATCH hand back the closure that they need, and
+EVAL keeps those that wait on a stack of its own, so the depth of a computation costs no Python stack.
+
+    EVAL  isfact(2, 1)       MATCH makes the guard ndiv(in: 1, 2), and UNIFY needs its second output
+    EVAL    ndiv(in: 1, 2)   MATCH makes the guard lt(1, 2), and UNIFY needs it
+    EVAL      lt(1, 2)       is rewritten to lt(0, 1), and then to true
+    EVAL    ndiv(in: 1, 2)   goes on where it stopped, and is rewritten to out: 0, 1
+    EVAL  isfact(2, 1)       UNIFY finds s(...), which leaves one equation: false
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from fpl.core.limits import MEGABYTE, Limits
+from fpl.interpreter.closures import (
+    ARITHMETIC,
+    COMPARISON,
+    EVALUATED,
+    FAIL,
+    FORWARDING,
+    INSTANTIATE,
+    NUMERAL,
+    RACE,
+    REWRITE,
+    UNIFY,
+    Closure,
+    Step,
+    Value,
+    instantiate,
+)
+from fpl.interpreter.failures import Failure
+from fpl.interpreter.fairness import Turns
+from fpl.interpreter.memory import resident_bytes
+from fpl.interpreter.primitives import compare, compute, take_over, unfold_numeral
+
+# The machine pauses after this many steps of EVAL to change turns, and looks up at every 16th pause.
+_STEPS_PER_PAUSE = 400
+_PAUSES_PER_LOOK = 16
+# Arithmetic on numbers this large is slow enough to look at the limits after each operation.
+_HUGE = 1 << 100_000
+
+
+def unify(closure: Closure, step: Step) -> Closure | None:
+    """UNIFY: compare inputs with the patterns of all remaining equations at once, as far as they go.
+
+    The fields of a constructor that is found are appended to the closure, which binds the patterns'
+    variables. Stops at an input that is not evaluated yet, and gives it.
+    """
+    while step.kind == UNIFY:
+        value = closure[step.slot]
+        if type(value) is list:
+            if value[0] is not EVALUATED:
+                closure[0] = step
+                return value
+            value = closure[step.slot] = value[1]
+        if type(value) is not tuple:
+            step = step.branches.get(value) or step.following
+        elif value[0] in step.branches:
+            step = step.branches[value[0]]
+            closure += value
+        else:
+            step = step.following
+    closure[0] = step
+    return None
+
+
+def match(closure: Closure, step: Step) -> Closure | None:
+    """MATCH: walk down the symbol's match tree, making each guard when the walk comes to it.
+
+    Gives the closure that must be evaluated before the walk can go on, or `None` at a leaf.
+    """
+    while True:
+        if step.kind == INSTANTIATE:
+            instantiate(closure, step)
+            step = step.following
+        needed = unify(closure, step)
+        step = closure[0]
+        if step.kind != INSTANTIATE:
+            return needed
+
+
+class Machine:
+    """One run: its limits and its count of rewrites.
+
+    `on_progress` is called every few milliseconds. If it raises, the run ends with that exception.
+    """
+
+    def __init__(self, limits: Limits, on_progress: Callable[[], None] | None = None) -> None:
+        self.limits = limits
+        self.on_progress = on_progress
+        self.rewrites = 0
+        self._fuel = _STEPS_PER_PAUSE
+        self._pauses = 0
+        self._most_bytes = resident_bytes() + limits.megabytes * MEGABYTE
+
+    def evaluate(self, closure: Any) -> Value:
+        """EVAL: rewrite a closure until it has an outermost constructor. A value is its own value.
+
+        Raises `Failure` or `LimitError`. After either, the closures are still fit to be evaluated.
+        """
+        if type(closure) is not list:
+            return closure
+        stack: list[Closure] = []
+        turns = Turns(stack)
+        fuel, rewrites = self._fuel, self.rewrites
+        most_rewrites = self.limits.steps
+        try:
+            while True:
+                step = closure[0]
+                if step is EVALUATED:
+                    if not stack:
+                        return closure[1]
+                    closure = stack.pop()
+                    step = closure[0]
+                fuel -= 1
+                if fuel < 0:
+                    self.rewrites = rewrites
+                    fuel = _STEPS_PER_PAUSE + len(turns.heights)
+                    closure = self._pause(turns) or closure
+                    continue
+                kind = step.kind
+                if kind <= INSTANTIATE:
+                    needed = match(closure, step)
+                    if needed is not None:
+                        stack.append(closure)
+                        closure = needed
+                        continue
+                    step = closure[0]
+                    kind = step.kind
+                if kind == REWRITE:
+                    if rewrites == most_rewrites and step.rewrites:
+                        raise self.limits.out_of_steps()
+                    rewrites += step.rewrites
+                    # As `instantiate` does. Calling it here would cost a tenth of the machine's speed.
+                    closure += step.constants
+                    for pick, is_closure in step.builds:
+                        closure.append([*pick(closure)] if is_closure else pick(closure))
+                    closure[:] = step.pick(closure)
+                    continue
+                needed = None
+                if kind == ARITHMETIC:
+                    needed = compute(closure, step)
+                    if needed is None and type(closure[1]) is int and abs(closure[1]) > _HUGE:
+                        self.look_up()
+                elif kind == COMPARISON:
+                    needed = compare(closure, step)
+                elif kind == FORWARDING:
+                    take_over(closure)
+                elif kind == NUMERAL:
+                    unfold_numeral(closure, step)
+                elif kind == RACE:
+                    needed = turns.enter(closure, step)
+                elif kind == FAIL:
+                    closure = turns.catch() or _fail(closure, stack)
+                else:
+                    step.callback(closure)
+                if needed is not None:
+                    stack.append(closure)
+                    closure = needed
+        finally:
+            self._fuel, self.rewrites = fuel, rewrites
+
+    def _pause(self, turns: Turns) -> Closure | None:
+        self._pauses += 1
+        if self._pauses % _PAUSES_PER_LOOK == 0:
+            self.look_up()
+        return turns.pause()
+
+    def look_up(self) -> None:
+        """Check time and memory, and report progress. Memory is what the process has gained in this run."""
+        self.limits.check_time()
+        if resident_bytes() > self._most_bytes:
+            raise self.limits.out_of_memory()
+        if self.on_progress:
+            self.on_progress()
+
+
+def _fail(closure: Closure, stack: list[Closure]) -> Closure:
+    raise Failure(closure, stack)

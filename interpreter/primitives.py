@@ -1,0 +1,81 @@
+"""The steps of built-in closures. Each gives the closure that it needs, or moves on and gives `None`."""
+
+from typing import Any
+
+from fpl.core.graph import Numeral
+from fpl.interpreter.closures import EVALUATED, FAIL, FORWARD, NUMERAL, Closure, Step, settled
+
+# A comparison gives the machine a chance to pause after this many constructors.
+_LONGEST_STRETCH = 64
+
+
+def compute(closure: Closure, step: Step) -> Closure | None:
+    """Arithmetic. Where there is no result, the closure moves to a failing step that holds the reason."""
+    left = closure[1]
+    if type(left) is list:
+        if left[0] is not EVALUATED:
+            return left
+        left = closure[1] = left[1]
+    right = closure[-1]
+    if type(right) is list:
+        if right[0] is not EVALUATED:
+            return right
+        right = closure[-1] = right[1]
+    try:
+        closure[:] = EVALUATED, step.data(left, right) if len(closure) == 3 else step.data(left)
+    except ArithmeticError as fault:
+        reason = "division by zero" if isinstance(fault, ZeroDivisionError) else str(fault)
+        closure[0] = Step(FAIL, origin=step.origin, data=reason)
+    return None
+
+
+def compare(closure: Closure, step: Step) -> Closure | None:
+    """By constructor, then by argument from the left, as far as the first difference.
+
+    Slots 1 and 2 hold the pair that is being compared. Slot 3, once there is one, holds the pairs
+    after it as `(left, right, rest)`, which ends with `None`.
+    """
+    left, right = closure[1], closure[2]
+    if type(left) is int and type(right) is int:
+        closure[:] = EVALUATED, step.data[(left > right) + (left >= right)]
+        return None
+    rest: Any = closure[3] if len(closure) > 3 else None
+    for _ in range(_LONGEST_STRETCH):
+        if type(left) is list or type(right) is list:
+            left, right = settled(left), settled(right)
+            if type(left) is list and type(right) is list and left[0].kind == right[0].kind == NUMERAL:
+                left, right = left[1], right[1]
+            elif type(left) is list or type(right) is list:
+                closure[1:] = (left, right, rest) if rest else (left, right)
+                needed: Closure = left if type(left) is list else right
+                return needed
+        if type(left) is tuple:
+            if left[0] is right[0]:
+                for field in range(len(left) - 1, 0, -1):
+                    rest = (left[field], right[field], rest)
+            left, right = left[0].rank, right[0].rank
+        if left != right or rest is None:
+            closure[:] = EVALUATED, step.data[(left > right) + (left >= right)]
+            return None
+        left, right, rest = rest
+    closure[1:] = left, right, rest
+    return None
+
+
+def unfold_numeral(closure: Closure, step: Step) -> None:
+    numeral, count = step.origin.operation, closure[1]
+    assert isinstance(numeral, Numeral)
+    closure[:] = EVALUATED, (numeral.successor, [step, count - 1] if count > 1 else (numeral.zero,))
+
+
+def take_over(closure: Closure) -> None:
+    """A closure whose result is another closure does that one's work, and is referred to in its place.
+
+    Waiting for it instead would grow the stack in a loop through a user's own `if`.
+    """
+    target = settled(closure[1])
+    if type(target) is list:
+        closure[:] = target
+        target[:] = FORWARD, closure
+    else:
+        closure[:] = EVALUATED, target
