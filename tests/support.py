@@ -1,0 +1,52 @@
+"""Ways to run programs that the tests share."""
+
+import os
+import shutil
+import subprocess
+import sys
+from textwrap import dedent
+
+import pytest
+
+from fpl import pipeline
+from fpl.core.limits import Limits
+from fpl.evaluation import Evaluation
+from fpl.syntax.files import text_source
+
+needs_compiler = pytest.mark.skipif(
+    os.name != "posix" or not any(map(shutil.which, ("cc", "gcc", "clang"))), reason="no C compiler"
+)
+ENGINES = ["interpreter", pytest.param("native", marks=needs_compiler)]
+FPL = [sys.executable, "-m", "fpl"]
+
+
+def load(program):
+    return pipeline.loads(dedent(program), "test.fpl") if isinstance(program, str) else program
+
+
+def evaluate(program, goal, engine="interpreter", numerals=False, **limits):
+    """What `fpl eval` prints, less the last newline. `program` is source text, or loaded."""
+    loaded = load(program)
+    goals = loaded.goals() if goal is None else [loaded.goal(goal)]
+    written = []
+    Evaluation(loaded.linker, goals, written.append, Limits(**limits), numerals).run(engine)
+    return b"".join(written).decode().removesuffix("\n")
+
+
+def diagnose(text, name="test.fpl"):
+    """All that `fpl check` says of a text."""
+    return pipeline.check_source(text_source(name, dedent(text).lstrip("\n")), pipeline.Path(name))
+
+
+def command(*arguments, environment=None, **options):
+    """Run the `fpl` command in a process of its own."""
+    done = subprocess.run(
+        [*FPL, *map(str, arguments)],
+        capture_output=True,
+        encoding="utf-8",
+        env={**os.environ, **(environment or {})},
+        timeout=120,
+        **options,
+    )
+    assert "Traceback" not in done.stderr, done.stderr
+    return done
