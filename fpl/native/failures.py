@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from fpl.core.builtins import Primitive
 from fpl.core.errors import EngineError, EvalError
 from fpl.core.graph import Expect, Node, reachable
+from fpl.core.notation import call_text
 from fpl.core.program import Goal, Program
 from fpl.core.source import Span
 from fpl.native.sites import owner_and_index
@@ -20,9 +21,7 @@ def failure(program: Program, goals: Sequence[Goal], report: str) -> EvalError |
         symbol, roots = definition.symbol, list(definition.roots())
         span = symbol.span
         if index is None:
-            arguments = ("in: " if symbol.bundle else "") + ", ".join(values)
-            call = f"{symbol.name}({arguments})" if values else symbol.name
-            return EvalError(f"no equation accepts {call}", span)
+            return EvalError(f"no equation accepts {call_text(symbol, values)}", span)
         for equation in reversed(definition.equations):
             places |= equation.places
     else:

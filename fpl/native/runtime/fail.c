@@ -2,7 +2,7 @@
  * involved. Values are shown as they stand, with `_` for what is not evaluated and `...` for excess. */
 #include "internal.h"
 
-enum { SHOWN_PARTS = 40 };
+enum { SHOWN_PARTS = 40, LONGEST_SPELLED_NUMERAL = 8 };
 
 static void show(const char *text) { fputs(text, stderr); }
 
@@ -64,8 +64,23 @@ static void describe_constructed(Word value, int *budget) {
     if (constructor->arity > 0) show(")");
 }
 
+/* A chain of successors that is all there becomes a count. Any other value is left as it is. */
+static Word counted(Word value) {
+    Word end = value, length = 0;
+    for (; is_cell(end) && tagged_constructor(end)->counts; length++) end = as_it_stands(fields_of(end)[0]);
+    return is_numeral(end) ? end + length * ONE_MORE : value;
+}
+
+/* By the rules of `core/notation.py`. */
+static void describe_long_numeral(Word numeral) {
+    const Constructor *step = tagged_constructor(numeral), *zero = step + 1;
+    Word count = payload_of(numeral);
+    if (strcmp(zero->name, "0") == 0) fprintf(stderr, "%" PRIu64, count);
+    else fprintf(stderr, "%.*s^%" PRIu64 "(%s)", (int)step->name_length - 1, step->name, count, zero->name);
+}
+
 static void describe(Word word, int *budget) {
-    Word value = as_it_stands(word);
+    Word value = counted(as_it_stands(word));
     if ((*budget)-- <= 0) {
         show("...");
     } else if (value == HOLE) {
@@ -76,6 +91,8 @@ static void describe(Word word, int *budget) {
         show("'");
         describe_character(value, '\'');
         show("'");
+    } else if (is_numeral(value) && payload_of(value) > LONGEST_SPELLED_NUMERAL) {
+        describe_long_numeral(value);
     } else if (tag_of(value) != CONS_TAG) {
         describe_constructed(value, budget);
     } else if (is_whole_string(value)) {

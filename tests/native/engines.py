@@ -1,0 +1,111 @@
+"""Runs one program on both engines."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from fpl.core.errors import EvalError
+from fpl.core.limits import Limits
+from fpl.evaluation import Evaluation
+from fpl.native.build import Build
+from fpl.native.run import run
+from fpl.pipeline import Loaded, loads
+
+SAMPLE = Path(__file__).with_name("sample.fpl").read_text(encoding="utf-8")
+
+# Goals of the sample that have values.
+GOALS = [
+    "take(60, sieve(from(2)))",
+    "choice(1 < 2, 7, spin(0)) + (if false then 1 div 0 else 1)",
+    "take(2, arithmetic(1, 0))",
+    "[arithmetic(7, 2), arithmetic(-7, 2), arithmetic(7, -2), arithmetic(-7, -2), arithmetic(-6, 3)]",
+    "[-7 div 2, -7 mod 2, ord('é'), power(61), -power(61) * 2]",
+    "[huge_unless(true, 1), length([100000000000000000000], 0)]",
+    "times(12, plus(5, 6))",
+    "ndiv(in: z, 5; out: q, r), minus(20, 3) = z",
+    "from(1) = [a, _ | _c], take(2, _c) = [3, d]",
+    "plus(2, 1) = s(s(n))",
+    "both_parts(3000)",
+    "flatten(build(scatter(take(300, from(1)))))",
+    "total(take(3000, from(1)))",
+    'build(["pear", "", "café"])',
+    'pair(pair("", [""]), pair(take(0, [1]), [[]]))',
+    "[nest(flat([])), nest(nest(flat([\"a\", []]))), flat('x')]",
+    r"""pair("a\"'\n\t\r\\", ['"', '\'', chr(0), chr(127), chr(160), chr(8232), chr(8364), chr(128512)])""",
+    "[from(1) == from(2), from(1) < from(2), build([1, 2]) == build([1, 2]), 'a' < 'b', red < grey(1)]",
+    "[times(3, 4) == 12, plus(2, 2) < 5, 5 < plus(2, 2), minus(4, 2) >= s(s(0))]",
+    "[top < below(top), below(below(top)) < below(top), below(choice(true, top, top)) == below(top)]",
+    "[max(café, grey(1)), min(mixed(red, red), blue), max(green, red)]",
+    "[shade(mixed(grey(10), mixed(café, blue))), vowel('é'), vowel('e'), vowel('z')]",
+    "[countdown(1000), second([1, 2, 3]) | rotate(11, 1, 2, 3, 4, 5, 6, 7, 8)]",
+]
+
+
+@dataclass
+class Answer:
+    text: str
+    failure: EvalError | None
+
+
+@dataclass
+class Compiled:
+    loaded: Loaded
+    executable: Path
+
+    def native(self, goal: str, numerals: bool = False, megabytes: int = 1000) -> Answer:
+        output, failure = bytearray(), None
+        limits = Limits(seconds=120, megabytes=megabytes)
+        try:
+            run(
+                self.executable,
+                self.loaded.program,
+                [self.loaded.goal(goal)],
+                output.extend,
+                limits,
+                numerals,
+            )
+        except EvalError as error:
+            failure = error
+        return Answer(output.decode(), failure)
+
+    def interpreted(self, goal: str, numerals: bool = False, steps: int | None = None) -> Answer:
+        output, failure = bytearray(), None
+        goals = [self.loaded.goal(goal)]
+        try:
+            Evaluation(self.loaded.linker, goals, output.extend, Limits(steps), numerals).run("interpreter")
+        except EvalError as error:
+            failure = error
+        return Answer(output.decode(), failure)
+
+    def value(self, goal: str, numerals: bool = False, megabytes: int = 1000) -> str:
+        answer = self.native(goal, numerals, megabytes)
+        assert answer.failure is None
+        return answer.text.removesuffix("\n")
+
+
+@contextmanager
+def compiled(text: str) -> Iterator[Compiled]:
+    loaded = loads(text)
+    with Build(loaded.program) as build:
+        yield Compiled(loaded, build.wait(Limits(seconds=300)))
+
+
+def has_ended(process: int) -> bool:
+    """An orphan counts as ended even if nothing has reaped it yet."""
+    try:
+        os.kill(process, 0)
+        return Path("/proc/self").exists() and ") Z " in Path(f"/proc/{process}/stat").read_text()
+    except (ProcessLookupError, FileNotFoundError):
+        return True
+
+
+def wait_until(condition: Callable[[], bool]) -> None:
+    patience = Limits(seconds=60)
+    while not condition():
+        patience.check_time()
+        time.sleep(0.01)
