@@ -11,7 +11,7 @@ from pathlib import Path
 from fpl.core.errors import EngineError
 from fpl.core.limits import Limits
 from fpl.core.program import Program
-from fpl.native.fingerprint import digest, program_key, runtime_key
+from fpl.native.fingerprint import engine_key, executable_key, runtime_key
 from fpl.native.store import Store
 
 _POLL_SECONDS = 0.002
@@ -66,11 +66,11 @@ class Build:
     def _build(self, program: Program) -> Generator[Path | None, None, None]:
         """Yields `None` whenever it has to wait, and at last the executable."""
         store = Store()
-        runtime = runtime_key()
-        key = digest(runtime.encode(), program_key(program).encode())
-        yield store.find(key) or (yield from self._compile(program, store, runtime, key))
+        engine = engine_key()
+        key = executable_key(engine, program)
+        yield store.find(key) or (yield from self._compile(program, store, engine, key))
 
-    def _compile(self, program: Program, store: Store, runtime: str, key: str) -> Generator[None, None, Path]:
+    def _compile(self, program: Program, store: Store, engine: str, key: str) -> Generator[None, None, Path]:
         # A run that finds its executable in the cache has no use for these.
         from fpl.native import sources
         from fpl.native.toolchain import Job, find_compiler
@@ -90,7 +90,7 @@ class Build:
             level = "-O2" if text.count("\n") < _WELL_OPTIMISED_LINES else "-O1"
             return start(f"{name}.o", level, "-c", str(source))
 
-        runtime_job = None
+        runtime, runtime_job = runtime_key(engine, compiler[0]), None
         if cached := store.find(runtime):
             shutil.copyfile(cached, folder / "runtime.o")
         else:

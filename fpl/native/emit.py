@@ -1,6 +1,6 @@
 """The compiler as a whole: from a program to the text of C."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from fpl.core.builtins import Primitive
 from fpl.core.errors import EngineError
@@ -42,7 +42,10 @@ def program_text(program: Program) -> str:
             _ENDLESS_RECURSION_IS_ALLOWED,
             f"Word constants[{len(constants.numbers) + 1}], spilled[{most_parameters + 1}];",
             _word_array("const Word constant_table", tables.table(list(constants.numbers))),
-            *(_word_array(f"static MAYBE_UNUSED const Word table_{n}", t) for n, t in spell.tables.items()),
+            *(
+                _word_array(f"static MAYBE_UNUSED const Word {name}", each)
+                for each, name in spell.tables.items()
+            ),
             *_constructors(tables.layout),
             *(f"{routine.signature};" for routine in routines),
             "",
@@ -57,7 +60,7 @@ def _array(declaration: str, rows: Iterable[str]) -> str:
     return "\n".join([f"{declaration}[] = {{", *(f"    {row}," for row in rows), "};\n"])
 
 
-def _word_array(declaration: str, words: list[int]) -> str:
+def _word_array(declaration: str, words: Sequence[int]) -> str:
     rows = (", ".join(map(hex, words[start : start + 10])) for start in range(0, len(words), 10))
     return _array(declaration, rows)
 

@@ -17,7 +17,7 @@ from operator import attrgetter
 from fpl.core.builtins import CHAR, INT, Primitive
 from fpl.core.graph import Argument, Case, Graph, Node, Select, outermost
 from fpl.core.sorts import AnySort, Constructor, Function, Sort, SortFamily
-from fpl.native.words import is_too_large
+from fpl.native.words import is_flat, is_too_large
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,7 +79,7 @@ class GiveUp:
 class Table:
     """A term too large to be code. The operands are the table's inputs."""
 
-    words: list[int]
+    words: tuple[int, ...]
 
 
 Operator = (
@@ -123,6 +123,20 @@ def evident_case(expression: Expression) -> Case | None:
     if isinstance(operator, Constant):
         return outermost(operator.node)
     return operator if isinstance(operator, Constructor) else None
+
+
+def compares_words(comparison: Expression) -> bool:
+    """Whether the operands' words alone settle a comparison."""
+    assert isinstance(comparison.operator, Compare)
+    less, _, greater = comparison.operator.outcomes
+    return any(
+        is_flat(each.family) or (less is greater and _is_nullary(evident_case(each)))
+        for each in comparison.operands
+    )
+
+
+def _is_nullary(case: Case | None) -> bool:
+    return isinstance(case, Constructor) and not case.inputs
 
 
 def below(

@@ -21,13 +21,23 @@ def digest(*parts: bytes) -> str:
     return summary.hexdigest()
 
 
-def runtime_key() -> str:
+def engine_key() -> str:
     """Stands for this package's own files, the choice of compiler and the kind of machine."""
     folder = Path(__file__).parent
     files = sorted([*folder.glob("*.py"), *folder.glob("runtime/*.[ch]")])
     system = os.uname()
     setting = [os.environ.get("CC", ""), system.sysname, system.machine, *(each.word for each in PRIMITIVES)]
     return digest(ascii(setting).encode(), *(file.read_bytes() for file in files))
+
+
+def runtime_key(engine: str, compiler: str) -> str:
+    """Object code fits only that of the same compiler, whichever one a name such as `cc` stands for today."""
+    status = os.stat(compiler)
+    return digest(ascii([engine, os.path.realpath(compiler), status.st_size, status.st_mtime]).encode())
+
+
+def executable_key(engine: str, program: Program) -> str:
+    return digest(engine.encode(), program_key(program).encode())
 
 
 def program_key(program: Program) -> str:

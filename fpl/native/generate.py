@@ -27,7 +27,7 @@ from fpl.native.expressions import (
     GiveUp,
     Procedure,
     Table,
-    evident_case,
+    compares_words,
     is_only_constructor,
 )
 from fpl.native.scope import Closure, Scope
@@ -44,7 +44,7 @@ from fpl.native.statements import (
     call_text,
 )
 from fpl.native.strictness import Strictness, strict_operands, sure_needs
-from fpl.native.words import MOST_CAPTURED, is_flat
+from fpl.native.words import MOST_CAPTURED
 
 _TRIED_SIZE = 24  # the largest expression that is tried early
 _COPIED_SIZE = 40  # the largest that is compiled again for each branch that shares it
@@ -68,6 +68,8 @@ class _Generator:
         self.needs = sure_needs(procedure, strictness)
         self.made: dict[tuple[Closure, bool], Routine] = {}
         self.pending: list[tuple[Closure, Routine]] = []
+        # These are of the routine that is being written.
+        self.routine_name, self.body = "", procedure.body
         self.variable_count = self.steps = self.depth = 0
 
     # Routines
@@ -77,11 +79,12 @@ class _Generator:
         strict = frozenset(each for at, each in enumerate(arguments) if self.strictness[symbol] >> at & 1)
         self.routine_for(Closure(self.procedure.body, tuple(arguments), strict, frozenset()), is_thunk=False)
         while self.pending:
-            closure, self.routine = self.pending.pop()
-            scope = Scope(closure.body, self.routine.block, cases=dict(closure.cases))
-            scope.variables.update(zip(closure.captured, self.routine.parameters, strict=True))
+            closure, routine = self.pending.pop()
+            scope = Scope(closure.body, routine.block, cases=dict(closure.cases))
+            scope.variables.update(zip(closure.captured, routine.parameters, strict=True))
             scope.evaluated.update(scope.variables[each] for each in closure.evaluated)
-            self.body, self.variable_count, self.steps = closure.body, len(closure.captured), 0
+            self.routine_name, self.body = routine.name, closure.body
+            self.variable_count, self.steps = len(closure.captured), 0
             self.deliver(closure.body, scope)
         return list(self.made.values())
 
@@ -125,6 +128,9 @@ class _Generator:
                 self.choose(expression, expression.operator, scope, None)
             elif isinstance(call := expression.operator, Call):
                 self.jump(self.spell.function(call.symbol), self.arguments(expression, scope), scope)
+            elif isinstance(table := expression.operator, Table):
+                inputs = [self.lazy(each, scope) for each in expression.operands]
+                scope.block.append(Leave(f"return {self.spell.table('evaluate_table', table, inputs)};"))
             else:
                 self.leave_with(self.compute(expression, scope), scope)
 
@@ -197,11 +203,9 @@ class _Generator:
                 result = self.fresh()
                 self.choose(expression, operator, scope, result)
                 return self.evaluated(result, scope)
-            case Table(words):
+            case Table():
                 inputs = [self.lazy(each, scope) for each in operands]
-                return self.allocate(
-                    spelling.pushing(inputs, f"instantiate({self.spell.table(words)})"), scope
-                )
+                return self.allocate(self.spell.table("instantiate", operator, inputs), scope)
             case Failure() | GiveUp() if scope.speculative:
                 scope.block.append(Abandon())
             case Failure(site):
@@ -229,7 +233,7 @@ class _Generator:
         left, right = (self.strict(each, scope) for each in expression.operands)
         arguments = ", ".join([left, right, *map(self.spell.word, compare.outcomes)])
         result = self.assign(f"compare_words({arguments})", scope)
-        if not _compares_words(expression):
+        if not compares_words(expression):
             is_equality = compare.outcomes[0] is compare.outcomes[2]
             is_deep = f"!are_{'immediate' if is_equality else 'integers'}({left}, {right})"
             if scope.speculative:
@@ -252,18 +256,20 @@ class _Generator:
             self.bind_shared(expression, scope, is_thunk=False)
         statement = self.tests(subject, value, choose.groups[:-1], scope)
         inners = [scope.branch() for _ in bodies]
+        variable_count = self.variable_count
         for group, body, inner in zip(choose.groups, bodies, inners, strict=True):
             if len(group) == 1:
                 self.learn(subject, group[0], value, inner)
             self.enter(expression, body, inner, target)
             statement.blocks.append(inner.block)
+            self.variable_count = variable_count  # a branch's variables end with it
         scope.block.append(statement)
         scope.has_allocated = any(inner.has_allocated for inner in inners)
 
     def tests(
         self, subject: Expression, value: str, groups: Sequence[Sequence[Case]], scope: Scope
     ) -> Branch:
-        if isinstance(compare := subject.operator, Compare) and _compares_words(subject):
+        if isinstance(compare := subject.operator, Compare) and compares_words(subject):
             operands = subject.operands
             if all(isinstance(each.operator, Constant) or self.is_ready(each, scope) for each in operands):
                 left, right = (self.strict(each, scope) for each in operands)
@@ -344,7 +350,7 @@ class _Generator:
     def jump(self, name: str, arguments: list[str], scope: Scope) -> None:
         if scope.has_allocated:
             scope.block.append(Invoke(None, "collect()", "heap_is_full()"))
-        is_loop = name == self.routine.name
+        is_loop = name == self.routine_name
         scope.block.append(Repeat(arguments) if is_loop else Leave(f"return {call_text(name, arguments)};"))
 
     def invoke(self, name: str, arguments: list[str], scope: Scope) -> str:
@@ -374,17 +380,3 @@ class _Generator:
         self.depth += 1
         yield
         self.depth -= 1
-
-
-def _compares_words(comparison: Expression) -> bool:
-    """Whether the operands' words alone settle a comparison."""
-    assert isinstance(comparison.operator, Compare)
-    less, _, greater = comparison.operator.outcomes
-    return any(
-        is_flat(each.family) or (less is greater and _is_nullary(evident_case(each)))
-        for each in comparison.operands
-    )
-
-
-def _is_nullary(case: Case | None) -> bool:
-    return isinstance(case, Constructor) and not case.inputs

@@ -27,6 +27,7 @@ from fpl.native.words import is_too_large
 
 _INLINED_SIZE = 32  # in operands
 _COMPILED_SIZE = 400  # in nodes: a larger term is built from a table
+_COMPILED_RESULTS = 2000  # in nodes: past so many in one definition, its other results are tables too
 _WIDEST_CHOICE = 128  # in branches: a wider one is split, so that its parts can be functions of their own
 
 
@@ -106,6 +107,7 @@ class _Lowering:
         subjects = {tree.subject for tree in trees if isinstance(tree, Switch)}
         for subject in sorted(subjects, key=lambda node: node.index):
             self.term(subject)
+        budget = len(self.lowered) + _COMPILED_RESULTS
         bodies: dict[MatchTree, Expression] = {}
         for tree in trees:
             if isinstance(tree, Switch):
@@ -113,16 +115,17 @@ class _Lowering:
                 default = bodies[tree.default] if tree.default else None
                 bodies[tree] = self.choice(self.term(tree.subject), branches, default)
             elif isinstance(tree, Accept):
-                bodies[tree] = self.term(tree.equation.result)
+                is_spent = len(self.lowered) > budget
+                bodies[tree] = self.term(tree.equation.result, 1 if is_spent else _COMPILED_SIZE)
             else:
                 bodies[tree] = self.pool.make(Failure(site_of(self.owner)), *self.pool.arguments)
         return bodies[root]
 
-    def term(self, root: Node) -> Expression:
+    def term(self, root: Node, compiled_size: int = _COMPILED_SIZE) -> Expression:
         if root.is_data:
             return self.pool.constant(self.constants.copy(root))
         nodes = [node for node in reachable([root], self.lowered) if not node.is_data]
-        if len(nodes) > _COMPILED_SIZE:
+        if len(nodes) > compiled_size:
             self.lowered[root] = self.table(root, nodes)
         else:
             for node in nodes:
@@ -137,7 +140,7 @@ class _Lowering:
         words = self.tables.table(
             [root], self.owner, inputs, lambda data: self.constants.number(self.constants.copy(data))
         )
-        return self.pool.make(Table(words), *map(self.operand, inputs))
+        return self.pool.make(Table(tuple(words)), *map(self.operand, inputs))
 
     def operation(self, node: Node, operands: list[Expression]) -> Expression:
         match operation := node.operation:

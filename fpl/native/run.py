@@ -37,8 +37,7 @@ def run(
     request = encode(program, goals, limits.megabytes * MEGABYTE, numerals)
     pipe = subprocess.PIPE
     try:
-        # In a group of its own it does not get the terminal's Ctrl-C, which is for us to act on.
-        child = subprocess.Popen([executable], 0, stdin=pipe, stdout=pipe, stderr=pipe, process_group=0)
+        child = subprocess.Popen([executable], bufsize=0, stdin=pipe, stdout=pipe, stderr=pipe)
     except OSError as error:
         raise EngineError(f"native code could not be started: {error}") from None
     with child:

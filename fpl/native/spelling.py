@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from fpl.core.builtins import INT
 from fpl.core.graph import Case, Node
 from fpl.core.sorts import Constructor, Function, SortFamily
+from fpl.native.expressions import Table
 from fpl.native.lower import Constants
 from fpl.native.statements import after
 from fpl.native.tables import Tables
@@ -65,16 +66,15 @@ class Spelling:
         self._layout = tables.layout
         self._callees = tables.callees
         self._constants = constants
-        self.tables: dict[int, list[int]] = {}
+        self.tables: dict[tuple[int, ...], str] = {}
 
     def function(self, symbol: Function) -> str:
         return f"f{self._callees[symbol]}_{re.sub(r'[^A-Za-z0-9]', '_', symbol.name[:40])}"
 
-    def table(self, words: list[int]) -> str:
-        """The name of a table, which is noted in `tables`."""
-        number = next((key for key, each in self.tables.items() if each is words), len(self.tables))
-        self.tables[number] = words
-        return f"table_{number}"
+    def table(self, function: str, table: Table, inputs: Sequence[str]) -> str:
+        """A call of one of the runtime's functions on a table, whose name is noted in `tables`."""
+        name = self.tables.setdefault(table.words, f"table_{len(self.tables)}")
+        return pushing(inputs, f"{function}({name})")
 
     def constant(self, node: Node) -> str:
         word = self._layout.word(node.operation)

@@ -34,7 +34,7 @@ class Store:
             for entry in self._folder.glob(f"{key}-*"):
                 if _is_sound(entry, key):
                     with suppress(OSError):
-                        entry.touch()  # entries are evicted by last use
+                        os.utime(entry)  # entries are evicted by last use
                     return entry
         return None
 

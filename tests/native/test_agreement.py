@@ -18,7 +18,7 @@ def test_values(sample: Compiled, goal: str) -> None:
     "goal",
     [
         "minus(1, 2)",
-        "minus(0, 1000000)",
+        "take(-1, [0, 1000000, s(0)])",
         "[1, 2, quotient(3, 0)]",
         "pair(1, 2 mod 0)",
         "chr(-1)",

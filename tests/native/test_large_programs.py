@@ -1,5 +1,7 @@
 """Sizes at which plain code generation would recurse, explode or choke the C compiler."""
 
+import pytest
+
 from fpl.native.emit import program_text
 from fpl.pipeline import loads
 from native.engines import compiled
@@ -41,6 +43,17 @@ def test_wide_and_deep_matches() -> None:
         assert both.value("[wide(-200), wide(-73), wide(0), wide(199)]") == "[40000, 5329, 0, 39601]"
         assert str(both.native("wide(200)").failure) == "no equation accepts wide(200)"
         assert both.value(f'[deep("{word}"), deep("{word}a"), deep("{word[:-1]}")]') == "[1, 0, 0]"
+
+
+def test_equations_past_the_budget_are_tables_and_still_loop(monkeypatch: pytest.MonkeyPatch) -> None:
+    monkeypatch.setattr("fpl.native.lower._COMPILED_RESULTS", -1)
+    text = """
+count: INT x LIST(INT) -> INT
+count(0, [h | _]) = h + 1
+count(n, l) = if n < 0 || l == [] then 0 else count(n - 1, l), n != 0
+"""
+    with compiled(text) as both:
+        assert both.value("count(2000000, [4])", megabytes=30) == "5"
 
 
 def test_shared_branches_are_not_copied() -> None:

@@ -14,7 +14,7 @@
 #ifdef FPL_TINY_HEAP
 enum { NURSERY_WORDS = 16, LEAST_OLD_GROWTH = 64, SPOILS = true };
 #else
-enum { NURSERY_WORDS = 1 << 15, LEAST_OLD_GROWTH = 1 << 14, SPOILS = false };
+enum { NURSERY_WORDS = 1 << 17, LEAST_OLD_GROWTH = 1 << 14, SPOILS = false };
 #endif
 
 enum { NESTED_SELECTORS = 16 };

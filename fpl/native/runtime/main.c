@@ -70,6 +70,7 @@ static void *answer_all(MAYBE_UNUSED void *nothing) {
 }
 
 int main(void) {
+    signal(SIGINT, SIG_IGN); /* Ctrl-C is for the parent to act on */
     read_exactly(&request, sizeof request);
     goal_words = resized(NULL, request.word_count * sizeof(Word));
     read_exactly(goal_words, request.word_count * sizeof(Word));

@@ -55,8 +55,9 @@ INLINE Word evaluated_last(Word word) { return is_thunk(word) && !is_code(roots[
 Word select_lazily(Word subject, Word tag, size_t position);
 Word compare(Word left, Word right, Word less, Word equal, Word greater);
 
-/* Pops a table's inputs, and is its one result. See tables.c. */
+/* These pop a table's inputs, and are its one result. The second evaluates that, in tail position. */
 Word instantiate(const Word *table);
+Word evaluate_table(const Word *table);
 
 /* The functions that tables use for `if`, for a pattern, and for a literal that does not fit a word. */
 Word choose(Word condition, Word consequence, Word alternative);

@@ -53,6 +53,8 @@ Word instantiate(const Word *table) {
     return pop();
 }
 
+Word evaluate_table(const Word *table) { return evaluated_last(checked(instantiate(table))); }
+
 /* Ground data is built once, where the collector does not look. */
 void build_constants(void) {
     Word *base = roots;
