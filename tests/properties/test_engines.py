@@ -1,0 +1,57 @@
+"""The reference evaluator, the interpreter and native code agree on random programs."""
+
+import pytest
+from support import evaluate, load, needs_compiler
+
+from fpl.core.errors import EngineError
+from properties import seeds
+from properties.generator import generate
+from properties.outcomes import expectations, interpreted, outcome
+
+
+@pytest.mark.parametrize("seed", seeds(16))
+def test_the_interpreter_agrees_with_the_reference(seed):
+    program = generate(seed)
+    loaded = load(program.text)
+    for goal, allowed in expectations(program):
+        assert interpreted(loaded, goal, None not in allowed) in allowed, goal.text
+
+
+@pytest.mark.parametrize("seed", seeds(4))
+def test_a_translation_has_the_same_values(seed):
+    program = generate(seed)
+    loaded = load(program.text)
+    translated = load(loaded.translation())
+    assert translated.translation() == loaded.translation()
+    for goal, allowed in expectations(program):
+        has_value = None not in allowed
+        assert interpreted(translated, goal, has_value) == interpreted(loaded, goal, has_value), goal.text
+
+
+@needs_compiler
+@pytest.mark.parametrize("seed", seeds(2))
+def test_native_code_agrees_with_the_interpreter(seed):
+    program = generate(seed, symbols=20, sequential=True)
+    loaded = load(program.text)
+    assert evaluate(loaded, "0", "native") == "0"  # compiles, with no limit on time
+    for goal, allowed in expectations(program):
+        expected = interpreted(loaded, goal, allowed != {None})
+        try:
+            found = outcome(loaded, goal, "native", seconds=0.1 if expected is None else 20, megabytes=500)
+        except EngineError as refusal:
+            assert any(reason in str(refusal) for reason in ("63 bits", "too large", "not sequential")), (
+                goal.text
+            )
+        else:
+            assert found == expected, goal.text
+
+
+def test_a_seed_always_gives_the_same_program():
+    assert generate(1) == generate(1) != generate(2)
+
+
+def test_most_goals_have_a_value_and_some_have_none():
+    programs = [generate(seed) for seed in range(6)]
+    verdicts = [None not in allowed for program in programs for _, allowed in expectations(program)]
+    assert len(verdicts) > 0.9 * sum(len(program.goals) for program in programs)
+    assert 0.5 < sum(verdicts) / len(verdicts) < 0.95
