@@ -133,11 +133,11 @@ def alternatives(graph: Graph, test: Test) -> list[list[Test]] | None:
 def _by_fields(graph: Graph, test: Test, constructor: Constructor) -> list[list[Test]]:
     left, right = test.subject.operands
     unequal: set[Case] = {order for order in (LESS, GREATER) if test.passes(order)}
-    ways = [[_on(test, left, _siblings(constructor, unequal))]]
+    ways = [[_on(test, left, _siblings(constructor, unequal))]] if unequal else []
     equal_so_far = [_on(test, left, [constructor])]
     pairs = zip(graph.fields(left, constructor), graph.fields(right, constructor), strict=True)
     *earlier, last = (graph.node(COMPARE, *pair) for pair in pairs)
     for comparison in earlier:
         ways.append([*equal_so_far, _on(test, comparison, unequal)])
         equal_so_far.append(_on(test, comparison, [EQUAL]))
-    return [*ways, [*equal_so_far, test._replace(subject=last)]]
+    return [*(ways if unequal else ()), [*equal_so_far, test._replace(subject=last)]]

@@ -22,12 +22,14 @@ from fpl.checks.comparisons import (
     order_of,
     rank,
 )
-from fpl.core.builtins import COMPARE, EQUAL, GREATER, LESS
+from fpl.core.builtins import COMPARE, EQUAL, GREATER, IF, LESS, TRUE
 from fpl.core.graph import Case, Graph, Node, Numeral, outermost, reachable
 from fpl.core.match_trees import Test
 from fpl.core.sorts import Constructor
 
 _MOST_CASE_SPLITS = 400
+# `x < s(x)` could be unfolded for ever, and each time the facts grow.
+_MOST_UNFOLDINGS = 8
 
 
 class _Contradiction(Exception):
@@ -123,6 +125,8 @@ class Facts:
                 self.merge(seen.setdefault((node.operation, *map(self.find, operands)), node), node)
                 if isinstance(node.operation, Constructor) and all(each.is_data for each in operands):
                     self.merge(node, self.graph.node(node.operation, *operands))
+                elif node.operation is IF and (condition := outermost(operands[0])) is not None:
+                    self.merge(node, operands[1 if condition is TRUE else 2])
 
     def apply_orders(self) -> None:
         orders: dict[tuple[Node, Node], set[Case]] = {}
@@ -194,35 +198,45 @@ class Facts:
             if asked.admits(case) and (isinstance(case, Constructor) or asked.bounds(rank(case)))
         ]
 
-    def split(self) -> list[list[Test]] | None:
-        """The tests once for each way in which a compound one can pass, or `None` if all are plain."""
+    def split(self, may_unfold: bool) -> tuple[list[list[Test]], bool] | None:
+        """The tests once for each way in which a compound one can pass, or `None` if all are plain.
+
+        The flag says that this unfolded a comparison of two values of which neither is known in full.
+        """
         for index, test in enumerate(self.tests):
-            parts = [test]
+            parts, unfolds = [test], False
             if test.subject.operation is COMPARE:
-                parts = compared_with(self.graph, test, *map(self.best, test.subject.operands))
+                left, right = map(self.best, test.subject.operands)
+                unfolds = not (left.is_data or right.is_data)
+                if unfolds and not may_unfold:
+                    continue
+                parts = compared_with(self.graph, test, left, right)
             ways = alternatives(self.graph, parts[0]) if parts else None
             if ways is None and parts and parts[0].subject.operation is not test.subject.operation:
                 ways = [parts]
             if ways is not None:
-                return [[*self.tests[:index], *way, *self.tests[index + 1 :]] for way in ways]
+                # The parts go last, so that one test does not use up the unfoldings of all.
+                return [[*self.tests[:index], *self.tests[index + 1 :], *way] for way in ways], unfolds
         return None
 
 
 def solutions(graph: Graph, tests: Sequence[Test]) -> Iterator[Facts]:
     """Each way found for the tests to pass together. If there is none, they are disjoint."""
-    pending = [list(tests)]
+    pending = [(list(tests), 0)]
     splits = 0
     while pending:
-        facts = Facts(graph, pending.pop())
-        if any(map(is_impossible, facts.tests)):
+        way, unfoldings = pending.pop()
+        if any(map(is_impossible, way)):
             continue
+        facts = Facts(graph, way)
         try:
             facts.saturate()
         except _Contradiction:
             continue
         splits += 1
-        ways = facts.split() if splits < _MOST_CASE_SPLITS else None
-        if ways is None:
+        split = facts.split(unfoldings < _MOST_UNFOLDINGS) if splits < _MOST_CASE_SPLITS else None
+        if split is None:
             yield facts
         else:
-            pending += reversed(ways)
+            ways, unfolds = split
+            pending += [(way, unfoldings + unfolds) for way in reversed(ways)]

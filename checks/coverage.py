@@ -1,6 +1,6 @@
 """Advice on a sound definition: calls that no equation accepts, and matching that is not sequential."""
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterator
 from itertools import islice
 
@@ -11,6 +11,8 @@ from fpl.core.match_trees import MatchTree, Race, Refuse, Row, Switch, Test, sub
 from fpl.core.program import Definition
 
 _MOST_PATHS = 200
+# A shared subtree is entered by several paths, since no call may be able to take the first.
+_MOST_VISITS = 4
 
 # The tests that lead to a place in a tree, the last one first.
 _Path = tuple[Test, "_Path"] | None
@@ -45,7 +47,7 @@ def advise(definition: Definition, evaluate: Evaluator) -> Iterator[Diagnostic]:
 def _refusals(definition: Definition) -> Iterator[list[Test]]:
     """For each way into a `Refuse`, the shortest first, the tests on a path there."""
     span = definition.symbol.span
-    seen: set[MatchTree] = set()
+    visits: Counter[MatchTree] = Counter()
     pending: deque[tuple[MatchTree, _Path]] = deque([(definition.tree, None)])
     while pending:
         tree, path = pending.popleft()
@@ -53,8 +55,8 @@ def _refusals(definition: Definition) -> Iterator[list[Test]]:
             yield _unlinked(path)
         elif isinstance(tree, Race):
             yield from _refutations(tree.rows, path)
-        elif isinstance(tree, Switch) and tree not in seen:
-            seen.add(tree)
+        elif isinstance(tree, Switch) and visits[tree] < _MOST_VISITS:
+            visits[tree] += 1
             for case, branch in tree.branches.items():
                 pending.append((branch, (Test(tree.subject, frozenset([case]), False, span), path)))
             if tree.default:

@@ -170,10 +170,10 @@ class _Declarer:
         if sort.name.upper() in ("FLOAT", "DOUBLE", "REAL"):
             return "the only built-in numbers are `INT`"
         near = _FOREIGN_SORTS.get(sort.name.upper()) or closest(sort.name, self.scope.sorts.meanings)
+        if module := self.scope.module_with(sort.name):
+            return f"`import {module}` has it; or declare your own: `data {sort.name} = ...`"
         if near:
             return f"did you mean `{near}`?"
-        if sort.name == "NAT":
-            return "write `import naturals`, or `data NAT = 0 | s(NAT)`"
         return f"declare it with its constructors: `data {sort.name.upper()} = ...`"
 
     # Symbols

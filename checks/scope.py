@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Generic, TypeGuard, TypeVar
 
 from fpl.core import builtins
@@ -61,7 +61,11 @@ class Scope:
     numerals are not here: the sort that the context asks for finds them.
     """
 
-    def __init__(self, imports: Sequence[Scope], prelude: Scope | None) -> None:
+    def __init__(
+        self, imports: Sequence[Scope], prelude: Scope | None, module_with: Callable[[str], str | None]
+    ) -> None:
+        """`module_with` names a standard module that declares a name, for hints."""
+        self.module_with = module_with
         self.symbols: Names[Symbol] = Names()
         self.sorts: Names[Sort] = Names()
         # Names whose declarations could not be read. Nothing more is said about them.

@@ -10,11 +10,19 @@ loops or fails, none of them could have matched. Where there is no such node the
 An `otherwise` equation that still has equations above it needs whatever refutes those.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
-from fpl.checks.comparisons import ORDERS, alternatives, compared_with, is_impossible, order_of, rank
+from fpl.checks.comparisons import (
+    ORDERS,
+    alternatives,
+    compared_with,
+    is_impossible,
+    magnitude,
+    order_of,
+    rank,
+)
 from fpl.core.builtins import COMPARE, EQUAL, IF, Primitive
 from fpl.core.graph import Argument, Case, Graph, Node, Select
 from fpl.core.match_trees import Accept, FlatEquation, MatchTree, Race, Refuse, Row, Switch, Test
@@ -25,6 +33,8 @@ from fpl.core.sorts import Constructor
 _SWITCHES_PER_TEST = 40
 _SPARE_SWITCHES = 10_000
 _MOST_EXPANSIONS = 16
+_DEEPEST_UNFOLDING = 4
+_FEW_ROWS = 8
 
 
 class _State(NamedTuple):
@@ -49,6 +59,15 @@ def _leading(rows: Sequence[Row]) -> list[Row]:
     return [row for row in rows if not row.equation.source.otherwise or row.equation is rows[0].equation]
 
 
+def _reachable(rows: Iterable[Row]) -> Iterator[Row]:
+    """Below a row that can no longer be refuted, `otherwise` never gets its turn."""
+    is_settled = False
+    for row in rows:
+        if not (is_settled and row.equation.source.otherwise):
+            yield row
+        is_settled = is_settled or not row.tests
+
+
 def _prerequisite(subject: Node) -> Node:
     """Comparing an evaluated `INT` or `CHAR` with a literal cannot loop or fail."""
     if subject.operation is COMPARE and isinstance(subject.operands[1].operation, int | str):
@@ -69,10 +88,49 @@ def _needs(tests: Sequence[Test]) -> set[Node]:
     return found
 
 
+def _hides(test: Test, subject: Node) -> bool:
+    """Whether a part of a compound test is about the subject, or about what the subject compares."""
+    operation, operands = test.subject.operation, test.subject.operands
+    if operation not in (IF, COMPARE) or test.subject is subject:
+        return False
+    if operation is COMPARE and (subject in operands or not operands[1].is_data):
+        return False
+    parts = set()
+    pending = list(operands)
+    while pending:
+        node = pending.pop()
+        if node not in parts and not node.is_data:
+            parts.add(node)
+            inner = node.operation
+            if isinstance(inner, Constructor) or (isinstance(inner, Primitive) and not inner.compute):
+                pending += node.operands
+    sought = subject.operands if subject.operation is COMPARE else [subject]
+    return all(each.is_data or each in parts for each in sought)
+
+
+def _may_unfold(subject: Node) -> bool:
+    """Comparing two unknown values field by field has no end, so it is done only near their tops."""
+    if subject.operation is not COMPARE or subject.operands[1].is_data:
+        return True
+    level = set(subject.operands)
+    for _ in range(_DEEPEST_UNFOLDING):
+        parents = (node for node in level if isinstance(node.operation, Constructor | Select))
+        level = {each for node in parents for each in node.operands if not each.is_data}
+    return not level
+
+
 def _is_position(node: Node) -> bool:
     while isinstance(node.operation, Select):
         node = node.operands[0]
     return isinstance(node.operation, Argument)
+
+
+def _middle_comparison(rows: Sequence[Row], evaluated: frozenset[Node]) -> Node | None:
+    """Halving keeps the tree for a table of n ranges log n deep."""
+    subjects = {test.subject for row in rows for test in row.tests if test.subject not in evaluated}
+    safe = [each for each in subjects if _prerequisite(each) in evaluated]
+    safe.sort(key=lambda each: (each.operands[0].index, magnitude(each.operands[1])))
+    return safe[len(safe) // 2] if len(safe) > _FEW_ROWS else None
 
 
 def _needed_by_all(rows: Sequence[Row], evaluated: frozenset[Node]) -> Node | None:
@@ -80,6 +138,8 @@ def _needed_by_all(rows: Sequence[Row], evaluated: frozenset[Node]) -> Node | No
 
     Every row tests a constructor before its fields, so the leftmost is never a field of something unknown.
     """
+    if evaluated and len(rows) > _FEW_ROWS and (middle := _middle_comparison(rows, evaluated)):
+        return middle
     leading = _leading(rows)
     first = leading[0].tests[0].subject
     if all(row.tests[0].subject is first for row in leading):
@@ -126,7 +186,7 @@ class _Builder:
             if len(self.trees) > self.most_switches or len(rows) > 16 * len(state.rows) + 256:
                 break
             if subject := _needed_by_all(rows, state.evaluated):
-                switch = Switch(subject, {}, None, rows)
+                switch = Switch(subject, {}, None, self.revealing(rows, subject))
                 self.unfinished.append((switch, state.evaluated | {_prerequisite(subject)}))
                 return switch
             rows, before = tuple(each for row in rows for each in self.expanded(row)), rows
@@ -135,10 +195,28 @@ class _Builder:
         self.groups.append(state.rows)
         return Race(state.rows)
 
-    def expanded(self, row: Row) -> list[Row]:
-        """The row with its first compound test taken apart."""
+    def revealing(self, rows: tuple[Row, ...], subject: Node) -> tuple[Row, ...]:
+        """The rows, with the tests taken apart that a switch on the subject would partly decide.
+
+        Below the switch it would be too late: `x > 1 && x < 5` would outlive the finding that `x < 0`.
+        """
+        revealed = rows
+        for _ in range(_MOST_EXPANSIONS):
+            revealed, before = (
+                tuple(each for row in revealed for each in self.expanded(row, subject)),
+                revealed,
+            )
+            if len(revealed) > 4 * len(rows) + 16:
+                return before
+            if revealed == before:
+                break
+        return revealed
+
+    def expanded(self, row: Row, hidden: Node | None = None) -> list[Row]:
+        """The row with its first compound test taken apart, or the first that hides a test of `hidden`."""
         for index, test in enumerate(row.tests):
-            ways = alternatives(self.graph, test)
+            is_wanted = _may_unfold(test.subject) if hidden is None else _hides(test, hidden)
+            ways = alternatives(self.graph, test) if is_wanted else None
             if ways is not None:
                 return [
                     Row(row.equation, (*row.tests[:index], *way, *row.tests[index + 1 :])) for way in ways
@@ -162,7 +240,9 @@ class _Builder:
                 others.append(index)
 
         def branch(case: Case | None, indices: list[int]) -> MatchTree:
-            remaining = tuple(row for index in indices for row in self.given(rows[index], subject, case))
+            remaining = tuple(
+                _reachable(row for index in indices for row in self.given(rows[index], subject, case))
+            )
             compared = {_prerequisite(test.subject) for row in remaining for test in row.tests}
             return self.subtree(_State(remaining, evaluated & compared))
 

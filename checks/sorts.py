@@ -136,7 +136,7 @@ class _Checker:
     ) -> bool:
         """Whether a header, invocation or call is written as its symbol was declared."""
         name, wanted = symbol.name, outputs_of(symbol)
-        hint = f"its sort is {_signature(symbol)}"
+        hint = None
         if is_relational != (isinstance(symbol, Function) and symbol.bundle is not None):
             kind = "constructor" if isinstance(symbol, Constructor) else "function"
             message = f"`{name}` is a {kind if is_relational else 'relation'}, but is not written as one here"
@@ -153,6 +153,7 @@ class _Checker:
         if name in self.scope.broken:
             self.is_sound = False
         else:
+            hint = hint or f"its sort is {_signature(symbol)}"
             self.report(error("sort", span, message, *_declaration(symbol), hint=hint))
         return False
 
@@ -166,6 +167,8 @@ class _Checker:
         if symbol is None:
             near = closest(name, (each for each, meaning in symbols.meanings.items() if meaning.inputs))
             hint = f"did you mean `{near}`?" if near else f"declare it: `{name}: SORT x ... -> SORT`"
+            if module := self.scope.module_with(name):
+                hint = f"`import {module}` has it; or declare your own"
             if name in self.variables:
                 hint = f"`{name}` is a variable here, and FPL is first order: a variable cannot be called"
             place = (
@@ -272,6 +275,18 @@ class _Checker:
         if isinstance(found, Unknown) or isinstance(wanted, Unknown):
             message = f"the sort of {text} would have to contain itself"
         hint = _hint(term, found, wanted) or (f"by {_signature(context)}" if context else None)
+        symbol = self.meanings.get(term)
+        if (
+            isinstance(term, Application)
+            and not term.arguments
+            and isinstance(symbol, Constructor | Function)
+        ):
+            origin = f"declared at {symbol.span}" if symbol.span else "built in"
+            hint = (
+                hint
+                if self.scope.symbols.is_own(term.name)
+                else f"it is not a variable, but a constant {origin}"
+            )
         self.report(error("sort", term.span, message, hint=hint))
         return False
 

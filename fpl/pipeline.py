@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -145,6 +146,14 @@ def _read(source: Source, path: Path) -> tuple[Module, list[Diagnostic]]:
     return read_module(source)
 
 
+def _module_with(name: str) -> str | None:
+    declaration = re.compile(rf"^(?:data {re.escape(name)}\b|{re.escape(name)}:)", re.MULTILINE)
+    found = (
+        each for each in sorted(LIBRARY.glob("*.fpl")) if declaration.search(each.read_text(encoding="utf-8"))
+    )
+    return next((each.stem for each in found if each.stem != "prelude"), None)
+
+
 def _imported_path(wanted: Import, importer: Path) -> Path:
     if wanted.is_file:
         return importer.parent / wanted.name
@@ -177,7 +186,9 @@ class _Loader:
         self.importers[identity] = path
         prelude = LIBRARY / "prelude.fpl"
         has_prelude = not module.is_rewrite_system and identity != os.path.realpath(prelude)
-        scope = Scope(self.imports(module, path), self.scope_of(prelude, None) if has_prelude else None)
+        scope = Scope(
+            self.imports(module, path), self.scope_of(prelude, None) if has_prelude else None, _module_with
+        )
         del self.importers[identity]
         known = len(self.program.definitions)
         self.clashes += check_module(module, scope, self.program, self.diagnostics)

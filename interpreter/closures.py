@@ -46,8 +46,8 @@ class Origin(NamedTuple):
     span: Span | None
 
 
-# Picks a constructor or a step, then its operands, from a closure. The flag says that it was a step.
-Build = tuple[Callable[[Closure], Any], bool]
+# Picks a constructor or a step, and its operands, from a closure; then makes those a value or a closure.
+Build = tuple[Callable[[Closure], Any], Callable[[Any], Any]]
 
 
 class Step:
@@ -104,5 +104,5 @@ def case_of(value: Value) -> Any:
 def instantiate(closure: Closure, step: Step) -> None:
     """Append the closures and constructors of a guard or right part, with their inputs bound."""
     closure += step.constants
-    for pick, is_closure in step.builds:
-        closure.append([*pick(closure)] if is_closure else pick(closure))
+    for pick, make in step.builds:
+        closure.append(make(pick(closure)))

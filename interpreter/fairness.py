@@ -84,10 +84,14 @@ class Turns:
         self.stack = stack
         self.heights: list[int] = []
 
-    def enter(self, closure: Closure, step: Step) -> Closure | None:
-        """Take up a closure that is at a race. Gives what it needs now, or `None` if it has moved on."""
+    def forget_popped(self) -> None:
+        """A race leaves the stack when what it needed is evaluated, and is counted again once it enters."""
         if self.heights and self.heights[-1] == len(self.stack):
             self.heights.pop()
+
+    def enter(self, closure: Closure, step: Step) -> Closure | None:
+        """Take up a closure that is at a race. Gives what it needs now, or `None` if it has moved on."""
+        self.forget_popped()
         if len(closure) == step.slot:
             closure.append(Standings(step.data))
         standings: Standings = closure[-1]
@@ -98,11 +102,12 @@ class Turns:
 
     def pause(self) -> Closure | None:
         """Count some time against every race. Gives the outermost whose turn is over, to go back to."""
+        self.forget_popped()
         ended = None
         for inner, height in enumerate(reversed(self.heights)):
             standings: Standings = self.stack[height][-1]
             standings.pauses_used += 1
-            if standings.pauses_used >= standings.pauses_allowed * min(inner + 1, _MOST_WEIGHT):
+            if standings.pauses_used >= standings.pauses_allowed * min(4 * inner + 1, _MOST_WEIGHT):
                 standings.turn += 1
                 standings.pauses_used = 0
                 climb = (len(self.stack) - height) // _HEIGHT_PER_PAUSE

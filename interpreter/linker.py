@@ -38,6 +38,7 @@ from fpl.interpreter.closures import (
     instantiate,
 )
 from fpl.interpreter.fairness import Contender
+from fpl.interpreter.primitives import at_once
 
 # A longer numeral is a closure, which yields its successors as they are needed.
 _LONGEST_BUILT_NUMERAL = 64
@@ -61,6 +62,12 @@ class _Layout(NamedTuple):
 
 def _picker(slots: Sequence[int]) -> Callable[[Closure], Any]:
     return itemgetter(*slots) if len(slots) > 1 else itemgetter(slice(slots[0], slots[0] + 1))
+
+
+def _maker(node: Node) -> Callable[[Any], Any]:
+    if isinstance(node.operation, Primitive) and len(node.operands) == 2:
+        return at_once
+    return tuple if isinstance(node.operation, Constructor) else list
 
 
 def _forward(slot: int, size: int, origin: Origin) -> Step:
@@ -280,7 +287,6 @@ class _Plan:
 
     def step(self, kind: int, **fields: Any) -> Step:
         builds: list[Build] = [
-            (_picker(self.resolved(recipe)), not isinstance(node.operation, Constructor))
-            for node, recipe in self.recipes.items()
+            (_picker(self.resolved(recipe)), _maker(node)) for node, recipe in self.recipes.items()
         ]
         return Step(kind, constants=self.constants, builds=builds, **fields)

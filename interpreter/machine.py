@@ -19,6 +19,7 @@ from fpl.interpreter.closures import (
     COMPARISON,
     EVALUATED,
     FAIL,
+    FORWARD,
     FORWARDING,
     INSTANTIATE,
     NUMERAL,
@@ -39,7 +40,7 @@ from fpl.interpreter.primitives import compare, compute, take_over, unfold_numer
 _STEPS_PER_PAUSE = 400
 _PAUSES_PER_LOOK = 16
 # Arithmetic on numbers this large is slow enough to look at the limits after each operation.
-_HUGE = 1 << 100_000
+_HUGE_BITS = 100_000
 
 
 def unify(closure: Closure, step: Step) -> Closure | None:
@@ -67,18 +68,13 @@ def unify(closure: Closure, step: Step) -> Closure | None:
 
 
 def match(closure: Closure, step: Step) -> Closure | None:
-    """MATCH: walk down the symbol's match tree, making each guard when the walk comes to it.
+    """MATCH: make the guard that the walk down the symbol's match tree has come to, and unify on.
 
-    Gives the closure that must be evaluated before the walk can go on, or `None` at a leaf.
+    Gives the closure that must be evaluated before the walk can go on. Where there is no guard,
+    MATCH is just UNIFY, and EVAL calls that.
     """
-    while True:
-        if step.kind == INSTANTIATE:
-            instantiate(closure, step)
-            step = step.following
-        needed = unify(closure, step)
-        step = closure[0]
-        if step.kind != INSTANTIATE:
-            return needed
+    instantiate(closure, step)
+    return unify(closure, step.following)
 
 
 class Machine:
@@ -122,7 +118,7 @@ class Machine:
                     continue
                 kind = step.kind
                 if kind <= INSTANTIATE:
-                    needed = match(closure, step)
+                    needed = unify(closure, step) if kind == UNIFY else match(closure, step)
                     if needed is not None:
                         stack.append(closure)
                         closure = needed
@@ -135,14 +131,18 @@ class Machine:
                     rewrites += step.rewrites
                     # As `instantiate` does. Calling it here would cost a tenth of the machine's speed.
                     closure += step.constants
-                    for pick, is_closure in step.builds:
-                        closure.append([*pick(closure)] if is_closure else pick(closure))
+                    for pick, make in step.builds:
+                        closure.append(make(pick(closure)))
                     closure[:] = step.pick(closure)
+                    if closure[0] is FORWARD and type(closure[1]) is not list:
+                        closure[0] = EVALUATED
                     continue
                 needed = None
+                if kind == INSTANTIATE:
+                    continue
                 if kind == ARITHMETIC:
                     needed = compute(closure, step)
-                    if needed is None and type(closure[1]) is int and abs(closure[1]) > _HUGE:
+                    if needed is None and type(closure[1]) is int and closure[1].bit_length() > _HUGE_BITS:
                         self.look_up()
                 elif kind == COMPARISON:
                     needed = compare(closure, step)

@@ -3,10 +3,29 @@
 from typing import Any
 
 from fpl.core.graph import Numeral
-from fpl.interpreter.closures import EVALUATED, FAIL, FORWARD, NUMERAL, Closure, Step, settled
+from fpl.interpreter.closures import COMPARISON, EVALUATED, FAIL, FORWARD, NUMERAL, Closure, Step, settled
 
 # A comparison gives the machine a chance to pause after this many constructors.
 _LONGEST_STRETCH = 64
+_CHEAP_BITS = 256
+
+
+def at_once(parts: tuple[Step, Any, Any]) -> Any:
+    """The closure for an operation on two numbers, or its result where that is cheaper and cannot fail.
+
+    No program can tell, except that an accumulator does not grow into a chain of closures.
+    """
+    step, left, right = parts
+    if type(left) is list and left[0] is EVALUATED:
+        left = left[1]
+    if type(right) is list and right[0] is EVALUATED:
+        right = right[1]
+    if type(left) is int and type(right) is int:
+        if step.kind == COMPARISON:
+            return step.data[(left > right) + (left >= right)]
+        if right and left.bit_length() < _CHEAP_BITS > right.bit_length():
+            return step.data(left, right)
+    return [step, left, right]
 
 
 def compute(closure: Closure, step: Step) -> Closure | None:

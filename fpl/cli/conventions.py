@@ -1,5 +1,6 @@
 """What all commands share: exit statuses, where text goes, and the options for limits."""
 
+import os
 import signal
 import sys
 import threading
@@ -38,6 +39,8 @@ def parse_options(name: str, command: ModuleType, arguments: Sequence[str]) -> N
     for key, value in vars(options).items():
         if isinstance(value, str):
             setattr(options, key, value.removeprefix(_NOT_AN_OPTION))
+    if getattr(options, "goal", None) and sys.getfilesystemencoding() == "ascii":
+        options.goal = os.fsencode(options.goal).decode(errors="surrogateescape")
     options.usage_error = parser.error
     return options
 

@@ -1,5 +1,6 @@
 """The reader for `.fpl` files and goals. Each statement is parsed alone, so one error hides no other."""
 
+import re
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Any, cast
 import lark
 
 from fpl.core.cache import cache_folder
-from fpl.core.diagnostics import Diagnostic
+from fpl.core.diagnostics import Diagnostic, warning
 from fpl.core.equations import DataDeclaration, Declaration, Equation, Formula, Import, Module
 from fpl.core.errors import CheckError
 from fpl.core.source import Source, Span
@@ -16,6 +17,8 @@ from fpl.syntax.builder import Builder, refusal
 from fpl.syntax.tokens import CLOSERS, OPENERS, Token, is_declaration, statements, tokens
 
 DEEPEST_SORT = 100
+# After a name, `% 2` and `% n == 0` are more likely another language's remainder than a comment.
+_REMAINDER = re.compile(r" ?% ?(?:\d+ *$|\w+ *(?:==|!=|\)))", re.MULTILINE)
 
 
 def read_module(source: Source) -> tuple[Module, list[Diagnostic]]:
@@ -38,6 +41,11 @@ def read_module(source: Source) -> tuple[Module, list[Diagnostic]]:
         except CheckError as fault:
             diagnostics += fault.diagnostics
             module.broken.update(token.text for token in statement)
+        if _REMAINDER.match(source.text, end := statement[-1].span.end) and statement[-1].type == "NAME":
+            percent = source.text.index("%", end)
+            message = "`%` starts a comment, so the rest of this line is not read"
+            hint = "for the remainder write `mod`; if a comment is meant, write `%%`"
+            diagnostics.append(warning("typo", Span(source, percent, percent + 1), message, hint=hint))
     return module, diagnostics
 
 

@@ -140,7 +140,8 @@ def _hint(statement: list[Token], index: int, inside: bool) -> str | None:
     if index == 1 and before.text in _FIRST_WORDS:
         return _FIRST_WORDS[before.text]
     if index == 0:
-        return _keyword_hint(token) or "to go on with the statement above, indent this line"
+        hint = None if token.text in ("then", "else", "otherwise") else _keyword_hint(token)
+        return hint or "to go on with the statement above, indent this line"
     if token.span.line > before.span.line and not inside:
         return "this line is indented deeper than the one above, so it continues that statement"
     if is_declaration(statement):
