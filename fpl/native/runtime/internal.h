@@ -42,7 +42,7 @@ typedef enum {
 extern char *arena;
 extern unsigned region_bits;
 INLINE Word *start_of(Region region) { return (Word *)(arena + ((size_t)region << region_bits)); }
-INLINE Region region_of(const Word *address) { return (Region)(((const char *)address - arena) >> region_bits); }
+INLINE Region region_of(const Word *word) { return (Region)(((const char *)word - arena) >> region_bits); }
 
 void reserve_memory(size_t limit);
 void use_reserved_stack(pthread_attr_t *attributes);

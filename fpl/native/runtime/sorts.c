@@ -22,7 +22,8 @@ static Sort *place_of_pair(Sort first, Sort rest) {
     uint64_t hash = (((uint64_t)first << 24) + (uint64_t)rest) * 0x9E3779B97F4A7C15u >> 32;
     for (;; hash++) {
         Sort *place = &sort_index[hash & (sort_capacity - 1)];
-        if (*place == PLAIN_SORT || (first_sort(*place) == first && other_sorts(*place) == rest)) return place;
+        if (*place == PLAIN_SORT) return place;
+        if (first_sort(*place) == first && other_sorts(*place) == rest) return place;
     }
 }
 
@@ -56,4 +57,6 @@ static Sort substitute(int32_t template, Sort arguments) {
     return first_sort(arguments);
 }
 
-Sort field_sorts(const Constructor *constructor, Sort sort) { return substitute(constructor->field_sorts, sort); }
+Sort field_sorts(const Constructor *constructor, Sort sort) {
+    return substitute(constructor->field_sorts, sort);
+}
