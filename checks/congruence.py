@@ -22,7 +22,7 @@ from fpl.checks.comparisons import (
     order_of,
     rank,
 )
-from fpl.core.builtins import COMPARE, EQUAL, GREATER, IF, LESS, TRUE
+from fpl.core.builtins import COMPARE, EQUAL, GREATER, IF, LESS, NEGATE, TRUE
 from fpl.core.graph import Case, Graph, Node, Numeral, outermost, reachable
 from fpl.core.match_trees import Test
 from fpl.core.sorts import Constructor
@@ -127,6 +127,8 @@ class Facts:
                     self.merge(node, self.graph.node(node.operation, *operands))
                 elif node.operation is IF and (condition := outermost(operands[0])) is not None:
                     self.merge(node, operands[1 if condition is TRUE else 2])
+                elif node.operation is NEGATE and isinstance(number := operands[0].operation, int):
+                    self.merge(node, self.graph.node(-number))
 
     def apply_orders(self) -> None:
         orders: dict[tuple[Node, Node], set[Case]] = {}

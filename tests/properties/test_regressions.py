@@ -69,6 +69,10 @@ def test_a_known_condition_gives_its_branch():
     assert "condition-5" not in codes("f: COLOUR -> INT", *equations)
 
 
+def test_the_negation_of_a_known_number_is_its_literal():
+    assert "condition-5" not in codes("f: INT -> INT", "f(2) = 1, -2 = -2", "f(n) = 2, -n != -2")
+
+
 def test_a_missing_case_is_found_behind_a_path_that_no_call_takes():
     equations = ["f(n, _) = 0, n > n", "f(_, false) = 1, otherwise"]
     assert codes("f: INT x BOOL -> INT", *equations) == ["incomplete"]
