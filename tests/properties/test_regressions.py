@@ -5,6 +5,8 @@ import time
 import pytest
 from support import diagnose, evaluate, load
 
+from fpl.core.errors import EvalError
+
 DATA = "data NAT = 0 | s(NAT)\ndata COLOUR = red | green | blue\n"
 
 
@@ -76,3 +78,10 @@ def test_the_negation_of_a_known_number_is_its_literal():
 def test_a_missing_case_is_found_behind_a_path_that_no_call_takes():
     equations = ["f(n, _) = 0, n > n", "f(_, false) = 1, otherwise"]
     assert codes("f: INT x BOOL -> INT", *equations) == ["incomplete"]
+
+
+@pytest.mark.xfail(strict=True, reason="a comparison that no value passes is refuted without being evaluated")
+def test_otherwise_does_not_catch_a_failure_in_an_impossible_guard():
+    program = DATA + "f: NAT -> INT\nf(n) = 1, n < 0\nf(_) = 2, otherwise"
+    with pytest.raises(EvalError):
+        evaluate(program, "f(if 1 div 0 == 0 then 0 else 1)")
