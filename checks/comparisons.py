@@ -92,7 +92,11 @@ def _comparison(graph: Graph, test: Test, left: Node, right: Node, orders: Itera
         if allowed in ({EQUAL}, {LESS, GREATER}):
             return simplified(graph, _on(test, left, [constant], negated=EQUAL not in allowed))
         if isinstance(constant, Constructor):
-            return simplified(graph, _on(test, left, _siblings(constant, allowed)))
+            # `n < 0` passes no natural, but must still evaluate `n`: `otherwise` does not catch a failure.
+            cases = _siblings(constant, allowed)
+            return simplified(
+                graph, _on(test, left, cases or constant.family.constructors, negated=not cases)
+            )
     return [_on(test, graph.node(COMPARE, left, right), allowed)]
 
 

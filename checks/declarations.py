@@ -12,7 +12,7 @@ from fpl.checks.scope import OWN, Scope, Symbol, sort_key, symbol_key
 from fpl.core.builtins import BOOL
 from fpl.core.diagnostics import Diagnostic, Label, closest, counted, error
 from fpl.core.equations import DataDeclaration, Declaration, Equation, Module, SortTerm
-from fpl.core.sorts import AnySort, Function, Sort, SortFamily, SortVariable
+from fpl.core.sorts import BUNDLE, AnySort, Function, Sort, SortFamily, SortVariable
 
 # Stands for a sort that could not be read. It agrees with every sort, so one fault is one error.
 MISTAKEN = SortVariable("?")
@@ -217,7 +217,7 @@ class _Declarer:
         equations = self.equations.pop(key, [])
         if equations[0].is_relational if equations else len(outputs) != 1:
             symbol.bundle = SortFamily(symbol.name, tuple(variables.values())).add_constructor(
-                "out", *outputs
+                BUNDLE, *outputs
             )
         self.scope.symbols.add(key, symbol, OWN)
         self.declared.equations[symbol] = equations

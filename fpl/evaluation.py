@@ -7,15 +7,18 @@ and the reader sees nothing twice if as many bytes are skipped as were already w
 from __future__ import annotations
 
 import time
+from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
 
 from fpl.core.errors import EngineError, LimitError
 from fpl.core.limits import Limits
 from fpl.core.program import Goal
+from fpl.core.sorts import Function
 from fpl.interpreter.answers import answer_text
+from fpl.interpreter.closures import Closure, Step
 from fpl.interpreter.linker import Linker
 from fpl.interpreter.machine import Machine
 
@@ -31,11 +34,12 @@ _PIECES_PER_WRITE = 8192
 
 @dataclass
 class Statistics:
-    """`seconds` leaves out reading, checking and compiling. `rewrites` is known only to the interpreter."""
+    """`seconds` leaves out reading, checking and compiling. Only the interpreter counts rewrites."""
 
     engine: Literal["interpreter", "native"] = "interpreter"
     seconds: float = 0.0
     rewrites: int | None = None
+    by_symbol: Counter[Function] = field(default_factory=Counter)
 
 
 class _NativeCodeIsReady(Exception):
@@ -54,6 +58,7 @@ class Evaluation:
         numerals: bool = False,
     ) -> None:
         self.statistics = Statistics()
+        self.counts_symbols = False
         self._linker = linker
         self._goals = goals
         self._write = write
@@ -79,6 +84,12 @@ class Evaluation:
                     self._run_auto()
             except MemoryError:
                 raise LimitError("stopped: the system has no more memory to give") from None
+
+    def status(self) -> str:
+        """What is going on now, in a few words. Another thread may ask."""
+        if self.statistics.engine == "native":
+            return "native code"
+        return "compiling" if self.statistics.rewrites is None else f"{self.statistics.rewrites:,} rewrites"
 
     def _run_auto(self) -> None:
         self._may_go_native = True
@@ -109,14 +120,22 @@ class Evaluation:
 
         def on_progress() -> None:
             flush()
+            self.statistics.rewrites = machine.rewrites
             if self._may_go_native and time.perf_counter() - started > _BUDGET:
                 self._look_for_native_code()
 
-        machine = Machine(self._limits, on_progress)
+        def count(_: Closure, step: Step) -> None:
+            if step.rewrites:
+                by_symbol[step.origin.operation] += 1
+
+        by_symbol: Counter[Any] = self.statistics.by_symbol
+        machine = Machine(self._limits, on_progress, on_rewrite=count if self.counts_symbols else None)
         self.statistics.engine, self._position = "interpreter", 0
+        by_symbol.clear()
         try:
             for goal in self._goals[self._finished_goals :]:
-                for piece in answer_text(goal, self._linker, machine, self._numerals):
+                terms = self._linker.terms(goal.roots(), goal.places)
+                for piece in answer_text(goal, terms, machine, self._numerals):
                     pieces.append(piece)
                     if len(pieces) > _PIECES_PER_WRITE:
                         machine.look_up()

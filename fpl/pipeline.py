@@ -78,6 +78,14 @@ class Loaded:
             return None
         return case
 
+    def sources(self) -> dict[str, str]:
+        """The text of each file that has equations, by its name."""
+        equations = (
+            each for definition in self.program.definitions.values() for each in definition.equations
+        )
+        sources = {self.module.source, *(each.source.span.source for each in equations)}
+        return {each.name: each.text for each in sorted(sources, key=lambda each: each.name)}
+
     def translation(self) -> str:
         """The file as FPL. Imported files get their full paths, so the text can be saved anywhere."""
         from fpl.syntax.printer import module_text

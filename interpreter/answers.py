@@ -8,13 +8,15 @@ from fpl.core.literals import decimal, escape, literal_text
 from fpl.core.program import Goal
 from fpl.core.sorts import AnySort, Constructor, Sort
 from fpl.interpreter.closures import NUMERAL, settled
-from fpl.interpreter.linker import Linker
 from fpl.interpreter.machine import Machine
 
 
-def answer_text(goal: Goal, linker: Linker, machine: Machine, numerals: bool) -> Iterator[str]:
-    """Each piece is given before what follows it is evaluated, and nothing that is printed is kept."""
-    terms = linker.terms(goal.roots(), goal.places)[::-1]
+def answer_text(goal: Goal, terms: list[Any], machine: Machine, numerals: bool) -> Iterator[str]:
+    """Each piece is given before what follows it is evaluated.
+
+    `terms` has those of the goal's roots. It is emptied, so that nothing that is printed is kept.
+    """
+    terms.reverse()
     for _ in goal.demands:
         machine.evaluate(terms.pop())
     for output in goal.outputs:

@@ -15,10 +15,12 @@ Plain lists and tuples are used because Python makes and copies them several tim
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Final, NamedTuple
 
-from fpl.core.graph import Operation
+from fpl.core.graph import Node, Operation
+from fpl.core.match_trees import FlatEquation, MatchTree, Race, Row, Switch
+from fpl.core.program import Definition
 from fpl.core.source import Span
 
 Closure = list[Any]
@@ -46,6 +48,25 @@ class Origin(NamedTuple):
     span: Span | None
 
 
+class Site(NamedTuple):
+    """Where in the program a step comes from. Only traces and explanations read it.
+
+    `root` is the first step of the symbol's match. `slots` says where the closure has each node, and
+    `made` which nodes the step makes: for a rewrite, those that the closure's new inputs stand for.
+    """
+
+    definition: Definition
+    root: Step
+    slots: Mapping[Node, int]
+    made: Sequence[Node] = ()
+    tree: MatchTree | None = None
+    equation: FlatEquation | None = None
+
+    @property
+    def rows(self) -> tuple[Row, ...]:
+        return self.tree.rows if isinstance(self.tree, Switch | Race) else ()
+
+
 # Picks a constructor or a step, and its operands, from a closure; then makes those a value or a closure.
 Build = tuple[Callable[[Closure], Any], Callable[[Any], Any]]
 
@@ -64,11 +85,13 @@ class Step:
         "origin",
         "pick",
         "rewrites",
+        "site",
         "slot",
     )
 
     kind: int
     origin: Origin
+    site: Site
     slot: int
     branches: dict[Any, Step]
     following: Step

@@ -1,10 +1,21 @@
-"""What a closure at a failing step means."""
+"""What a closure at a failing step means, and how the evaluation came to need it."""
 
+from collections.abc import Iterator
+from typing import Any
+
+from fpl.core.diagnostics import Label
 from fpl.core.errors import EvalError
-from fpl.core.graph import Expect
+from fpl.core.graph import Expect, Numeral
+from fpl.core.match_trees import Switch
 from fpl.core.sorts import Function
-from fpl.interpreter.closures import Closure
-from fpl.interpreter.sketches import sketch
+from fpl.core.source import Span
+from fpl.interpreter.closures import INSTANTIATE, RACE, UNIFY, Closure, Step
+from fpl.interpreter.refutations import Refutation, branch_taken, refuted_at, refuted_in_race, test_on
+from fpl.interpreter.sketches import selection, sketch
+
+
+def _brief(term: Any) -> str:
+    return sketch(term, 60)
 
 
 class Failure(EvalError):
@@ -21,4 +32,45 @@ class Failure(EvalError):
             message = f"{getattr(step, 'data', 'no value')}: {sketch(closure)}"
         super().__init__(message, span)
         self.closure = closure
-        self.waiting = waiting
+        self.waiting = [each for each in waiting if not selection(each)]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return EvalError, (str(self), self.span)
+
+    def refutations(self) -> list[Refutation]:
+        """Why each equation refused the call, in the order of the file. None if a built-in failed."""
+        closure = self.closure
+        if not hasattr(closure[0], "site"):
+            return []
+        step: Step = closure[0].site.root
+        found: list[Refutation] = []
+        while step.kind in (UNIFY, INSTANTIATE):
+            if step.kind == UNIFY:
+                found += refuted_at(closure, step, _brief)[0]
+            step = branch_taken(closure, step) if step.kind == UNIFY else step.following
+        if step.kind == RACE:
+            found += refuted_in_race(closure, step.data, _brief)
+        reasons = {each.equation: each for each in found}
+        return [
+            reasons.get(each) or Refutation(each, each.source.span, "its patterns and guards do not all hold")
+            for each in closure[0].site.definition.equations
+        ]
+
+    def chain(self, start: int, stop: int) -> Iterator[Label]:
+        """Of the waiting calls, counted from the innermost: each, with the place at which it waits."""
+        for closure in self.waiting[::-1][start:stop]:
+            span = _waits_at(closure)
+            if span is not None and not isinstance(closure[0].origin.operation, Numeral):
+                yield Label(span, _brief(closure))
+
+
+def _waits_at(closure: Closure) -> Span | None:
+    step = closure[0]
+    if step.kind == RACE:
+        running: Span = closure[-1].running.equation.source.span
+        return running
+    if step.kind == UNIFY and hasattr(step, "site") and isinstance(switch := step.site.tree, Switch):
+        tests = (test_on(row, switch.subject) for row in switch.rows)
+        return next((test.span for test in tests if test), None)
+    span: Span | None = step.origin.span
+    return span

@@ -80,10 +80,20 @@ def match(closure: Closure, step: Step) -> Closure | None:
 class Machine:
     """One run: its limits and its count of rewrites.
 
-    `on_progress` is called every few milliseconds. If it raises, the run ends with that exception.
+    `on_progress` is called every few milliseconds. If it raises, the run ends with that exception. Two
+    observers may look, but not touch: `on_step` is shown each closure that EVAL takes up, with the
+    stack of those that wait, and `on_rewrite` each closure that is about to be overwritten.
     """
 
-    def __init__(self, limits: Limits, on_progress: Callable[[], None] | None = None) -> None:
+    def __init__(
+        self,
+        limits: Limits,
+        on_progress: Callable[[], None] | None = None,
+        on_step: Callable[[Closure, list[Closure]], None] | None = None,
+        on_rewrite: Callable[[Closure, Step], None] | None = None,
+    ) -> None:
+        self.on_step = on_step
+        self.on_rewrite = on_rewrite
         self.limits = limits
         self.on_progress = on_progress
         self.rewrites = 0
@@ -102,13 +112,18 @@ class Machine:
         turns = Turns(stack)
         fuel, rewrites = self._fuel, self.rewrites
         most_rewrites = self.limits.steps
+        on_step, on_rewrite = self.on_step, self.on_rewrite
         try:
             while True:
+                if on_step is not None:
+                    on_step(closure, stack)
                 step = closure[0]
                 if step is EVALUATED:
                     if not stack:
                         return closure[1]
                     closure = stack.pop()
+                    if on_step is not None:
+                        on_step(closure, stack)
                     step = closure[0]
                 fuel -= 1
                 if fuel < 0:
@@ -129,6 +144,8 @@ class Machine:
                     if rewrites == most_rewrites and step.rewrites:
                         raise self.limits.out_of_steps()
                     rewrites += step.rewrites
+                    if on_rewrite is not None:
+                        on_rewrite(closure, step)
                     # As `instantiate` does. Calling it here would cost a tenth of the machine's speed.
                     closure += step.constants
                     for pick, make in step.builds:
@@ -153,7 +170,11 @@ class Machine:
                 elif kind == RACE:
                     needed = turns.enter(closure, step)
                 elif kind == FAIL:
-                    closure = turns.catch() or _fail(closure, stack)
+                    if on_step is not None:
+                        on_step(closure, stack)
+                    if (race := turns.catch()) is None:
+                        raise Failure(closure, stack)
+                    closure = race
                 else:
                     step.callback(closure)
                 if needed is not None:
@@ -175,7 +196,3 @@ class Machine:
             raise self.limits.out_of_memory()
         if self.on_progress:
             self.on_progress()
-
-
-def _fail(closure: Closure, stack: list[Closure]) -> Closure:
-    raise Failure(closure, stack)

@@ -3,77 +3,129 @@
 from collections.abc import Sequence
 from typing import Any
 
-from fpl.core.builtins import CONS, IF, NIL, Primitive
+from fpl.core.builtins import COMPARE, CONS, FALSE, IF, NIL, TRUE, Primitive
 from fpl.core.graph import Expect, Numeral, Select
 from fpl.core.literals import literal_text, quoted
 from fpl.core.notation import applied, numeral_text, separated, tree_text
 from fpl.core.sorts import Function
-from fpl.interpreter.closures import Closure, settled
+from fpl.interpreter.closures import EVALUATED, FORWARD, NUMERAL, Closure, Site, settled
 
 _MOST_ITEMS = 40
+_LONGEST_CHAIN = 1000
 
 
 def sketch(term: Any, width: int = 200) -> str:
-    return tree_text(_part(term), _layout, width)
+    return Sketcher().text(term, width)
 
 
-def _part(term: Any) -> Any:
-    """Literals become their text here, since a `CHAR` would otherwise be taken for a piece of text."""
-    term = settled(term)
-    if isinstance(term, int) and term.bit_length() > 4000:
-        return f"<a number of {term.bit_length()} bits>"
-    return literal_text(term) if isinstance(term, int | str) else term
+def selection(term: Any) -> Select | None:
+    """What a term selects, if it is a closure that only stands for a field or output of another."""
+    if type(term) is not list or term[0] is EVALUATED or term[0] is FORWARD:
+        return None
+    operation = term[0].origin.operation
+    return operation if isinstance(operation, Select) else None
 
 
-def _layout(term: Any) -> Sequence[Any]:
-    if type(term) is list:
-        return _invocation(term)
-    if term[0] is CONS:
-        return _list(term)
-    if counting := term[0].family.counting:
-        count, below = 0, term
-        while type(below) is tuple and len(below) == 2:
-            count, below = count + 1, settled(below[1])
-        if count and type(below) is tuple:
-            return [numeral_text(Numeral(counting[0], counting[1], count))]
-        if count:
-            return [f"{term[0].name}(" * count, below, ")" * count]
-    return applied(term[0].name, [_part(field) for field in term[1:]])
+def selected(term: Any) -> Any:
+    """The term itself or, if it selects from something that is evaluated already, that field."""
+    for _ in range(_LONGEST_CHAIN):
+        while type(term) is list and term[0] is FORWARD:
+            term = term[1]
+        select = selection(term)
+        whole = select and settled(term[1])
+        if not (select and type(whole) is tuple and whole[0] is select.constructor):
+            break
+        term = whole[select.position + 1]
+    return term
 
 
-def _list(term: Any) -> Sequence[Any]:
-    items: list[Any] = []
-    while type(term) is tuple and term[0] is CONS and len(items) < _MOST_ITEMS:
-        items.append(settled(term[1]))
-        term = settled(term[2])
-    ends = type(term) is tuple and term[0] is NIL
-    if type(term) is tuple and all(type(item) is str for item in items):
-        return [quoted("".join(items) + ("" if ends else "..."))]
-    rest = [] if ends else [", ..."] if type(term) is tuple else [" | ", term]
-    return ["[", *separated([_part(item) for item in items]), *rest, "]"]
+class Sketcher:
+    """Writes closures within terms out in full. A subclass may refer to them by name instead."""
+
+    def text(self, term: Any, width: int) -> str:
+        return tree_text(self.part(term), self.layout, width)
+
+    def part(self, term: Any) -> Any:
+        """Text, or something for `layout`. A `CHAR` must become its text here, or it would pass for text."""
+        term = settled(selected(term))
+        if isinstance(term, int) and term.bit_length() > 4000:
+            return f"<a number of {term.bit_length()} bits>"
+        return literal_text(term) if isinstance(term, int | str) else term
+
+    def layout(self, term: Any) -> Sequence[Any]:
+        if type(term) is list:
+            return self.invocation(term)
+        constructor = term[0]
+        if constructor is CONS:
+            return self.items(term)
+        if len(term) == 2 and (counting := constructor.family.counting):
+            count = 0
+            while type(term) is tuple and len(term) == 2 and count < _LONGEST_CHAIN:
+                count, term = count + 1, self.part(term[1])
+            if type(term) is list and term[0].kind == NUMERAL:
+                count, term = count + term[1], (counting[0],)
+            if term == (counting[0],):
+                return [numeral_text(Numeral(counting[0], counting[1], count))]
+            return [f"{constructor.name}(" * count, term, ")" * count]
+        parts = [self.part(field) for field in term[1:]]
+        return ["out: ", *separated(parts)] if constructor.is_bundle else applied(constructor.name, parts)
+
+    def items(self, term: Any) -> Sequence[Any]:
+        items: list[Any] = []
+        while type(term) is tuple and term[0] is CONS and len(items) < _MOST_ITEMS:
+            items.append(term[1])
+            term = self.part(term[2])
+        ends = type(term) is tuple and term[0] is NIL
+        if type(term) is tuple and all(type(settled(item)) is str for item in items):
+            return [quoted("".join(map(settled, items)) + ("" if ends else "..."))]
+        rest = [] if ends else [", ..."] if type(term) is tuple else [" | ", term]
+        return ["[", *separated([self.part(item) for item in items]), *rest, "]"]
+
+    def invocation(self, closure: Closure) -> Sequence[Any]:
+        operation, arity, _ = closure[0].origin
+        inputs = [self.part(each) for each in closure[1 : arity + 1]]
+        match operation:
+            case Function(name, bundle=bundle):
+                return [name, "(in: ", *separated(inputs), ")"] if bundle else applied(name, inputs)
+            case Numeral(zero, successor):
+                return [numeral_text(Numeral(zero, successor, closure[1]))]
+            case Primitive() if operation is IF and arity == 1:
+                return ["if ", inputs[0], " then ... else ...", *self.kept(closure)]
+            case Primitive(name):
+                operands = [["(", each, ")"] if _is_operator(each) else [each] for each in inputs]
+                if operation is IF:
+                    return _connective(inputs, *operands)
+                is_infix = arity == 2 and operation is not COMPARE
+                return [*operands[0], f" {name} ", *operands[1]] if is_infix else applied(name, inputs)
+            case Expect():
+                return self.expectation(operation, *inputs)
+        return ["_"]
+
+    def kept(self, closure: Closure) -> Sequence[Any]:
+        """What an `if` keeps for its branches."""
+        return []
+
+    def expectation(self, expect: Expect, subject: Any, result: Any) -> Sequence[Any]:
+        return [result]
 
 
-def _invocation(closure: Closure) -> Sequence[Any]:
-    operation, arity, _ = closure[0].origin
-    inputs = [_part(each) for each in closure[1 : arity + 1]]
-    match operation:
-        case Function(name, bundle=bundle):
-            return [name, "(in: ", *separated(inputs), ")"] if bundle else applied(name, inputs)
-        case Numeral(zero, successor):
-            return [numeral_text(Numeral(zero, successor, closure[1]))]
-        case Primitive() if operation is IF:
-            return ["if ", inputs[0], " then ... else ..."]
-        case Primitive(name) if arity == 2:
-            left, right = (["(", each, ")"] if _is_infix(each) else [each] for each in inputs)
-            return [*left, f" {name} ", *right]
-        case Primitive(name):
-            return applied(name, inputs)
-        case Expect():
-            return inputs[1:]
-        case Select(constructor, position) if type(inputs[0]) is tuple and inputs[0][0] is constructor:
-            return [_part(inputs[0][position + 1])]
-    return ["_"]
+def bindings(closure: Closure, site: Site) -> dict[str, Any]:
+    """The user's variables that have a slot in the closure, with what is there."""
+    names = site.equation.names if site.equation else {}
+    return {name: closure[site.slots[node]] for node, name in reversed(names.items()) if node in site.slots}
 
 
-def _is_infix(term: Any) -> bool:
+def _is_operator(term: Any) -> bool:
     return type(term) is list and isinstance(term[0].origin.operation, Primitive)
+
+
+def _connective(
+    inputs: list[Any], condition: list[Any], first: list[Any], second: list[Any]
+) -> Sequence[Any]:
+    if inputs[1:] == [(FALSE,), (TRUE,)]:
+        return ["not ", *condition]
+    if inputs[2] == (FALSE,):
+        return [*condition, " && ", *first]
+    if inputs[1] == (TRUE,):
+        return [*condition, " || ", *second]
+    return ["if ", inputs[0], " then ", inputs[1], " else ", inputs[2]]

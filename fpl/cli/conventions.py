@@ -5,13 +5,17 @@ import signal
 import sys
 import threading
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from enum import IntEnum
 from types import ModuleType
+from typing import TextIO
 
+from fpl import pipeline
 from fpl.core.diagnostics import Diagnostic
+from fpl.core.errors import FplError
 from fpl.core.limits import Limits
+from fpl.core.program import Goal
 
 _NOT_AN_OPTION = "\0"
 
@@ -64,6 +68,36 @@ def report(diagnostics: Sequence[Diagnostic]) -> None:
         from fpl.render.diagnostics import show_diagnostics
 
         show_diagnostics(diagnostics, sys.stderr)
+
+
+def add_goal_options(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE")
+    parser.add_argument(
+        "goal", metavar="GOAL", nargs="?", help="for a .rec file the default is its EVAL terms"
+    )
+    parser.add_argument("--numerals", action="store_true", help="print successor terms as decimals")
+
+
+def loaded_goals(options: Namespace) -> tuple[pipeline.Loaded, list[Goal]]:
+    """The program and goals that the command line names. Warnings that may explain a surprise are shown."""
+    loaded = pipeline.load(options.file)
+    if options.goal is None and not loaded.module.is_rewrite_system:
+        options.usage_error('a goal is needed after the file, such as "f(1, 2)"')
+    goals = loaded.goals() if options.goal is None else [loaded.goal(options.goal)]
+    report([each for each in loaded.diagnostics if each.code in ("typo", "meta")])
+    return loaded, goals
+
+
+def output_file(path: str, program: Iterable[str]) -> TextIO:
+    """The file that `-o` names, open for writing, unless it is one of the program's own."""
+    if any(
+        os.path.exists(path) and os.path.exists(each) and os.path.samefile(path, each) for each in program
+    ):
+        raise FplError(f"-o {path} would overwrite the program")
+    try:
+        return open(path, "w", encoding="utf-8", errors="backslashreplace")
+    except OSError as fault:
+        raise FplError(f"cannot write {path}: {fault.strerror}") from None
 
 
 def positive(convert: Callable[[str], float], what: str) -> Callable[[str], float]:

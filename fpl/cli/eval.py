@@ -1,66 +1,116 @@
 """Evaluate a goal. A term prints its value; a list of invocations prints a line for each output variable."""
 
 import sys
+import time
 from argparse import ArgumentParser, Namespace
 
 from fpl import pipeline
-from fpl.cli.conventions import Status, add_limit_options, limits_from, report, write_bytes
+from fpl.cli.conventions import (
+    Status,
+    add_goal_options,
+    add_limit_options,
+    limits_from,
+    loaded_goals,
+    write_bytes,
+    write_text,
+)
 from fpl.core.errors import FplError
+from fpl.core.limits import Limits
+from fpl.core.program import Goal
 from fpl.evaluation import Evaluation, Statistics
+from fpl.render.progress import Progress
+
+_MOST_SYMBOLS = 10
 
 
 def add_options(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE")
-    parser.add_argument(
-        "goal", metavar="GOAL", nargs="?", help="for a .rec file the default is its EVAL terms"
-    )
+    add_goal_options(parser)
     parser.add_argument(
         "--engine",
         choices=("auto", "interpreter", "native"),
         default="auto",
         help="auto, the default, starts in the interpreter and moves a long goal to native code",
     )
-    parser.add_argument("--numerals", action="store_true", help="print successor terms as decimals")
     parser.add_argument("--stats", action="store_true", help="report the engine, the time and the rewrites")
+    parser.add_argument(
+        "--trace", action="store_true", help="show each step on standard error, as `fpl trace` does"
+    )
+    parser.add_argument(
+        "--only", action="append", metavar="SYMBOL", help="trace only this symbol; may be repeated"
+    )
     add_limit_options(parser)
 
 
 def run(options: Namespace) -> Status:
+    is_traced = options.trace or options.only
+    if is_traced and options.engine == "native":
+        options.usage_error("only the interpreter can be traced: leave out --engine native")
+    statistics = Statistics()
     with limits_from(options) as limits:
-        loaded = pipeline.load(options.file)
-        if options.goal is None and not loaded.module.is_rewrite_system:
-            options.usage_error('a goal is needed, as in: fpl eval FILE "f(1, 2)"')
-        goals = loaded.goals() if options.goal is None else [loaded.goal(options.goal)]
-        report([each for each in loaded.diagnostics if each.code in ("typo", "meta")])
-        output = _Output()
-        evaluation = Evaluation(loaded.linker, goals, output.write, limits, options.numerals)
+        loaded, goals = loaded_goals(options)
         try:
-            evaluation.run(options.engine)
-        except (FplError, KeyboardInterrupt):
-            output.end_line()
-            raise
+            (_trace if is_traced else _evaluate)(loaded, goals, limits, options, statistics)
         finally:
             if options.stats:
-                _show(evaluation.statistics)
+                _show(statistics)
     return Status.DONE
 
 
-class _Output:
-    """Standard output, knowing whether an answer was broken off in the middle of its line."""
+def _evaluate(
+    loaded: pipeline.Loaded, goals: list[Goal], limits: Limits, options: Namespace, statistics: Statistics
+) -> None:
+    is_in_line = False
 
-    def __init__(self) -> None:
-        self.is_in_line = False
+    def write(data: bytes) -> None:
+        nonlocal is_in_line
+        is_in_line = not data.endswith(b"\n")
+        with progress.aside(ends_in_line=is_in_line):
+            write_bytes(data)
 
-    def write(self, data: bytes) -> None:
-        self.is_in_line = not data.endswith(b"\n")
-        write_bytes(data)
+    evaluation = Evaluation(loaded.linker, goals, write, limits, options.numerals)
+    evaluation.statistics, evaluation.counts_symbols = statistics, options.stats
+    with Progress(sys.stderr, evaluation.status) as progress:
+        try:
+            evaluation.run(options.engine)
+        except (FplError, KeyboardInterrupt):
+            if is_in_line:
+                write(b"\n")
+            raise
 
-    def end_line(self) -> None:
-        if self.is_in_line:
-            self.write(b"\n")
+
+def _trace(
+    loaded: pipeline.Loaded, goals: list[Goal], limits: Limits, options: Namespace, statistics: Statistics
+) -> None:
+    """On a terminal the answer comes in whole lines, so that it does not break into those of the trace."""
+    from fpl.cli.trace import known_symbols
+    from fpl.interpreter.tracer import Tracer
+    from fpl.render.trace_text import writer
+
+    pieces: list[str] = []
+
+    def write(piece: str) -> None:
+        pieces.append(piece)
+        if piece == "\n" or not sys.stdout.isatty():
+            write_text("".join(pieces))
+            pieces.clear()
+
+    started = time.perf_counter()
+    with writer(sys.stderr) as emit:
+        tracer = Tracer(loaded.linker, limits, emit, known_symbols(loaded, options.only or ()))
+        try:
+            for goal in goals:
+                tracer.run(goal, options.numerals, write)
+        finally:
+            statistics.seconds, statistics.rewrites = time.perf_counter() - started, tracer.machine.rewrites
+            if pieces:
+                write("\n")
 
 
 def _show(statistics: Statistics) -> None:
-    print(f"engine: {statistics.engine}\ntime: {statistics.seconds:.6f}", file=sys.stderr)
+    lines = [f"engine: {statistics.engine}", f"time: {statistics.seconds:.6f}"]
     if statistics.rewrites is not None:
-        print(f"rewrites: {statistics.rewrites}", file=sys.stderr)
+        lines.append(f"rewrites: {statistics.rewrites}")
+        for symbol, count in statistics.by_symbol.most_common(_MOST_SYMBOLS):
+            share = count / statistics.by_symbol.total()
+            lines.append(f"  {count:{len(str(statistics.rewrites))}} {share:6.1%}  {symbol.name}")
+    print("\n".join(lines), file=sys.stderr)

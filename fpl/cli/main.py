@@ -11,13 +11,15 @@ from types import FrameType
 from typing import NoReturn
 
 from fpl.cli.conventions import Status, parse_options, report, say, write_text
-from fpl.core.diagnostics import closest, error
+from fpl.core.diagnostics import closest
 from fpl.core.errors import CheckError, EvalError, FplError, LimitError
 
 # Each is the module of that name in this package, with `add_options(parser)` and `run(options)`.
 COMMANDS = {
     "check": "check sorts and conditions 1 to 5",
     "eval": "evaluate a goal and print its value",
+    "model": "print the least fixed point over terms up to a depth",
+    "trace": "show an evaluation step by step",
     "compile": "print a program as FPL, as core, or as C",
 }
 
@@ -35,10 +37,9 @@ def main(arguments: Sequence[str]) -> int:
         report(fault.diagnostics)
         return Status.WRONG
     except EvalError as failure:
-        if failure.span:
-            report([error("failure", failure.span, str(failure))])
-        else:
-            say(f"error[failure]: {failure}")
+        from fpl.render.failures import show_failure
+
+        show_failure(failure, sys.stderr)
         return Status.FAILED
     except LimitError as limit:
         say(f"error[limit]: {limit}")

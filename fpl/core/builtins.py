@@ -24,9 +24,9 @@ STRING = Sort(LIST, (CHAR,))
 
 # The result of `COMPARE`. No program can name it.
 ORDER = Sort(SortFamily("ORDER"))
-LESS = ORDER.family.add_constructor("<")
-EQUAL = ORDER.family.add_constructor("==")
-GREATER = ORDER.family.add_constructor(">")
+LESS = ORDER.family.add_constructor("less")
+EQUAL = ORDER.family.add_constructor("equal")
+GREATER = ORDER.family.add_constructor("greater")
 
 
 def is_string(sort: AnySort) -> bool:

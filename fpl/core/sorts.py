@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 
 from fpl.core.source import Span
 
+BUNDLE = "out:"
+
 
 @dataclass(eq=False, repr=False, slots=True)
 class SortVariable:
@@ -68,6 +70,11 @@ class Constructor:
     @property
     def family(self) -> SortFamily:
         return self.result.family
+
+    @property
+    def is_bundle(self) -> bool:
+        """Whether it holds the outputs of a relation: see `Function`."""
+        return self.name == BUNDLE
 
     def field_sorts(self, sort: Sort) -> tuple[AnySort, ...]:
         """The sorts of the arguments in a value of `sort`."""

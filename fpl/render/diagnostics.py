@@ -25,10 +25,10 @@ _WIDEST_LINE = 120
 def show_diagnostics(diagnostics: Iterable[Diagnostic], stream: TextIO) -> None:
     console = console_for(stream)
     for diagnostic in diagnostics:
-        console.print(Text("\n").join(_lines(diagnostic)), end="\n\n")
+        console.print(Text("\n").join(diagnostic_lines(diagnostic)), end="\n\n")
 
 
-def _lines(diagnostic: Diagnostic) -> Iterator[Text]:
+def diagnostic_lines(diagnostic: Diagnostic) -> Iterator[Text]:
     style = _STYLES[diagnostic.severity]
     yield Text.assemble(
         (printable(f"{diagnostic.span}: "), "bold"),
@@ -49,11 +49,9 @@ def _lines(diagnostic: Diagnostic) -> Iterator[Text]:
         yield Text.assemble(("  hint: ", "bold green"), printable(diagnostic.hint))
 
 
-def source_lines(
-    labels: list[Label], gutter: int, main: Label | None = None, style: str = ""
-) -> Iterator[Text]:
+def source_lines(labels: list[Label], gutter: int, main: Label, style: str) -> Iterator[Text]:
     """One line of source, and a mark for each of its labels. A long line is cut to around the main one."""
-    focus = (main if main in labels and main else labels[0]).span
+    focus = (main if main in labels else labels[0]).span
     line = printable(focus.source.line(focus.line)).replace("\t", " ")
     left = max(0, min(focus.column - _WIDEST_LINE // 3, len(line) - _WIDEST_LINE))
     shown = line[left : left + _WIDEST_LINE]
@@ -63,9 +61,6 @@ def source_lines(
         start = label.span.column - 1 - left
         if 0 <= start <= len(shown):
             width = max(1, cell_len(shown[start : start + label.span.end - label.span.start]))
-            mark = (
-                ("^" * width, style)
-                if label is main
-                else (f"{'-' * width} {printable(label.text)}".rstrip(), _MARGIN)
-            )
+            sign, colour = ("^", style) if label is main else ("-", _MARGIN)
+            mark = f"{sign * width} {printable(label.text)}".rstrip(), colour
             yield Text.assemble((f"{'':{gutter}} | ", _MARGIN), " " * cell_len(before + shown[:start]), mark)

@@ -80,7 +80,6 @@ def test_a_missing_case_is_found_behind_a_path_that_no_call_takes():
     assert codes("f: INT x BOOL -> INT", *equations) == ["incomplete"]
 
 
-@pytest.mark.xfail(strict=True, reason="a comparison that no value passes is refuted without being evaluated")
 def test_otherwise_does_not_catch_a_failure_in_an_impossible_guard():
     program = DATA + "f: NAT -> INT\nf(n) = 1, n < 0\nf(_) = 2, otherwise"
     with pytest.raises(EvalError):

@@ -1,0 +1,1 @@
+"""Clauses: the solver, the first order compiler, moded compilation and transformation."""
