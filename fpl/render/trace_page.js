@@ -118,6 +118,15 @@ function makeBox(key, name, text, details) {
   return { key, name, text, lines, ...size, links: [], parents: [], children: [], entering: [], ...details };
 }
 
+// Links to one closure, such as to two outputs of a relation, are drawn as one arc with all their names.
+function mergeLinks(links) {
+  return [...new Set(links.map((link) => link.to))].map((to) => {
+    const parallel = links.filter((link) => link.to === to);
+    const name = [...new Set(parallel.map((link) => link.name))].join(", ");
+    return { to, name, is_guard: parallel.some((link) => link.is_guard) };
+  });
+}
+
 function makeGraph(picture) {
   const boxes = new Map();
   const add = (box) => boxes.set(box.key, box);
@@ -129,7 +138,7 @@ function makeGraph(picture) {
   }
   const arcs = [];
   for (const from of [...boxes.values()]) {
-    for (const link of from.links) {
+    for (const link of mergeLinks(from.links)) {
       if (!boxes.has(link.to)) add(makeBox(link.to, `#${link.to}`, "… elided", { style: "elided", radius: 3 }));
       const arc = { from, to: boxes.get(link.to), link };
       arc.to.entering.push(arc);
