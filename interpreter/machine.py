@@ -10,10 +10,12 @@ EVAL keeps those that wait on a stack of its own, so the depth of a computation 
     EVAL  isfact(2, 1)       UNIFY finds s(...), which leaves one equation: false
 """
 
+import math
 from collections.abc import Callable
 from typing import Any
 
 from fpl.core.limits import MEGABYTE, Limits
+from fpl.core.sorts import Function
 from fpl.interpreter.closures import (
     ARITHMETIC,
     COMPARISON,
@@ -99,6 +101,7 @@ class Machine:
         self.rewrites = 0
         self._fuel = _STEPS_PER_PAUSE
         self._pauses = 0
+        self._safe_height = math.inf if limits.steps is None else limits.steps
         self._most_bytes = resident_bytes() + limits.megabytes * MEGABYTE
 
     def evaluate(self, closure: Any) -> Value:
@@ -187,7 +190,16 @@ class Machine:
         self._pauses += 1
         if self._pauses % _PAUSES_PER_LOOK == 0:
             self.look_up()
+        if len(turns.stack) > self._safe_height:
+            self._check_waiting_calls(turns.stack)
         return turns.pause()
+
+    def _check_waiting_calls(self, stack: list[Closure]) -> None:
+        """A loop through guards rewrites nothing, but each call that waits is a rewrite still to come."""
+        calls = sum(isinstance(closure[0].origin.operation, Function) for closure in stack)
+        if self.limits.steps is not None and calls > self.limits.steps:
+            raise self.limits.out_of_steps()
+        self._safe_height = 2 * len(stack)
 
     def look_up(self) -> None:
         """Check time and memory, and report progress. Memory is what the process has gained in this run."""

@@ -23,6 +23,7 @@ from fpl.interpreter.closures import (
     FAIL,
     FORWARDING,
     INSTANTIATE,
+    RACE,
     REWRITE,
     UNIFY,
     Closure,

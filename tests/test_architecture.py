@@ -48,7 +48,8 @@ def test_imports_point_one_way(path):
 
 
 def test_a_plain_evaluation_loads_nothing_that_it_does_not_need():
-    script = "import sys; from fpl.cli.main import main; main(['eval', sys.argv[1], 'isfact(2, 4)']); print(*sys.modules)"
+    script = "import sys; from fpl.cli.main import main;"
+    script += "main(['eval', sys.argv[1], 'isfact(2, 4)']); print(*sys.modules)"
     printed = subprocess.check_output([sys.executable, "-c", script, ROOT / "examples/isfact.fpl"], text=True)
     assert printed.startswith("true\n")
     assert not {"rich", "typeguard", "prompt_toolkit", "pygls", "fpl.native", "fpl.logic"} & set(

@@ -1,21 +1,25 @@
-"""The interpreter beside the same algorithms written directly in Python over tuples, and start-up time.
+"""The interpreter beside the same algorithms written directly in Python over tuples; what its hooks for
+tracing cost when they are off; and start-up time.
 
 python tests/benchmarks/interpreter.py
 """
 
+import ast
 import gc
 import statistics
 import subprocess
 import sys
 import time
 from pathlib import Path
+from unittest import mock
 
 from fpl import pipeline
 from fpl.core.limits import Limits
 from fpl.evaluation import Evaluation
+from fpl.interpreter import machine
 
 HERE = Path(__file__).parent
-REPEATS = 7
+REPEATS = 11
 ZERO, NIL, LEAF = ("0",), ("nil",), ("leaf",)
 
 
@@ -121,6 +125,19 @@ def interpreted(loaded, text):
     return job
 
 
+def without_hooks(job):
+    """The job on a copy of the machine from which every `if on_step ...` and `if on_rewrite ...` is cut."""
+
+    class Cutter(ast.NodeTransformer):
+        def visit_If(self, node):
+            is_hook = ast.unparse(node.test) in ("on_step is not None", "on_rewrite is not None")
+            return None if is_hook else self.generic_visit(node)
+
+    names = {}
+    exec(compile(Cutter().visit(ast.parse(Path(machine.__file__).read_text())), "bare", "exec"), names)
+    return mock.patch.object(machine.Machine, "evaluate", names["Machine"].evaluate)(job)
+
+
 def process(*command):
     return lambda: subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
 
@@ -129,24 +146,25 @@ def main():
     sys.setrecursionlimit(100_000)
     gc.disable()  # as the `fpl` command does; it helps both sides
     loaded = pipeline.load(HERE / "interpreter.fpl")
-    ratios = []
-    print(f"{'goal':36} {'FPL ms':>8} {'Python ms':>10} {'ratio':>6}")
+    ratios, costs = [], []
+    print(f"{'goal':36} {'FPL ms':>8} {'Python ms':>10} {'ratio':>6} {'hooks':>7}")
     for goal, direct in PROGRAMS.items():
         job = interpreted(loaded, goal)
         assert job() == str(direct()).lower(), goal
-        ours, theirs = medians(job, direct)
+        ours, bare, theirs = medians(job, without_hooks(job), direct)
         ratios.append(ours / theirs)
-        print(f"{goal:36} {ours * 1000:8.1f} {theirs * 1000:10.1f} {ratios[-1]:6.1f}")
-    print(f"{'geometric mean':56} {statistics.geometric_mean(ratios):6.1f}")
+        costs.append(ours / bare)
+        print(f"{goal:36} {ours * 1000:8.1f} {theirs * 1000:10.1f} {ratios[-1]:6.1f} {costs[-1] - 1:+7.1%}")
+    ratio, cost = map(statistics.geometric_mean, (ratios, costs))
+    print(f"{'geometric mean':56} {ratio:6.1f} {cost - 1:+7.1%}")
 
     fpl = Path(sys.executable).with_name("fpl")
     ours, theirs = medians(
         process(fpl, "eval", HERE.parent.parent / "examples" / "isfact.fpl", "isfact(s(s(0)),s(0))"),
         process(sys.executable, "-c", "import lark, rich.console"),
     )
-    print(
-        f"{'start-up, against lark and rich':36} {ours * 1000:8.1f} {theirs * 1000:10.1f} {ours / theirs:6.2f}"
-    )
+    print(f"{'start-up, against lark and rich':36} {ours * 1000:8.1f} {theirs * 1000:10.1f}", end="")
+    print(f" {ours / theirs:6.2f}")
 
 
 if __name__ == "__main__":

@@ -37,7 +37,7 @@ def test_one_fault_is_one_error(text, code, place, words):
 
 
 def test_a_sort_that_would_contain_itself():
-    with pytest.raises(CheckError, match="error.sort"):
+    with pytest.raises(CheckError, match=r"error\[sort\]"):
         load("").goal("[] = x, x == [x] = y")
 
 

@@ -16,6 +16,9 @@ PROGRAM = """
     deepen: INT -> BOOL
     deepen(n) = not deepen(n + 1)
 
+    guarded: INT -> BOOL
+    guarded(n) = true, guarded(n)
+
     id: a -> a
     id(x) = x
 
@@ -124,6 +127,7 @@ def test_otherwise_does_not_catch_a_failure(program):
     ("goal", "limit"),
     [
         ("spin(0)", {"steps": 100}),
+        ("guarded(0)", {"steps": 100}),
         ("spin(0)", {"seconds": 0.1}),
         ("square(2)", {"seconds": 0.1}),
         (f"s({10**12})", {"seconds": 0.1}),
