@@ -20,10 +20,10 @@ from fpl.core.errors import LimitError
 from fpl.core.graph import Argument, Expect, Node, Numeral, Select, reachable
 from fpl.core.limits import MEGABYTE, Limits
 from fpl.core.match_trees import FlatEquation
+from fpl.core.memory import resident_bytes
 from fpl.core.program import Program
 from fpl.core.sorts import Constructor, Function
 from fpl.interpreter.domains import MOST_CALLS, MOST_DEPTH, Domain
-from fpl.interpreter.memory import resident_bytes
 from fpl.interpreter.partial_terms import UNDEFINED, Inputs, PartialTerm
 
 # A total result of up to this size is kept whole, however deep it is.

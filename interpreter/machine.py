@@ -15,6 +15,7 @@ from collections.abc import Callable
 from typing import Any
 
 from fpl.core.limits import MEGABYTE, Limits
+from fpl.core.memory import resident_bytes
 from fpl.core.sorts import Function
 from fpl.interpreter.closures import (
     ARITHMETIC,
@@ -35,7 +36,6 @@ from fpl.interpreter.closures import (
 )
 from fpl.interpreter.failures import Failure
 from fpl.interpreter.fairness import Turns
-from fpl.interpreter.memory import resident_bytes
 from fpl.interpreter.primitives import compare, compute, take_over, unfold_numeral
 
 # The machine pauses after this many steps of EVAL to change turns, and looks up at every 16th pause.
