@@ -10,7 +10,7 @@ from fpl.core.errors import CheckError
 from fpl.core.source import Span
 from fpl.logic.first_order.formulas import call, formula_of, free_variables, is_quantified
 from fpl.logic.first_order.goals import GoalCompiler
-from fpl.logic.first_order.output import Output
+from fpl.logic.first_order.output import Output, tidied
 from fpl.logic.first_order.purity import Definitions
 
 
@@ -53,12 +53,14 @@ def compile_first_order(
             message = "this formula is too long or too deeply nested to compile"
             faults.append(error("mode", span, message, hint="make a part of it a predicate of its own"))
 
-    def compiled(clause: Clause) -> Clause:
+    def compiled(clause: Clause, is_query: bool = False) -> Clause:
         if not is_quantified(clause.body, own):
             return clause
         body = clause.body
         with reporting(clause.span):
             body = goals.positive(formula_of(clause, own, is_logical=False), clause.head.name)
+            if not is_query:
+                body = tidied(Clause(clause.head, body)).body
         while goals.queue:
             with reporting(clause.span):
                 goals.queue.popleft()()
@@ -69,7 +71,7 @@ def compile_first_order(
         name = output.name("query", "goal", "The query.")
         shown = call(name, *(each for each in variables(query) if each.name[:1] != "_"))
         source = Clause(shown, query, query.span)
-        body = compiled(source).body
+        body = compiled(source, is_query=True).body
         with reporting(source.span):
             query = call(name, *free_variables(formula_of(source, own, is_logical=False)), span=source.span)
             output.add(query, body, source.span)

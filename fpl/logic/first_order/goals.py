@@ -254,6 +254,9 @@ class GoalCompiler:
             inner = replace(inner, antecedent=others)
             if unknown := needed(first, inner, self.definitions):
                 raise mode_error(inner, unknown[0], first)
+            if self.definitions.purity(first) > Purity.LOGICAL:
+                inputs = [each for each in free_variables(first) if each in inner.known]
+                goals += conjuncts(instantiation_check(first, inputs))
             goals.append(first)
             inner = inner.knowing(first)
         if not is_atom(consequent, "fail"):
@@ -268,8 +271,8 @@ class GoalCompiler:
             is_equal = instance_test(solved.subjects, solved.patterns, rest.known)
             return conditional(is_equal, TRUE, call(";", equal, then))
         refutation = self.positive(joined(goals, ",", "true"), owner)
-        if not free or self.definitions.purity(goal) > Purity.LOGICAL:
-            return conjunction(instantiation_check(goal, free), conditional(refutation, TRUE, then))
+        if not free:
+            return conditional(refutation, TRUE, then)
         refutation = self._atom(refutation, free, owner, goal.span)
         then = self._atom(then, [each for each in rest.read() if each in rest.known], owner, goal.span)
         either = refutation if is_atom(then, "fail") else call(";", refutation, then)

@@ -1,12 +1,24 @@
 """The predicates that the compiler generates: their names, clauses and origins."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from fpl.core.clauses import Clause, ClauseProgram, Compound, Indicator, Term, rebuilt, subterms
+from fpl.core.clauses import (
+    Clause,
+    ClauseProgram,
+    Compound,
+    Indicator,
+    Term,
+    Variable,
+    joined,
+    operands,
+    rebuilt,
+    subterms,
+)
 from fpl.core.clauses import variables as variables_of
 from fpl.core.source import Span
-from fpl.logic.first_order.formulas import call, conjunction, parts, renamed
+from fpl.logic.first_order.formulas import CONTROL, call, conjunction, parts, renamed
 
 _LONGEST_BODY = 64
 
@@ -31,7 +43,7 @@ class Output:
         return name
 
     def add(self, head: Compound, body: Term, span: Span | None) -> None:
-        self._clauses.append(Clause(head, body, span))
+        self._clauses.append(tidied(Clause(head, body, span)))
 
     def sequence(self, goals: Sequence[Term], shared: Sequence[Term], source: str, span: Span | None) -> Term:
         """The conjunction of goals that have only `shared` in common. A long one is split into predicates."""
@@ -77,6 +89,24 @@ class Output:
             program.add(Clause(head, body, clause.span))
             comments[head.indicator] = self._origins[head.name]
         return comments
+
+
+def tidied(clause: Clause) -> Clause:
+    """Branches that have a variable in common with nothing else each get their own, as Prolog likes."""
+
+    def apart(goal: Term, outside: set[Variable]) -> Term:
+        if not isinstance(goal, Compound) or goal.indicator not in CONTROL:
+            return goal
+        if goal.name == ";":
+            left, right = goal.arguments
+            return call(";", apart(left, outside), apart(renamed(right, outside), outside), span=goal.span)
+        pieces = operands(goal, ",") if goal.name == "," else goal.arguments
+        counts = Counter(each for piece in pieces for each in variables_of(piece))
+        shared = outside | {each for each, count in counts.items() if count > 1}
+        done = [apart(each, shared) for each in pieces]
+        return joined(done, ",", "true") if goal.name == "," else call(goal.name, *done, span=goal.span)
+
+    return Clause(clause.head, apart(clause.body, set(variables_of(clause.head))), clause.span)
 
 
 def place(span: Span | None) -> str:

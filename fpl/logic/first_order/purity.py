@@ -25,6 +25,8 @@ FUNCTIONS = {
     *((name, 2) for name in ("atom_number", "length", "msort", "sort", "succ", "=..")),
     *(("plus", 3), ("atom_concat", 3)),
 }
+# The library builds their results around unbound variables, which no closure can pass on. They are run.
+_RUN_ONLY = {("reverse", 2), ("permutation", 2), ("append", 2)}
 _LOGICAL = {
     *((",", 2), (";", 2), ALL, EXIST, ("true", 0), ("fail", 0), ("false", 0)),
     *(("=", 2), ("is", 2), ("between", 3), *ARITHMETIC_TESTS),
@@ -43,7 +45,7 @@ class Definitions:
     def __init__(self, program: ClauseProgram, library: ClauseProgram, tests: Collection[Indicator]) -> None:
         self.own = program.predicates
         self.tests = frozenset(tests)
-        built_in = _LOGICAL | TESTS | FUNCTIONS | self.tests
+        built_in = _LOGICAL | TESTS | FUNCTIONS | _RUN_ONLY | self.tests
         self.clauses: dict[Indicator, list[Clause]] = {
             **{name: clauses for name, clauses in library.predicates.items() if name not in built_in},
             **self.own,
