@@ -4,25 +4,30 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from fpl.checks.modules import Clash, check_goal, check_module
-from fpl.checks.overlap import report_clash
+from fpl.checks.modules import check_goal, check_module, has_goals
+from fpl.checks.overlap import Clash, report_clash
 from fpl.checks.scope import Scope
 from fpl.core.diagnostics import Diagnostic, closest, error, has_errors, in_source_order
-from fpl.core.equations import Import, Module
+from fpl.core.equations import Formula, Import, Module
 from fpl.core.errors import CheckError, FplError
 from fpl.core.graph import Case, Node
 from fpl.core.limits import Limits
 from fpl.core.program import Definition, Goal, Program
+from fpl.core.sorts import Function
 from fpl.core.source import Source
 from fpl.interpreter.closures import case_of
 from fpl.interpreter.linker import Linker
 from fpl.interpreter.machine import Machine
 from fpl.syntax.files import read_source, text_source
+
+if TYPE_CHECKING:
+    from fpl.lowering import Lowering
 
 LIBRARY = Path(__file__).with_name("lib")
 _DEEPEST_IMPORT = 100
@@ -32,7 +37,10 @@ _STEPS_PER_GUARD = 500
 
 @dataclass(eq=False)
 class Loaded:
-    """A file with all that it imports. Only without errors among `diagnostics` is the program whole."""
+    """A file with all that it imports. Only without errors among `diagnostics` is the program whole.
+
+    The program grows when a goal calls a predicate in a new mode.
+    """
 
     module: Module
     path: Path
@@ -40,6 +48,7 @@ class Loaded:
     program: Program
     own_definitions: list[Definition]
     diagnostics: list[Diagnostic]
+    lowering: Callable[[], Lowering]
 
     @cached_property
     def linker(self) -> Linker:
@@ -49,7 +58,13 @@ class Loaded:
         """Read and check a goal. Raises `CheckError`."""
         from fpl.syntax.reader import read_goal
 
-        return check_goal(read_goal(text_source("<goal>", text)), self.scope)
+        return self.checked_goal(read_goal(text_source("<goal>", text)))
+
+    def checked_goal(self, goal: Sequence[Formula]) -> Goal:
+        if has_goals([], goal, self.scope):
+            goal = self.lowering().checks.lower_goal(goal, self.scope)
+            self.lowering().finish()
+        return check_goal(goal, self.scope)
 
     def goals(self) -> list[Goal]:
         """The goals that the file itself holds. Raises `CheckError` with the errors of all of them."""
@@ -69,6 +84,11 @@ class Loaded:
 
         for definition in self.own_definitions:
             yield from advise(definition, self.try_guard)
+        if self.module.predicates and not has_errors(self.diagnostics):
+            # No mode of such a predicate can be compiled, but the solver may still run it.
+            faults: list[Diagnostic] = []
+            self.lowering().tests(self.scope, faults)
+            yield from (each._replace(severity="warning") for each in faults)
 
     def try_guard(self, node: Node) -> Case | None:
         try:
@@ -86,19 +106,28 @@ class Loaded:
         sources = {self.module.source, *(each.source.span.source for each in equations)}
         return {each.name: each.text for each in sorted(sources, key=lambda each: each.name)}
 
-    def translation(self) -> str:
-        """The file as FPL. Imported files get their full paths, so the text can be saved anywhere."""
+    def translation(self, entries: Sequence[Function] = ()) -> str:
+        """The file as equations, with those of `entries` and of each predicate as a test.
+
+        Imported files get their full paths, so the text can be saved anywhere.
+        """
         from fpl.syntax.printer import module_text
 
         imports = [
             each._replace(name=str(_imported_path(each, self.path).resolve())) if each.is_file else each
             for each in self.module.imports
         ]
-        return module_text(replace(self.module, imports=imports))
+        module = replace(self.module, imports=imports)
+        if module.is_rewrite_system:
+            return module_text(module)
+        entries = [*entries, *self.lowering().tests(self.scope, [])]
+        return module_text(*self.lowering().with_equations(module, self.scope, entries))
 
 
 def load(path: str | os.PathLike[str]) -> Loaded:
-    """A program that can be run. Raises `CheckError`."""
+    """A program that can be run. Raises `CheckError`, or `FplError` for a Prolog file."""
+    if Path(path).suffix.lower() == ".pl":
+        raise FplError(f"{path} holds Prolog clauses, not equations: use `fpl query`")
     return _without_errors(examine(read_source(Path(path)), Path(path)))
 
 
@@ -116,6 +145,10 @@ def check(path: str | os.PathLike[str]) -> list[Diagnostic]:
 
 
 def check_source(source: Source, path: Path) -> list[Diagnostic]:
+    if path.suffix.lower() == ".pl":
+        from fpl.clause_files import check_clauses
+
+        return check_clauses(source)
     diagnostics: list[Diagnostic] = []
     try:
         loaded = examine(source, path)
@@ -131,7 +164,7 @@ def examine(source: Source, path: Path) -> Loaded:
     """Read and check as much as can be. Raises `CheckError` only if a file that is needed is not there."""
     loader = _Loader()
     module, scope, own_definitions = loader.add(source, path)
-    loaded = Loaded(module, path, scope, loader.program, own_definitions, [])
+    loaded = Loaded(module, path, scope, loader.program, own_definitions, [], loader.lowering)
     overlaps = [report_clash(*clash, loaded.try_guard) for clash in loader.clashes]
     loaded.diagnostics = in_source_order(loader.diagnostics + overlaps)
     return loaded
@@ -155,7 +188,7 @@ def _read(source: Source, path: Path) -> tuple[Module, list[Diagnostic]]:
 
 
 def _module_with(name: str) -> str | None:
-    declaration = re.compile(rf"^(?:data {re.escape(name)}\b|{re.escape(name)}:)", re.MULTILINE)
+    declaration = re.compile(rf"^(?:data {re.escape(name)}\b|(?:pred )?{re.escape(name)}:)", re.MULTILINE)
     found = (
         each for each in sorted(LIBRARY.glob("*.fpl")) if declaration.search(each.read_text(encoding="utf-8"))
     )
@@ -186,6 +219,7 @@ class _Loader:
         self.clashes: list[Clash] = []
         self.scopes: dict[str, Scope] = {}
         self.importers: dict[str, Path] = {}
+        self._lowering: Lowering | None = None
 
     def add(self, source: Source, path: Path) -> tuple[Module, Scope, list[Definition]]:
         module, faults = _read(source, path)
@@ -199,9 +233,23 @@ class _Loader:
         )
         del self.importers[identity]
         known = len(self.program.definitions)
-        self.clashes += check_module(module, scope, self.program, self.diagnostics)
+        self.clashes += check_module(
+            module, scope, self.program, lambda: self.lowering().checks, self.diagnostics
+        )
+        own_definitions = list(self.program.definitions.values())[known:]
+        if self._lowering:
+            try:
+                self._lowering.finish()
+            except CheckError as fault:
+                self.diagnostics += fault.diagnostics
         self.scopes[identity] = scope
-        return module, scope, list(self.program.definitions.values())[known:]
+        return module, scope, own_definitions
+
+    def lowering(self) -> Lowering:
+        from fpl.lowering import Lowering
+
+        self._lowering = self._lowering or Lowering(self.program)
+        return self._lowering
 
     def imports(self, module: Module, path: Path) -> list[Scope]:
         """Without all of its imports a module is not checked: most of what was found would be noise."""

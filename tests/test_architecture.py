@@ -14,7 +14,9 @@ LAYERS = [
     {"cli"},
     {"tools"},
     {"render", "api"},
+    {"querying", "moded_queries"},
     {"pipeline", "evaluation"},
+    {"clause_files", "lowering"},
     {"syntax", "checks", "logic", "native", "interpreter"},
     {"core"},
 ]

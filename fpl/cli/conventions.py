@@ -113,10 +113,10 @@ def positive(convert: Callable[[str], float], what: str) -> Callable[[str], floa
     return read
 
 
-def add_limit_options(parser: ArgumentParser) -> None:
+def add_limit_options(parser: ArgumentParser, steps: str = "rewrites; this keeps to the interpreter") -> None:
     whole = positive(int, "a whole number")
     group = parser.add_argument_group("limits (exit status 3)")
-    group.add_argument("--max-steps", type=whole, metavar="N", help="rewrites; this keeps to the interpreter")
+    group.add_argument("--max-steps", type=whole, metavar="N", help=steps)
     group.add_argument("--timeout", type=positive(float, "a number"), metavar="SECONDS", help="the whole run")
     group.add_argument("--max-memory", type=whole, metavar="MB", help="default: half of the machine's")
 

@@ -18,6 +18,7 @@ from fpl.core.errors import CheckError, EvalError, FplError, LimitError
 COMMANDS = {
     "check": "check sorts and conditions 1 to 5",
     "eval": "evaluate a goal and print its value",
+    "query": "search for the answers of a goal in a Prolog program",
     "model": "print the least fixed point over terms up to a depth",
     "trace": "show an evaluation step by step",
     "compile": "print a program as FPL, as core, or as C",

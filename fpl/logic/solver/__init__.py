@@ -1,0 +1,1 @@
+"""The solver for clauses: Fuchi's two-stack machine. Start at `solver.py`, then `machine.py`."""

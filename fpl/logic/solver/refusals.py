@@ -1,0 +1,45 @@
+"""What to say of a predicate that is not there."""
+
+from collections.abc import Iterable
+
+from fpl.core.clauses import Indicator
+from fpl.core.diagnostics import Diagnostic, closest, error
+from fpl.core.errors import CheckError, FplError
+from fpl.core.source import Span
+
+_REFUSED = {
+    "a program cannot change or inspect its own clauses": "assert asserta assertz retract retractall "
+    "abolish clause current_predicate predicate_property listing dynamic consult use_module op current_op",
+    "there is no mutable state": "recorda recordz recorded erase flag nb_setval nb_getval b_setval "
+    "b_getval setarg nb_setarg gensym random random_between random_member random_permutation",
+    "there is no tabling": "table abolish_all_tables tnot",
+    "there are no constraints or coroutines": "#= #\\= #< #> #=< #>= in ins label labeling all_different "
+    "all_distinct dif freeze when put_attr get_attr",
+    "there is no input, and no access to files or the system": "open close see seen tell told read "
+    "read_term get get0 get_char get_code peek_char peek_code read_line_to_codes read_line_to_string "
+    "set_input set_output with_output_to shell getenv get_time statistics",
+}
+_REASONS = {name: reason for reason, names in _REFUSED.items() for name in names.split()}
+
+
+def refusal(indicator: Indicator) -> str | None:
+    return _REASONS.get(indicator.name)
+
+
+def missing_diagnostic(indicator: Indicator, span: Span, known: Iterable[Indicator]) -> Diagnostic:
+    public = [each for each in known if not each.name.startswith("$")]
+    near = [each for each in public if each.name == indicator.name]
+    if not near and (reason := refusal(indicator)):
+        return error("unsupported", span, f"`{indicator}` is not supported: {reason}")
+    if not near:
+        name = closest(indicator.name, [each.name for each in public])
+        near = [each for each in public if each.name == name]
+    best = min(near, key=lambda each: abs(each.arity - indicator.arity), default=None)
+    hint = f"did you mean `{best}`?" if best else None
+    return error("undeclared", span, f"unknown predicate `{indicator}`", hint=hint)
+
+
+def missing(indicator: Indicator, span: Span | None, known: Iterable[Indicator]) -> FplError:
+    if span is None:
+        return FplError(f"unknown predicate `{indicator}`")
+    return CheckError([missing_diagnostic(indicator, span, known)])

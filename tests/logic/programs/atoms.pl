@@ -1,0 +1,11 @@
+palindrome(A) :- atom_chars(A, Cs), reverse(Cs, Cs).
+%? sub_atom(banana, B, L, A, S), L > 1, palindrome(S)
+%? sub_atom(banana, B, _, A, an)
+%? sub_atom(banana, _, 2, 0, S)
+%? atom_concat(X, Y, abc)
+%? atomic_list_concat(L, ',', 'a,b,,c'), atomic_list_concat([a, 1, 2.5], A), atomic_list_concat(L, '-', B)
+%? member(A, ['12', '-3.5', '0x1F', abc, '1e']), atom_codes(A, Cs), name(N, Cs), ( atom_number(A, M) -> true ; M = no )
+%? atom_length(123, N), char_code(C, 97), upcase_atom('ab c', U), number_chars(X, [' ', '4', '2'])
+%? member(C, [a, 'B', '7', ' ', '_', +]), member(T, [alpha, alnum, digit(_), upper(_), lower(_), space, punct]), char_type(C, T)
+%? format(atom(A), '~w ~q ~a ~2f ~d ~2d ~D ~8r ~c~~~s', [f('X y'), 'X y', z, 3.14159, 42, 314, 1234567, 64, 65, [104, 105]])
+%? format(atom(A), '~w~t~8|~t~w~6+~`-t~20|', [ab, cd])
