@@ -17,12 +17,14 @@ from fpl.core.clauses import EMPTY_LIST, LIST_CELL, Compound, Term, Variable
 from fpl.core.diagnostics import Diagnostic
 from fpl.core.errors import CheckError
 from fpl.core.source import Source, Span
-from fpl.syntax.prolog_operators import TERM_PRIORITY, Operators
+from fpl.syntax.prolog_operators import TERM_PRIORITY, Binding, Operators
 from fpl.syntax.prolog_slips import CLOSERS, lacks_full_stop, missing_operand, missing_operator
 from fpl.syntax.prolog_tokens import Token
 
 _OPERAND_STARTS = frozenset(("name", "quoted", "variable", "number", "string", "codes", "(", "[", "{"))
 _OPERATOR_KINDS = frozenset(("name", "quoted", ",", "|"))
+# DEC-10 Prolog's `:- mode p(+).` needs an operator that later systems lack. It holds only in a directive.
+_MODE = Binding(1150, 0, 1149)
 
 
 class Operand(NamedTuple):
@@ -190,7 +192,12 @@ class Parser:
                 self.position += 1
                 return Operand(-following.number, token.start, following.end)
         prefix = self.operators.prefix.get(token.text)
-        if prefix and token.kind == "name" and self._starts_operand(self.position):
+        if token.text == "mode" and self._stack[-1].name == ":-" and not self._stack[-1].terms:
+            prefix = prefix or _MODE
+        is_left_operand = (
+            token.kind == "quoted" and following.kind == "name" and following.text in self.operators.infix
+        )
+        if prefix and not is_left_operand and self._starts_operand(self.position):
             # `X = \+ a` is not standard, but is common and has only one reading.
             limit = self._stack[-1].limit
             self._await_operand(token, token.start, [], min(prefix.priority, limit), min(prefix.right, limit))

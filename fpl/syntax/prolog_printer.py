@@ -69,7 +69,7 @@ def number_text(number: int | float) -> str:
     if 1e15 <= abs(number) < 1e16 and number.is_integer():
         text = re.sub(r"\.?0*e", "e", f"{number:.15e}")
     digits, mark, exponent = text.partition("e")
-    return digits + ("" if "." in digits else ".0") + mark + exponent
+    return digits + ("" if "." in digits else ".0") + mark + exponent.replace("-0", "-")
 
 
 class _Part(NamedTuple):
@@ -86,7 +86,13 @@ class _Prefix(NamedTuple):
     text: str
 
 
-_Piece = str | _Part | _Prefix
+class _Infix(NamedTuple):
+    """An infix operator, which has a space after it if it needs one before it."""
+
+    text: str
+
+
+_Piece = str | _Part | _Prefix | _Infix
 
 
 class _Writer:
@@ -122,9 +128,9 @@ class _Writer:
                     or (prefix and first in "({")
                     or (prefix == "-" and first.isdigit())
                 ):
-                    written.append(" ")
+                    text = f" {text} " if isinstance(piece, _Infix) else f" {text}"
                 written.append(text)
-                last, prefix = text[-1], "" if isinstance(piece, str) else text
+                last, prefix = text[-1], piece.text if isinstance(piece, _Prefix) else ""
         return "".join(written)
 
     def _atom(self, name: str) -> str:
@@ -149,6 +155,8 @@ class _Writer:
             (only,) = arguments
             if name == "$VAR" and self.number_vars and isinstance(only, int) and only >= 0:
                 return [chr(ord("A") + only % 26) + (decimal(only // 26) if only >= 26 else "")]
+            if name == "$VAR" and self.number_vars and _names_variable(only):
+                return [term_text(only, self.operators, quoted=False)]
             if name == "{}":
                 return ["{", _Part(only, TERM_PRIORITY), "}"]
         if not self.ignore_ops and (operation := self._operation(name, arguments)):
@@ -167,15 +175,20 @@ class _Writer:
             left, right = _Part(first, infix.left, True), _Part(arguments[1], infix.right, True)
             if name in (",", "|"):
                 text = self.comma if name == "," else name
-            elif text[:1].isalpha() or (self.names is not None and infix.priority > _ARITHMETIC_PRIORITY):
+            elif self.names is not None and (text[:1].isalpha() or infix.priority > _ARITHMETIC_PRIORITY):
                 text = f" {text} "
-            return infix.priority, [left, text, right]
-        # A name in quotes is not read as a prefix operator.
-        if len(arguments) == 1 and text == name and (prefix := self.operators.prefix.get(name)):
+            return infix.priority, [left, _Infix(text), right]
+        if len(arguments) == 1 and (prefix := self.operators.prefix.get(name)):
             return prefix.priority, [_Prefix(text), _Part(first, prefix.right, True)]
         if len(arguments) == 1 and (postfix := self.operators.postfix.get(name)):
             return postfix.priority, [_Part(first, postfix.left, True), text]
         return None
+
+
+def _names_variable(term: Term) -> bool:
+    if not isinstance(term, Compound) or term.arguments:
+        return False
+    return bool(_WORD.fullmatch(term.name)) and is_variable_name(term.name)
 
 
 def _run_together(last: str, first: str) -> bool:

@@ -83,7 +83,8 @@ def _head(head: Term, span: Span) -> Compound:
         what = "a list" if head.name in ("[]", "[|]") else f"the control construct `{head.name}`"
         slip = "look for a `.` in place of a `,` before this, or a `,` in place of a `.` or `:-` in it"
         raise CheckError([error("head", span, f"{what} cannot be a head", hint=slip)])
-    if indicator in _EXPANSIONS or indicator in (("=>", 2), (":", 2)):
+    names_module = indicator == (":", 2) and not isinstance(head.arguments[0], Variable)
+    if names_module or indicator in _EXPANSIONS or indicator == ("=>", 2):
         what = {"=>": "a rule with `=>`", ":": "a clause for another module"}.get(head.name, f"`{indicator}`")
         raise CheckError([error("unsupported", span, f"{what} is not supported")])
     return head
