@@ -81,7 +81,7 @@ def test_a_step_is_a_call():
 @pytest.mark.parametrize(
     ("body", "culprit"),
     [
-        ("true, X is _ + 1, p(X)", "X is _ + 1"),
+        ("true, X is _ + 1, write(X)", "X is _ + 1"),
         ("( 1 < 2, X < 3 -> true ; p(X) )", "X < 3"),
         ("sum_list([a], X)", "sum_list([a], X)"),
         ("catch((true, throw(X-1)), other, true)", "throw(X-1)"),

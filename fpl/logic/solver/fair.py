@@ -17,30 +17,36 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from fpl.core.clauses import Compound, Term, Variable
+from fpl.core.source import Span
 from fpl.logic.solver import control
 from fpl.logic.solver.arithmetic import COMPARISONS, evaluate
 from fpl.logic.solver.builtins import DIFFER, run_extra
 from fpl.logic.solver.faults import NotReady, Thrown
-from fpl.logic.solver.machine import FAIL, Frame, Machine
+from fpl.logic.solver.machine import FAIL, Frame, Machine, placed
 from fpl.logic.solver.values import Cell, Value, is_compound, is_ground, resolved
 
 Goals = Any
 
 
 class Goal(NamedTuple):
-    """As in the frames of `control.prove`."""
+    """As in the frames of `control.prove`. For a goal of the library's, `caller` is the user's goal."""
 
     value: Value
     height: int
     origin: Term | None
     in_library: bool
+    caller: Span | None = None
+
+    def in_order(self, continuation: Frame) -> Frame:
+        """The frame that proves this goal as Prolog does."""
+        return control.prove, placed(continuation, self.caller) if self.caller else continuation, *self[:4]
 
     def parts(self) -> list["Goal"]:
         arguments = resolved(self.value)[1:]
         sources = control.origins(self.origin, len(arguments))
         in_library = self.in_library and isinstance(self.origin, Compound)
         return [
-            Goal(each, self.height, source, in_library)
+            Goal(each, self.height, source, in_library, self.caller)
             for each, source in zip(arguments, sources, strict=True)
         ]
 
@@ -86,39 +92,41 @@ def _next_sweep(continuation: Frame, passed: Goals, ahead: Goals, has_moved: boo
     ahead = _moved(passed, ahead)
     if has_moved:
         return turn, continuation, None, ahead, False
-    return control.prove, (turn, continuation, None, ahead[1], True), *ahead[0]
+    leftmost: Goal = ahead[0]
+    return leftmost.in_order((turn, continuation, None, ahead[1], True))
 
 
 def _select(machine: Machine, frame: Frame) -> Frame:
+    goal: Goal
     _, continuation, passed, (goal, ahead), has_moved = frame
     database, value = machine.database, resolved(goal.value)
     done = (turn, continuation, passed, ahead, True)
     put_off = (turn, continuation, (goal, passed), ahead, has_moved)
     if type(value) not in (tuple, str):
-        return put_off if type(value) is Cell else (control.prove, done, *goal)
+        return put_off if type(value) is Cell else goal.in_order(done)
     indicator = control.indicator_of(value)
     arguments = value[1:] if indicator.arity else ()
     in_library = goal.in_library and isinstance(goal.origin, Compound)
     rules = database.rules(indicator, in_library)
     if rules is not None:
         if not any(rule.has_cut for rule in rules):
-            return (resolve, continuation, passed, ahead, value, rules, 0) if rules else FAIL
+            return (resolve, continuation, passed, ahead, goal, rules, 0) if rules else FAIL
     elif database.is_extra(indicator, in_library):
         try:
             return done if run_extra(machine, database.extras[indicator], arguments) else FAIL
         except NotReady:
             return put_off
     elif indicator in (("=", 2), ("true", 0), ("fail", 0), ("false", 0)):
-        return control.prove, done, *goal
+        return goal.in_order(done)
     elif indicator == ("is", 2) or (indicator.name in COMPARISONS and indicator.arity == 2):
         try:
             for each in arguments[indicator.name == "is" :]:
                 evaluate(each)
         except Thrown:  # unbound, or an error that a goal to the left may yet prevent
             return put_off
-        return control.prove, done, *goal
+        return goal.in_order(done)
     elif indicator in (("\\=", 2), DIFFER):
-        return (control.prove, done, *goal) if is_ground(value) else put_off
+        return goal.in_order(done) if is_ground(value) else put_off
     elif indicator in (("\\+", 1), ("not", 1)):
         if not is_ground(value):
             return put_off
@@ -133,7 +141,7 @@ def _select(machine: Machine, frame: Frame) -> Frame:
             machine.push((turn, continuation, passed, (right, ahead), True))
             return turn, continuation, passed, (left, ahead), True
     if passed is None:
-        return control.prove, done, *goal
+        return goal.in_order(done)
     return _next_sweep(continuation, passed, (goal, ahead), has_moved)
 
 
@@ -145,7 +153,10 @@ def resolve(machine: Machine, frame: Frame) -> Frame:
     if number + 1 < len(rules):
         machine.push((*frame[:-1], number + 1))
     rule = rules[number]
-    body = rule.body_for(machine, goal[1:] if type(goal) is tuple else ())
+    value = resolved(goal.value)
+    body = rule.body_for(machine, value[1:] if type(value) is tuple else ())
     if body is None:
         return FAIL
-    return turn, continuation, _pushed(Goal(body, 0, rule.clause.body, rule.in_library), passed), ahead, True
+    caller = (machine.database.place_of(goal.origin) or goal.caller) if rule.in_library else None
+    passed = _pushed(Goal(body, 0, rule.clause.body, rule.in_library, caller), passed)
+    return turn, continuation, passed, ahead, True

@@ -37,7 +37,7 @@ class Tracer:
         elif code in (retry, control.next_solution):
             goal = self._call_text(frame[2])
         elif code is fair.resolve:
-            port, goal = "retry" if frame[-1] else "call", self.show(frame[4])
+            port, goal = "retry" if frame[-1] else "call", self.show(frame[4].value)
         elif code in self.machine.database.indicators:
             port, goal = "call", self._call_text(frame)
         else:
