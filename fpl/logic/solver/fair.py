@@ -97,8 +97,8 @@ def _next_sweep(continuation: Frame, passed: Goals, ahead: Goals, has_moved: boo
 
 
 def _select(machine: Machine, frame: Frame) -> Frame:
-    goal: Goal
-    _, continuation, passed, (goal, ahead), has_moved = frame
+    goal: Goal = frame[3][0]
+    _, continuation, passed, (_, ahead), has_moved = frame
     database, value = machine.database, resolved(goal.value)
     done = (turn, continuation, passed, ahead, True)
     put_off = (turn, continuation, (goal, passed), ahead, has_moved)
