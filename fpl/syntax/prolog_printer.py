@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Mapping
+from itertools import count, islice
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -17,7 +18,9 @@ from fpl.core.clauses import (
     Term,
     Variable,
     list_items,
+    operands,
     subterms,
+    variables,
 )
 from fpl.core.literals import decimal
 from fpl.syntax.prolog_operators import ARGUMENT_PRIORITY, TERM_PRIORITY, Operators
@@ -143,9 +146,8 @@ class _Writer:
             return [number_text(term)]
         name, arguments = term.name, term.arguments
         if not arguments:
-            return (
-                ["(", self._atom(name), ")"] if is_operand and name in self.operators else [self._atom(name)]
-            )
+            is_operator = name in self.operators or name == "."  # as it is in SWI-Prolog
+            return ["(", self._atom(name), ")"] if is_operand and is_operator else [self._atom(name)]
         if name == LIST_CELL and len(arguments) == 2:
             items, tail = list_items(term)
             is_proper = isinstance(tail, Compound) and tail.indicator == (EMPTY_LIST, 0)
@@ -247,7 +249,7 @@ def _is_connective(goal: Compound) -> bool:
 def _variable_names(clause: Clause) -> dict[Variable, str]:
     counts = Counter(each for each in subterms(clause.head, clause.body) if isinstance(each, Variable))
     names = dict.fromkeys(counts, "_")
-    stems = {variable: _stem(variable.name) for variable, count in counts.items() if count > 1}
+    stems = {variable: _stem(variable.name) for variable in counts if counts[variable] > 1}
     reserved = set(stems.values())
     uses: Counter[str] = Counter()
     for variable, stem in stems.items():
@@ -261,6 +263,43 @@ def _variable_names(clause: Clause) -> dict[Variable, str]:
     return names
 
 
+def _has_branch_singleton(clause: Clause) -> bool:
+    """Whether a named variable has no other use on some path through a disjunct or a negation.
+
+    SWI-Prolog warns of these, whatever their names.
+    """
+    places: dict[Variable, list[tuple[int, ...]]] = {each: [(), ()] for each in variables(clause.head)}
+    # A place is the branches around a goal, by number. A negation's number is below zero.
+    pending: list[tuple[Term, tuple[int, ...]]] = [(clause.body, ())]
+    numbers = count(1)
+    while pending:
+        goal, place = pending.pop()
+        match goal:
+            case Compound("," | "->" | "*->", (left, right)):
+                pending += [(right, place), (left, place)]
+            case Compound(";", (_, _)):
+                pending += [(each, (*place, next(numbers))) for each in reversed(operands(goal, ";"))]
+            case Compound("\\+", (negated,)):
+                pending.append((negated, (*place, -next(numbers))))
+            case _:
+                for each in subterms(goal):
+                    if isinstance(each, Variable):
+                        places.setdefault(each, []).append(place)
+    return any(_is_alone(uses, index) for uses in places.values() if uses[1:] for index in range(len(uses)))
+
+
+def _is_alone(uses: list[tuple[int, ...]], index: int) -> bool:
+    place = uses[index]
+    if any(place[: len(earlier)] == earlier for earlier in islice(uses, index)):
+        return False
+    # A binding made in a negation does not get out of it.
+    scope = max((depth for depth, number in enumerate(place, 1) if number < 0), default=0)
+    return bool(place) and not any(
+        later[: len(place)] == place or (len(later) >= scope and place[: len(later)] == later)
+        for later in uses[index + 1 :]
+    )
+
+
 def _stem(name: str) -> str:
     """A variable's name that is close to `name`, and does not mark it as a singleton."""
     stem = re.sub(r"\W", "", name).lstrip("_")
@@ -271,7 +310,9 @@ def _stem(name: str) -> str:
 def program_text(program: ClauseProgram, comments: Mapping[Indicator, str] = MappingProxyType({})) -> str:
     """The whole program as a file, with each of `comments` above its predicate."""
     operators = Operators()
-    declarations = []
+    declarations = (
+        [":- style_check(-singleton)."] if any(map(_has_branch_singleton, program.clauses())) else []
+    )
     for operator in program.operators:
         declarations.append(f":- op({operator.priority}, {operator.kind}, {atom_text(operator.name)}).")
         operators.declare(operator)
