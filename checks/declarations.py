@@ -12,7 +12,7 @@ from fpl.checks.scope import OWN, Scope, Symbol, sort_key, symbol_key
 from fpl.core.builtins import BOOL
 from fpl.core.diagnostics import Diagnostic, Label, closest, counted, error
 from fpl.core.equations import DataDeclaration, Declaration, Equation, Module, SortTerm
-from fpl.core.sorts import BUNDLE, AnySort, Function, Sort, SortFamily, SortVariable
+from fpl.core.sorts import BUNDLE, AnySort, Function, Predicate, Sort, SortFamily, SortVariable
 
 # Stands for a sort that could not be read. It agrees with every sort, so one fault is one error.
 MISTAKEN = SortVariable("?")
@@ -70,6 +70,10 @@ class _Declarer:
                 self.add_constructor(each, open_family)
             else:
                 self.add_function(each)
+        for predicate in self.module.predicates:
+            if self.is_new(predicate.name, Declaration(predicate.name, predicate.sorts, (), predicate.span)):
+                symbol = Predicate(predicate.name, self.product(predicate.sorts, {}), predicate.span)
+                self.scope.symbols.add(predicate.name, symbol, OWN)
         for key, equations in self.equations.items():
             self.report_undeclared(key, equations[0])
         return self.declared
@@ -236,6 +240,8 @@ class _Declarer:
 
     def report_no_equations(self, symbol: Function) -> None:
         hint = "write its equations"
+        if any(each.head.name == symbol.name for each in self.module.clauses):
+            hint = f"an equation has `=` and a result; clauses need `pred {symbol.name}: ...`"
         if near := closest(symbol.name, (key for key in self.equations if key not in self.places)):
             hint = f"the equations of `{near}` may be meant for it"
         elif (
@@ -247,7 +253,10 @@ class _Declarer:
     def report_undeclared(self, key: str, equation: Equation) -> None:
         name, span = equation.name, equation.header_span
         symbol: Symbol | None = self.scope.symbols.meanings.get(key)
-        if self.scope.symbols.is_own(key):
+        if self.scope.symbols.is_own(key) and isinstance(symbol, Predicate):
+            message = f"`{name}` is a predicate, so it has clauses and not equations"
+            self.report(error("sort", span, message, hint=f"write `{name}(...)` or `{name}(...) :- goal`"))
+        elif self.scope.symbols.is_own(key):
             message = f"`{name}` is a constructor, so it cannot have equations"
             self.report(error("sort", span, message, hint="an equation defines a function, not data"))
         elif name not in self.scope.broken:

@@ -13,10 +13,10 @@ from fpl.checks.comparisons import simplified
 from fpl.checks.dataflow import Flow, variables_in
 from fpl.checks.scope import Scope
 from fpl.checks.sorts import Meanings, Sorted
-from fpl.core.builtins import AND, COMPARE, CONS, EQUAL, FALSE, IF, NEGATE, NIL, NOT, OR, TRUE
+from fpl.core.builtins import COMPARE, CONS, EQUAL, IF, NEGATE, NIL, TRUE, Primitive
 from fpl.core.equations import Equation, Formula
-from fpl.core.graph import Case, Expect, Graph, Node, Numeral
-from fpl.core.match_trees import FlatEquation, Test
+from fpl.core.graph import Argument, Case, Expect, Graph, Node, Numeral
+from fpl.core.match_trees import FlatEquation, Refuse, Test
 from fpl.core.program import Definition, Goal, Output
 from fpl.core.sorts import AnySort, Constructor, Function
 from fpl.core.source import Span
@@ -24,6 +24,12 @@ from fpl.core.terms import Application, Conditional, ListTerm, Number, Quoted, T
 
 # A longer numeral in a pattern is compared with, not spelled out.
 _LONGEST_NUMERAL_PATTERN = 64
+
+
+def empty_definition(symbol: Function) -> Definition:
+    graph = Graph()
+    arguments = tuple(graph.node(Argument(position)) for position in range(len(symbol.inputs)))
+    return Definition(symbol, graph, arguments, [], Refuse())
 
 
 def flatten_equation(equation: Equation, definition: Definition, sorts: Sorted, flow: Flow) -> FlatEquation:
@@ -127,14 +133,8 @@ class _Flattener:
             return self.matched.get(node, node)
         if meaning is NEGATE and isinstance(parts[0].operation, int):
             return make(-parts[0].operation)
-        if meaning is AND:
-            node = make(IF, *parts, make(FALSE))
-        elif meaning is OR:
-            node = make(IF, parts[0], make(TRUE), parts[1])
-        elif meaning is NOT:
-            node = make(IF, parts[0], make(FALSE), make(TRUE))
-        else:
-            node = make(meaning, *parts)
+        assert isinstance(meaning, Function | Primitive | Numeral)
+        node = self.graph.applied(meaning, *parts)
         self.places.setdefault(node, term.span)
         return node
 

@@ -1,6 +1,6 @@
 """Unification of sorts that are not known yet. Nothing here recurses: see `Sort`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from fpl.checks.declarations import MISTAKEN
 from fpl.core.sorts import AnySort, Sort, SortVariable
@@ -72,17 +72,28 @@ def _parts(sort: AnySort) -> set[AnySort]:
     return found
 
 
-def resolved(sort: AnySort) -> AnySort:
-    """A copy in which every unknown that is known has been replaced."""
+def resolved(sort: AnySort, variable: Callable[[SortVariable], SortVariable] = lambda each: each) -> AnySort:
+    """A copy in which every unknown that is known has been replaced, and every variable by `variable`."""
     copies: dict[AnySort, AnySort] = {}
     pending = [head(sort)]
     while pending:
         part = pending[-1]
         arguments = [head(each) for each in part.arguments] if isinstance(part, Sort) else []
         if missing := [each for each in arguments if each not in copies]:
-            pending += missing
+            pending += reversed(missing)
         elif isinstance(part, Sort) and arguments:
             copies[pending.pop()] = Sort(part.family, tuple(copies[each] for each in arguments))
         else:
-            copies[pending.pop()] = part
+            copies[pending.pop()] = variable(part) if isinstance(part, SortVariable) else part
     return copies[head(sort)]
+
+
+def generalised(sorts: Sequence[AnySort]) -> list[AnySort]:
+    """Inferred sorts, fit to be declared: each unknown and variable in them becomes a new variable."""
+    variables: dict[SortVariable, SortVariable] = {}
+
+    def variable(old: SortVariable) -> SortVariable:
+        count = len(variables)
+        return variables.setdefault(old, SortVariable("abcde"[count] if count < 5 else f"a{count}"))
+
+    return [resolved(each, variable) for each in sorts]

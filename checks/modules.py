@@ -1,46 +1,79 @@
 """The checks in their order: from a module to definitions, and from a written goal to a flat one."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
+from fpl.checks.binding import is_goal_term
 from fpl.checks.dataflow import check_closed, equation_flow, goal_flow
 from fpl.checks.declarations import declare
-from fpl.checks.flattening import flatten_equation, flatten_invocations, flatten_term
-from fpl.checks.overlap import build_tree, order_rules
+from fpl.checks.flattening import empty_definition, flatten_equation, flatten_invocations, flatten_term
+from fpl.checks.overlap import Clash, build_tree, order_rules
 from fpl.checks.scope import Scope
 from fpl.checks.sorts import sort_equation, sort_invocations, sort_term
 from fpl.checks.typos import find_typos
 from fpl.core.diagnostics import Diagnostic
 from fpl.core.equations import Equation, Formula, Module
 from fpl.core.errors import CheckError
-from fpl.core.graph import Argument, Graph
-from fpl.core.match_trees import FlatEquation, Refuse
 from fpl.core.program import Definition, Goal, Program
 from fpl.core.sorts import Function
+from fpl.core.terms import Term, subterms
 
-# A definition with two of its equations, the upper one first, that break condition 4 or 5.
-Clash = tuple[Definition, FlatEquation, FlatEquation]
+if TYPE_CHECKING:
+    from fpl.checks.first_order import FirstOrder
+
+# Most programs have no clauses, and never load the code for them.
+Clauses = Callable[[], "FirstOrder"]
+
+
+def has_goals(terms: Sequence[Term], formulas: Sequence[Formula], scope: Scope) -> bool:
+    every = [*terms, *(term for each in formulas for term in (*each.inputs, *each.outputs))]
+    return any(is_goal_term(each, scope) for each in subterms(every))
 
 
 def check_module(
-    module: Module, scope: Scope, program: Program, diagnostics: list[Diagnostic]
+    module: Module, scope: Scope, program: Program, clauses: Clauses, diagnostics: list[Diagnostic]
 ) -> list[Clash]:
     """Add the module's names to `scope`, and its sorts and faultless definitions to `program`.
 
+    Goals in the module's equations are replaced by calls, whose definitions are still to be generated.
     Clashes are returned, not reported: finding a call that shows one may need any other definition.
     """
     declared = declare(module, scope, diagnostics)
     program.families += declared.families
+    for clause in module.clauses:
+        with _reporting(diagnostics):
+            clauses().add_clause(clause, scope, diagnostics)
     clashes = []
-    for symbol, equations in declared.equations.items():
+    lowered: dict[Equation, Equation] = {}
+    for symbol, written in declared.equations.items():
+        equations = []
+        for each in written:
+            formulas = [*each.guards, *each.right_part]
+            if module.is_rewrite_system or not has_goals([*each.patterns, *each.results], formulas, scope):
+                equations.append(each)
+                continue
+            with _reporting(diagnostics):
+                if equation := clauses().lower_equation(each, symbol, scope):
+                    equations.append(lowered.setdefault(each, equation))
         definition = _flatten(symbol, equations, scope, diagnostics, not module.is_rewrite_system)
         if module.is_rewrite_system:
             diagnostics += order_rules(definition)
         elif found := build_tree(definition):
             clashes += [(definition, upper, lower) for lower, upper in found.items()]
             continue
-        if len(definition.equations) == len(equations) and symbol.name not in scope.broken:
+        if len(definition.equations) == len(written) and symbol.name not in scope.broken:
             program.definitions[symbol] = definition
+    module.equations = [lowered.get(each, each) for each in module.equations]
     return clashes
+
+
+@contextmanager
+def _reporting(diagnostics: list[Diagnostic]) -> Iterator[None]:
+    try:
+        yield
+    except CheckError as fault:
+        diagnostics += fault.diagnostics
 
 
 def _flatten(
@@ -51,9 +84,7 @@ def _flatten(
     minds_typos: bool,
 ) -> Definition:
     """A definition of the equations that are well sorted and meet conditions 1 to 3."""
-    graph = Graph()
-    arguments = tuple(graph.node(Argument(position)) for position in range(len(symbol.inputs)))
-    definition = Definition(symbol, graph, arguments, [], Refuse())
+    definition = empty_definition(symbol)
     for equation in equations:
         found: list[Diagnostic] = []
         sorts = sort_equation(equation, symbol, scope, found)

@@ -14,6 +14,8 @@ from fpl.core.program import Definition
 
 # Each equation that is not shown to be disjoint from those above it, with the first such one found.
 Clashes = dict[FlatEquation, FlatEquation]
+# A definition with two of its equations, the upper one first, that break condition 4 or 5.
+Clash = tuple[Definition, FlatEquation, FlatEquation]
 
 
 def build_tree(definition: Definition) -> Clashes:

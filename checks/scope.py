@@ -7,10 +7,10 @@ from typing import Generic, TypeGuard, TypeVar
 
 from fpl.core import builtins
 from fpl.core.builtins import Primitive
-from fpl.core.sorts import Constructor, Function, Sort
+from fpl.core.sorts import Constructor, Function, Predicate, Sort
 from fpl.core.terms import Application, Term
 
-Symbol = Constructor | Function | Primitive
+Symbol = Constructor | Function | Primitive | Predicate
 _Meaning = TypeVar("_Meaning")
 
 # How far a name has come. The nearest hides the others.
@@ -88,7 +88,7 @@ class Scope:
 
     def is_variable(self, term: Term) -> TypeGuard[Application]:
         """A name without arguments is a variable, unless it is a declared constant."""
-        if not isinstance(term, Application) or term.arguments:
+        if type(term) is not Application or term.arguments:
             return False
         symbol = self.symbols.meanings.get(term.name)
         return symbol is None or bool(symbol.inputs)

@@ -4,7 +4,7 @@ Terms are checked from the outside in, against the sort that their context asks 
 falls on the smallest term that is out of place, and a numeral knows which sort it has to be.
 """
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 from fpl.checks.dataflow import reversal_hint
@@ -17,9 +17,9 @@ from fpl.core.equations import Equation, Formula
 from fpl.core.graph import Numeral
 from fpl.core.literals import decimal
 from fpl.core.notation import signature_text, sort_text
-from fpl.core.sorts import AnySort, Constructor, Function, Sort, SortVariable
+from fpl.core.sorts import AnySort, Constructor, Function, Predicate, Sort, SortVariable
 from fpl.core.source import Span
-from fpl.core.terms import Application, Conditional, ListTerm, Number, Quoted, Term
+from fpl.core.terms import Application, Conditional, ListTerm, Logical, Number, Quoted, Resolved, Term
 
 # Variables, `INT` numerals, lists, strings and conditionals need no entry.
 Meanings = dict[Term | Formula, Symbol | Numeral]
@@ -29,38 +29,35 @@ class Sorted(NamedTuple):
     """`is_sound` is false after an error, and after keeping quiet about a name that is already in error."""
 
     meanings: Meanings
-    variables: dict[str, AnySort]
+    variables: dict[Hashable, AnySort]
     is_sound: bool
 
 
 def sort_equation(
     equation: Equation, symbol: Function, scope: Scope, diagnostics: list[Diagnostic]
 ) -> Sorted:
-    checker = _Checker(scope, diagnostics)
-    span = equation.header_span
-    fits = checker.has_form(symbol, equation.is_relational, equation.patterns, equation.results, span)
-    checker.check_all(equation.patterns, symbol.inputs if fits else None, symbol, is_pattern=True)
-    for formula in (*equation.guards, *equation.right_part):
-        checker.check_invocation(formula)
-    checker.check_all(equation.results, symbol.outputs if fits else None, symbol)
+    checker = Checker(scope, diagnostics)
+    checker.check_equation(equation, symbol)
     return checker.finish()
 
 
 def sort_invocations(goal: Sequence[Formula], scope: Scope, diagnostics: list[Diagnostic]) -> Sorted:
-    checker = _Checker(scope, diagnostics)
+    checker = Checker(scope, diagnostics)
     for formula in goal:
         checker.check_invocation(formula)
     return checker.finish()
 
 
 def sort_term(term: Term, scope: Scope, diagnostics: list[Diagnostic]) -> tuple[Sorted, AnySort]:
-    checker = _Checker(scope, diagnostics)
+    checker = Checker(scope, diagnostics)
     sort = Unknown()
     checker.check_all([term], [sort])
     return checker.finish(), resolved(sort)
 
 
 def outputs_of(symbol: Symbol) -> tuple[AnySort, ...]:
+    if isinstance(symbol, Predicate):
+        return (BOOL,)
     return symbol.outputs if isinstance(symbol, Function) else (symbol.result,)
 
 
@@ -70,20 +67,23 @@ def _declaration(symbol: Symbol | None) -> list[Label]:
 
 
 def _signature(symbol: Symbol) -> str:
-    return f"`{signature_text(symbol.name, symbol.inputs, outputs_of(symbol))}`"
+    text = signature_text(symbol.name, symbol.inputs, outputs_of(symbol))
+    return f"`pred {text.removesuffix(' -> BOOL')}`" if isinstance(symbol, Predicate) else f"`{text}`"
 
 
 # A term, the sort that is asked of it, and the symbol that asks.
-_Task = tuple[Term, AnySort, Symbol | None]
+Task = tuple[Term, AnySort, Symbol | None]
 
 
-class _Checker:
+class Checker:
     def __init__(self, scope: Scope, diagnostics: list[Diagnostic]) -> None:
         self.scope = scope
         self.diagnostics = diagnostics
         self.is_sound = True
         self.meanings: Meanings = {}
-        self.variables: dict[str, AnySort] = {}
+        self.variables: dict[Hashable, AnySort] = {}
+        # Generated symbols whose sorts are being found: each use has the same ones.
+        self.inferred: set[Function] = set()
         self.numerals: list[tuple[Number, AnySort, Symbol | None]] = []
 
     def report(self, diagnostic: Diagnostic) -> None:
@@ -98,6 +98,14 @@ class _Checker:
 
     # Formulas
 
+    def check_equation(self, equation: Equation, symbol: Function) -> None:
+        span = equation.header_span
+        fits = self.has_form(symbol, equation.is_relational, equation.patterns, equation.results, span)
+        self.check_all(equation.patterns, symbol.inputs if fits else None, symbol, is_pattern=True)
+        for formula in (*equation.guards, *equation.right_part):
+            self.check_invocation(formula)
+        self.check_all(equation.results, symbol.outputs if fits else None, symbol)
+
     def check_invocation(self, formula: Formula) -> None:
         if formula.relation is None:
             sort = Unknown() if formula.outputs else BOOL
@@ -105,7 +113,7 @@ class _Checker:
             if formula.outputs:
                 self.check_output(formula, sort)
             return
-        symbol = self.find(formula.relation, len(formula.inputs), formula.span)
+        symbol = formula.symbol or self.find(formula.relation, len(formula.inputs), formula.span)
         inputs = outputs = None
         if symbol and self.has_form(symbol, True, formula.inputs, formula.outputs, formula.span):
             self.meanings[formula] = symbol
@@ -138,7 +146,7 @@ class _Checker:
         name, wanted = symbol.name, outputs_of(symbol)
         hint = None
         if is_relational != (isinstance(symbol, Function) and symbol.bundle is not None):
-            kind = "constructor" if isinstance(symbol, Constructor) else "function"
+            kind = {Constructor: "constructor", Predicate: "predicate"}.get(type(symbol), "function")
             message = f"`{name}` is a {kind if is_relational else 'relation'}, but is not written as one here"
             hint = f"write `{name}(...) = result`" if is_relational else f"write `{name}(in: ...; out: ...)`"
         elif len(inputs) != len(symbol.inputs):
@@ -202,7 +210,7 @@ class _Checker:
                     if sort is not INT:
                         self.numerals.append((term, sort, context))
                 case Application() if self.scope.is_variable(term):
-                    known = self.variables.setdefault(term.name, sort)
+                    known = self.variables.setdefault(self.variable_key(term), sort)
                     if term.name != "_":
                         self.require(term, known, sort, context)
                 case Application():
@@ -216,17 +224,29 @@ class _Checker:
                         self.report(error("pattern", term.span, "`if` cannot stand in a pattern"))
                     pending += [(term.alternative, sort, context), (term.consequent, sort, context)]
                     pending.append((term.condition, BOOL, None))
+                case Logical():
+                    self.check_logical(term, sort, context, is_pattern)
+
+    def variable_key(self, term: Application) -> Hashable:
+        return term.name
+
+    def check_logical(self, term: Term, sort: AnySort, context: Symbol | None, is_pattern: bool) -> None:
+        raise AssertionError("terms with goals in them go to a GoalChecker")
 
     def tasks(
         self, terms: Sequence[Term], sorts: Sequence[AnySort] | None, context: Symbol | None
-    ) -> list[_Task]:
+    ) -> list[Task]:
         sorts = [MISTAKEN] * len(terms) if sorts is None else sorts
         return [(term, sort, context) for term, sort in zip(terms, sorts, strict=True)][::-1]
 
     def check_application(
         self, term: Application, sort: AnySort, context: Symbol | None, is_pattern: bool
-    ) -> list[_Task]:
-        symbol = self.find(term.name, len(term.arguments), term.span)
+    ) -> list[Task]:
+        symbol = (
+            term.symbol
+            if isinstance(term, Resolved)
+            else self.find(term.name, len(term.arguments), term.span)
+        )
         if symbol is None or not self.has_form(symbol, False, term.arguments, [term], term.span):
             return self.tasks(term.arguments, None, None)
         self.meanings[term] = symbol
@@ -242,16 +262,17 @@ class _Checker:
                 hint = f"`{term.name}` has equations; if a variable is meant, give it another name"
             self.report(error("pattern", term.span, message, hint=hint))
             return []
-        result, *inputs = instantiate([*outputs_of(symbol), *symbol.inputs])
+        sorts = [*outputs_of(symbol), *symbol.inputs]
+        result, *inputs = sorts if symbol in self.inferred else instantiate(sorts)
         if not self.require(term, result, sort, context) and isinstance(symbol, Primitive):
             return self.tasks(term.arguments, None, None)
         return self.tasks(term.arguments, inputs, symbol)
 
-    def check_list(self, term: ListTerm, sort: AnySort, context: Symbol | None) -> list[_Task]:
+    def check_list(self, term: ListTerm, sort: AnySort, context: Symbol | None) -> list[Task]:
         if not (isinstance(sort, Sort) and sort.family is LIST):
             wanted, sort = sort, Sort(LIST, (Unknown("a"),))
             self.require(term, sort, wanted, context)
-        tail: list[_Task] = [(term.tail, sort, None)] if term.tail else []
+        tail: list[Task] = [(term.tail, sort, None)] if term.tail else []
         return tail + self.tasks(term.items, sort.arguments * len(term.items), None)
 
     def check_numeral(self, numeral: Number, sort: AnySort, context: Symbol | None) -> None:

@@ -13,8 +13,8 @@ from fpl.syntax.files import read_source
 from fpl.syntax.prolog_reader import read_prolog
 
 
-def read_library() -> ClauseProgram:
-    return read_prolog(read_source(Path(__file__).with_name("lib") / "lists.pl"))[0]
+def read_library(name: str = "lists.pl") -> ClauseProgram:
+    return read_prolog(read_source(Path(__file__).with_name("lib") / name))[0]
 
 
 def read_clauses(source: Source) -> tuple[ClauseProgram, list[Diagnostic]]:

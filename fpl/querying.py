@@ -59,7 +59,7 @@ class LoadedClauses:
         goal = self.goal(query) if isinstance(query, str) else query
         solver, shown = self.solver, variables(goal)
         if has_quantifiers(self.program, goal):
-            definite = compile_first_order(self.program, self.library, goal, guarded=True)
+            definite = compile_first_order(self.program, self.library, goal, guarded=True, tests=self.extras)
             assert definite.query is not None
             solver, goal = self._solver_for(definite.program), definite.query
             remaining = set(variables(goal))

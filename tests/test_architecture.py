@@ -14,6 +14,7 @@ LAYERS = [
     {"cli"},
     {"tools"},
     {"render", "api"},
+    {"predicate_queries", "prolog_queries"},
     {"querying", "moded_queries"},
     {"pipeline", "evaluation"},
     {"clause_files", "lowering"},

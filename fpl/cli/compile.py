@@ -1,9 +1,18 @@
 """Print a translation of a program."""
 
+import re
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
 
 from fpl import pipeline
 from fpl.cli.conventions import Status, write_text
+from fpl.core.clauses import Indicator
+from fpl.core.diagnostics import closest, error
+from fpl.core.errors import CheckError
+from fpl.core.sorts import Function, Predicate
+from fpl.core.source import Source, Span
+
+_MODE = re.compile(r"\s*'?(.+?)'?\s*(?:\(\s*([-+](?:\s*,\s*[-+])*)\s*\))?\s*")
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -12,8 +21,39 @@ def add_options(parser: ArgumentParser) -> None:
         "--to",
         choices=("fpl", "core", "c", "definite"),
         help="equations (the default), flat equations with their match trees, the native engine's C, "
-        "or Prolog without quantifiers (the default for a .pl file)",
+        "or Prolog without quantifiers (the default for a .pl file with no --mode)",
     )
+    parser.add_argument(
+        "--mode",
+        action="append",
+        default=[],
+        help='an entry point for clauses, as in "qsort(+,-)": + is known, - is wanted; may be repeated',
+    )
+
+
+def run(options: Namespace) -> Status:
+    is_prolog = options.file.lower().endswith(".pl")
+    target = options.to or ("definite" if is_prolog and not options.mode else "fpl")
+    if target == "definite":
+        if not is_prolog or options.mode:
+            options.usage_error("--to definite takes a Prolog file (.pl), and no --mode")
+        write_text(_definite_text(options.file))
+        return Status.DONE
+    if is_prolog and not options.mode:
+        options.usage_error('to compile Prolog to equations, name an entry point: --mode "qsort(+,-)"')
+    loaded, entries = (_from_prolog if is_prolog else _from_fpl)(options.file, options.mode)
+    if target == "c":
+        from fpl.native.emit import emit_c
+
+        write_text(emit_c(loaded.program))
+    elif target == "core":
+        from fpl.syntax.core_printer import core_text
+
+        generated = [loaded.program.definitions[each] for each in loaded.lowering().origins]
+        write_text(core_text([*loaded.own_definitions, *generated]))
+    else:
+        write_text(loaded.translation(entries))
+    return Status.DONE
 
 
 def _definite_text(path: str) -> str:
@@ -26,24 +66,41 @@ def _definite_text(path: str) -> str:
     return program_text(definite.program, definite.comments)
 
 
-def run(options: Namespace) -> Status:
-    is_prolog = options.file.endswith(".pl")
-    if options.to == "definite" and not is_prolog:
-        options.usage_error("--to definite needs a Prolog file (.pl)")
-    if is_prolog:
-        if options.to not in (None, "definite"):
-            options.usage_error(f"a Prolog file compiles --to definite, not --to {options.to}")
-        write_text(_definite_text(options.file))
-        return Status.DONE
-    loaded = pipeline.load(options.file)
-    if options.to == "c":
-        from fpl.native.emit import emit_c
+def _from_prolog(path: str, modes: Sequence[str]) -> tuple[pipeline.Loaded, list[Function]]:
+    from fpl.moded_queries import PrologEquations
+    from fpl.querying import load_clauses
 
-        write_text(emit_c(loaded.program))
-    elif options.to == "core":
-        from fpl.syntax.core_printer import core_text
+    clauses = load_clauses(path)
+    entries = [_entry(each, list(clauses.program.predicates)) for each in modes]
+    return PrologEquations(clauses.program, clauses.library).with_modes(entries)
 
-        write_text(core_text(loaded.own_definitions))
-    else:
-        write_text(loaded.translation())
-    return Status.DONE
+
+def _from_fpl(path: str, modes: Sequence[str]) -> tuple[pipeline.Loaded, list[Function]]:
+    loaded = pipeline.load(path)
+    symbols = loaded.scope.symbols.meanings.values()
+    predicates = {
+        Indicator(each.name, len(each.inputs)): each for each in symbols if isinstance(each, Predicate)
+    }
+    entries = [_entry(each, list(predicates)) for each in modes]
+    functions = [
+        loaded.lowering().compiler.natural_entry(predicates[each], mode) for each, mode, _ in entries
+    ]
+    loaded.lowering().finish()
+    return loaded, functions
+
+
+def _entry(text: str, known: Sequence[Indicator]) -> tuple[Indicator, str, Span]:
+    """The predicate that a `--mode` names, and its mode in the compiler's letters."""
+    span = Span(Source("--mode", text), 0, len(text))
+    match = _MODE.fullmatch(text)
+    if not match or "(" in match[1]:
+        raise CheckError(
+            [error("syntax", span, "expected a name, and + or - for each argument: `qsort(+,-)`")]
+        )
+    mode = "".join("i" if sign == "+" else "o" for sign in match[2] or "" if sign in "+-")
+    indicator = Indicator(match[1], len(mode))
+    if indicator not in known:
+        near = closest(str(indicator), map(str, known))
+        hint = f"did you mean `{near}`?" if near else None
+        raise CheckError([error("undeclared", span, f"there is no predicate `{indicator}`", hint=hint)])
+    return indicator, mode, span

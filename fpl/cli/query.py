@@ -1,14 +1,17 @@
-"""Search for the answers of a goal in a Prolog program, and print an answer a line."""
+"""Search for the answers of a goal, in Prolog clauses or FPL predicates, and print an answer a line."""
 
 import sys
 from argparse import ArgumentParser, Namespace
-from itertools import islice
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 
+from fpl import pipeline
 from fpl.cli.conventions import Status, add_limit_options, limits_from, positive, report, say, write_text
 from fpl.core.diagnostics import error, warning
-from fpl.core.errors import FplError
-from fpl.logic.solver.solver import Search, UncaughtError
-from fpl.querying import LoadedClauses, load_clauses
+from fpl.core.errors import CheckError
+from fpl.core.limits import Limits
+from fpl.logic.solver.solver import Answer, Search, UncaughtError
+from fpl.logic.solver.tracing import Step
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -17,6 +20,12 @@ def add_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--limit", type=positive(int, "a whole number"), metavar="N", help="stop at N answers"
     )
+    parser.add_argument(
+        "--engine",
+        choices=("auto", "solver", "equations"),
+        default="auto",
+        help="auto, the default, uses compiled equations where they give the solver's answers",
+    )
     parser.add_argument("--fair", action="store_true", help="select goals in turn, not always the leftmost")
     parser.add_argument(
         "--trace", action="store_true", help="show both stacks at each step, on standard error"
@@ -24,49 +33,109 @@ def add_options(parser: ArgumentParser) -> None:
     add_limit_options(parser, steps="calls of predicates")
 
 
+class _Enough(Exception):
+    pass
+
+
+class _Lines:
+    """Prints each answer on a line of its own, whatever the solver's `search` writes in between."""
+
+    def __init__(self, limit: int | None) -> None:
+        self.limit = limit
+        self.count = 0
+        self.search: Search | None = None
+
+    def answer(self, text: str) -> None:
+        self.end_line()
+        write_text(text + "\n")
+        self.count += 1
+        if self.count == self.limit:
+            raise _Enough
+
+    def bindings(self, values: Iterable[tuple[str, str]]) -> None:
+        self.answer(", ".join(f"{name} = {text}" for name, text in values) or "true")
+
+    def end_line(self) -> None:
+        if self.search and self.search.machine.column:
+            self.search.machine.write("\n")
+
+
 def run(options: Namespace) -> int:
-    if options.file.lower().endswith((".fpl", ".rec")):
-        raise FplError(f"{options.file} holds equations, not Prolog clauses: use `fpl eval`")
+    if options.fair or options.trace:
+        if options.engine == "equations":
+            options.usage_error("--fair and --trace belong to the solver: leave out --engine equations")
+        options.engine = "solver"
     trace = None
     if options.trace:
         from fpl.render.solver_trace import step_writer
 
         trace = step_writer(sys.stderr)
-    with limits_from(options) as limits:
-        loaded = load_clauses(options.file)
-        report([each for each in loaded.diagnostics if each.code != "singleton"])
-        search = loaded.solve(options.goal, limits, write_text, fair=options.fair, trace=trace)
-        try:
-            status = _print_answers(loaded, search, options.limit)
-        except UncaughtError as uncaught:
-            if uncaught.span:
-                report([error("exception", uncaught.span, str(uncaught))])
-            else:
-                say(f"error[exception]: {uncaught}")
-            status = Status.FAILED
-    if search.met_unsafe_failure:
-        _warn_of_missing_answers(search)
-    return status
-
-
-def _print_answers(loaded: LoadedClauses, search: Search, limit: int | None) -> int:
-    def end_line() -> None:
-        if search.machine.column:
-            search.machine.write("\n")
-
-    status = Status.FAILED
+    lines = _Lines(options.limit)
+    ask = _ask_predicates if options.file.lower().endswith((".fpl", ".rec")) else _ask_prolog
     try:
-        for answer in islice(search, limit):
-            end_line()
-            write_text(loaded.answer_text(answer) + "\n")
-            status = Status.DONE
+        with limits_from(options) as limits, suppress(_Enough):
+            ask(options, limits, trace, lines)
+    except UncaughtError as uncaught:
+        lines.end_line()
+        if uncaught.span:
+            report([error("exception", uncaught.span, str(uncaught))])
+        else:
+            say(f"error[exception]: {uncaught}")
+        return Status.FAILED
     finally:
-        end_line()
-    if search.halt_status is not None:
-        return search.halt_status % 256
-    if status == Status.FAILED:
+        lines.end_line()
+    if lines.search and lines.search.halt_status is not None:
+        return lines.search.halt_status % 256
+    if not lines.count:
         write_text("false\n")
-    return status
+    if lines.search and lines.search.may_miss_answers:
+        _warn_of_missing_answers(lines.search)
+    return Status.DONE if lines.count else Status.FAILED
+
+
+def _ask_prolog(
+    options: Namespace, limits: Limits, trace: Callable[[Step], None] | None, lines: _Lines
+) -> None:
+    from fpl.prolog_queries import AutoQuery, by_equations
+    from fpl.querying import load_clauses
+
+    loaded = load_clauses(options.file)
+    report([each for each in loaded.diagnostics if each.code != "singleton"])
+    goal = loaded.goal(options.goal)
+
+    def found(answer: Answer) -> None:
+        lines.answer(loaded.answer_text(answer))
+
+    if options.engine == "equations":
+        by_equations(loaded, goal, limits, found)
+    elif options.engine == "auto" and limits.steps is None:
+        query = AutoQuery(loaded, goal, limits, write_text, found)
+        lines.search = query.search
+        query.run()
+    else:
+        lines.search = loaded.solve(goal, limits, write_text, fair=options.fair, trace=trace)
+        for answer in lines.search:
+            found(answer)
+
+
+def _ask_predicates(
+    options: Namespace, limits: Limits, trace: Callable[[Step], None] | None, lines: _Lines
+) -> None:
+    from fpl.predicate_queries import PredicateQuery
+
+    query = PredicateQuery(pipeline.load(options.file), options.goal)
+    try:
+        answers = None if options.engine == "solver" else query.by_equations()
+    except CheckError:
+        if options.engine == "equations":
+            raise
+        answers = None
+    if answers:
+        answers.run("auto", limits, lambda values: lines.bindings(zip(query.sorts, values, strict=False)))
+    else:
+        lines.search = query.by_solver(limits, options.fair, trace)
+        for answer in lines.search:
+            lines.bindings(query.texts(answer))
 
 
 def _warn_of_missing_answers(search: Search) -> None:

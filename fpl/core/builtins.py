@@ -93,3 +93,7 @@ PRIMITIVES = (
     _comparison(">", "greater", FALSE, FALSE, TRUE),
     _comparison(">=", "at_least", FALSE, TRUE, TRUE),
 )
+
+
+def primitive(word: str) -> Primitive:
+    return next(each for each in PRIMITIVES if each.word == word)

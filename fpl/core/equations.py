@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from fpl.core.sorts import Function
 from fpl.core.source import Source, Span
-from fpl.core.terms import Term
+from fpl.core.terms import Application, Term
 
 
 class SortTerm(NamedTuple):
@@ -57,6 +58,8 @@ class Formula:
     inputs: Sequence[Term]
     outputs: Sequence[Term]
     span: Span
+    # In generated code, the relation itself, whatever its name may mean.
+    symbol: Function | None = None
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -77,6 +80,22 @@ class Equation:
     span: Span
 
 
+class WrittenClause(NamedTuple):
+    """`head :- body`, or a fact."""
+
+    head: Application
+    body: Term | None
+    span: Span
+
+
+class PredicateDeclaration(NamedTuple):
+    """`pred name: sorts`. The span is that of the name."""
+
+    name: str
+    sorts: tuple[SortTerm, ...]
+    span: Span
+
+
 @dataclass(eq=False, repr=False, slots=True)
 class Module:
     """One file. Each of `goals` is a list of invocations, or one term alone.
@@ -91,6 +110,8 @@ class Module:
     data: list[DataDeclaration] = field(default_factory=list)
     declarations: list[Declaration] = field(default_factory=list)
     equations: list[Equation] = field(default_factory=list)
+    predicates: list[PredicateDeclaration] = field(default_factory=list)
+    clauses: list[WrittenClause] = field(default_factory=list)
     goals: list[Sequence[Formula]] = field(default_factory=list)
     is_rewrite_system: bool = False
     broken: set[str] = field(default_factory=set)

@@ -15,7 +15,7 @@ from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from operator import attrgetter
 
-from fpl.core.builtins import Primitive
+from fpl.core.builtins import AND, FALSE, IF, NOT, OR, TRUE, Primitive
 from fpl.core.sorts import Constructor, Function
 from fpl.core.source import Span
 
@@ -89,6 +89,16 @@ class Graph:
         if node is None:
             node = self._nodes[key] = self._make(operation, operands)
         return node
+
+    def applied(self, operation: Operation, *operands: Node) -> Node:
+        """As `node`, but `&&`, `||` and `not` become the `IF` that they stand for."""
+        if operation is AND:
+            return self.node(IF, *operands, self.node(FALSE))
+        if operation is OR:
+            return self.node(IF, operands[0], self.node(TRUE), operands[1])
+        if operation is NOT:
+            return self.node(IF, *operands, self.node(FALSE), self.node(TRUE))
+        return self.node(operation, *operands)
 
     def numeral(self, zero: Constructor, successor: Constructor, count: int) -> Node:
         return self.node(Numeral(zero, successor, count) if count else zero)

@@ -99,6 +99,21 @@ class Function:
     bundle: Constructor | None = None
 
 
+@dataclass(eq=False, repr=False, slots=True)
+class Predicate:
+    """A symbol that has clauses. All its arguments are in `inputs`, whichever way data flows in a call.
+
+    `is_lifted`: it was made for a goal that stands in a term. `is_uniform`: it calls itself only at the
+    sorts that it is declared with.
+    """
+
+    name: str
+    inputs: tuple[AnySort, ...]
+    span: Span
+    is_lifted: bool = False
+    is_uniform: bool = True
+
+
 def substitute(sort: AnySort, instance: Mapping[SortVariable, AnySort]) -> AnySort:
     """Replace variables in a declared sort. The reader bounds how deep those nest."""
     if isinstance(sort, SortVariable):

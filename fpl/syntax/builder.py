@@ -4,11 +4,20 @@ import re
 from typing import Any, NamedTuple
 
 from fpl.core.diagnostics import error
-from fpl.core.equations import DataDeclaration, Declaration, Equation, Formula, Import, SortTerm
+from fpl.core.equations import (
+    DataDeclaration,
+    Declaration,
+    Equation,
+    Formula,
+    Import,
+    PredicateDeclaration,
+    SortTerm,
+    WrittenClause,
+)
 from fpl.core.errors import CheckError
 from fpl.core.literals import ESCAPES, decimal, integer, is_character
 from fpl.core.source import Span
-from fpl.core.terms import Application, Conditional, ListTerm, Number, Quoted, Term
+from fpl.core.terms import Application, Conditional, ListTerm, Logical, Number, Quoted, Term
 from fpl.syntax.operators import CONDITIONAL_LEVEL, INFIX, PREFIX_LEVELS
 from fpl.syntax.tokens import Token
 
@@ -83,8 +92,59 @@ class Builder:
     def sort(self, children: Children) -> SortTerm:
         return SortTerm(children[0].text, tuple(children[2:-1]), children[0].span.to(children[-1].span))
 
-    def equation(self, children: Children) -> Equation:
+    def predicate(self, children: Children) -> PredicateDeclaration:
+        return PredicateDeclaration(
+            children[1].text, children[2] if len(children) > 2 else (), children[1].span
+        )
+
+    def clause(self, children: Children) -> WrittenClause:
+        header, neck, body = children
+        if not (head := _head_of(header)):
+            hint = (
+                "an equation is written `header, guards <- invocations`, and a clause `name(terms) :- goal`"
+            )
+            raise refusal(neck.span, "`:-` follows the head of a clause, and this is not one", hint)
+        return WrittenClause(head, body, header.span.to(body.span))
+
+    def query(self, children: Children) -> Term:
+        goal: Term = children[0]
+        return goal
+
+    def implication(self, children: Children) -> Term:
+        return _connected("->", children)
+
+    def disjunction(self, children: Children) -> Term:
+        return _connected(";", children)
+
+    def conjunction(self, children: Children) -> Term:
+        return _connected(",", children)
+
+    def conjunct(self, children: Children) -> Term:
+        formula: Formula = children[0]
+        if formula.relation is not None:
+            call = Application(formula.relation, formula.inputs, formula.span)
+            return Logical("relation", [call, *formula.outputs], formula.span)
+        if not formula.outputs:
+            return formula.inputs[0]
+        match formula.inputs[0]:
+            case Application("not", [operand], span) if span.end == operand.span.end and span.text[0] != "(":
+                # `not x = y` negates the whole invocation.
+                return Application("not", [_connected("=", [operand, *formula.outputs])], formula.span)
+        return _connected("=", [*formula.inputs, *formula.outputs])
+
+    def comprehension(self, children: Children) -> Term:
+        opening, term, _, goal, closing = children
+        return Logical("for", [term, goal], opening.span.to(closing.span))
+
+    def quantified(self, children: Children) -> Term:
+        quantifier, *names, _, body, closing = children
+        variables = [Application(each.text, (), each.span) for each in names]
+        return Logical(quantifier.text, [*variables, body], quantifier.span.to(closing.span))
+
+    def equation(self, children: Children) -> Equation | WrittenClause:
         header, *rest = children
+        if not rest and (head := _head_of(header)):
+            return WrittenClause(head, None, header.span)
         marks = [each.type if isinstance(each, Token) else None for each in rest]
         arrow = marks.index("BACK_ARROW") if "BACK_ARROW" in marks else len(rest)
         name, patterns = _defined_by(header)
@@ -177,12 +237,22 @@ def _declared_name(token: Token) -> str:
     return decimal(integer(token.text)) if token.text[0] in "0123456789" else token.text
 
 
+def _connected(operator: str, parts: Children) -> Term:
+    return Logical(operator, parts, parts[0].span.to(parts[-1].span))
+
+
+def _head_of(header: Formula) -> Application | None:
+    """The head of a clause, if the formula is one."""
+    term = header.inputs[0] if header.relation is None and not header.outputs else None
+    return term if isinstance(term, Application) and term.name not in INFIX else None
+
+
 def _defined_by(header: Formula) -> tuple[str, list[Term]]:
     if header.relation is not None:
         return header.relation, list(header.inputs)
     left = header.inputs[0]
     if not header.outputs:
-        hint = "write `name(patterns) = result`, or `name: SORTS -> SORT` to declare a symbol"
+        hint = "an equation is `name(patterns) = result, guards`, and a clause `name(terms) :- goal`"
         if isinstance(left, Application) and left.name == "==":
             hint = "`==` compares; an equation is written with `=`"
         raise refusal(header.span, "expected `=` and a result after this", hint)

@@ -1,6 +1,7 @@
 """Modules and terms as FPL text that reads back as the same program."""
 
 from collections.abc import Mapping
+from textwrap import wrap
 
 from fpl.core.equations import DataDeclaration, Declaration, Equation, Formula, Module, SortTerm
 from fpl.core.literals import decimal, quoted
@@ -15,18 +16,25 @@ _LINE_WIDTH = 100
 _Part = tuple[Term, int]
 
 
-def module_text(module: Module) -> str:
-    """Imports, sorts, then each symbol's declaration with its equations, in their order."""
+def module_text(module: Module, comments: Mapping[str, str] = {}) -> str:
+    """Imports, sorts, then each symbol's declaration with its comment and equations. Clauses are left out."""
     printer = Printer(respellings(module) if module.is_rewrite_system else {})
     equations: dict[str, list[str]] = {}
     for equation in module.equations:
         equations.setdefault(equation.name, []).append(printer.equation(equation))
     functions = [each for each in module.declarations if each.name in equations]
+
+    def comment(name: str) -> list[str]:
+        return [f"% {line}" for line in wrap(comments.get(name, ""), _LINE_WIDTH)]
+
     paragraphs = [
         [f"import {quoted(each.name) if each.is_file else each.name}" for each in module.imports],
         [printer.data(each) for each in module.data],
         [printer.declaration(each) for each in module.declarations if each.name not in equations],
-        *([printer.declaration(each), *equations.pop(each.name, ())] for each in functions),
+        *(
+            [*comment(each.name), printer.declaration(each), *equations.pop(each.name, ())]
+            for each in functions
+        ),
         [f"% EVAL {', '.join(map(printer.formula, goal))}" for goal in module.goals],
     ]
     return "\n".join("\n".join(lines) + "\n" for lines in paragraphs if lines)
@@ -62,12 +70,13 @@ class Printer:
         else:
             call = Application(equation.name, equation.patterns, equation.span)
             header = self.formula(Formula(None, [call], equation.results, equation.span))
-        left = ", ".join([header, *["otherwise"] * equation.otherwise, *map(self.formula, equation.guards)])
-        if not equation.right_part:
-            return left
+        left = [header, *["otherwise"] * equation.otherwise, *map(self.formula, equation.guards)]
         right = [self.formula(each) for each in equation.right_part]
-        line = f"{left} <- {', '.join(right)}"
-        return line if len(line) <= _LINE_WIDTH else f"{left} <-\n    " + ",\n    ".join(right)
+        line = ", ".join(left) + f" <- {', '.join(right)}" * bool(right)
+        if len(line) <= _LINE_WIDTH:
+            return line
+        indented = ",\n    ".join
+        return indented(left) + f" <-\n    {indented(right)}" * bool(right)
 
     def formula(self, formula: Formula) -> str:
         inputs, outputs = ([self.term(each) for each in terms] for terms in (formula.inputs, formula.outputs))
@@ -106,4 +115,5 @@ class Printer:
             case Application(name, (operand,)) if name in PREFIX_LEVELS:
                 level = PREFIX_LEVELS[name]
                 return level, ["not ", (operand, level)] if name == "not" else [name, (operand, ATOM_LEVEL)]
+        assert isinstance(term, Application), "goals are compiled before a module is printed"
         return ATOM_LEVEL, applied(self.name(term.name), parts)

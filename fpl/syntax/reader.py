@@ -10,9 +10,19 @@ import lark
 
 from fpl.core.cache import cache_folder
 from fpl.core.diagnostics import Diagnostic, warning
-from fpl.core.equations import DataDeclaration, Declaration, Equation, Formula, Import, Module
+from fpl.core.equations import (
+    DataDeclaration,
+    Declaration,
+    Equation,
+    Formula,
+    Import,
+    Module,
+    PredicateDeclaration,
+    WrittenClause,
+)
 from fpl.core.errors import CheckError
 from fpl.core.source import Source, Span
+from fpl.core.terms import Term
 from fpl.syntax.builder import Builder, refusal
 from fpl.syntax.tokens import CLOSERS, OPENERS, Token, is_declaration, statements, tokens
 
@@ -38,6 +48,10 @@ def read_module(source: Source) -> tuple[Module, list[Diagnostic]]:
                     module.declarations.append(read)
                 case Equation() as read:
                     module.equations.append(read)
+                case PredicateDeclaration() as read:
+                    module.predicates.append(read)
+                case WrittenClause() as read:
+                    module.clauses.append(read)
         except CheckError as fault:
             diagnostics += fault.diagnostics
             module.broken.update(token.text for token in statement)
@@ -51,13 +65,23 @@ def read_module(source: Source) -> tuple[Module, list[Diagnostic]]:
 
 def read_goal(source: Source) -> Sequence[Formula]:
     """A list of invocations, or one term alone. Raises `CheckError`."""
+    formulas: Sequence[Formula] = _parse_whole(source, "goal")
+    return formulas
+
+
+def read_query(source: Source) -> Term:
+    """A first-order goal. Raises `CheckError`."""
+    goal: Term = _parse_whole(source, "query")
+    return goal
+
+
+def _parse_whole(source: Source, start: str) -> Any:
     goal = list(tokens(source))
     if goal and goal[-1].type == "DOT":
         goal.pop()
     if not goal:
         raise refusal(Span(source, 0, 0), "the goal is empty", "give a term, such as `1 + 2`")
-    formulas: Sequence[Formula] = _parse(goal, "goal")
-    return formulas
+    return _parse(goal, start)
 
 
 @cache
@@ -68,7 +92,7 @@ def _parser() -> lark.Lark:
         Path(__file__).with_name("fpl.lark").read_text(encoding="utf-8"),
         parser="lalr",
         lexer="basic",
-        start=["statement", "goal"],
+        start=["statement", "goal", "query"],
         transformer=Builder(),
         cache=str(folder / "fpl.tables") if folder else False,
     )

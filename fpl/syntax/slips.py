@@ -14,7 +14,7 @@ _UNEQUAL = "write `!=`"
 _DIVISION = "divide with `div`; the remainder is `mod`"
 _HINTS = {
     "::": "a declaration has one colon: `f: INT x INT -> INT`; a list is `[head | tail]`",
-    ":-": "an equation is written `header, guards <- invocations`",
+    ":-": "an equation is written `header, guards <- invocations`, and a clause `name(terms) :- goal`",
     ":=": "an equation is written with `=`",
     "=<": "write `<=`",
     "=>": "write `>=` to compare, or `->` in a declaration",

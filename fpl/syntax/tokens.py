@@ -30,8 +30,8 @@ _TOKEN = re.compile(
       | (?P<NUMBER> [0-9]++ (?!\w|\.[0-9]) )
       | (?P<STRING> "(?:[^"\\\n]|\\[^\n])*+" )
       | (?P<CHARACTER> '(?:[^'\\\n]|\\[^\n])*+' )
-      | (?P<MARK> [(),\[\]] | <- | -> | :(?=->) | == | != | <= | >= | \+\+ | && | \|\| )
-      | (?P<STRAY> /\*.* | ["'][^\n]* | \d[\w.]* | :: | :- | := | =< | => | =:= | /= | \\= | \\\+ | <> | \*\*
+      | (?P<MARK> [(),\[\]] | <- | -> | :(?=->) | :- | == | != | <= | >= | \+\+ | && | \|\| )
+      | (?P<STRAY> /\*.* | ["'][^\n]* | \d[\w.]* | :: | := | =< | => | =:= | /= | \\= | \\\+ | <> | \*\*
                  | // | \.\. | --(?=[ ]) | \#[^\n]* )
       | (?P<SINGLE> . )
       | \Z )
@@ -44,7 +44,8 @@ _SPELLINGS = {
 }  # fmt: skip
 _PUNCTUATION = {
     "(": "OPEN", ")": "CLOSE", "[": "OPEN_LIST", "]": "CLOSE_LIST", ",": "_COMMA", ";": "_SEMICOLON",
-    "|": "BAR", "=": "_EQUALS", ":": "_COLON", "->": "_ARROW", "<-": "BACK_ARROW", "×": "TIMES", ".": "DOT",
+    "|": "BAR", "=": "_EQUALS", ":": "_COLON", "->": "_ARROW", "<-": "BACK_ARROW", "×": "TIMES",
+    ":-": "NECK", ".": "DOT",
 }  # fmt: skip
 _ENDS_OPERAND = frozenset(("NAME", "NUMBER", "STRING", "CHARACTER", "CLOSE", "CLOSE_LIST"))
 _BEFORE_COLON = re.compile(r"[^\S\n]*:(?!-(?!>))")
@@ -90,7 +91,11 @@ def _kind_of_reserved(written: str, text: str, end: int, follows_operand: bool, 
         return "NAME"
     if word in INFIX:
         return "OPERATOR" if may_be_infix else _kind_before_operand(word, text, end)
-    if written == word and text.startswith("(", end) and not (follows_operand and word in ("then", "else")):
+    if (
+        written == word
+        and text.startswith("(", end)
+        and not (follows_operand and word in ("then", "else", "for"))
+    ):
         return "NAME"
     return "PREFIX" if word in PREFIX_LEVELS else word.upper()
 
@@ -143,7 +148,9 @@ def _indent(text: str, token: Token) -> int:
 
 
 def is_declaration(statement: list[Token]) -> bool:
-    return statement[0].type in ("DATA", "IMPORT") or (len(statement) > 1 and statement[1].type == "_COLON")
+    return statement[0].type in ("DATA", "IMPORT", "PRED") or (
+        len(statement) > 1 and statement[1].type == "_COLON"
+    )
 
 
 def _parts(statement: list[Token]) -> Iterator[list[Token]]:

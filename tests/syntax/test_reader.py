@@ -86,7 +86,6 @@ def test_keywords_as_names():
         ('f(x) = "a', 8, "not closed"),
         (r'f(x) = "\q"', 9, "escapes"),
         ("f(x) = 'ab'", 8, "one character"),
-        ("f(x) = (x, x)", 10, "tuples"),
         ("f(x) == 1", 1, "`=`"),
         ("f: INT", 7, "f: -> SORT"),
         ("f: INT -> INT -> INT", 15, "`x`"),

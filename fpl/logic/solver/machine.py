@@ -72,6 +72,8 @@ class Machine:
         self.unsafe_span: Span | None = None
         self._long_trail = _SHORT_TRAIL
         self._next_look = 0.0
+        # Called every few milliseconds. If it raises, the search ends with that exception.
+        self.on_progress: Callable[[], None] | None = None
         self._most_bytes = resident_bytes() + limits.megabytes * MEGABYTE
         self.push((_exhausted, None))
 
@@ -126,6 +128,8 @@ class Machine:
             self.limits.check_time()
             if resident_bytes() > self._most_bytes:
                 raise self.limits.out_of_memory()
+            if self.on_progress:
+                self.on_progress()
 
     def _tidy_trail(self) -> None:
         """Forget each binding of a cell younger than the choice before it: backtracking drops that cell."""

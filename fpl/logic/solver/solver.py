@@ -77,6 +77,7 @@ class Search(Iterator[Answer]):
     ) -> None:
         self.machine = machine
         self.halt_status: int | None = None
+        self._has_answered = False
         cells = {each: fresh(machine.tick) for each in shown if not each.name.startswith("_")}
         self._names = {cell: each.name for each, cell in cells.items()}
         span = machine.database.place_of(query)
@@ -97,6 +98,11 @@ class Search(Iterator[Answer]):
         return self.machine.met_unsafe_failure
 
     @property
+    def may_miss_answers(self) -> bool:
+        """An unsafe failure loses nothing if the query shows no variable, and was proved."""
+        return self.met_unsafe_failure and not (self._has_answered and not self._names)
+
+    @property
     def unsafe_span(self) -> Span | None:
         return self.machine.unsafe_span
 
@@ -104,7 +110,7 @@ class Search(Iterator[Answer]):
         frame, self._next = self._next, None
         try:
             if frame is not None and self.machine.run(frame):
-                self._next = FAIL
+                self._next, self._has_answered = FAIL, True
                 return self._answer()
         except Halt as halt:
             self.halt_status = halt.status

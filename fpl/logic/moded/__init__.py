@@ -1,0 +1,1 @@
+"""Moded compilation: from clauses to deterministic equations. `compiler.py` is the way in."""

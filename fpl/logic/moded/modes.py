@@ -1,0 +1,460 @@
+"""Mode inference: puts the conjuncts of each clause in an order in which each has what it needs.
+
+Conjuncts run from the left, but one that needs a variable waits for the conjunct that gives it.
+
+    only_in(e, s, t) :- not mem(e, t), mem(e, s)       with s and t known, runs  mem(e, s), not mem(e, t)
+
+A call is taken to work in its mode until that is found impossible. Then its callers are ordered again.
+The impossible modes only grow, so this ends, and recursion needs no special care.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
+
+from fpl.core import vocabulary as goals
+from fpl.core.builtins import primitive
+from fpl.core.clauses import (
+    Clause,
+    Compound,
+    Term,
+    Variable,
+    list_items,
+    operands,
+    substituted,
+    subterms,
+    variables,
+)
+from fpl.core.sorts import Predicate
+from fpl.core.source import Span
+from fpl.core.vocabulary import Answers, Vocabulary
+from fpl.logic.moded.mode_errors import Stuck
+from fpl.logic.moded.procedures import (
+    IGNORED,
+    INPUT,
+    OUTPUT,
+    Call,
+    Collect,
+    Cut,
+    Evaluate,
+    Fail,
+    ForAll,
+    Holds,
+    Invoke,
+    Match,
+    ModedClause,
+    Procedure,
+    Step,
+    is_same,
+)
+from fpl.logic.moded.specialisation import Specialiser
+
+Variables = set[Variable]
+
+
+class Moment(NamedTuple):
+    """What is known when a conjunct runs, and what is read after it. `span` is the conjunct's."""
+
+    known: Variables
+    live: Variables
+    span: Span
+
+
+class Ordered(NamedTuple):
+    """The steps for a conjunct, and equalities that its patterns could not hold, which are still to run."""
+
+    steps: list[Step]
+    left_over: Sequence[Term] = ()
+
+
+def free_variables(goal: Term) -> list[Variable]:
+    """Quantified variables occur nowhere outside their quantifier."""
+    quantifiers = (
+        each
+        for each in subterms(goal)
+        if isinstance(each, Compound) and each.indicator in (("all", 2), ("exist", 2))
+    )
+    bound = set(variables(*(each.arguments[0] for each in quantifiers)))
+    return [each for each in variables(goal) if each not in bound]
+
+
+class Modes:
+    """The procedures of one vocabulary's predicates. With `keeps_order` nothing waits, as in Prolog."""
+
+    def __init__(self, vocabulary: Vocabulary, keeps_order: bool) -> None:
+        self.vocabulary = vocabulary
+        self.keeps_order = keeps_order
+        self.specialiser = Specialiser(vocabulary)
+        self.procedures: dict[tuple[Predicate, str], Procedure] = {}
+        self.impossible: dict[Procedure, Stuck] = {}
+        self.callers: dict[Procedure, dict[Procedure, None]] = {}
+        self.pending: dict[Procedure, None] = {}
+        self.current: Procedure | None = None
+
+    def infer(self, predicate: Predicate, mode: str) -> Procedure:
+        """The procedure, with all that it calls ordered too. Raises `Stuck`."""
+        self.current = None
+        root = self.procedure(predicate, mode)
+        self.settle()
+        if root in self.impossible:
+            raise self.impossible[root]
+        return root
+
+    def can_run(self, goal: Compound, known: Variables, span: Span) -> bool:
+        """Whether a conjunct could be the next, if all of its variables were needed after it."""
+        while True:
+            self.current = None
+            try:
+                self.goal(goal, Moment(known, set(variables(goal)), span), is_last_resort=False)
+            except Stuck:
+                return False
+            if not self.pending:
+                return True
+            self.settle()
+
+    def settle(self) -> None:
+        while self.pending:
+            self.current = procedure = self.pending.popitem()[0]
+            assert procedure.predicate is not None
+            clauses = self.vocabulary.program.predicates.get(
+                self.vocabulary.indicator(procedure.predicate), []
+            )
+            try:
+                procedure.clauses = _reachable((each.body, self.clause(each, procedure)) for each in clauses)
+            except Stuck as stuck:
+                self.impossible[procedure] = stuck
+                self.pending |= {
+                    each: None for each in self.callers[procedure] if each not in self.impossible
+                }
+
+    def procedure(self, predicate: Predicate, mode: str) -> Procedure:
+        procedure = self.procedures.get((predicate, mode))
+        if procedure is None:
+            procedure = self.procedures[predicate, mode] = Procedure(
+                predicate.name, mode, predicate.span, predicate
+            )
+            self.pending[procedure], self.callers[procedure] = None, {}
+        if self.current:
+            self.callers[procedure][self.current] = None
+        return procedure
+
+    def callee(self, predicate: Predicate, mode: str, unknown: Sequence[Variable], span: Span) -> Procedure:
+        procedure = self.procedure(predicate, mode)
+        if procedure in self.impossible:
+            raise Stuck(span, unknown, cause=self.impossible[procedure])
+        return procedure
+
+    # Clauses and conjunctions
+
+    def clause(self, clause: Clause, procedure: Procedure) -> ModedClause:
+        span = clause.span or procedure.span
+        arguments = list(zip(clause.head.arguments, procedure.mode, strict=True))
+        patterns, left_over = self.patterns(
+            [term for term, letter in arguments if letter == INPUT], set(), span
+        )
+        results = [term for term, letter in arguments if letter == OUTPUT]
+        return self.branch(patterns, [*left_over, clause.body], results, set(variables(*patterns)), span)
+
+    def branch(
+        self,
+        patterns: Sequence[Term],
+        body: Sequence[Term],
+        results: Sequence[Term],
+        known: Variables,
+        span: Span,
+    ) -> ModedClause:
+        known = set(known)
+        steps = self.conjunction(body, Moment(known, set(variables(*results)), span))
+        if steps and isinstance(steps[-1], Fail):
+            return ModedClause(patterns, steps, (), span)
+        if missing := [each for each in variables(*results) if each not in known]:
+            raise Stuck(span, missing, is_result=True)
+        self.read(results, Moment(known, set(), span))
+        return ModedClause(patterns, steps, results, span)
+
+    def conjunction(self, conjuncts: Sequence[Term], outer: Moment) -> list[Step]:
+        """The steps in their order. What they bind is added to `outer.known`."""
+        pending = [part for each in conjuncts for part in operands(each, ",")]
+        mentions: dict[int, Variables] = {}
+        steps: list[Step] = []
+        while pending and not (steps and isinstance(steps[-1], Fail)):
+            if self.keeps_order and self.postpone_alias(pending, outer):
+                mentions.clear()
+                continue
+            mentions = {id(each): mentions.get(id(each)) or set(variables(each)) for each in pending}
+            faults = []
+            for index, is_last_resort in self.candidates(len(pending)):
+                goal = pending[index]
+                assert isinstance(goal, Compound)
+                live = outer.live.union(
+                    *(mentions[id(each)] for each in pending[:index] + pending[index + 1 :])
+                )
+                try:
+                    ordered = self.goal(
+                        goal, Moment(outer.known, live, goal.span or outer.span), is_last_resort
+                    )
+                    break
+                except Stuck as stuck:
+                    faults.append(stuck)
+            else:
+                raise faults[0]
+            pending[index : index + 1] = ordered.left_over
+            steps += ordered.steps
+            outer.known.update(variables(*(pattern for step in ordered.steps for pattern in step.patterns)))
+        return steps
+
+    def candidates(self, count: int) -> Iterator[tuple[int, bool]]:
+        """`p(n - 1, r)` waits for `n`. Only if nothing else can run does `p` give that argument instead."""
+        for is_last_resort in (False, True):
+            yield from ((index, is_last_resort) for index in range(1 if self.keeps_order else count))
+
+    def postpone_alias(self, pending: list[Term], outer: Moment) -> bool:
+        """Prolog's `R = [H|T], more(T)`: write `[H|T]` for `R` from here on, and give `R` its value last."""
+        goal = pending[0]
+        if len(pending) == 1 or not (isinstance(goal, Compound) and goal.indicator == ("=", 2)):
+            return False
+        for variable, term in (goal.arguments, goal.arguments[::-1]):
+            inside = set(variables(term))
+            if (
+                isinstance(variable, Variable)
+                and variable not in outer.known | inside
+                and inside - outer.known
+            ):
+                if goal.span is None and not any(variable in variables(each) for each in pending[1:]):
+                    return False  # it was postponed once already
+                rest = [substituted(each, {variable: term}) for each in pending[1:]]
+                pending[:] = rest + [Compound("=", (variable, term))] * (variable in outer.live)
+                return True
+        return False
+
+    # Terms
+
+    def read(self, terms: Sequence[Term], moment: Moment) -> None:
+        """These terms are computed now: their variables must be known, and their goals must have modes."""
+        if missing := [each for each in variables(*terms) if each not in moment.known]:
+            raise Stuck(moment.span, missing)
+        for term in subterms(*terms):
+            if isinstance(term, Compound):
+                match self.vocabulary.meanings[term.name]:
+                    case Predicate() as predicate:
+                        self.callee(predicate, INPUT * len(term.arguments), (), term.span or moment.span)
+                    case Answers(predicate):
+                        self.callee(
+                            predicate, INPUT * len(term.arguments) + OUTPUT, (), term.span or moment.span
+                        )
+
+    def patterns(
+        self, terms: Sequence[Term], known: Collection[Variable], span: Span, is_linear: bool = True
+    ) -> tuple[list[Term], list[Term]]:
+        """Linear patterns of new variables, and the equalities for what had to be taken out of them."""
+        seen: Variables = set()
+        left_over: list[Term] = []
+        done: list[Term] = []
+        pending: list[tuple[Term, bool]] = [(term, False) for term in reversed(terms)]
+        while pending:
+            term, has_arguments_done = pending.pop()
+            if isinstance(term, Compound) and has_arguments_done:
+                count = len(term.arguments)
+                done[-count:] = [Compound(term.name, tuple(done[-count:]), term.span)]
+            elif self.vocabulary.is_call(term) or (is_linear and term in seen) or term in known:
+                done.append(Variable(term.name if isinstance(term, Variable) else "value"))
+                left_over.append(Compound("=", (done[-1], term), getattr(term, "span", None) or span))
+            elif isinstance(term, Compound) and term.arguments:
+                pending += [(term, True), *((each, False) for each in reversed(term.arguments))]
+            else:
+                seen.update([term] if isinstance(term, Variable) else ())
+                done.append(term)
+        return done, left_over
+
+    def outputs(
+        self, terms: Sequence[Term], moment: Moment, is_last_resort: bool
+    ) -> tuple[list[Term], list[Term]]:
+        if not is_last_resort:
+            self.read([each for each in subterms(*terms) if self.vocabulary.is_call(each)], moment)
+        return self.patterns(terms, moment.known, moment.span)
+
+    # Goals
+
+    def goal(self, goal: Compound, moment: Moment, is_last_resort: bool) -> Ordered:
+        """The steps of one conjunct, if it can run now. Raises `Stuck` if it cannot."""
+        known, _, span = moment
+        if predicate := self.vocabulary.predicates.get(goal.indicator):
+            return self.call(predicate, goal.arguments, moment, is_last_resort)
+        match goal.name, goal.arguments:
+            case "true", ():
+                return Ordered([])
+            case "fail", ():
+                return Ordered([Fail((), (), span)])
+            case "=", (left, right):
+                return self.equality(left, right, moment, is_last_resort)
+            case "!" | goals.CUT_IF | goals.TEST, inputs:
+                self.read(inputs, moment)
+                return Ordered([(Match if goal.name == goals.TEST else Cut)(inputs, (), span)])
+            case goals.EVALUATE, (term, variable):
+                self.read([term], moment)
+                return Ordered([Evaluate([term], [variable], span)])
+            case goals.INVOKE, (call, *outputs):
+                self.read([call], moment)
+                patterns, left_over = self.outputs(outputs, moment, is_last_resort)
+                return Ordered([Invoke([call], patterns, span)], left_over)
+            case goals.UNBOUND | goals.BOUND, (term,):
+                is_unbound = isinstance(term, Variable) and term not in known
+                return Ordered([] if is_unbound == (goal.name == goals.UNBOUND) else [Fail((), (), span)])
+            case goals.COLLECT, (template, body, variable):
+                each = self.part("each", [[body]], variables(template, body), [template], moment)
+                return Ordered([Collect(each.inputs, [variable], span, each.procedure)])
+            case "\\+", (body,):
+                if not self.keeps_order:
+                    self.read(free_variables(body), moment)
+                return Ordered([self.holds("not", body, moment, negated=True)])
+            case "exist", (_, body) if not self.keeps_order and known.issuperset(free_variables(goal)):
+                return Ordered([self.holds("exists", body, moment, negated=False)])
+            case "exist", (_, body):
+                return Ordered([self.alternatives(body, moment)])
+            case "all", (quantified, Compound("->", (antecedent, consequent))):
+                self.read(free_variables(goal), moment)
+                return Ordered(
+                    [self.for_all(variables(*list_items(quantified)[0]), antecedent, consequent, moment)]
+                )
+        return Ordered([self.alternatives(goal, moment)])
+
+    def call(
+        self, predicate: Predicate, arguments: Sequence[Term], moment: Moment, is_last_resort: bool
+    ) -> Ordered:
+        if self.keeps_order:
+            predicate, arguments = self.specialiser.call(predicate, arguments, moment.known, moment.span)
+        occurrences = list(subterms(*arguments))
+
+        def letter(argument: Term) -> str:
+            if moment.known.issuperset(variables(argument)):
+                return INPUT
+            is_dead = isinstance(argument, Variable) and argument not in moment.live
+            return IGNORED if is_dead and occurrences.count(argument) == 1 else OUTPUT
+
+        mode = "".join(map(letter, arguments))
+        inputs, outputs = (
+            [term for term, each in zip(arguments, mode, strict=True) if each == wanted]
+            for wanted in (INPUT, OUTPUT)
+        )
+        self.read(inputs, moment)
+        patterns, left_over = self.outputs(outputs, moment, is_last_resort)
+        unknown = [each for each in variables(*arguments) if each not in moment.known]
+        return Ordered(
+            [Call(inputs, patterns, moment.span, self.callee(predicate, mode, unknown, moment.span))],
+            left_over,
+        )
+
+    def equality(self, left: Term, right: Term, moment: Moment, is_last_resort: bool) -> Ordered:
+        """Data flows from the side that is known."""
+        known, live, span = moment
+        sides = ((left, right), (right, left))
+        for term, other in sides:
+            if known.issuperset(variables(term)):
+                self.read([term], moment)
+                is_data = not any(
+                    isinstance(each, Variable) or self.vocabulary.is_call(each) for each in subterms(other)
+                )
+                if self.vocabulary.is_call(other) or (known.issuperset(variables(other)) and not is_data):
+                    self.read([other], moment)
+                    return Ordered(
+                        [Match([self.vocabulary.term(primitive("equal"), left, right, span=span)], (), span)]
+                    )
+                patterns, left_over = self.outputs([other], moment, is_last_resort)
+                return Ordered([Match([term], patterns, span)], left_over)
+        for term, other in sides:
+            is_dead = isinstance(term, Variable) and term not in live and term not in variables(other)
+            if is_dead and not any(map(self.vocabulary.is_call, subterms(other))):
+                return Ordered([])
+        if (
+            isinstance(left, Compound)
+            and isinstance(right, Compound)
+            and not any(map(self.vocabulary.is_call, (left, right)))
+        ):
+            if left.name != right.name:
+                return Ordered([Fail((), (), span)])
+            return Ordered(
+                [], [Compound("=", pair, span) for pair in zip(left.arguments, right.arguments, strict=True)]
+            )
+        raise Stuck(span, [each for each in variables(left, right) if each not in known])
+
+    # Parts of a clause that become procedures of their own
+
+    def part(
+        self,
+        name: str,
+        bodies: Sequence[Sequence[Term]],
+        mentioned: Sequence[Variable],
+        results: Sequence[Term],
+        moment: Moment,
+    ) -> Call:
+        inputs = [each for each in mentioned if each in moment.known]
+        procedure = Procedure(name, INPUT * len(inputs) + OUTPUT * len(results), moment.span)
+        spans = [
+            (getattr(body[0], "span", None) if len(bodies) > 1 else None) or moment.span for body in bodies
+        ]
+        procedure.clauses = _reachable(
+            (body[0], self.branch(inputs, body, results, set(inputs), span))
+            for body, span in zip(bodies, spans, strict=True)
+        )
+        return Call(inputs, results, moment.span, procedure)
+
+    def holds(self, name: str, body: Term, moment: Moment, negated: bool) -> Holds:
+        call = self.part(name, _bodies(body), variables(body), [], moment)
+        return Holds(call.inputs, (), moment.span, call.procedure, negated)
+
+    def alternatives(self, goal: Term, moment: Moment) -> Call:
+        mentioned = variables(goal)
+        results = [each for each in mentioned if each in moment.live and each not in moment.known]
+        return self.part("or", _bodies(goal), mentioned, results, moment)
+
+    def for_all(
+        self, quantified: list[Variable], antecedent: Term, consequent: Term, moment: Moment
+    ) -> ForAll:
+        wanted = variables(consequent)
+        given = [
+            each
+            for each in dict.fromkeys([*variables(antecedent), *quantified])
+            if each in quantified and each in wanted
+        ]
+        generator = self.part("forall", _bodies(antecedent), variables(antecedent), given, moment)
+        shared = [each for each in wanted if each in moment.known]
+        inside = moment._replace(
+            known={*given, *shared}, span=getattr(consequent, "span", None) or moment.span
+        )
+        continuation = self.part("then", _bodies(consequent), [*given, *shared], [], inside).procedure
+        return ForAll([*generator.inputs, *shared], (), moment.span, generator, continuation, shared)
+
+
+def _reachable(clauses: Iterator[tuple[Term, ModedClause]]) -> list[ModedClause]:
+    """Given clauses with their bodies: those after `var(X), !` need no order where that holds."""
+    kept = []
+    for body, clause in clauses:
+        first = clause.steps[0] if clause.steps else None
+        if not isinstance(first, Fail):
+            kept.append(clause)
+        tests_mode = getattr(operands(body, ",")[0], "name", None) in (goals.BOUND, goals.UNBOUND)
+        if (
+            tests_mode
+            and isinstance(first, Cut)
+            and not first.inputs
+            and is_same(clause.patterns, clause.patterns)
+        ):
+            break
+    return kept
+
+
+def _bodies(goal: Term) -> list[list[Term]]:
+    """The clauses that a disjunction amounts to. An if-then-else commits with a cut."""
+    bodies: list[list[Term]] = []
+    while True:
+        is_disjunction = isinstance(goal, Compound) and goal.indicator == (";", 2)
+        first, *rest = goal.arguments if isinstance(goal, Compound) and is_disjunction else [goal]
+        match first:
+            case Compound("->", (condition, consequent)):
+                bodies.append([condition, Compound("!", (), first.span), consequent])
+            case _:
+                bodies.append([first])
+        if not rest:
+            return bodies
+        (goal,) = rest

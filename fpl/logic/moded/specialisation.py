@@ -1,0 +1,75 @@
+"""Prolog calls whose outputs are partly bound.
+
+To compute an output and match it afterwards is not what Prolog does: the head may then fail to unify
+before a cut, or a search may end that otherwise would not. So such a call gets a predicate of its own,
+whose heads are already unified with the call.
+
+    ..., parse(X, [a | Rest])        parse_bound(X, A, Rest), with A = a, and for parse(x, [a, b]) :- !
+                                     the clause parse_bound(x, a, [b]) :- !
+"""
+
+from collections.abc import Collection, Sequence
+
+from fpl.core.clauses import Clause, Compound, Term, Variable, list_term, substituted, subterms, variables
+from fpl.core.sorts import Predicate
+from fpl.core.source import Span
+from fpl.core.vocabulary import Vocabulary
+from fpl.logic.first_order.equality import clash, shape, solve
+from fpl.logic.moded.mode_errors import Stuck
+
+# A difference list that is passed on unfinished would make ever larger calls.
+_LARGEST_CALL = 40
+_MOST_COPIES = 200
+
+
+class Specialiser:
+    def __init__(self, vocabulary: Vocabulary) -> None:
+        self.vocabulary = vocabulary
+        self.copies: dict[tuple[Predicate, tuple[object, ...]], Predicate] = {}
+
+    def call(
+        self, predicate: Predicate, arguments: Sequence[Term], known: Collection[Variable], span: Span
+    ) -> tuple[Predicate, Sequence[Term]]:
+        """An equivalent call in which each argument is known, or a new variable that occurs once."""
+        open_arguments = [each for each in arguments if any(part not in known for part in variables(each))]
+        if all(isinstance(each, Variable) for each in open_arguments) and len(set(open_arguments)) == len(
+            open_arguments
+        ):
+            return predicate, arguments
+        unknown = [each for each in variables(*arguments) if each not in known]
+        if sum(1 for _ in subterms(*open_arguments)) > _LARGEST_CALL or len(self.copies) > _MOST_COPIES:
+            raise Stuck(span, unknown)
+        given: dict[Variable, Term] = {}
+
+        def outline(term: Term) -> Term:
+            if all(each in known for each in variables(term)):
+                given[Variable("Given")] = term
+                return next(reversed(given))
+            return (
+                Compound(term.name, tuple(map(outline, term.arguments)))
+                if isinstance(term, Compound)
+                else term
+            )
+
+        outlines = list(map(outline, arguments))
+        parameters = variables(*outlines)
+        key = (predicate, shape(outlines))
+        if key not in self.copies:
+            self.copies[key] = self.copy(predicate, outlines, Stuck(span, unknown))
+        return self.copies[key], [given.get(each, each) for each in parameters]
+
+    def copy(self, predicate: Predicate, outlines: Sequence[Term], refusal: Stuck) -> Predicate:
+        fresh = {each: Variable(each.name) for each in variables(*outlines)}
+        outlines = [substituted(each, fresh) for each in outlines]
+        copy = Predicate(predicate.name + "_bound", predicate.inputs[:1] * len(fresh), predicate.span)
+        clauses = []
+        for clause in self.vocabulary.program.predicates.get(self.vocabulary.indicator(predicate), []):
+            if solved := solve(list_term(outlines), list_term(clause.head.arguments), frozenset()):
+                head = self.vocabulary.term(
+                    copy, *(substituted(each, solved.values) for each in fresh.values())
+                )
+                clauses.append(Clause(head, substituted(clause.body, solved.values), clause.span))
+            elif not clash(outlines, clause.head.arguments):  # Prolog may make a cyclic term here
+                raise refusal
+        self.vocabulary.program.predicates[self.vocabulary.indicator(copy)] = clauses
+        return copy

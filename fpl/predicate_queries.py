@@ -1,0 +1,128 @@
+"""Queries on the predicates of an FPL program, by equations or by the solver."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from fpl import pipeline
+from fpl.core.builtins import CONS, is_string
+from fpl.core.clauses import ClauseProgram, Compound, Term, Variable, list_items, variables
+from fpl.core.errors import CheckError
+from fpl.core.graph import Graph, Node, Operation
+from fpl.core.limits import Limits
+from fpl.core.literals import decimal, quoted
+from fpl.core.notation import applied, separated, tree_text
+from fpl.core.sorts import AnySort, Constructor, Predicate, Sort
+from fpl.core.vocabulary import Answers, Meaning
+from fpl.interpreter.machine import Machine
+from fpl.logic.moded.for_solver import APPLY, Site, SolverClauses
+from fpl.logic.moded.mode_errors import Stuck
+from fpl.logic.solver.solver import Answer, Search
+from fpl.logic.solver.tracing import Step
+from fpl.moded_queries import AnswerList, answer_list
+from fpl.querying import LoadedClauses
+from fpl.syntax.files import text_source
+from fpl.syntax.reader import read_query
+
+
+class PredicateQuery:
+    """`sorts` has the variables to show, in order. Raises `CheckError`."""
+
+    def __init__(self, loaded: pipeline.Loaded, text: str) -> None:
+        self.loaded = loaded
+        self.lowering = lowering = loaded.lowering()
+        self.vocabulary = lowering.vocabulary
+        goal = read_query(text_source("<goal>", text))
+        self.predicate, self.sorts = lowering.checks.add_query(
+            goal, loaded.scope, lowering.compiler.tuple_constructor
+        )
+
+    def by_equations(self) -> AnswerList:
+        """Raises `CheckError` if no order of conjuncts works."""
+        return answer_list(self.loaded, self.predicate)
+
+    def by_solver(
+        self, limits: Limits, fair: bool = False, trace: Callable[[Step], None] | None = None
+    ) -> Search:
+        try:
+            is_moded = bool(self.lowering.compiler.procedure(self.predicate, "o"))
+        except CheckError:
+            is_moded = False
+        clauses = SolverClauses(self.lowering.compiler.modes, is_moded)
+        shown = [Variable(name) for name in self.sorts]
+        wrapper = self.lowering.compiler.tuple_constructor(len(shown) or 1)
+        goal = clauses.query(self.predicate, [self.vocabulary.term(wrapper, *(shown or [Variable("_")]))])
+        machine = Machine(limits)
+
+        def apply(arguments: Sequence[Term]) -> Sequence[Term]:
+            assert isinstance(arguments[0], int)
+            return [
+                *arguments[:2],
+                self.value(clauses.sites[arguments[0]], list_items(arguments[1])[0], machine),
+            ]
+
+        program = LoadedClauses(clauses.program, ClauseProgram(), [], {APPLY: apply})
+        return program.solve(goal, limits, fair=fair, trace=trace)
+
+    def value(self, site: Site, values: Sequence[Term], machine: Machine) -> Term:
+        """Call a function from the solver. It gets whole values, and its own is computed in full."""
+        names = variables(site.term)
+        if unknown := [name for name, value in zip(names, values, strict=True) if variables(value)]:
+            raise CheckError([Stuck(site.span, unknown).diagnostic()])
+        graph = Graph()
+        given = {name: self.node(value, graph, {}) for name, value in zip(names, values, strict=True)}
+        (root,) = self.loaded.linker.terms([self.node(site.term, graph, given)], {})
+        pending: list[tuple[Any, bool]] = [(root, False)]
+        done: list[Term] = []
+        while pending:
+            value, has_fields_done = pending.pop()
+            value = machine.evaluate(value)
+            if type(value) is not tuple:
+                done.append(value if isinstance(value, int) else self.vocabulary.term(value))
+            elif has_fields_done or len(value) == 1:
+                start = len(done) - len(value) + 1
+                done[start:] = [self.vocabulary.term(value[0], *done[start:])]
+            else:
+                pending += [(value, True), *((field, False) for field in reversed(value[1:]))]
+        return done[0]
+
+    def node(self, term: Term, graph: Graph, given: dict[Variable, Node]) -> Node:
+        def operation(meaning: Meaning) -> Operation:
+            if isinstance(meaning, Predicate | Answers):
+                meaning = self.lowering.compiler.entry(meaning)
+                self.lowering.finish()
+            return meaning
+
+        return self.vocabulary.node(term, graph, given, operation)
+
+    def texts(self, answer: Answer) -> Iterator[tuple[str, str]]:
+        """Each variable that the solver bound, with its value as FPL text."""
+        for name, sort in self.sorts.items():
+            value = answer[name]
+            if not (isinstance(value, Variable) and value.name == name):
+                yield name, tree_text((value, sort), self.layout, width=None)
+
+    def layout(self, part: tuple[Term, AnySort]) -> Sequence[str | tuple[Term, AnySort]]:
+        term, sort = part
+        if not isinstance(term, Compound):
+            return [term.name if isinstance(term, Variable) else decimal(int(term))]
+        constructor = self.vocabulary.meanings[term.name]
+        if not isinstance(constructor, Constructor):
+            return [term.name]
+        sort = sort if isinstance(sort, Sort) else constructor.result
+        if constructor.family is not CONS.family:
+            return applied(
+                constructor.name, list(zip(term.arguments, constructor.field_sorts(sort), strict=True))
+            )
+        items, tail = list_items(term)
+        if is_string(sort) and not variables(term):
+            return [
+                quoted(
+                    "".join(
+                        str(self.vocabulary.meanings[each.name])
+                        for each in items
+                        if isinstance(each, Compound)
+                    )
+                )
+            ]
+        rest: list[str | tuple[Term, AnySort]] = [" | ", (tail, sort)] if isinstance(tail, Variable) else []
+        return ["[", *separated([(each, sort.arguments[0]) for each in items]), *rest, "]"]

@@ -1,0 +1,99 @@
+"""Chooses between the solver and compiled equations for a query on a Prolog program.
+
+Where they can be compiled, the equations give the solver's answers in the solver's order. So native code
+can take over a long query, and hand it back if it meets what only the solver can do, such as raising an
+error: each engine skips as many answers as have been given already.
+"""
+
+import time
+from collections.abc import Callable
+
+from fpl.core.clauses import Compound, Term, variables
+from fpl.core.errors import CheckError, EngineError, EvalError
+from fpl.core.limits import Limits
+from fpl.core.source import Source, Span
+from fpl.evaluation import Engine
+from fpl.logic.solver.solver import Answer, Search
+from fpl.querying import LoadedClauses
+
+# A query that the solver finishes in this many seconds is never compiled.
+_BUDGET = 0.2
+
+
+class _Finished(Exception):
+    pass
+
+
+def by_equations(
+    loaded: LoadedClauses,
+    goal: Term,
+    limits: Limits,
+    found: Callable[[Answer], None],
+    engine: Engine = "auto",
+) -> None:
+    """Raises `CheckError` if the query is not well moded, or needs a built-in that equations lack."""
+    from fpl.moded_queries import PrologEquations
+
+    shown = [each for each in variables(goal) if not each.name.startswith("_")]
+    span = (goal.span if isinstance(goal, Compound) else None) or Span(Source("<goal>", ""), 0, 0)
+    equations = PrologEquations(loaded.program, loaded.library)
+    answers = equations.query(goal, shown, span)
+    if engine == "native" and equations.translation.has_quantifiers:
+        raise EngineError("the solver proves a quantified goal once for each of its proofs")
+    read = equations.translation.universe.read
+    answers.run(
+        engine,
+        limits,
+        lambda values: found({each.name: read(text) for each, text in zip(shown, values, strict=False)}),
+    )
+
+
+class AutoQuery:
+    """Starts in the solver. `search` is the solver's side of it, and `found` gets each answer once."""
+
+    def __init__(
+        self,
+        loaded: LoadedClauses,
+        goal: Term,
+        limits: Limits,
+        output: Callable[[str], None],
+        found: Callable[[Answer], None],
+    ) -> None:
+        self.loaded = loaded
+        self.goal = goal
+        self.limits = limits
+        self.found = found
+        self.given = 0
+        self.deadline: float | None = time.monotonic() + _BUDGET
+        self.search: Search = loaded.solve(goal, limits, output)
+        self.search.machine.on_progress = self.on_progress
+
+    def run(self) -> None:
+        try:
+            give = self.giver()
+            for answer in self.search:
+                give(answer)
+                self.on_progress()
+        except _Finished:
+            pass
+
+    def giver(self) -> Callable[[Answer], None]:
+        count = 0
+
+        def give(answer: Answer) -> None:
+            nonlocal count
+            count += 1
+            if count > self.given:
+                self.given = count
+                self.found(answer)
+
+        return give
+
+    def on_progress(self) -> None:
+        if self.deadline is not None and time.monotonic() > self.deadline:
+            self.deadline = None
+            try:
+                by_equations(self.loaded, self.goal, self.limits, self.giver(), "native")
+            except (CheckError, EngineError, EvalError):
+                return
+            raise _Finished
