@@ -68,10 +68,13 @@ class Loaded:
 
     def goals(self) -> list[Goal]:
         """The goals that the file itself holds. Raises `CheckError` with the errors of all of them."""
+        from fpl.checks.plain_goals import PlainGoals
+
         goals, errors = [], []
+        plain = PlainGoals(self.scope)
         for written in self.module.goals:
             try:
-                goals.append(check_goal(written, self.scope))
+                goals.append(plain.goal(written) or check_goal([written.read()], self.scope))
             except CheckError as fault:
                 errors += fault.diagnostics
         if errors:

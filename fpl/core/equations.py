@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -80,6 +80,17 @@ class Equation:
     span: Span
 
 
+class PlainGoal(NamedTuple):
+    """A file's own goal, which is one term. It is not parsed until `read` is called, which may raise.
+
+    `text` is the term with no spaces, or empty if that could not stand for it.
+    """
+
+    text: str
+    read: Callable[[], Formula]
+    span: Span
+
+
 class WrittenClause(NamedTuple):
     """`head :- body`, or a fact."""
 
@@ -98,7 +109,7 @@ class PredicateDeclaration(NamedTuple):
 
 @dataclass(eq=False, repr=False, slots=True)
 class Module:
-    """One file. Each of `goals` is a list of invocations, or one term alone.
+    """One file.
 
     `is_rewrite_system` marks rules that owe nothing to FPL: they see no prelude, and one that breaks
     condition 4 or 5, or is not sequential, is read as `otherwise`. `broken` holds the names that occur
@@ -112,6 +123,6 @@ class Module:
     equations: list[Equation] = field(default_factory=list)
     predicates: list[PredicateDeclaration] = field(default_factory=list)
     clauses: list[WrittenClause] = field(default_factory=list)
-    goals: list[Sequence[Formula]] = field(default_factory=list)
+    goals: list[PlainGoal] = field(default_factory=list)
     is_rewrite_system: bool = False
     broken: set[str] = field(default_factory=set)

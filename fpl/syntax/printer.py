@@ -35,7 +35,7 @@ def module_text(module: Module, comments: Mapping[str, str] = {}) -> str:
             [*comment(each.name), printer.declaration(each), *equations.pop(each.name, ())]
             for each in functions
         ),
-        [f"% EVAL {', '.join(map(printer.formula, goal))}" for goal in module.goals],
+        [f"% EVAL {printer.formula(goal.read())}" for goal in module.goals],
     ]
     return "\n".join("\n".join(lines) + "\n" for lines in paragraphs if lines)
 

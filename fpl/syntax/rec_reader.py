@@ -8,10 +8,11 @@ The format has a declaration, rule or term on each line. Files reach megabytes, 
 
 import re
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 from fpl.core.diagnostics import Diagnostic, Label, closest, error, warning
-from fpl.core.equations import DataDeclaration, Declaration, Equation, Formula, Module, SortTerm
+from fpl.core.equations import DataDeclaration, Declaration, Equation, Formula, Module, PlainGoal, SortTerm
 from fpl.core.errors import CheckError
 from fpl.core.literals import integer
 from fpl.core.source import Source, Span
@@ -21,6 +22,7 @@ from fpl.syntax.rec_lines import NAME, section_lines
 _TOKEN = re.compile(rf"\s*(?:(?P<keyword>and-if\b)|(?P<name>{NAME})(?P<open>\s*\()?|(->/<-|-><-|->|<>|\S))")
 _DECLARATION = re.compile(rf"({NAME})\s*:((?:\s*{NAME})*+)\s*->\s*({NAME})")
 _VARIABLES = re.compile(rf"((?:{NAME}\s*)++):\s*{NAME}")
+_ADJACENT = re.compile(r""" (?<=[\w'"] )[\w'"]""")
 _RELATIONS = {"-><-": "==", "=": "==", "->/<-": "!=", "<>": "!="}
 
 
@@ -106,6 +108,14 @@ class _Line:
         return Formula(None, [Application(_RELATIONS[relation], (left, right), span)], (), span)
 
 
+def _goal(line: Span) -> Formula:
+    tokens = _Line(line)
+    term = tokens.term()
+    if tokens.token:
+        raise tokens.expected("the end of the line")
+    return Formula(None, [term], (), term.span)
+
+
 class _Reader:
     def __init__(self, source: Source) -> None:
         self.module = Module(source, is_rewrite_system=True)
@@ -133,11 +143,9 @@ class _Reader:
         elif section == "RULES":
             self.module.equations.append(self.rule(_Line(line)))
         else:
-            tokens = _Line(line)
-            term = tokens.term()
-            if tokens.token:
-                raise tokens.expected("the end of the line")
-            self.module.goals.append([Formula(None, [term], (), term.span)])
+            words = line.text.split()
+            text = "" if _ADJACENT.search(" ".join(words)) else "".join(words).replace(";", ",")
+            self.module.goals.append(PlainGoal(text, partial(_goal, line), line))
 
     def rule(self, line: _Line) -> Equation:
         left = line.term()

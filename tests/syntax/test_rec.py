@@ -116,3 +116,27 @@ def test_errors_have_their_line(tmp_path, faulty, code):
     write(tmp_path, main=LIBRARY + faulty)
     (found,) = [each for each in pipeline.check(tmp_path / "main.rec") if each.severity == "error"]
     assert (found.code, found.span.line) == (code, LIBRARY.count("\n") + 1)
+
+
+@pytest.mark.parametrize(
+    ("term", "code"),
+    [
+        ("s (z", "syntax"),
+        ("s (z))", "syntax"),
+        ("z, z", "syntax"),
+        ("div (z,, z)", "syntax"),
+        ("tr ue", "syntax"),
+        ("s (z) z", "syntax"),
+        ("s ()", "syntax"),
+        ("s (true)", "sort"),
+        ("s (z, z)", "sort"),
+        ("z (z)", "sort"),
+        ("s", "condition-7.1"),
+        ("t (z)", "undeclared"),
+    ],
+)
+def test_a_faulty_eval_term(term, code):
+    (found,) = [
+        each for each in diagnose(f"{LIBRARY}EVAL s (z)\n{term}", "x.rec") if each.severity == "error"
+    ]
+    assert (found.code, found.span.line) == (code, LIBRARY.count("\n") + 1)
