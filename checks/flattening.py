@@ -22,8 +22,8 @@ from fpl.core.sorts import AnySort, Constructor, Function
 from fpl.core.source import Span
 from fpl.core.terms import Application, Conditional, ListTerm, Number, Quoted, Term, children, subterms
 
-# A longer numeral in a pattern is compared with, not spelled out.
-_LONGEST_NUMERAL_PATTERN = 64
+# A larger pattern with no variables is compared with. Spelling it out as tests would take quadratic time.
+_LARGEST_SPELLED_DATA = 64
 
 
 def empty_definition(symbol: Function) -> Definition:
@@ -149,12 +149,26 @@ class _Flattener:
     def bind(self, patterns: Sequence[Term], subjects: Sequence[Node]) -> Iterator[_Step]:
         """Bind the patterns' variables, and give their steps from the left."""
         pending: list[tuple[Term, Node] | _Step] = [*zip(patterns[::-1], subjects[::-1], strict=True)]
+        large = set(filter(self.is_large_data, patterns))
         while pending:
             entry = pending.pop()
             if isinstance(entry, _Step):
                 yield entry
+            elif entry[0] in large:
+                yield self.compared(*entry)
             else:
                 pending += reversed(self.take_apart(*entry))
+
+    def is_large_data(self, pattern: Term) -> bool:
+        size = 0
+        for part in subterms([pattern]):
+            if isinstance(part, Application) and part not in self.meanings:
+                return False
+            size += len(part.text) if isinstance(part, Quoted) else 1
+        return size > _LARGEST_SPELLED_DATA
+
+    def compared(self, pattern: Term, subject: Node) -> _Step:
+        return _Step(self.graph.node(COMPARE, subject, self.node(pattern)), EQUAL, pattern.span)
 
     def take_apart(self, pattern: Term, subject: Node) -> list[tuple[Term, Node] | _Step]:
         meaning, span = self.meanings.get(pattern), pattern.span
@@ -163,8 +177,8 @@ class _Flattener:
             fields = self.graph.fields(subject, meaning)
             return [_Step(subject, meaning, span), *zip(children(pattern), fields, strict=True)]
         if isinstance(meaning, Numeral):
-            if meaning.count > _LONGEST_NUMERAL_PATTERN:
-                return [_Step(self.graph.node(COMPARE, subject, self.graph.node(meaning)), EQUAL, span)]
+            if meaning.count > _LARGEST_SPELLED_DATA:
+                return [self.compared(pattern, subject)]
             for _ in range(meaning.count):
                 parts.append(_Step(subject, meaning.successor, span))
                 (subject,) = self.graph.fields(subject, meaning.successor)

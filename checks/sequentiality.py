@@ -83,8 +83,12 @@ def _needs(tests: Sequence[Test]) -> set[Node]:
         node = pending.pop()
         if node not in found:
             found.add(node)
-            if isinstance(node.operation, Primitive | Select):
-                pending += node.operands[:1] if node.operation is IF else node.operands
+            operation = node.operation
+            # What a field is taken from has a test of its own, or is known already.
+            if isinstance(operation, Primitive) or (
+                isinstance(operation, Select) and operation.constructor.is_bundle
+            ):
+                pending += node.operands[:1] if operation is IF else node.operands
     return found
 
 

@@ -76,3 +76,10 @@ def test_a_table_of_ranges():
     assert evaluate(loaded, str([f"f({n})" for n in numbers]).replace("'", "")) == str(
         [n // 10 for n in numbers]
     )
+
+
+def test_long_patterns_without_variables():
+    text = "ab" * 400
+    loaded = load(f'f: STRING -> INT\nf("{text}") = 1\nf("{text}c") = 2\nf("") = 3\nf(_) = 4, otherwise')
+    assert loaded.own_definitions[0].is_sequential
+    assert evaluate(loaded, f'[f("{text}"), f("{text}c"), f(""), f("{text}d")]') == "[1, 2, 3, 4]"
