@@ -88,12 +88,16 @@ def loaded_goals(options: Namespace) -> tuple[pipeline.Loaded, list[Goal]]:
     return loaded, goals
 
 
-def output_file(path: str, program: Iterable[str]) -> TextIO:
-    """The file that `-o` names, open for writing, unless it is one of the program's own."""
+def refuse_to_overwrite(path: str, program: Iterable[str]) -> None:
     if any(
         os.path.exists(path) and os.path.exists(each) and os.path.samefile(path, each) for each in program
     ):
         raise FplError(f"-o {path} would overwrite the program")
+
+
+def output_file(path: str, program: Iterable[str]) -> TextIO:
+    """The file that `-o` names, open for writing, unless it is one of the program's own."""
+    refuse_to_overwrite(path, program)
     try:
         return open(path, "w", encoding="utf-8", errors="backslashreplace")
     except OSError as fault:

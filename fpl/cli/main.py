@@ -22,6 +22,7 @@ COMMANDS = {
     "model": "print the least fixed point over terms up to a depth",
     "trace": "show an evaluation step by step",
     "compile": "print a program as FPL, as core, or as C",
+    "build": "write a stand-alone executable for a goal",
 }
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import shutil
 import time
 from collections.abc import Generator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from fpl.core.errors import EngineError
@@ -23,9 +23,12 @@ class Build:
 
     Entering does not raise `EngineError`: `poll` and `wait` do, with the reason. The executable is sure
     to last only as long as the context, and leaving that stops whatever still runs.
+
+    `standalone` is C from `standalone_text` to link in. Such an executable is not kept in the cache.
     """
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, standalone: str | None = None) -> None:
+        self._standalone = standalone
         self._cleanup = ExitStack()
         self._steps = self._build(program)
         self._outcome: Path | EngineError | None = None
@@ -68,12 +71,13 @@ class Build:
         store = Store()
         engine = engine_key()
         key = executable_key(engine, program)
-        yield store.find(key) or (yield from self._compile(program, store, engine, key))
+        cached = None if self._standalone else store.find(key)
+        yield cached or (yield from self._compile(program, store, engine, key))
 
     def _compile(self, program: Program, store: Store, engine: str, key: str) -> Generator[None, None, Path]:
         # A run that finds its executable in the cache has no use for these.
         from fpl.native import sources
-        from fpl.native.toolchain import Job, find_compiler
+        from fpl.native.toolchain import Job, find_compiler, libraries, static_gmp
 
         compiler = find_compiler()
         folder = store.work_folder()
@@ -105,8 +109,19 @@ class Build:
             store.keep(runtime, runtime_job.output)
         while not program_job.is_done():
             yield None
-        link = start("program", str(program_job.output), str(folder / "runtime.o"))
+        objects = [str(program_job.output), str(folder / "runtime.o")]
+        if self._standalone:
+            objects.append(str(source := folder / "standalone.c"))
+            source.write_text(self._standalone, encoding="utf-8")
+            for gmp in static_gmp():
+                with suppress(EngineError):
+                    link = start("program", *objects, *gmp, *libraries())
+                    while not link.is_done():
+                        yield None
+                    return link.output
+        link = start("program", *objects, *libraries())
         while not link.is_done():
             yield None
-        store.keep(key, link.output)
+        if not self._standalone:
+            store.keep(key, link.output)
         return link.output

@@ -9,7 +9,7 @@ from fpl.native import sources
 from fpl.native.generate import generate
 from fpl.native.lower import Constants, lower
 from fpl.native.sort_pairs import FIRST_PAIR, SortPairs
-from fpl.native.spelling import Spelling, string_literal
+from fpl.native.spelling import Spelling, slow_arithmetic, string_literal
 from fpl.native.statements import render
 from fpl.native.strictness import Strictness, analyse
 from fpl.native.tables import ARITHMETIC, RUNTIME_FUNCTIONS, Tables
@@ -88,10 +88,12 @@ def _arithmetic_function(primitive: Primitive) -> str:
     operands = ["left", "right"][: len(primitive.inputs)]
     parameters = ", ".join(f"Word {each}" for each in [*operands, "site"])
     attempt = f"try_{primitive.word}(&result, {', '.join(operands)})"
+    slow = slow_arithmetic(primitive, "site", operands)
+    otherwise = f"return {slow}" if slow else f"fail_on(site, left, {operands[-1]})"
     return (
         f"static Word primitive_{primitive.word}({parameters}) {{\n"
         f"    Word result;\n"
-        f"    if (!{attempt}) fail_on(site, left, {operands[-1]});\n"
+        f"    if (!{attempt}) {otherwise};\n"
         f"    return result;\n"
         f"}}\n"
     )

@@ -135,6 +135,11 @@ def compares_words(comparison: Expression) -> bool:
     )
 
 
+def compares_integers(comparison: Expression) -> bool:
+    """Whether the operands are known to be `INT`s, which may be big."""
+    return any(each.family is INT.family for each in comparison.operands)
+
+
 def _is_nullary(case: Case | None) -> bool:
     return isinstance(case, Constructor) and not case.inputs
 

@@ -1,48 +1,78 @@
 """Turns the child's report of a failure into the error that the interpreter would raise."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from fpl.core.builtins import Primitive
-from fpl.core.errors import EngineError, EvalError
+from fpl.core.errors import EvalError
 from fpl.core.graph import Expect, Node, reachable
 from fpl.core.notation import call_text
-from fpl.core.program import Goal, Program
+from fpl.core.program import Definition, Goal, Program
 from fpl.core.source import Span
-from fpl.native.sites import owner_and_index
+from fpl.native.sites import owner_and_index, site_of
+
+# The primitives that can have no result, and why.
+_REASONS = {"divide": "division by zero", "modulo": "division by zero", "chr": "no character has this code"}
 
 
-def failure(program: Program, goals: Sequence[Goal], report: str) -> EvalError | EngineError:
+class _Graph(NamedTuple):
+    """The nodes of a definition or a goal. One without a place of its own is reported at `span`."""
+
+    roots: Sequence[Node]
+    places: Mapping[Node, Span]
+    span: Span
+
+
+def failure(program: Program, goals: Sequence[Goal], report: str) -> EvalError:
     """`report` is a line for the site, and one for each value."""
     site, *values = report.removesuffix("\n").split("\n")
-    owner, index = owner_and_index(int(site))
-    places: dict[Node, Span] = {}
-    if owner < len(program.definitions):
-        definition = list(program.definitions.values())[owner]
-        symbol, roots = definition.symbol, list(definition.roots())
-        span = symbol.span
-        if index is None:
-            return EvalError(f"no equation accepts {call_text(symbol, values)}", span)
-        for equation in reversed(definition.equations):
-            places |= equation.places
-    else:
-        goal = goals[owner - len(program.definitions)]
-        roots, places, span = goal.roots(), goal.places, goal.span
-
-    node = next(node for node in reachable(roots) if node.index == index)
-    if isinstance(pattern := node.operation, Expect):
-        return EvalError(f"{values[0]} does not fit the pattern {pattern.span.excerpt()}", pattern.span)
-    assert isinstance(node.operation, Primitive)
-    return _arithmetic_failure(node.operation, values[: len(node.operands)], places.get(node, span))
+    number, index = owner_and_index(int(site))
+    owner = _owners(program, goals)[number]
+    if index is None:
+        assert isinstance(owner, Definition)
+        return _refusal(owner, values)
+    graph = _graph_of(owner)
+    found = _failure_at(next(node for node in reachable(graph.roots) if node.index == index), graph, values)
+    assert found
+    return found
 
 
-def _arithmetic_failure(primitive: Primitive, operands: list[str], span: Span) -> EvalError | EngineError:
-    """Native code says only that it had no result. Doing the sum again shows why."""
-    assert primitive.compute
-    text = f" {primitive.name} ".join(operands) if len(operands) > 1 else f"{primitive.name}({operands[0]})"
-    try:
-        primitive.compute(*map(int, operands))
-    except ZeroDivisionError:
-        return EvalError(f"division by zero: {text}", span)
-    except ArithmeticError as error:
-        return EvalError(f"{error}: {text}", span)
-    return EngineError(f"integer overflow: {text} does not fit the 63 bits of a native INT")
+def possible_failures(program: Program, goals: Sequence[Goal], value: str) -> Iterator[tuple[int, EvalError]]:
+    """Each site that the goals may reach, and its error, with `value` in the place of every value."""
+    called = set(program.called_from(node for goal in goals for node in goal.roots()))
+    for number, owner in enumerate(_owners(program, goals)):
+        if isinstance(owner, Definition):
+            if owner.symbol not in called:
+                continue
+            yield site_of(number), _refusal(owner, [value] * len(owner.arguments))
+        graph = _graph_of(owner)
+        for node in reachable(graph.roots):
+            if found := _failure_at(node, graph, [value, value]):
+                yield site_of(number, node), found
+
+
+def _owners(program: Program, goals: Sequence[Goal]) -> list[Definition | Goal]:
+    return [*program.definitions.values(), *goals]
+
+
+def _graph_of(owner: Definition | Goal) -> _Graph:
+    if not isinstance(owner, Definition):
+        return _Graph(owner.roots(), owner.places, owner.span)
+    places = {node: span for each in reversed(owner.equations) for node, span in each.places.items()}
+    return _Graph(list(owner.roots()), places, owner.symbol.span)
+
+
+def _refusal(definition: Definition, values: Sequence[str]) -> EvalError:
+    return EvalError(f"no equation accepts {call_text(definition.symbol, values)}", definition.symbol.span)
+
+
+def _failure_at(node: Node, graph: _Graph, values: Sequence[str]) -> EvalError | None:
+    """`None` for a node that cannot fail."""
+    operation = node.operation
+    if isinstance(operation, Expect):
+        return EvalError(f"{values[0]} does not fit the pattern {operation.span.excerpt()}", operation.span)
+    if not isinstance(operation, Primitive) or operation.word not in _REASONS:
+        return None
+    name = operation.name
+    text = f"{values[0]} {name} {values[1]}" if len(node.operands) > 1 else f"{name}({values[0]})"
+    return EvalError(f"{_REASONS[operation.word]}: {text}", graph.places.get(node, graph.span))

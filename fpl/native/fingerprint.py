@@ -22,11 +22,12 @@ def digest(*parts: bytes) -> str:
 
 
 def engine_key() -> str:
-    """Stands for this package's own files, the choice of compiler and the kind of machine."""
+    """Stands for this package's own files, the choice of compiler and of GMP, and the kind of machine."""
     folder = Path(__file__).parent
     files = sorted([*folder.glob("*.py"), *folder.glob("runtime/*.[ch]")])
     system = os.uname()
-    setting = [os.environ.get("CC", ""), system.sysname, system.machine, *(each.word for each in PRIMITIVES)]
+    choices = [os.environ.get(name, "") for name in ("CC", "FPL_GMP")]
+    setting = [*choices, system.sysname, system.machine, *(each.word for each in PRIMITIVES)]
     return digest(ascii(setting).encode(), *(file.read_bytes() for file in files))
 
 

@@ -27,6 +27,7 @@ from fpl.native.expressions import (
     GiveUp,
     Procedure,
     Table,
+    compares_integers,
     compares_words,
     is_only_constructor,
 )
@@ -195,7 +196,12 @@ class _Generator:
                 result = self.fresh()
                 failure = Leave(f"fail_on({spelling.word_literal(site)}, {values[0]}, {values[-1]});")
                 has_failed = f"!try_{primitive.word}(&{result}, {', '.join(values)})"
-                scope.block.append(Escape(has_failed, Abandon() if scope.speculative else failure, result))
+                slow = spelling.slow_arithmetic(primitive, spelling.word_literal(site), values)
+                if slow and not scope.speculative:
+                    scope.block += [Assign(result, "0"), Invoke(result, slow, has_failed)]
+                else:
+                    way = Abandon() if scope.speculative else failure
+                    scope.block.append(Escape(has_failed, way, result))
                 return self.evaluated(result, scope)
             case Compare():
                 return self.compare(expression, operator, scope)
@@ -232,7 +238,8 @@ class _Generator:
     def compare(self, expression: Expression, compare: Compare, scope: Scope) -> str:
         left, right = (self.strict(each, scope) for each in expression.operands)
         arguments = ", ".join([left, right, *map(self.spell.word, compare.outcomes)])
-        result = self.assign(f"compare_words({arguments})", scope)
+        kind = "integers" if compares_integers(expression) else "words"
+        result = self.assign(f"compare_{kind}({arguments})", scope)
         if not compares_words(expression):
             is_equality = compare.outcomes[0] is compare.outcomes[2]
             is_deep = f"!are_{'immediate' if is_equality else 'integers'}({left}, {right})"
@@ -274,7 +281,10 @@ class _Generator:
             if all(isinstance(each.operator, Constant) or self.is_ready(each, scope) for each in operands):
                 left, right = (self.strict(each, scope) for each in operands)
                 if left != right:
-                    tests = [spelling.relation_test(left, right, compare.outcomes, each) for each in groups]
+                    outcomes, may_be_big = compare.outcomes, compares_integers(subject)
+                    tests = [
+                        spelling.relation_test(left, right, outcomes, each, may_be_big) for each in groups
+                    ]
                     return Branch(tests, [])
         if sum(map(len, groups)) > _LONGEST_CHAIN:
             key, labels = self.spell.switch(value, groups)

@@ -23,7 +23,7 @@ from fpl.native.expressions import (
 from fpl.native.sites import site_of
 from fpl.native.support import bottom_up, uncovered
 from fpl.native.tables import Tables
-from fpl.native.words import is_too_large
+from fpl.native.words import is_big, is_too_large
 
 _INLINED_SIZE = 32  # in operands
 _COMPILED_SIZE = 400  # in nodes: a larger term is built from a table
@@ -180,6 +180,10 @@ class _Lowering:
         self, subject: Expression, branches: Iterable[tuple[Case, Expression]], default: Expression | None
     ) -> Expression:
         bodies = {case: body for case, body in branches if not is_too_large(case)}
+        for big in [case for case in bodies if is_big(case)]:  # no word to switch on
+            literal = self.pool.constant(self.constants.graph.node(big))
+            is_equal = self.pool.make(Compare((FALSE, TRUE, FALSE)), subject, literal)
+            default = self.choice(is_equal, [(TRUE, bodies.pop(big))], default)
         first = next(iter(bodies), None)
         if default and isinstance(first, Constructor):
             constructors = first.family.constructors

@@ -14,7 +14,7 @@ from fpl.core.program import Goal, Program
 from fpl.native.failures import failure
 from fpl.native.goals import encode
 
-# The exit statuses of `runtime/internal.h`.
+# The exit statuses of `runtime/host.h`.
 _DONE, _FAILED, _OUT_OF_MEMORY, _GAVE_UP = 0, 10, 11, 12
 
 _POLL_SECONDS = 0.02

@@ -18,6 +18,11 @@ def runtime() -> str:
     return _joined(sorted(path.name for path in _FOLDER.glob("*.c")), set())
 
 
+def standalone() -> str:
+    """What takes the place of the parent process in a stand-alone executable."""
+    return _joined(["standalone.h"], set())
+
+
 def _joined(names: Iterable[str], included: set[str]) -> str:
     texts = []
     for name in names:

@@ -3,14 +3,14 @@
 import re
 from collections.abc import Sequence
 
-from fpl.core.builtins import INT
+from fpl.core.builtins import INT, Primitive
 from fpl.core.graph import Case, Node
 from fpl.core.sorts import Constructor, Function, SortFamily
 from fpl.native.expressions import Table
 from fpl.native.lower import Constants
 from fpl.native.statements import after
 from fpl.native.tables import Tables
-from fpl.native.words import is_flat
+from fpl.native.words import integer_word, is_flat
 
 # By whether the left operand may be less than, equal to and greater than the right.
 _RELATIONS = {
@@ -38,12 +38,24 @@ def thunk_test(variable: str, family: SortFamily | None) -> str:
     return f"is_{kind}thunk({variable})"
 
 
-def relation_test(left: str, right: str, outcomes: Sequence[Case], wanted: Sequence[Case]) -> str:
-    """Whether comparing two single words has one of the `wanted` outcomes."""
+def relation_test(
+    left: str, right: str, outcomes: Sequence[Case], wanted: Sequence[Case], may_be_big: bool
+) -> str:
+    """Whether comparing two single words or two `INT`s has one of the `wanted` outcomes."""
     less, equal, greater = (outcome in wanted for outcome in outcomes)
     if less == equal == greater:
         return str(int(equal))
+    is_literal = left[0] in "(0123456789" or right[0] in "(0123456789"
+    if may_be_big and not (less == greater and is_literal):
+        return f"INTEGERS({left}, {_RELATIONS[less, equal, greater]}, {right})"
     return f"(Integer){left} {_RELATIONS[less, equal, greater]} (Integer){right}"
+
+
+def slow_arithmetic(primitive: Primitive, site: str, values: Sequence[str]) -> str | None:
+    """The call, which may collect, for when a primitive's `try_` is false. `None` if that is a failure."""
+    if any(sort is not INT for sort in (*primitive.inputs, primitive.result)):
+        return None
+    return f"big_{primitive.word}({', '.join(values)}, {site})"
 
 
 def new_thunk(routine: str, captured: Sequence[str]) -> str:
@@ -107,10 +119,10 @@ class Spelling:
         if isinstance(sample, Constructor):
             key = "payload_of" if is_flat(sample.family) else "number_of"
         else:
-            key = "integer_of" if isinstance(sample, int) else "payload_of"
+            key = "integer_key" if isinstance(sample, int) else "payload_of"
         return f"{key}({value})", [" ".join(f"case {self._label(case)}:" for case in each) for each in groups]
 
-    def _label(self, case: Case) -> int:
+    def _label(self, case: Case) -> int | str:
         if isinstance(case, Constructor):
             return self._layout.numbers[case]
-        return case if isinstance(case, int) else ord(case)
+        return word_literal(integer_word(case) >> 1) if isinstance(case, int) else ord(case)

@@ -6,6 +6,7 @@ Instructions and operands are told apart by their low bits, as values are.
     instruction   a cell's tag, then its fields
                   a function's number as an INT, then its arguments: a thunk of that call
                   position << 16 | number << 3 | CODE, then a subject: a field of that constructor
+                  the tag of a big INT, then its limbs as `big_words` gives them
     operand       an INT or an immediate: itself
                   n << 3 | THUNK: the nth of the inputs and instructions
                   n << 3 | CODE: the program's nth constant
@@ -20,7 +21,7 @@ from fpl.core.graph import Expect, Node, Select, reachable
 from fpl.core.program import Program
 from fpl.core.sorts import Constructor, Function
 from fpl.native.sites import site_of
-from fpl.native.words import CELL, CODE, TAG_BITS, THUNK, Layout, integer_word
+from fpl.native.words import CELL, CODE, TAG_BITS, THUNK, Layout, big_words, integer_word, is_big
 
 ARITHMETIC = [primitive for primitive in PRIMITIVES if primitive.compute]
 
@@ -62,7 +63,12 @@ class Tables:
             if not node.operands and (word := self.layout.word(node.operation)) is not None:
                 operands[node] = word
                 continue
-            words += self._instruction(node, [operand(each) for each in node.operands], owner)
+            arguments = [operand(each) for each in node.operands]
+            if isinstance(node.operation, Expect) and is_big(pattern := node.operation.case):
+                arguments.append((words[0] + words[1]) << 3 | THUNK)
+                words += big_words(pattern)
+                words[1] += 1
+            words += self._instruction(node, arguments, owner)
             operands[node] = (words[0] + words[1]) << 3 | THUNK
             words[1] += 1
         return words + [operand(node) for node in results]
@@ -80,6 +86,10 @@ class Tables:
                 return self._call("expect", *operands, pattern, site_of(owner, node))
             case Expect(case) if (word := self.layout.word(case)) is not None:
                 return self._call("expect", *operands, word, site_of(owner, node))
+            case Expect(int()):  # a big pattern, which is the last operand
+                return self._call("expect", *operands, site_of(owner, node))
+            case int():
+                return big_words(operation)
             case Primitive() if operation is IF:
                 return self._call("choose", *operands)
             case Primitive(outcomes=tuple() as outcomes):

@@ -15,6 +15,8 @@ from fpl.core.errors import EngineError
 # Tail calls must be jumps, whatever else the optimiser does.
 _OPTIONS = ["-foptimize-sibling-calls", "-fno-stack-protector", "-fno-asynchronous-unwind-tables", "-pthread"]
 _QUOTED_LINES = 12
+# Where a compiler may not look by itself.
+_LIBRARY_FOLDERS = ["/opt/homebrew/lib", "/usr/local/lib", "/usr/lib/{machine}-linux-gnu"]
 
 
 def find_compiler() -> list[str]:
@@ -32,7 +34,25 @@ def find_compiler() -> list[str]:
             return [os.path.abspath(found)]
     if importlib.util.find_spec("ziglang"):
         return [sys.executable, "-m", "ziglang", "cc"]
-    raise EngineError("no C compiler: install gcc or clang, or name one in CC")
+    raise EngineError("no C compiler: install gcc or clang, name one in CC, or `pip install ziglang`")
+
+
+def wants_gmp() -> bool:
+    return os.environ.get("FPL_GMP") != "0"
+
+
+def libraries() -> list[str]:
+    """What every executable is linked with. The runtime loads GMP by `dlopen`."""
+    return ["-ldl"] if sys.platform == "linux" else []
+
+
+def static_gmp() -> list[list[str]]:
+    """The options with which GMP may be linked into a stand-alone executable, in the order to try them."""
+    if not wants_gmp():
+        return []
+    archives = (Path(folder.format(machine=os.uname().machine), "libgmp.a") for folder in _LIBRARY_FOLDERS)
+    choices = [str(archive) for archive in archives if archive.is_file()]
+    return [["-DFPL_LINKED_GMP", each] for each in [*choices, "-l:libgmp.a"]]
 
 
 class Job:
@@ -41,9 +61,10 @@ class Job:
     def __init__(self, compiler: list[str], arguments: list[str], output: Path) -> None:
         self.output = output
         self._log = output.with_name(f"{output.name}.log")
+        choice = [] if wants_gmp() else ["-DFPL_NO_GMP"]
         with self._log.open("wb") as log:
             self._process = subprocess.Popen(
-                [*compiler, *_OPTIONS, *arguments, "-o", str(output)],
+                [*compiler, *_OPTIONS, *choice, *arguments, "-o", str(output)],
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,

@@ -1,5 +1,8 @@
 """How values are written in machine words: the compiler's side of `runtime/words.h`."""
 
+from struct import unpack
+from typing import TypeGuard
+
 from fpl.core.builtins import BOOL, LIST, ORDER
 from fpl.core.graph import Numeral, Operation
 from fpl.core.program import Program
@@ -14,6 +17,7 @@ MOST_CAPTURED = (1 << 13) - 1
 
 _CONSTANT_TAG = 0 << 3 | IMMEDIATE
 _CHARACTER_TAG = 1 << 3 | IMMEDIATE
+_BIG_TAG = 0 << 3 | CELL
 FIRST_NUMBER = 2
 
 _INTEGERS = range(-(1 << 62), 1 << 62)
@@ -25,10 +29,20 @@ def integer_word(number: int) -> int:
 
 
 def is_too_large(operation: object) -> bool:
-    """Whether this is a literal that no word holds."""
-    if isinstance(operation, Numeral):
-        return operation.count not in _COUNTS
+    """Whether this is a literal that native code cannot hold."""
+    return isinstance(operation, Numeral) and operation.count not in _COUNTS
+
+
+def is_big(operation: object) -> TypeGuard[int]:
+    """Whether this is an `INT` that no word holds."""
     return isinstance(operation, int) and operation not in _INTEGERS
+
+
+def big_words(number: int) -> list[int]:
+    """The instruction of a table for a big `INT`: its tag, the count of limbs with its sign, the limbs."""
+    count = (number.bit_length() + 63) // 64
+    limbs = unpack(f"<{count}Q", abs(number).to_bytes(8 * count, "little"))
+    return [_BIG_TAG, (count if number > 0 else -count) % (1 << 64), *limbs]
 
 
 def is_flat(family: SortFamily | None) -> bool:
@@ -67,7 +81,7 @@ class Layout:
             if counting := operation.family.counting:
                 return self._numeral(counting[1], 0)
             return self.numbers[operation] << TAG_BITS | _CONSTANT_TAG
-        if is_too_large(operation):
+        if is_too_large(operation) or is_big(operation):
             return None
         if isinstance(operation, int):
             return integer_word(operation)

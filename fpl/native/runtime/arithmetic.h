@@ -1,20 +1,37 @@
 /* The primitives on evaluated operands, each named `try_` and its `Primitive.word`.
- * They are false where there is no result, or none that fits a word. */
+ * They are false where there is no result, or where it or an operand does not fit a word. The one named
+ * `big_` then gives the result or fails at `site`. It may collect, and takes any time, so it is never speculated. */
 #ifndef FPL_ARITHMETIC_H
 #define FPL_ARITHMETIC_H
 
 #include "words.h"
 
+INLINE bool are_integers(Word left, Word right) { return is_integer(left | right); }
+INLINE bool are_small(Word left, Word right) { return likely(is_integer(left)) && likely(is_integer(right)); }
+
 #define CHECKED(operation, left, right)                                                      \
     Integer exact;                                                                           \
     bool fits = !__builtin_##operation##_overflow((Integer)(left), (Integer)(right), &exact); \
     *result = (Word)exact;                                                                   \
+    if (fits && (exact & 1)) __builtin_unreachable(); /* spares the next operation its test */ \
     return fits
 
-INLINE bool try_add(Word *result, Word left, Word right) { CHECKED(add, left, right); }
-INLINE bool try_subtract(Word *result, Word left, Word right) { CHECKED(sub, left, right); }
-INLINE bool try_multiply(Word *result, Word left, Word right) { CHECKED(mul, integer_of(left), right); }
-INLINE bool try_negate(Word *result, Word operand) { CHECKED(sub, 0, operand); }
+INLINE bool try_add(Word *result, Word left, Word right) {
+    if (!are_small(left, right)) return false;
+    CHECKED(add, left, right);
+}
+
+INLINE bool try_subtract(Word *result, Word left, Word right) {
+    if (!are_small(left, right)) return false;
+    CHECKED(sub, left, right);
+}
+
+INLINE bool try_multiply(Word *result, Word left, Word right) {
+    if (!are_small(left, right)) return false;
+    CHECKED(mul, integer_of(left), right);
+}
+
+INLINE bool try_negate(Word *result, Word operand) { return try_subtract(result, integer(0), operand); }
 
 /* C rounds towards zero, and FPL rounds down. */
 INLINE bool was_rounded_up(Integer remainder, Integer divisor) {
@@ -23,14 +40,14 @@ INLINE bool was_rounded_up(Integer remainder, Integer divisor) {
 
 INLINE bool try_divide(Word *result, Word left, Word right) {
     Integer dividend = (Integer)left, divisor = (Integer)right;
-    if (divisor == 0) return false;
+    if (!are_small(left, right) || divisor == 0) return false;
     Integer quotient = dividend / divisor - was_rounded_up(dividend % divisor, divisor);
     CHECKED(add, quotient, quotient);
 }
 
 INLINE bool try_modulo(Word *result, Word left, Word right) {
     Integer dividend = (Integer)left, divisor = (Integer)right;
-    if (divisor == 0) return false;
+    if (!are_small(left, right) || divisor == 0) return false;
     Integer remainder = dividend % divisor;
     *result = (Word)(was_rounded_up(remainder, divisor) ? remainder + divisor : remainder);
     return true;
@@ -44,13 +61,33 @@ INLINE bool try_ord(Word *result, Word character) {
 INLINE bool try_chr(Word *result, Word operand) {
     Word code = (Word)integer_of(operand);
     *result = code << 16 | CHARACTER_TAG;
-    return code < 0xD800 || (code > 0xDFFF && code <= 0x10FFFF);
+    return is_integer(operand) && (code < 0xD800 || (code > 0xDFFF && code <= 0x10FFFF));
 }
 
-INLINE bool are_integers(Word left, Word right) { return is_integer(left | right); }
+#define RARE __attribute__((cold))
+RARE Word big_add(Word left, Word right, Word site);
+RARE Word big_subtract(Word left, Word right, Word site);
+RARE Word big_multiply(Word left, Word right, Word site);
+RARE Word big_divide(Word left, Word right, Word site);
+RARE Word big_modulo(Word left, Word right, Word site);
+RARE Word big_negate(Word operand, Word site);
+
+/* Negative, zero or positive, for INTs of any size. It never collects. */
+RARE __attribute__((pure)) int order_of_integers(Word left, Word right);
+
+#define INTEGERS(left, relation, right) \
+    (are_small(left, right) ? (Integer)(left) relation (Integer)(right) : order_of_integers(left, right) relation 0)
+
+INLINE Word compare_integers(Word left, Word right, Word less, Word equal, Word greater) {
+    return INTEGERS(left, <, right) ? less : INTEGERS(left, ==, right) ? equal : greater;
+}
+
+/* What to switch on. A big INT gets the top bit, which no small one's key has. */
+INLINE Word integer_key(Word value) { return value >> 1 | value << 63; }
+
 INLINE bool are_immediate(Word left, Word right) { return !is_cell(left) && !is_cell(right); }
 
-/* Compares two INTs, two CHARs or two constants. */
+/* Compares two small INTs, two CHARs or two constants. */
 INLINE Word compare_words(Word left, Word right, Word less, Word equal, Word greater) {
     return (Integer)left < (Integer)right ? less : left == right ? equal : greater;
 }

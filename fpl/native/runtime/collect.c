@@ -183,6 +183,19 @@ void collect(void) {
     heap_limit = heap + nursery_words;
 }
 
+size_t collect_and_visit(void (*visit)(const Word *start, const Word *end)) {
+    major_threshold = 0;
+    collect();
+    major_threshold += LEAST_OLD_GROWTH;
+    Space spaces[] = {{ROOTS, roots}, survivors, old};
+    size_t words = 0;
+    for (size_t each = 0; each < sizeof spaces / sizeof *spaces; each++) {
+        visit(start_of(spaces[each].region), spaces[each].next);
+        words += words_in(spaces[each]);
+    }
+    return words;
+}
+
 Word collect_keeping(Word value) {
     push(value);
     collect();

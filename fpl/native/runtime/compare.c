@@ -24,8 +24,9 @@ Word compare(Word left, Word right, Word less, Word equal, Word greater) {
             right = force(right);
             left = pop();
         }
-        if (!is_cell(left) && !is_cell(right)) {
-            order = order_of_immediates(left, right);
+        bool are_words = !is_cell(left) && !is_cell(right);
+        if (are_words || unlikely(is_big(left) || is_big(right))) {
+            order = are_words ? order_of_immediates(left, right) : order_of_integers(left, right);
             if (order != 0 || roots == base) break;
             right = pop();
             left = pop();

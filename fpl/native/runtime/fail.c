@@ -1,10 +1,10 @@
-/* Ends a run that has no value. The report goes to standard error: the site, then a line for each value
+/* Ends a run that has no value. The report goes to the host: the site, then a line for each value
  * involved. Values are shown as they stand, with `_` for what is not evaluated and `...` for excess. */
 #include "internal.h"
 
 enum { SHOWN_PARTS = 40, LONGEST_SPELLED_NUMERAL = 8 };
 
-static void show(const char *text) { fputs(text, stderr); }
+static void show(const char *text) { fputs(text, host.report); }
 
 static Word as_it_stands(Word word) {
     while (is_thunk(word)) {
@@ -27,7 +27,7 @@ static void describe(Word word, int *budget);
 
 static void describe_character(Word character, char quote) {
     char text[LONGEST_CHARACTER];
-    fwrite(text, 1, spell_character(text, character, quote), stderr);
+    fwrite(text, 1, spell_character(text, character, quote), host.report);
 }
 
 static bool is_whole_string(Word list) {
@@ -54,7 +54,7 @@ static void describe_list(Word list, int *budget) {
 
 static void describe_constructed(Word value, int *budget) {
     const Constructor *constructor = constructor_of(value);
-    fwrite(constructor->name, 1, constructor->name_length, stderr);
+    fwrite(constructor->name, 1, constructor->name_length, host.report);
     for (size_t each = 0; each < constructor->arity; each++) {
         bool is_last = *budget <= 0;
         if (each > 0) show(", ");
@@ -75,8 +75,8 @@ static Word counted(Word value) {
 static void describe_long_numeral(Word numeral) {
     const Constructor *step = tagged_constructor(numeral), *zero = step + 1;
     Word count = payload_of(numeral);
-    if (strcmp(zero->name, "0") == 0) fprintf(stderr, "%" PRIu64, count);
-    else fprintf(stderr, "%.*s^%" PRIu64 "(%s)", (int)step->name_length - 1, step->name, count, zero->name);
+    if (strcmp(zero->name, "0") == 0) fprintf(host.report, "%" PRIu64, count);
+    else fprintf(host.report, "%.*s^%" PRIu64 "(%s)", (int)step->name_length - 1, step->name, count, zero->name);
 }
 
 static void describe(Word word, int *budget) {
@@ -86,7 +86,11 @@ static void describe(Word word, int *budget) {
     } else if (value == HOLE) {
         show("_");
     } else if (is_integer(value)) {
-        fprintf(stderr, "%" PRId64, integer_of(value));
+        fprintf(host.report, "%" PRId64, integer_of(value));
+    } else if (is_big(value)) {
+        char *text = big_text(value);
+        show(text ? text : "...");
+        free(text);
     } else if (tag_of(value) == CHARACTER_TAG) {
         show("'");
         describe_character(value, '\'');
@@ -104,12 +108,12 @@ static void describe(Word word, int *budget) {
 
 void fail(Word site, size_t count) {
     flush_output();
-    fprintf(stderr, "%" PRIu64 "\n", site);
+    fprintf(host.report, "%" PRIu64 "\n", site);
     for (const Word *value = roots - count; value < roots; value++) {
         describe(*value, &(int){SHOWN_PARTS});
         show("\n");
     }
-    _exit(EXIT_FAILED);
+    end_run(EXIT_FAILED);
 }
 
 void fail_on(Word site, Word left, Word right) {
@@ -121,7 +125,7 @@ void fail_on(Word site, Word left, Word right) {
 void give_up(const char *reason) {
     flush_output();
     show(reason);
-    _exit(EXIT_GAVE_UP);
+    end_run(EXIT_GAVE_UP);
 }
 
 Word too_large(void) { give_up("a number is too large for native code"); }

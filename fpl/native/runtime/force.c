@@ -73,6 +73,10 @@ Word choose(Word condition, Word consequence, Word alternative) {
 
 /* `pattern` is the word itself, or for a constructor with fields its tag as an INT. */
 Word expect(Word subject, Word result, Word pattern, Word site) {
+    if (is_big(subject)) { /* `pattern` is then an INT */
+        if (order_of_integers(subject, pattern) == 0) return evaluated_last(result);
+        fail_on(site, subject, subject);
+    }
     bool has_fields = is_cell(subject) || (is_numeral(subject) && payload_of(subject) > 0);
     if (pattern == (has_fields ? integer((Integer)(tag_of(subject) | CELL)) : subject))
         return evaluated_last(result);

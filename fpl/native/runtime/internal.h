@@ -21,8 +21,7 @@
 #include <time.h>
 #include <unistd.h>
 
-/* Exit statuses, which `run.py` reads. */
-enum { EXIT_DONE = 0, EXIT_FAILED = 10, EXIT_OUT_OF_MEMORY = 11, EXIT_GAVE_UP = 12, EXIT_ABANDONED = 13 };
+#include "host.h"
 
 /* A cell's constructor, or the successor that a numeral counts. */
 INLINE const Constructor *tagged_constructor(Word value) { return &constructors[tag_of(value) >> 3]; }
@@ -36,7 +35,7 @@ INLINE const Constructor *constructor_of(Word value) {
 
 /* Regions of equal size, in the order of their addresses. The young ones come last. */
 typedef enum {
-    STACK, ROOTS, REMEMBERED, PERMANENT, OLD_A, OLD_B, SURVIVORS_A, SURVIVORS_B, NURSERY, REGIONS
+    STACK, ROOTS, REMEMBERED, BIG_INTEGERS, PERMANENT, OLD_A, OLD_B, SURVIVORS_A, SURVIVORS_B, NURSERY, REGIONS
 } Region;
 
 extern char *arena;
@@ -56,6 +55,9 @@ ENDS_THE_RUN void out_of_memory(void);
 
 extern Word *young_start, **remembered;
 void start_heap(void);
+
+/* A major collection, which then shows `visit` every live word, and returns how many there are. */
+size_t collect_and_visit(void (*visit)(const Word *start, const Word *end));
 
 /* Overwrites a thunk's head. Nothing else ever makes an old object point at a young one. */
 INLINE void update(Word *head, Word value) {
@@ -78,6 +80,11 @@ Word run_call(const Word *thunk);
 const Word *build(const Word *table);
 void build_constants(void);
 
+/* ---- big_integers.c ---- */
+
+const Word *read_big(const Word *table, Word *result);
+char *big_text(Word value); /* for the caller to free, or NULL without GMP */
+
 /* ---- sorts.c ---- */
 
 typedef int32_t Sort;
@@ -93,6 +100,7 @@ void put(const char *text, size_t length);
 void put_repeatedly(const char *text, size_t length, uint64_t times);
 void flush_output(void);
 void offer_output(void);
+void end_line(void);
 
 /* ---- print.c ---- */
 

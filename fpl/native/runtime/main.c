@@ -1,16 +1,21 @@
-/* Reads goals from standard input, in the format of `goals.py`, and prints their answers.
+/* Takes goals from the host, in the format of `goals.py`, and prints their answers.
  *
  * A thread with a very large stack evaluates. The main thread is a watchdog: it passes on output, holds
- * the run to its memory limit, and ends it when standard input closes, as it does if the parent dies.
+ * the run to its memory limit, and ends a child when standard input closes, as it does if the parent dies.
  */
 #include "internal.h"
 
 enum { WATCH_MILLISECONDS = 5 };
 
-static struct {
-    Word memory_limit, numerals, goal_count, word_count;
-} request;
-static Word *goal_words;
+/* The words that a request starts with. */
+enum { MEMORY_LIMIT, NUMERALS, GOAL_COUNT, WORD_COUNT, HEADER_WORDS };
+
+Host host;
+
+void end_run(Ending ending) {
+    if (host.end) host.end(ending);
+    _exit(ending);
+}
 
 static void read_exactly(void *buffer, size_t bytes) {
     for (char *next = buffer, *end = next + bytes; next < end;) {
@@ -18,6 +23,18 @@ static void read_exactly(void *buffer, size_t bytes) {
         if (count > 0) next += count;
         else if (count == 0 || errno != EINTR) give_up("the goals did not arrive on standard input");
     }
+}
+
+__attribute__((weak)) void start_host(MAYBE_UNUSED int count, MAYBE_UNUSED char **arguments) {
+    signal(SIGINT, SIG_IGN); /* Ctrl-C is for the parent to act on */
+    host.report = stderr;
+    Word header[HEADER_WORDS];
+    read_exactly(header, sizeof header);
+    Word *request = resized(NULL, sizeof header + header[WORD_COUNT] * sizeof(Word));
+    memcpy(request, header, sizeof header);
+    read_exactly(request + HEADER_WORDS, header[WORD_COUNT] * sizeof(Word));
+    host.request = request;
+    host.memory_limit = header[MEMORY_LIMIT];
 }
 
 /* Returns the end of the list. Its pairs refer to earlier ones by their places in `sorts`. */
@@ -62,20 +79,17 @@ static void *answer_all(MAYBE_UNUSED void *nothing) {
 
     double started = seconds_now();
     Sort *sorts;
-    const Word *next = read_sorts(goal_words, &sorts);
-    for (Word each = 0; each < request.goal_count; each++) next = answer(next, sorts);
+    const Word *next = read_sorts(host.request + HEADER_WORDS, &sorts);
+    for (Word each = 0; each < host.request[GOAL_COUNT]; each++) next = answer(next, sorts);
     flush_output();
-    fprintf(stderr, "%.9f\n", seconds_now() - started);
-    _exit(EXIT_DONE);
+    fprintf(host.report, "%.9f\n", seconds_now() - started);
+    end_run(EXIT_DONE);
 }
 
-int main(void) {
-    signal(SIGINT, SIG_IGN); /* Ctrl-C is for the parent to act on */
-    read_exactly(&request, sizeof request);
-    goal_words = resized(NULL, request.word_count * sizeof(Word));
-    read_exactly(goal_words, request.word_count * sizeof(Word));
-    print_numerals = request.numerals;
-    reserve_memory(request.memory_limit);
+int main(int count, char **arguments) {
+    start_host(count, arguments);
+    print_numerals = host.request[NUMERALS];
+    reserve_memory(host.memory_limit);
 
     pthread_t evaluator;
     pthread_attr_t attributes;
@@ -83,10 +97,10 @@ int main(void) {
     use_reserved_stack(&attributes);
     if (pthread_create(&evaluator, &attributes, answer_all, NULL) != 0) give_up("no thread could be started");
 
-    struct pollfd parent = {.fd = STDIN_FILENO, .events = POLLIN};
+    struct pollfd parent = {.fd = host.end ? -1 : STDIN_FILENO, .events = POLLIN};
     while (poll(&parent, 1, WATCH_MILLISECONDS) <= 0) {
         offer_output();
-        if (resident_bytes() > request.memory_limit) out_of_memory();
+        if (resident_bytes() > host.memory_limit) out_of_memory();
     }
-    _exit(EXIT_ABANDONED);
+    end_run(EXIT_ABANDONED);
 }

@@ -24,7 +24,7 @@ static size_t region_bytes(void) { return (size_t)1 << region_bits; }
 
 void out_of_memory(void) {
     offer_output();
-    _exit(EXIT_OUT_OF_MEMORY);
+    end_run(EXIT_OUT_OF_MEMORY);
 }
 
 static void prefer_huge_pages(MAYBE_UNUSED char *start, MAYBE_UNUSED size_t bytes) {

@@ -7,6 +7,7 @@ enum { OUTPUT_BYTES = 1 << 16, SURE_TO_FIT_BYTES = 512 };
 static char output[OUTPUT_BYTES];
 static atomic_size_t output_filled;
 static size_t output_sent; /* guarded by the lock */
+static atomic_bool is_in_line;
 static pthread_mutex_t output_lock = PTHREAD_MUTEX_INITIALIZER;
 
 static size_t unsent_bytes(void) {
@@ -15,8 +16,20 @@ static size_t unsent_bytes(void) {
 
 static void send_output(size_t bytes) {
     ssize_t written = write(STDOUT_FILENO, output + output_sent, bytes);
-    if (written >= 0) output_sent += (size_t)written;
-    else if (errno != EINTR) _exit(EXIT_ABANDONED);
+    if (written > 0) {
+        output_sent += (size_t)written;
+        is_in_line = output[output_sent - 1] != '\n';
+    } else if (written < 0 && errno == EAGAIN) {
+        poll(&(struct pollfd){.fd = STDOUT_FILENO, .events = POLLOUT}, 1, -1);
+    } else if (written < 0 && errno != EINTR) {
+        end_run(EXIT_ABANDONED);
+    }
+}
+
+/* Ends a line that has been sent in part, if that takes no waiting. Safe in a signal handler. */
+void end_line(void) {
+    struct pollfd reader = {.fd = STDOUT_FILENO, .events = POLLOUT};
+    if (is_in_line && poll(&reader, 1, 0) > 0) is_in_line = write(STDOUT_FILENO, "\n", 1) != 1;
 }
 
 /* Sends everything, however long that takes. Only the evaluator may call it. */

@@ -47,6 +47,13 @@ static void put_decimal(Integer number) {
     put(start, (size_t)(end - start));
 }
 
+static void put_big(Word value) {
+    char *text = big_text(value);
+    if (!text) too_large();
+    put(text, strlen(text));
+    free(text);
+}
+
 /* The name of a constructor with fields ends in its opening bracket. */
 static void put_name(const Constructor *constructor) { put(constructor->name, constructor->name_length); }
 
@@ -94,6 +101,8 @@ static void print_outermost(Word value, Sort sort, const Word *base) {
     bool is_list = value == NIL_WORD || tag_of(value) == CONS_TAG;
     if (is_integer(value)) {
         put_decimal(integer_of(value));
+    } else if (is_big(value)) {
+        put_big(value);
     } else if (tag_of(value) == CHARACTER_TAG) {
         PUT("'");
         put_character(value, '\'');

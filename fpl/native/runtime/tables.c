@@ -22,6 +22,8 @@ static const Word *perform(const Word *table, Word *result) {
         *result = new_thunk(run_call, 1 + arity);
     } else if (is_code(instruction)) {
         *result = select_lazily(operand_value(*table++), tag_of(instruction) | CELL, payload_of(instruction));
+    } else if (is_big(instruction)) {
+        table = read_big(table, result);
     } else if (tagged_constructor(instruction)->counts) {
         *result = successor(instruction, operand_value(*table++));
     } else {

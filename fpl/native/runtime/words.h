@@ -1,6 +1,6 @@
 /* Values: self-describing 64-bit words. `words.py` is the compiler's side of this page.
  *
- *     number:63                  0    an INT
+ *     number:63                  0    an INT. A larger one is a cell with BIG_TAG: see big_integers.c
  *     address                  001    a thunk, which is [head][captured ...]
  *     code:48     size:13      101    the head of a thunk that has not run
  *     payload:48  kind:13      011    a constant, a CHAR, or a count of successors
@@ -47,6 +47,7 @@ enum { THUNK = 1, IMMEDIATE = 3, CODE = 5, CELL = 7 };
 #define CELL_TAG(number) ((Word)(number) << 3 | CELL)
 #define ONE_MORE ((Word)1 << 16)
 
+#define BIG_TAG CELL_TAG(0)
 #define TRUE_WORD CONSTANT(3)
 #define CONS_TAG CELL_TAG(4)
 #define NIL_WORD CONSTANT(5)
@@ -59,9 +60,10 @@ INLINE bool is_thunk(Word word) { return (word & 7) == THUNK; }
 INLINE bool is_immediate(Word word) { return (word & 7) == IMMEDIATE; }
 INLINE bool is_code(Word word) { return (word & 7) == CODE; }
 INLINE bool is_cell(Word word) { return (word & 7) == CELL; }
+INLINE bool is_big(Word word) { return (uint16_t)word == BIG_TAG; }
 
 /* Quicker tests, for when the sort is known to be INT, or known not to be. */
-INLINE bool is_integer_thunk(Word word) { return word & 1; }
+INLINE bool is_integer_thunk(Word word) { return unlikely(word & 1) && likely(!is_big(word)); }
 INLINE bool is_data_thunk(Word word) { return !(word & 2); }
 
 INLINE Word tag_of(Word word) { return (uint16_t)word; }

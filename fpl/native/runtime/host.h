@@ -1,0 +1,30 @@
+/* What differs between a child of `fpl eval` and a stand-alone executable. */
+#ifndef FPL_HOST_H
+#define FPL_HOST_H
+
+/* Exit statuses, which `run.py` reads. */
+typedef enum {
+    EXIT_DONE = 0, EXIT_FAILED = 10, EXIT_OUT_OF_MEMORY = 11, EXIT_GAVE_UP = 12, EXIT_ABANDONED = 13
+} Ending;
+
+/* GMP's symbols, less their two leading underscores. */
+#define GMP_FUNCTIONS(X) \
+    X(gmpz_add) X(gmpz_sub) X(gmpz_mul) X(gmpz_fdiv_q) X(gmpz_fdiv_r) X(gmpz_get_str) X(gmp_set_memory_functions)
+#define GMP_FIELD(name) GmpFunction name;
+typedef void (*GmpFunction)(void);
+
+typedef struct {
+    const Word *request; /* in the format of `goals.py` */
+    size_t memory_limit;
+    FILE *report;        /* for what `fail.c` has to say */
+    void (*end)(Ending); /* if there is one, it takes the place of the parent, and does not return */
+    struct { GMP_FUNCTIONS(GMP_FIELD) } gmp;
+} Host;
+
+extern Host host;
+
+/* Fills in `host`. The runtime's own reads standard input, and `standalone.h` replaces it when linked in. */
+void start_host(int count, char **arguments);
+ENDS_THE_RUN void end_run(Ending ending);
+
+#endif
