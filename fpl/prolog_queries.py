@@ -9,15 +9,18 @@ import time
 from collections.abc import Callable
 
 from fpl.core.clauses import Compound, Term, variables
-from fpl.core.errors import CheckError, EngineError, EvalError
+from fpl.core.errors import CheckError, EngineError, EvalError, LimitError
 from fpl.core.limits import Limits
 from fpl.core.source import Source, Span
 from fpl.evaluation import Engine
-from fpl.logic.solver.solver import Answer, Search
+from fpl.logic.solver.solver import Answer, Search, UncaughtError
 from fpl.querying import LoadedClauses
 
-# A query that the solver finishes in this many seconds is never compiled.
+# A query that the solver finishes in this many seconds is never compiled. A large program waits longer,
+# since compiling it takes longer.
 _BUDGET = 0.2
+_BUDGET_PER_CLAUSE = 0.004
+_FAULT = "the query raises an error, or needs what equations lack: `--engine solver` says which"
 
 
 class _Finished(Exception):
@@ -32,20 +35,25 @@ def by_equations(
     engine: Engine = "auto",
 ) -> None:
     """Raises `CheckError` if the query is not well moded, or needs a built-in that equations lack."""
+    from fpl.logic.moded.modes import free_variables
     from fpl.moded_queries import PrologEquations
 
-    shown = [each for each in variables(goal) if not each.name.startswith("_")]
+    is_quantifier = not {("all", 2), ("exist", 2)} & loaded.program.predicates.keys()
+    shown = [each for each in (free_variables if is_quantifier else variables)(goal) if each.name[0] != "_"]
     span = (goal.span if isinstance(goal, Compound) else None) or Span(Source("<goal>", ""), 0, 0)
     equations = PrologEquations(loaded.program, loaded.library)
     answers = equations.query(goal, shown, span)
     if engine == "native" and equations.translation.has_quantifiers:
         raise EngineError("the solver proves a quantified goal once for each of its proofs")
     read = equations.translation.universe.read
-    answers.run(
-        engine,
-        limits,
-        lambda values: found({each.name: read(text) for each, text in zip(shown, values, strict=False)}),
-    )
+    try:
+        answers.run(
+            engine,
+            limits,
+            lambda values: found({each.name: read(text) for each, text in zip(shown, values, strict=False)}),
+        )
+    except EvalError:
+        raise UncaughtError(_FAULT, span) from None
 
 
 class AutoQuery:
@@ -64,7 +72,8 @@ class AutoQuery:
         self.limits = limits
         self.found = found
         self.given = 0
-        self.deadline: float | None = time.monotonic() + _BUDGET
+        size = sum(map(len, loaded.program.predicates.values()))
+        self.deadline: float | None = time.monotonic() + _BUDGET + _BUDGET_PER_CLAUSE * size
         self.search: Search = loaded.solve(goal, limits, output)
         self.search.machine.on_progress = self.on_progress
 
@@ -95,5 +104,8 @@ class AutoQuery:
             try:
                 by_equations(self.loaded, self.goal, self.limits, self.giver(), "native")
             except (CheckError, EngineError, EvalError):
+                return
+            except LimitError:  # the solver may need less memory
+                self.limits.check_time()
                 return
             raise _Finished

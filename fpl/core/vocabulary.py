@@ -28,6 +28,7 @@ COLLECT = "$collect"  # $collect(T, G, V): the new variable V is the list of T f
 UNBOUND = "$unbound"  # $unbound(T): T is a variable that nothing has given yet
 BOUND = "$bound"  # $bound(T): it is not
 CUT_IF = "$cut_if"  # $cut_if(T): a cut, if the BOOL term T is true
+ABANDON = "$abandon"  # $abandon(T): what the branch has yet to give is T, for an answer that nobody will read
 
 _CONTROL = frozenset(("true", "fail", "all", "exist"))
 

@@ -21,23 +21,23 @@ from fpl.core.clauses import (
     operands,
     rebuilt,
     substituted,
+    subterms,
     variables,
 )
 from fpl.core.diagnostics import error
 from fpl.core.errors import CheckError
 from fpl.core.source import Span
-from fpl.logic.moded.prolog_terms import NUMBER, Universe
+from fpl.logic.first_order.equality import shape
+from fpl.logic.moded.closures import CalledArguments, Home
+from fpl.logic.moded.prolog_terms import NUMBER, OPERATIONS, Universe
 
 _DEEPEST_GOAL = 60
+# A predicate that passes itself a longer closure would be copied without end.
+_LARGEST_CLOSURE = 200
+_MOST_COPIES = 100
 _COMPARISONS = {"<": "<", ">": ">", "=<": "<=", ">=": ">=", "=:=": "==", "=\\=": "!="}
 _ORDERS = {"@<": "<", "@>": ">", "@=<": "<=", "@>=": ">=", "==": "==", "\\==": "!="}
-_OPERATIONS = {
-    **{(name, 2): name for name in ("+", "-", "*", "div", "mod", "min", "max")},
-    ("//", 2): "quotient", ("rem", 2): "remainder", ("/", 2): "exact_quotient", ("gcd", 2): "divisor",
-    ("**", 2): "raised", ("^", 2): "raised", ("<<", 2): "shifted", (">>", 2): "shifted_down",
-    ("/\\", 2): "both_bits", ("\\/", 2): "either_bits", ("xor", 2): "differing_bits",
-    ("abs", 1): "abs", ("sign", 1): "signum",
-}  # fmt: skip
+_TYPE_TESTS = ("integer", "number", "float", "compound", "atomic", "atom")
 
 
 class Translation:
@@ -52,49 +52,89 @@ class Translation:
         self.clauses: dict[Indicator, list[Clause]] = {}
         self.places: dict[Indicator, Span] = {}
         self.has_quantifiers = False
-        self._names: dict[tuple[int, Indicator], str] = {}
-        self._pending: list[tuple[Indicator, int, list[Clause]]] = []
+        self._names: dict[tuple[Home, object], str] = {}
+        self._pending: list[tuple[Indicator, int, list[Clause], dict[int, Term]]] = []
+        self._called = CalledArguments(self.find, lambda home: self.programs[home[0]].predicates[home[1]])
+        self._copies = 0
+        # For each predicate of the library, the user's goal that first led to it.
+        self._origins: dict[str, tuple[Indicator, Span]] = {}
+        self._origin: tuple[Indicator, Span] | None = None
+        # Of the clause at hand: the number of its program, and what its variables that are called stand for.
         self._home = 0
+        self._closures: dict[Variable, Term] = {}
 
     def add(self, name: str, head: Sequence[Term], body: Term, span: Span) -> Indicator:
         """Translate a new clause and all that it can reach. Raises `CheckError` for what has no equations."""
         indicator = Indicator(self.universe.new_name(Indicator(name, len(head))), len(head))
         self.places[indicator] = span
-        self._pending.append((indicator, 0, [Clause(Compound(name, tuple(head)), body, span)]))
+        self._pending.append((indicator, 0, [Clause(Compound(name, tuple(head)), body, span)], {}))
         return self.finish(indicator)
 
     def reach(self, predicate: Indicator, span: Span) -> Indicator:
         """As `add`, for a predicate of the program."""
-        self._home = 0
-        name = self.predicate(predicate, span)
-        assert name is not None
-        return self.finish(Indicator(name, predicate.arity))
+        return self.finish(Indicator(self.predicate((0, predicate), {}, span), predicate.arity))
 
     def finish(self, entry: Indicator) -> Indicator:
         while self._pending:
-            indicator, self._home, clauses = self._pending.pop()
+            indicator, self._home, clauses, closures = self._pending.pop()
+            self._origin = self._origins.get(indicator.name)
             self.clauses[indicator] = [
-                self.clause(indicator.name, each, each.span or self.places[indicator]) for each in clauses
+                self.clause(indicator.name, each, closures, each.span or self.places[indicator])
+                for each in clauses
             ]
         return entry
 
-    def predicate(self, indicator: Indicator, span: Span) -> str | None:
-        for home in range(min(self._home, 1), len(self.programs)):
-            clauses = self.programs[home].predicates.get(indicator)
-            if clauses is not None and (home, indicator) not in self._names:
-                renamed = Indicator(self.universe.new_name(indicator), indicator.arity)
-                self._names[home, indicator] = renamed.name
-                self.places[renamed] = (clauses[0].span if clauses else None) or span
-                self._pending.append((renamed, home, clauses))
-            if clauses is not None:
-                return self._names[home, indicator]
-        return None
-
-    def clause(self, name: str, clause: Clause, span: Span) -> Clause:
-        head = Compound(
-            name, tuple(self.term(each, span) for each in clause.head.arguments), clause.head.span
+    def find(self, caller: int, indicator: Indicator) -> Home | None:
+        is_private = not caller and indicator.name.startswith("$")
+        homes = range(min(caller, 1), 1 if is_private else len(self.programs))
+        return next(
+            ((home, indicator) for home in homes if indicator in self.programs[home].predicates), None
         )
-        return Clause(head, _all(self.conjuncts(clause.body, span, 0)), span)
+
+    def predicate(self, home: Home, closures: dict[int, Term], span: Span) -> str:
+        """The name of its copy for these closures, whose variables are arguments in their places."""
+        key = (home, (tuple(closures), shape(list(closures.values()))))
+        if key not in self._names:
+            self._copies += bool(closures)
+            if self._copies > _MOST_COPIES or sum(1 for _ in subterms(*closures.values())) > _LARGEST_CLOSURE:
+                raise _unsupported(span, "a call with so many or such large closures")
+            number, indicator = home
+            clauses = self.programs[number].predicates[indicator]
+            self._names[key] = self.universe.new_name(indicator)
+            arity = indicator.arity - len(closures) + len(variables(*closures.values()))
+            renamed = Indicator(self._names[key], arity)
+            self.places[renamed] = (clauses[0].span if clauses else None) or span
+            if number:
+                self._origins[renamed.name] = (self._home and self._origin) or (indicator, span)
+            self._pending.append((renamed, number, clauses, closures))
+        return self._names[key]
+
+    def clause(self, name: str, clause: Clause, closures: dict[int, Term], span: Span) -> Clause:
+        fresh = {each: Variable(each.name, each.span) for each in variables(*closures.values())}
+        self._closures, others, equalities = {}, [], []
+        for position, argument in enumerate(clause.head.arguments):
+            if position not in closures:
+                others.append(argument)
+            elif isinstance(argument, Variable) and argument not in self._closures:
+                self._closures[argument] = substituted(closures[position], fresh)
+            else:
+                equalities.append((argument, substituted(closures[position], fresh)))
+        head = Compound(
+            name, (*fresh.values(), *(self.term(each, span) for each in others)), clause.head.span
+        )
+        body = [Compound("=", tuple(self.term(each, span) for each in pair), span) for pair in equalities]
+        return Clause(head, _all([*body, *self.conjuncts(clause.body, span, 0)]), span)
+
+    def call(self, home: Home, arguments: Sequence[Term], span: Span) -> Compound:
+        closures: dict[int, Term] = {}
+        for position, argument in enumerate(arguments):
+            is_known = isinstance(argument, Compound) or argument in self._closures
+            if is_known and self._called.is_called(home, position):
+                closures[position] = substituted(argument, self._closures)
+        others = (
+            self.term(each, span) for position, each in enumerate(arguments) if position not in closures
+        )
+        return Compound(self.predicate(home, closures, span), (*variables(*closures.values()), *others))
 
     # Terms
 
@@ -106,7 +146,7 @@ class Translation:
                 return Compound(self.universe.constructor(part.indicator), part.arguments, part.span)
             return Compound(NUMBER, (part,)) if isinstance(part, int) else part
 
-        return rebuilt(term, encoded)
+        return rebuilt(substituted(term, self._closures) if self._closures else term, encoded)
 
     def number(self, expression: Term, span: Span) -> Term:
         def computed(part: Term) -> Term:
@@ -114,18 +154,19 @@ class Translation:
                 case int():
                     return part
                 case Variable():
+                    self.universe.evaluates_data = True
                     return Compound("value", (part,), span)
                 case Compound("+", (operand,)):
                     return operand
                 case Compound("-", (operand,)):
                     return Compound("-", (0, operand), part.span)
-                case Compound(_, arguments) if part.indicator in _OPERATIONS:
-                    return Compound(self.universe.function(_OPERATIONS[part.indicator]), arguments, part.span)
+                case Compound(_, arguments) if part.indicator in OPERATIONS:
+                    return Compound(self.universe.function(OPERATIONS[part.indicator]), arguments, part.span)
             raise _unsupported(
                 span, f"arithmetic with {part.indicator if isinstance(part, Compound) else 'floats'}"
             )
 
-        return rebuilt(expression, computed)
+        return rebuilt(substituted(expression, self._closures), computed)
 
     def apply(self, function: str, *arguments: Term) -> Term:
         return Compound(self.universe.function(function), arguments)
@@ -138,12 +179,28 @@ class Translation:
             raise _unsupported(span, f"a goal that nests over {_DEEPEST_GOAL} deep")
         translated: list[Term] = []
         for part in operands(goal, ","):
-            if not isinstance(part, Compound):
-                raise _unsupported(span, "a call of a variable")
-            for each in self.goal(part, part.span or span, depth + 1):
-                each.span = each.span or part.span or span
+            place = (part.span if isinstance(part, Compound) else None) or span
+            parts = (
+                self.goal(part, place, depth + 1)
+                if isinstance(part, Compound)
+                else self.applied(part, (), place, depth + 1)
+            )
+            for each in parts:
+                each.span = each.span or place
                 translated.append(each)
         return translated
+
+    def applied(self, closure: Term, more: Sequence[Term], span: Span, depth: int) -> list[Compound]:
+        """`call`, which means the user's predicates even in the library."""
+        closure = self._closures.get(closure, closure) if isinstance(closure, Variable) else closure
+        if not isinstance(closure, Compound):
+            raise _unsupported(span, "a call of a computed goal")
+        home, self._home = self._home, 0
+        parts = self.conjuncts(Compound(closure.name, (*closure.arguments, *more), closure.span), span, depth)
+        self._home = home
+        if len(parts) == 1 and isinstance(parts[0], Compound) and not _is_cut(parts[0]):
+            return [parts[0]]
+        return [Compound("exist", (list_term([]), _all(parts)))]
 
     def opaque(self, goal: Term, span: Span, depth: int) -> Term:
         """A goal whose cuts are its own."""
@@ -160,8 +217,10 @@ class Translation:
             return self.opaque(each, span, depth)
 
         name, arguments = goal.name, goal.arguments
-        if predicate := self.predicate(goal.indicator, span):
-            return [Compound(predicate, tuple(self.term(each, span) for each in arguments))]
+        if home := self.find(self._home, goal.indicator):
+            if home[0] and goal.indicator == ("aggregate_all", 3):
+                return self.aggregate(arguments, span, depth)
+            return [self.call(home, arguments, span)]
         match name, arguments:
             case ("true" | "!" | "fail" | "false", ()):
                 return [Compound("fail" if name == "false" else name)]
@@ -169,9 +228,12 @@ class Translation:
                 return self.choice(goal, span, depth)
             case ("\\+" | "not", (body,)):
                 return [Compound("\\+", (inner(body),))]
-            case ("call", (Compound() as body, *more)):
-                called = Compound(body.name, (*body.arguments, *more), body.span)
-                return [Compound("exist", (list_term([]), inner(called)))]
+            case ("call", (closure, *more)):
+                return self.applied(closure, more, span, depth)
+            case ("throw", (_,)):
+                return [test("thrown", 0), Compound("fail")]
+            case ("$known", (known,)) if self._home:
+                return [Compound(goals.EVALUATE, (self.term(known, span), Variable("_")))]
             case ("once" | "ignore", (body,)):
                 first = Compound("->", (inner(body), Compound("true")), span)
                 return [Compound(";", (first, Compound("true" if name == "ignore" else "fail")))]
@@ -203,15 +265,37 @@ class Translation:
                 return [test(_ORDERS[name], left, right)]
             case ("var" | "nonvar", [term]):
                 return [Compound(goals.UNBOUND if name == "var" else goals.BOUND, (term,))]
-            case ("integer" | "number" | "compound", [term]):
-                return [test("is_compound" if name == "compound" else "is_number", term)]
-            case ("atomic" | "atom", [term]):
-                others = [
-                    test("not", self.apply("is_number", term)),
-                    test("!=", term, self.term(list_term([]), span)),
-                ]
-                return [test("not", self.apply("is_compound", term)), *(others if name == "atom" else ())]
-        raise _unsupported(span, f"`{goal.indicator}`")
+            case (_, [term]) if name in _TYPE_TESTS:
+                number, compound = self.apply("is_number", term), self.apply("is_compound", term)
+                tests = {
+                    "float": [Compound("fail")],
+                    "compound": [Compound(goals.TEST, (compound,))],
+                    "atomic": [test("not", compound)],
+                    "atom": [test("not", compound), test("not", number), test("!=", term, self.nil(span))],
+                }
+                return [Compound(goals.BOUND, (term,)), *tests.get(name, [Compound(goals.TEST, (number,))])]
+        missing, span = (self._home and self._origin) or (goal.indicator, span)
+        raise _unsupported(span, f"`{missing}`")
+
+    def nil(self, span: Span) -> Term:
+        return self.term(list_term([]), span)
+
+    def aggregate(self, arguments: Sequence[Term], span: Span, depth: int) -> list[Compound]:
+        what, body, result = arguments
+        found = Variable("Found")
+        template: Term
+        match what:
+            case Compound("count", () | (_,)):
+                template, summary = 0, "$count_of"
+            case Compound("sum" | "bag" | "set" | "max" | "min" as kind, (template,)):
+                summary = f"${kind}_of"
+            case _:
+                raise _unsupported(span, "this `aggregate_all`")
+        home, self._home = self._home, 1
+        parts = self.goal(Compound("findall", (template, Compound("call", (body,)), found)), span, depth)
+        parts += self.goal(Compound(summary, (found, result)), span, depth)
+        self._home = home
+        return parts
 
     def quantified(self, quantifier: str, names: Term, body: Term, span: Span, depth: int) -> Compound:
         self.has_quantifiers = True
@@ -228,7 +312,11 @@ class Translation:
         return Compound("all", (list_term(list(fresh.values())), Compound("->", sides)))
 
     def choice(self, goal: Compound, span: Span, depth: int) -> list[Compound]:
-        """A disjunction or if-then-else. If it has a cut, a flag carries the news of that to the clause."""
+        """A disjunction or if-then-else.
+
+        A cut in a branch acts when it is backtracked into: the branch then gives one more answer, with a flag
+        set, at which the clause cuts and fails.
+        """
         branches: list[tuple[Term | None, list[Term]]] = []
         rest: Term | None = goal
         while rest is not None:
@@ -241,7 +329,7 @@ class Translation:
             branches.append((condition, self.conjuncts(branch, span, depth)))
         flag = Variable("Cut") if any(_is_cut(each) for _, body in branches for each in body) else None
         bodies = (
-            (condition, _all(_flagged(body, flag, _NOT_CUT) if flag else body))
+            (condition, _all(_flagged(body, flag, self.nil(span)) if flag else body))
             for condition, body in branches
         )
         parts = [
@@ -254,28 +342,27 @@ class Translation:
         return [
             whole,
             Compound(goals.CUT_IF, (Compound("!=", (flag, _NOT_CUT)),)),
-            Compound(goals.TEST, (Compound("!=", (flag, _CUT_AND_FAILED)),)),
+            Compound(goals.TEST, (Compound("==", (flag, _NOT_CUT)),)),
         ]
 
 
-_NOT_CUT, _CUT, _CUT_AND_FAILED = range(3)
+_NOT_CUT, _CUT = range(2)
 
 
-def _flagged(conjuncts: list[Term], flag: Variable, state: int) -> list[Term]:
-    """A branch that ends by giving the flag its state. After a cut it cannot fail: it says that it did."""
-    index = next((index for index, each in enumerate(conjuncts) if _is_cut(each)), None)
-    if index is None:
-        return [*conjuncts, Compound("=", (flag, state))]
-    cut, rest = conjuncts[index], conjuncts[index + 1 :]
-    after = _all(_flagged(rest, flag, _CUT))
-    if rest:
-        after = Compound(
-            ";", (Compound(",", (Compound("true"), after)), Compound("=", (flag, _CUT_AND_FAILED)))
-        )
-    if isinstance(cut, Compound) and cut.arguments:
-        was_cut = Compound("->", (Compound(goals.TEST, cut.arguments), after))
-        after = Compound(";", (was_cut, _all([Compound("true"), *_flagged(rest, flag, state)])))
-    return [*conjuncts[: index + 1], after]
+def _flagged(conjuncts: list[Term], flag: Variable, filler: Term) -> list[Term]:
+    """A branch without its cuts, each of whose answers gives the flag a value."""
+    was_cut = _all([Compound("=", (flag, _CUT)), Compound(goals.ABANDON, (filler,))])
+    rest: list[Term] = [Compound("=", (flag, _NOT_CUT))]
+    for goal in reversed(conjuncts):
+        if not _is_cut(goal):
+            rest.insert(0, goal)
+        elif isinstance(goal, Compound) and goal.arguments:
+            rest = [
+                Compound(";", (Compound("->", (Compound(goals.TEST, goal.arguments), was_cut)), _all(rest)))
+            ]
+        else:
+            rest = [Compound(";", (_all([Compound("true"), *rest]), was_cut))]
+    return rest
 
 
 def _is_cut(goal: Term) -> bool:

@@ -10,15 +10,37 @@ from fpl.core.clauses import EMPTY_LIST, LIST_CELL, Compound, Indicator, Term
 from fpl.core.literals import integer
 
 NUMBER = "int"
+IN_TURN = "in_turn"
+# These have a value for any arguments.
+SURE_FUNCTIONS = frozenset(("is_number", "is_compound", "+", "-", "*"))
 _SYMBOLS = {
     EMPTY_LIST: "nil", LIST_CELL: "cons", "+": "plus", "-": "minus", "*": "times", "/": "slash", "^": "caret",
     "=": "equals", "<": "less", ">": "greater", ",": "comma", ":": "colon", "{}": "braces",
 }  # fmt: skip
+# Each arithmetic functor in FPL. A name is a function, and a sign an operator.
+OPERATIONS = {
+    **{(name, 2): name for name in ("+", "-", "*", "div", "mod", "min", "max")},
+    **{(name, 1): "unchanged" for name in ("+", "integer", "round", "truncate", "floor", "ceiling")},
+    ("//", 2): "quotient", ("rem", 2): "remainder", ("/", 2): "exact_quotient", ("gcd", 2): "divisor",
+    ("lcm", 2): "multiple", ("**", 2): "raised", ("^", 2): "raised", ("<<", 2): "shifted",
+    (">>", 2): "shifted_down", ("/\\", 2): "both_bits", ("\\/", 2): "either_bits",
+    ("-", 1): "negated", ("abs", 1): "abs", ("sign", 1): "signum", ("\\", 1): "other_bits",
+    ("succ", 1): "successor", ("msb", 1): "highest_bit", ("xor", 2): "differing_bits",
+}  # fmt: skip
+_INFIX = ("+", "-", "*", "div", "mod")
 
 # A function is written out only if the program uses it, or another that mentions it. Variables start with
 # a capital, which no constructor does.
 _FUNCTIONS = {
     "value": "TERM -> INT\nvalue(int(N)) = N",
+    IN_TURN: "INT x any -> any\nin_turn(_, X) = X",
+    "thrown": "INT -> BOOL\nthrown(N) = N div N == 1",
+    "unchanged": "INT -> INT\nunchanged(A) = A",
+    "negated": "INT -> INT\nnegated(A) = -A",
+    "successor": "INT -> INT\nsuccessor(A) = A + 1",
+    "other_bits": "INT -> INT\nother_bits(A) = -1 - A",
+    "highest_bit": "INT -> INT\nhighest_bit(1) = 0\nhighest_bit(A) = 1 + highest_bit(A div 2), A > 1",
+    "multiple": "INT x INT -> INT\nmultiple(A, B) = if A * B == 0 then 0 else abs(A * B) div divisor(A, B)",
     "is_number": "TERM -> BOOL\nis_number(int(_)) = true\nis_number(_) = false, otherwise",
     "is_compound": "TERM -> BOOL\nis_compound(T) = T > {last_atom}",
     "listed": "LIST(TERM) -> TERM\nlisted([]) = nil\nlisted([H | T]) = cons(H, Rest), listed(T) = Rest",
@@ -28,8 +50,11 @@ _FUNCTIONS = {
     "signum": "INT -> INT\nsignum(A) = if A < 0 then -1 else min(A, 1)",
     "divisor": "INT x INT -> INT\ndivisor(A, B) = if B == 0 then abs(A) else divisor(B, A mod B)",
     "raised": "INT x INT -> INT\nraised(A, 0) = 1, A = _\nraised(A, 1) = A\n"
-    "raised(A, N) = raised(A * A, N div 2) * raised(A, N mod 2), N > 1",
-    "shifted": "INT x INT -> INT\nshifted(A, N) = if N < 0 then A div raised(2, -N) else A * raised(2, N)",
+    "raised(A, N) = raised(A * A, N div 2) * raised(A, N mod 2), N > 1\n"
+    "raised(A, N) = raised(A, -N), N < 0, abs(A) == 1",
+    "shifted": "INT x INT -> INT\nshifted(A, N) =\n"
+    "    if N == 0 || A == 0 || (N < 0 && A == -1) then A else if N > 0 then A * raised(2, N)\n"
+    "    else if N < -32 then shifted(A div 4294967296, N + 32) else A div raised(2, -N)",
     "shifted_down": "INT x INT -> INT\nshifted_down(A, N) = shifted(A, -N)",
     "both_bits": "INT x INT -> INT\nboth_bits(A, B) =\n"
     "    if A == -1 || B == 0 then B else if B == -1 || A == 0 then A\n"
@@ -43,13 +68,15 @@ class Universe:
     """Gives each functor and predicate an FPL name that is not among `reserved`."""
 
     def __init__(self, reserved: Iterable[str]) -> None:
-        self.taken = {*reserved, *_FUNCTIONS, NUMBER}
+        self.taken = {*reserved, *_FUNCTIONS, NUMBER, "evaluated"}
         self.constructors: dict[Indicator, str] = {}
         self.functors: dict[str, str] = {}
         self.functions: dict[str, None] = {}
+        self.evaluates_data = False
         for functor in (Indicator(EMPTY_LIST, 0), Indicator(LIST_CELL, 2)):
             self.constructor(functor)
         self.function("value")
+        self.function(IN_TURN)
 
     def new_name(self, indicator: Indicator) -> str:
         stem = _SYMBOLS.get(indicator.name) or re.sub(r"\W+", "_", indicator.name, flags=re.ASCII).strip("_")
@@ -81,8 +108,28 @@ class Universe:
             for each in functors
         ]
         last_atom = [self.constructors[each] for each in functors if not each.arity][-1]
-        functions = (f"{name}: {_FUNCTIONS[name].format(last_atom=last_atom)}" for name in self.functions)
-        return "\n".join([f"data TERM = {' | '.join([f'{NUMBER}(INT)', *alternatives])}", *functions]) + "\n"
+        evaluated = self.evaluator()
+        functions = {name: _FUNCTIONS[name].format(last_atom=last_atom) for name in self.functions}
+        if evaluated:
+            functions["value"] += "\nvalue(T) = evaluated(T), otherwise"
+            functions["evaluated"] = "\n".join(["TERM -> INT", f"evaluated({NUMBER}(N)) = N", *evaluated])
+        data = f"data TERM = {' | '.join([f'{NUMBER}(INT)', *alternatives])}"
+        return "\n".join([data, *(f"{name}: {text}" for name, text in functions.items())]) + "\n"
+
+    def evaluator(self) -> list[str]:
+        """The equations that evaluate the expressions which the program has as data."""
+        equations = []
+        for functor, constructor in self.constructors.items():
+            if functor in OPERATIONS and self.evaluates_data:
+                operation, names = self.function(OPERATIONS[functor]), "AB"[: functor.arity]
+                parts = [f"evaluated({each})" for each in names]
+                result = (
+                    f" {operation} ".join(parts)
+                    if operation in _INFIX
+                    else f"{operation}({', '.join(parts)})"
+                )
+                equations.append(f"evaluated({constructor}({', '.join(names)})) = {result}")
+        return equations
 
     def read(self, text: str) -> Term:
         """The Prolog term for a `TERM` as an engine prints it."""

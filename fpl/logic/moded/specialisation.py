@@ -10,16 +10,71 @@ whose heads are already unified with the call.
 
 from collections.abc import Collection, Sequence
 
-from fpl.core.clauses import Clause, Compound, Term, Variable, list_term, substituted, subterms, variables
+from fpl.core.clauses import (
+    Clause,
+    Compound,
+    Term,
+    Variable,
+    joined,
+    list_term,
+    substituted,
+    subterms,
+    variables,
+)
 from fpl.core.sorts import Predicate
 from fpl.core.source import Span
-from fpl.core.vocabulary import Vocabulary
-from fpl.logic.first_order.equality import clash, shape, solve
+from fpl.core.vocabulary import ABANDON, CUT_IF, Vocabulary
+from fpl.logic.first_order.equality import shape, solve
 from fpl.logic.moded.mode_errors import Stuck
 
 # A difference list that is passed on unfinished would make ever larger calls.
 _LARGEST_CALL = 40
 _MOST_COPIES = 200
+# What follows a choice is copied into each branch, so several choices in a row multiply.
+_MOST_CHOICES_TO_COPY = 4
+
+
+def distributed(conjuncts: Sequence[Term]) -> Term | None:
+    """`(C -> R = [H|T] ; R = T), more(T)` with `more(T)` in each branch, which can then finish its `R`."""
+    choice, *following = conjuncts
+    if not (following and isinstance(choice, Compound) and choice.indicator == ("exist", 2)):
+        return None
+    names = [each.name for each in subterms(*conjuncts) if isinstance(each, Compound)]
+    has_cut = any(isinstance(each, Compound) and each.name in ("!", CUT_IF) for each in following)
+    if has_cut or ABANDON in names or names.count("exist") > _MOST_CHOICES_TO_COPY:
+        return None
+    branches: list[Term] = []
+    rest: Term | None = choice.arguments[1]
+    while rest is not None:
+        branch, rest = rest.arguments if isinstance(rest, Compound) and rest.name == ";" else (rest, None)
+        if isinstance(branch, Compound) and branch.name == "->":
+            condition, body = branch.arguments
+            branches.append(Compound("->", (condition, joined([body, *following], ",", "true")), branch.span))
+        else:
+            branches.append(joined([branch, *following], ",", "true"))
+    return Compound("exist", (choice.arguments[0], joined(branches, ";", "fail")), choice.span)
+
+
+def _unify_cyclically(left: Term, right: Term) -> bool:
+    """Whether Prolog, which has no occurs check, would unify these."""
+    merged: dict[Term, Term] = {}
+    pending = [(left, right)]
+    while pending:
+        one, other = pending.pop()
+        while one in merged:
+            one = merged[one]
+        while other in merged:
+            other = merged[other]
+        if one == other:
+            continue
+        if isinstance(other, Variable):
+            one, other = other, one
+        if isinstance(one, Compound) and isinstance(other, Compound) and one.indicator == other.indicator:
+            pending += zip(one.arguments, other.arguments, strict=True)
+        elif not isinstance(one, Variable):
+            return False
+        merged[one] = other
+    return True
 
 
 class Specialiser:
@@ -69,7 +124,7 @@ class Specialiser:
                     copy, *(substituted(each, solved.values) for each in fresh.values())
                 )
                 clauses.append(Clause(head, substituted(clause.body, solved.values), clause.span))
-            elif not clash(outlines, clause.head.arguments):  # Prolog may make a cyclic term here
+            elif _unify_cyclically(list_term(outlines), list_term(clause.head.arguments)):
                 raise refusal
         self.vocabulary.program.predicates[self.vocabulary.indicator(copy)] = clauses
         return copy
