@@ -1,7 +1,8 @@
 """FPL beside GHC and Maude: wall time and peak memory on REC files, and on the programs of everyday/.
 
-The executable of `fpl build` meets that of `ghc -O2`, and `fpl eval` with an empty cache meets Maude, each as a
-whole process. It prints Markdown, and ends with status 1 if answers differ or FPL gives none. Needs GNU time.
+The executable of `fpl build` meets that of `ghc -O2`, and `fpl eval` with an empty cache meets Maude, each
+as a whole process. It prints Markdown, and ends with status 1 if answers differ or FPL gives none. It needs
+GNU time.
 """
 
 import argparse

@@ -17,7 +17,7 @@ from fpl.core.terms import Number, children, subterms
 from fpl.syntax.files import read_source
 from fpl.syntax.rec_reader import read_rec
 
-# What Maude would take for its own gets a `!`. To Maude `_` is a place for an argument, and `"` opens a string.
+# Maude's own words get a `!`. To Maude `_` is a place for an argument, and `"` opens a string.
 _MAUDE_WORDS = {"true", "false", "if", "then", "else", "fi", "and", "or", "not", "xor", "implies", "in", "is"}
 _TO_MAUDE = str.maketrans('_"', "-^")
 _FROM_MAUDE = bytes.maketrans(b"-^", b'_"')
@@ -70,7 +70,7 @@ class Specification:
         return target in seen
 
     def repeated_recursion(self, rule):
-        """The calls that a rule makes twice and that lead back to it, which unshared take exponential time."""
+        """The calls that a rule makes twice and that lead back to it. Unshared, they are exponential."""
         calls = [term for term in subterms(right_sides(rule)) if name_of(term) in self.operations]
         counts = Counter(map(plain_text, calls))
         repeated = {plain_text(term): term for term in calls if counts[plain_text(term)] > 1}

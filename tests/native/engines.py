@@ -2,19 +2,27 @@
 
 from __future__ import annotations
 
+import ctypes.util
 import os
+import shlex
+import subprocess
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+import pytest
+
 from fpl.core.errors import EvalError
 from fpl.core.limits import Limits
 from fpl.evaluation import Evaluation
 from fpl.native.build import Build
 from fpl.native.run import run
+from fpl.native.toolchain import find_compiler
 from fpl.pipeline import Loaded, loads
+
+needs_gmp = pytest.mark.skipif(not ctypes.util.find_library("gmp"), reason="no GMP")
 
 SAMPLE = Path(__file__).with_name("sample.fpl").read_text(encoding="utf-8")
 
@@ -93,6 +101,16 @@ def compiled(text: str) -> Iterator[Compiled]:
     loaded = loads(text)
     with Build(loaded.program) as build:
         yield Compiled(loaded, build.wait(Limits(seconds=300)))
+
+
+def use_tiny_heap(monkeypatch: pytest.MonkeyPatch, tmp_path: Path) -> None:
+    """Later builds collect all the time, under the sanitizers. Skips the test where those do not work."""
+    compiler = [*find_compiler(), "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+    (tmp_path / "probe.c").write_text("int main(void) { return 0; }\n")
+    probe = f"{shlex.join(compiler)} probe.c -o probe && ./probe"
+    if subprocess.run(probe, shell=True, cwd=tmp_path, capture_output=True).returncode != 0:
+        pytest.skip("the sanitizers do not work here")
+    monkeypatch.setenv("CC", shlex.join([*compiler, "-DFPL_TINY_HEAP"]))
 
 
 def has_ended(process: int) -> bool:

@@ -4,7 +4,7 @@ import pytest
 
 from fpl.core.errors import EngineError, LimitError
 from fpl.native.support import obstacle
-from native.engines import GOALS, Compiled, compiled
+from native.engines import GOALS, Compiled, compiled, needs_gmp
 from native.random_programs import RandomProgram
 
 
@@ -53,12 +53,16 @@ def test_a_failure_forces_nothing_and_is_short(sample: Compiled) -> None:
         "quotient(-power(61) * 2, -1)",
         "4611686018427387904",
         "huge_unless(false, 1 div 0)",
-        "minus(1000000000000000000000, 1)",
     ],
 )
+@needs_gmp
 def test_numbers_never_wrap(sample: Compiled, goal: str) -> None:
-    with pytest.raises(EngineError, match=r"overflow|too large"):
-        sample.native(goal)
+    assert sample.value(goal) + "\n" == sample.interpreted(goal).text
+
+
+def test_a_numeral_that_is_too_large(sample: Compiled) -> None:
+    with pytest.raises(EngineError, match="too large"):
+        sample.native("minus(1000000000000000000000, 1)")
 
 
 def test_numerals_take_no_space(sample: Compiled) -> None:

@@ -1,6 +1,5 @@
 """The C itself: it is free of warnings, and the collector holds up under the sanitizers."""
 
-import shlex
 import shutil
 import subprocess
 from pathlib import Path
@@ -9,8 +8,7 @@ import pytest
 
 from fpl.native.emit import emit_c
 from fpl.native.spelling import string_literal
-from fpl.native.toolchain import find_compiler
-from native.engines import GOALS, SAMPLE, Compiled, compiled
+from native.engines import GOALS, SAMPLE, Compiled, compiled, use_tiny_heap
 
 
 @pytest.mark.parametrize("compiler", ["gcc", "clang"])
@@ -33,12 +31,7 @@ def test_text_stays_text() -> None:
 def test_a_tiny_heap_under_sanitizers(
     sample: Compiled, monkeypatch: pytest.MonkeyPatch, tmp_path: Path
 ) -> None:
-    compiler = [*find_compiler(), "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
-    (tmp_path / "probe.c").write_text("int main(void) { return 0; }\n")
-    probe = f"{shlex.join(compiler)} probe.c -o probe && ./probe"
-    if subprocess.run(probe, shell=True, cwd=tmp_path, capture_output=True).returncode != 0:
-        pytest.skip("the sanitizers do not work here")
-    monkeypatch.setenv("CC", shlex.join([*compiler, "-DFPL_TINY_HEAP"]))
+    use_tiny_heap(monkeypatch, tmp_path)
     with compiled(SAMPLE) as tiny:
         for goal in GOALS:
             assert tiny.value(goal) == sample.value(goal)

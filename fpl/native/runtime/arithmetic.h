@@ -38,18 +38,41 @@ INLINE bool was_rounded_up(Integer remainder, Integer divisor) {
     return divisor > 0 ? remainder < 0 : remainder > 0;
 }
 
+/* Where rounding down is a shift, whatever the dividend's sign. */
+INLINE bool is_known_power_of_two(Word divisor) {
+    return __builtin_constant_p(divisor) && (Integer)divisor > 0 && !(divisor & (divisor - 1));
+}
+
+/* Unsigned division needs no correction, and many processors divide 32 bits several times faster than 64. */
+INLINE bool are_natural(Word left, Word right) { return likely((Integer)(left | right) >= 0); }
+INLINE bool are_narrow(Word left, Word right) { return !__builtin_constant_p(right) && !((left | right) >> 32); }
+
 INLINE bool try_divide(Word *result, Word left, Word right) {
     Integer dividend = (Integer)left, divisor = (Integer)right;
     if (!are_small(left, right) || divisor == 0) return false;
-    Integer quotient = dividend / divisor - was_rounded_up(dividend % divisor, divisor);
-    CHECKED(add, quotient, quotient);
+    if (is_known_power_of_two(right)) {
+        *result = integer(dividend >> __builtin_ctzll(right));
+    } else if (are_natural(left, right)) {
+        *result = (are_narrow(left, right) ? (uint32_t)left / (uint32_t)right : left / right) << 1;
+    } else {
+        Integer quotient = dividend / divisor - was_rounded_up(dividend % divisor, divisor);
+        CHECKED(add, quotient, quotient);
+    }
+    return true;
 }
 
 INLINE bool try_modulo(Word *result, Word left, Word right) {
     Integer dividend = (Integer)left, divisor = (Integer)right;
     if (!are_small(left, right) || divisor == 0) return false;
-    Integer remainder = dividend % divisor;
-    *result = (Word)(was_rounded_up(remainder, divisor) ? remainder + divisor : remainder);
+    if (is_known_power_of_two(right)) {
+        *result = left & (right - 1);
+    } else if (are_natural(left, right)) {
+        *result = are_narrow(left, right) ? (uint32_t)left % (uint32_t)right : left % right;
+    } else {
+        Integer remainder = dividend % divisor;
+        *result = (Word)(was_rounded_up(remainder, divisor) ? remainder + divisor : remainder);
+    }
+    if (!is_integer(*result)) __builtin_unreachable();
     return true;
 }
 
