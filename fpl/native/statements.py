@@ -125,6 +125,8 @@ def render(routine: Routine) -> str:
     lines = renderer.block(routine.block, set())
     if "goto again;" in map(str.strip, lines):
         lines.insert(0, "again:;")
+    if not any("return " in line for line in lines):
+        lines.append("return 0; /* never reached, but gcc wants one */")
     if routine.is_thunk:
         sources = {each: f"thunk[{place}]" for place, each in enumerate(routine.parameters, 1)}
     else:
