@@ -14,6 +14,8 @@ from fpl.core.errors import EngineError
 
 # Tail calls must be jumps, whatever else the optimiser does.
 _OPTIONS = ["-foptimize-sibling-calls", "-fno-stack-protector", "-fno-asynchronous-unwind-tables", "-pthread"]
+# Without these, zig first spends most of a minute on debugging libraries of its own.
+_ZIG_OPTIONS = ["-O2", "-s", "-fno-sanitize=all"]
 _QUOTED_LINES = 12
 # Where a compiler may not look by itself.
 _LIBRARY_FOLDERS = ["/opt/homebrew/lib", "/usr/local/lib", "/usr/lib/{machine}-linux-gnu"]
@@ -33,7 +35,7 @@ def find_compiler() -> list[str]:
         if found := shutil.which(name):
             return [os.path.abspath(found)]
     if importlib.util.find_spec("ziglang"):
-        return [sys.executable, "-m", "ziglang", "cc"]
+        return [sys.executable, "-m", "ziglang", "cc", *_ZIG_OPTIONS]
     raise EngineError("no C compiler: install gcc or clang, name one in CC, or `pip install ziglang`")
 
 

@@ -91,8 +91,8 @@ def _identifier(prefix, name):
     return prefix + "_" + re.sub(r"[^A-Za-z0-9_]", lambda found: f"'{ord(found[0])}'", name)
 
 
-def _bytes(text):
-    return 'byteStringCopy "' + "".join(f"\\{byte}" for byte in text.encode()) + '"'
+def _written(text):
+    return " >> ".join(f"byte {byte}" for byte in text.encode())
 
 
 def _haskell_term(specification, root, shared=None, is_definition=False):
@@ -114,14 +114,16 @@ def _haskell_sort(name, constructors):
         for each in constructors
     ]
     yield f"data {sort} = {' | '.join(shapes) or _identifier('Empty', name)} deriving Eq"
-    yield f"{printer} :: {sort} -> Builder"
+    yield f"{printer} :: {sort} -> IO ()"
     if not constructors:
-        yield f"{printer} _ = mempty"
+        yield f"{printer} _ = return ()"
     for each in constructors:
         variables = [f"x{place}" for place in range(len(each.inputs))]
         fields = [f"{_identifier('put', field.name)} x{place}" for place, field in enumerate(each.inputs)]
-        inside = " <> char7 ',' <> ".join(fields)
-        text = f"{_bytes(each.name + '(')} <> {inside} <> char7 ')'" if fields else _bytes(each.name)
+        inside = f" >> {_written(',')} >> ".join(fields)
+        text = (
+            f"{_written(each.name + '(')} >> {inside} >> {_written(')')}" if fields else _written(each.name)
+        )
         yield f"{printer} ({' '.join([_identifier('C', each.name), *variables])}) = {text}"
 
 
@@ -141,13 +143,11 @@ def _haskell_rule(specification, rule):
 
 
 def haskell(specification):
-    """A program that prints a line for each `EVAL` term."""
+    """A program that prints a line for each `EVAL` term, into C's buffer: that beats a `Builder`."""
     lines = [
-        "{-# LANGUAGE OverloadedStrings #-}",
         "module Main (main) where",
-        "import Data.ByteString.Builder (Builder, char7, hPutBuilder)",
-        "import Data.ByteString.Builder.Extra (byteStringCopy)",
-        "import System.IO (stdout)",
+        "import Foreign.C.Types (CInt (..))",
+        'foreign import ccall unsafe "putchar_unlocked" byte :: CInt -> IO ()',
     ]
     for name, constructors in specification.sorts.items():
         lines += _haskell_sort(name, constructors)
@@ -159,7 +159,7 @@ def haskell(specification):
     lines += ["main :: IO ()", "main = do"]
     for goal in specification.goals:
         printer = _identifier("put", specification.symbols[name_of(goal)].outputs[0].name)
-        lines.append(f"  hPutBuilder stdout ({printer} {_haskell_term(specification, goal)} <> char7 '\\n')")
+        lines.append(f"  {printer} {_haskell_term(specification, goal)} >> byte 10")
     return "\n".join([*lines, "  return ()\n"])
 
 
