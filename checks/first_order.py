@@ -158,6 +158,13 @@ def _not_a_predicate(clause: WrittenClause, scope: Scope) -> Diagnostic:
             f"`{head.name}` is not a predicate, so expected `=` and a result",
             hint=hint,
         )
+    if isinstance(symbol, Predicate):
+        hint = (
+            f"a predicate's clauses are all in one file: to hide it, declare your own `pred {head.name}: ...`"
+        )
+        return error(
+            "undeclared", head.span, f"`{head.name}` is imported, so it takes no more clauses", hint=hint
+        )
     predicates = (name for name, each in scope.symbols.meanings.items() if isinstance(each, Predicate))
     sorts = " x ".join(["SORT"] * len(head.arguments)) or "()"
     hint = f"declare it, `pred {head.name}: {sorts}`; or, for an equation, add `=` and a result"

@@ -6,10 +6,10 @@ from dataclasses import replace
 from fpl.checks.first_order import FirstOrder, check_group, may_hold
 from fpl.checks.overlap import report_clash
 from fpl.checks.scope import Scope
+from fpl.core.builtins import Primitive
 from fpl.core.diagnostics import Diagnostic
-from fpl.core.equations import DataDeclaration, Declaration, Equation, Module, SortTerm
+from fpl.core.equations import DataDeclaration, Declaration, Equation, Import, Module, SortTerm
 from fpl.core.errors import CheckError, FplError
-from fpl.core.graph import Node
 from fpl.core.program import Program
 from fpl.core.sorts import AnySort, Constructor, Function, Predicate, Sort, SortFamily, SortVariable
 from fpl.core.source import Span
@@ -69,12 +69,14 @@ class Lowering:
         Generated names are changed, in place, wherever they would clash with one that the file sees.
         """
         definitions = self.program.definitions
-        starts = [
-            *entries,
-            *(each for each in definitions if each.span.source is module.source and each not in self.origins),
-        ]
-        roots: list[Node] = [root for each in starts for root in definitions[each].roots()]
-        needed = {*starts, *self.program.called_from(roots)}
+        # The text is followed, not the flat equations: those have lost the calls that could never be needed.
+        needed = set(entries)
+        pending = [*module.equations, *(each.source for one in needed for each in definitions[one].equations)]
+        while pending:
+            for symbol in _symbols(pending.pop()):
+                if isinstance(symbol, Function) and symbol in self.origins and symbol not in needed:
+                    needed.add(symbol)
+                    pending += (each.source for each in definitions[symbol].equations)
         functions = [each for each in self.origins if each in needed]
         names = _Names(scope)
         for function in functions:
@@ -93,6 +95,7 @@ class Lowering:
         tuples = [each.constructors[0] for each in self.tuples]
         return replace(
             module,
+            imports=[*module.imports, *[Import("built_ins", False, span)] * names.needs_aliases],
             data=[
                 *module.data,
                 *(
@@ -103,6 +106,19 @@ class Lowering:
             declarations=[*module.declarations, *(names.declaration(each, span) for each in functions)],
             equations=[*module.equations, *generated],
         ), {each.name: self.origins[each] for each in functions}
+
+
+def _applications(equation: Equation) -> list[Application]:
+    roots: list[Term] = [*equation.patterns, *equation.results]
+    for formula in (*equation.guards, *equation.right_part):
+        roots += (*formula.inputs, *formula.outputs)
+    return [each for each in subterms(roots) if isinstance(each, Application)]
+
+
+def _symbols(equation: Equation) -> list[object]:
+    """Those that generated code names."""
+    invoked = [each.symbol for each in (*equation.guards, *equation.right_part)]
+    return [*invoked, *(each.symbol for each in _applications(equation) if isinstance(each, Resolved))]
 
 
 class _Names:
@@ -116,6 +132,8 @@ class _Names:
         )
         self.constants = {name for name, each in symbols if not each.inputs} | KEYWORDS
         self.generated: set[object] = set()
+        # Whether the file hides a built-in operation that generated code uses.
+        self.needs_aliases = False
 
     def rename(self, thing: Function | Constructor | SortFamily) -> None:
         while thing.name in self.taken:
@@ -128,6 +146,11 @@ class _Names:
     def spelling(self, symbol: Function | Constructor | object, name: str, arity: int) -> str:
         if symbol in self.generated and isinstance(symbol, Function | Constructor):
             return symbol.name
+        if isinstance(symbol, Primitive) and self.scope.symbol(name, arity) is not symbol:
+            alias = f"built_in_{symbol.word}"
+            if not self.scope.symbols.is_own(alias):
+                self.needs_aliases = True
+                return alias
         if not name.isdecimal() and self.scope.symbol(name, arity) is not symbol:
             raise FplError(
                 f"the clauses use a `{name}` that another hides in this file: rename the other one"
@@ -135,13 +158,10 @@ class _Names:
         return name
 
     def respell(self, equation: Equation, is_generated: bool) -> None:
-        formulas = [*equation.guards, *equation.right_part]
-        roots: list[Term] = [*equation.patterns, *equation.results]
-        for formula in formulas:
-            roots += (*formula.inputs, *formula.outputs)
+        for formula in (*equation.guards, *equation.right_part):
             if formula.relation and formula.symbol:
                 formula.relation = self.spelling(formula.symbol, formula.relation, len(formula.inputs))
-        uses = [each for each in subterms(roots) if isinstance(each, Application)]
+        uses = _applications(equation)
         used = {each.name for each in uses}
         for term in uses:
             if isinstance(term, Resolved):

@@ -35,7 +35,7 @@ def by_equations(
     engine: Engine = "auto",
 ) -> None:
     """Raises `CheckError` if the query is not well moded, or needs a built-in that equations lack."""
-    from fpl.logic.moded.modes import free_variables
+    from fpl.logic.moded.dataflow import free_variables
     from fpl.moded_queries import PrologEquations
 
     is_quantifier = not {("all", 2), ("exist", 2)} & loaded.program.predicates.keys()

@@ -85,8 +85,7 @@ def _from_fpl(path: str, modes: Sequence[str]) -> tuple[pipeline.Loaded, list[Fu
     functions = [
         loaded.lowering().compiler.natural_entry(predicates[each], mode) for each, mode, _ in entries
     ]
-    loaded.lowering().finish()
-    return loaded, functions
+    return loaded, [*functions, *loaded.lowering().tests(loaded.scope, [])]
 
 
 def _entry(text: str, known: Sequence[Indicator]) -> tuple[Indicator, str, Span]:

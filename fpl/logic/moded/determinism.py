@@ -7,11 +7,12 @@ of conditions 4 and 5, so the clauses are put as flat tests to the same reasoner
     fib(n, f) :- n > 1, ...          the input is above 1, so at most one of the two applies
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import takewhile
 
 from fpl.core.builtins import TRUE
 from fpl.core.clauses import Compound, Term, Variable, subterms
-from fpl.core.graph import Argument, Case, Graph, Node, Operation, Select
+from fpl.core.graph import Argument, Case, Graph, Node, Operation, Select, reachable
 from fpl.core.match_trees import Test
 from fpl.core.sorts import Constructor, Function, Predicate
 from fpl.core.vocabulary import Answers, Meaning, Vocabulary
@@ -32,6 +33,28 @@ from fpl.logic.moded.procedures import (
 Reasoner = Callable[[Graph, Sequence[Test]], bool]
 
 _MOST_CLAUSES_FOR_COVERAGE = 100
+
+
+class _Table:
+    """Clauses by the inputs that they fix, so that a table of facts is not compared pairwise."""
+
+    def __init__(self) -> None:
+        self.rows: dict[tuple[int, ...], list[tuple[dict[int, object], ModedClause]]] = {}
+        # For the rows that fix some positions, and a part of those: how many are indexed, and the index.
+        self.indexes: dict[object, tuple[int, dict[object, list[ModedClause]]]] = {}
+
+    def add(self, keys: dict[int, object], clause: ModedClause) -> None:
+        self.rows.setdefault(tuple(keys), []).append((keys, clause))
+
+    def rivals(self, keys: dict[int, object]) -> Iterator[ModedClause]:
+        """Those that fix no input to another value."""
+        for positions, rows in self.rows.items():
+            shared = tuple(each for each in positions if each in keys)
+            count, index = self.indexes.get((positions, shared)) or (0, {})
+            for row, clause in rows[count:]:
+                index.setdefault(tuple(row[each] for each in shared), []).append(clause)
+            self.indexes[positions, shared] = len(rows), index
+            yield from index.get(tuple(keys[each] for each in shared), ())
 
 
 class Determinism:
@@ -135,8 +158,7 @@ class Determinism:
     def exclusions(self, clauses: Sequence[ModedClause]) -> list[bool]:
         """For each clause, whether no later one can apply once its patterns and opening tests have held."""
         verdicts = []
-        # The later clauses by their first input, if that has no variables: a table is not compared pairwise.
-        later: dict[object, list[ModedClause]] = {None: []}
+        later = _Table()
         tests: dict[int, tuple[Test, ...]] = {}
 
         def are_exclusive(first: ModedClause, second: ModedClause) -> bool:
@@ -149,16 +171,45 @@ class Determinism:
                 tests.get(id(each)) or tests.setdefault(id(each), self.tests(each))
                 for each in (first, second)
             )
+            if self.projections:
+                other_way = self.before_any_failure(second, other_way, one_way)
             if (one_way, other_way) not in self.verdicts:
                 self.verdicts[one_way, other_way] = not self.may_hold(self.graph, one_way + other_way)
             return self.verdicts[one_way, other_way]
 
         for clause in reversed(clauses):
-            key = self.key(clause.patterns[:1]) or None
-            rivals = [later[None], later.get(key, [])] if key else later.values()
-            verdicts.append(all(are_exclusive(clause, other) for group in rivals for other in group))
-            later.setdefault(key, []).append(clause)
+            keys = self.keys(clause)
+            verdicts.append(all(are_exclusive(clause, other) for other in later.rivals(keys)))
+            later.add(keys, clause)
         return verdicts[::-1]
+
+    def keys(self, clause: ModedClause) -> dict[int, object]:
+        """The inputs that the head, or an opening equality, fixes: each position with its value's key."""
+        opening = takewhile(
+            lambda step: isinstance(step, Match) and not (self.projections and not step.patterns),
+            clause.steps,
+        )
+        fixed = {step.inputs[0]: step.patterns[0] for step in opening if step.patterns}
+        keys = (self.key([fixed.get(each, each)]) for each in clause.patterns)
+        return {position: key for position, key in enumerate(keys) if key}
+
+    def before_any_failure(
+        self, clause: ModedClause, tests: tuple[Test, ...], passed: Sequence[Test]
+    ) -> tuple[Test, ...]:
+        """Prolog runs a clause up to the test that rules it out. So must we, if that may raise an error."""
+        evaluated = set(reachable(each.subject for each in passed))
+        start = sum(not isinstance(each, Variable) for each in subterms(*clause.patterns))
+        evaluated.update(each.subject for each in tests[:start])
+        for index in range(start, len(tests)):
+            if any(map(self.may_fail, reachable([tests[index].subject], evaluated))):
+                return tests[: index + 1]
+        return tests
+
+    def may_fail(self, node: Node) -> bool:
+        operation = node.operation
+        if isinstance(operation, Select):
+            return operation.constructor in self.projections.values()
+        return isinstance(operation, Function) or getattr(operation, "name", "") in ("div", "mod")
 
     def tests(self, clause: ModedClause) -> tuple[Test, ...]:
         """Of the patterns, and of the opening steps that are sure to become guards."""
@@ -179,6 +230,8 @@ class Determinism:
         for position, pattern in enumerate(clause.patterns):
             bind(pattern, self.graph.node(Argument(position)))
         for step in clause.steps:
+            if isinstance(step, Evaluate) and self.projections:
+                tests.append(Test(self.node(step.inputs[0], nodes), frozenset(), True, step.span))
             if isinstance(step, Match | Evaluate):
                 bind(
                     step.patterns[0] if step.patterns else self.vocabulary.term(TRUE),

@@ -7,7 +7,7 @@ call becomes a goal `$apply`, and `forall` and `not` are left to the first order
     p(x, y) :- x + 1 = y, q(x)         p(X, Y) :- q(X), $apply(0, [X], V), V = Y
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from fpl.core import vocabulary as goals
@@ -27,10 +27,12 @@ from fpl.core.clauses import (
 )
 from fpl.core.sorts import Function, Predicate
 from fpl.core.source import Span
-from fpl.logic.moded.modes import Modes, free_variables
-from fpl.logic.moded.procedures import INPUT, OUTPUT
+from fpl.logic.moded.dataflow import Moment, free_variables, linear_patterns, mode_of, with_equalities
+from fpl.logic.moded.modes import Modes, Ordered
+from fpl.logic.moded.procedures import IGNORED, INPUT
 
 APPLY = Indicator("$apply", 3)
+_TESTS = ("\\+", "all")
 
 
 class Site(NamedTuple):
@@ -52,24 +54,31 @@ class SolverClauses:
         self.pending: list[tuple[Indicator, Predicate, str, bool]] = []
 
     def query(self, predicate: Predicate, arguments: Sequence[Term]) -> Term:
-        goal = self.call(predicate, arguments, set(), is_positive=True)
+        goal = self.call(
+            predicate, arguments, Moment(set(), set(variables(*arguments)), predicate.span), True
+        )
         while self.pending:
             indicator, predicate, mode, is_positive = self.pending.pop()
             for clause in self.vocabulary.program.predicates.get(self.vocabulary.indicator(predicate), []):
                 span = clause.span or predicate.span
+                arguments = [
+                    Variable("_") if letter == IGNORED else each
+                    for each, letter in zip(clause.head.arguments, mode, strict=True)
+                ]
                 # A linear head needs no occurs check. What it cannot hold becomes equalities.
-                head, equalities = self.modes.patterns(clause.head.arguments, (), span)
-                known = set(
-                    variables(*(each for each, letter in zip(head, mode, strict=True) if letter == INPUT))
+                head, equalities = linear_patterns(self.vocabulary, arguments, (), span)
+                inputs = [each for each, letter in zip(head, mode, strict=True) if letter == INPUT]
+                moment = Moment(set(variables(*inputs)), set(variables(*head)), span)
+                body = self.conjunction(
+                    with_equalities(self.vocabulary, clause.body, equalities), moment, is_positive
                 )
-                body = self.conjunction([*equalities, clause.body], known, is_positive, span)
                 self.program.add(Clause(Compound(indicator.name, tuple(head)), body, span))
         return goal
 
     def call(
-        self, predicate: Predicate, arguments: Sequence[Term], known: set[Variable], is_positive: bool
+        self, predicate: Predicate, arguments: Sequence[Term], moment: Moment, is_positive: bool
     ) -> Term:
-        mode = _mode(arguments, known)
+        mode = mode_of(arguments, moment)
         indicator = Indicator(
             f"{self.vocabulary.name(predicate)}_{mode}{'' if is_positive else '_if'}", len(mode)
         )
@@ -78,81 +87,109 @@ class SolverClauses:
             self.pending.append((indicator, predicate, mode, is_positive))
         return Compound(indicator.name, tuple(arguments))
 
-    def conjunction(
-        self, conjuncts: Sequence[Term], known: set[Variable], is_positive: bool, span: Span
-    ) -> Term:
-        pending = [part for each in conjuncts for part in operands(each, ",") if isinstance(part, Compound)]
-        ordered: list[Term] = []
+    def conjunction(self, conjuncts: Sequence[Term], outer: Moment, is_positive: bool) -> Term:
+        """What the conjuncts bind is added to `outer.known`."""
+        pending = _goals(part for each in conjuncts for part in operands(each, ","))
+        made: list[Term] = []
         while pending:
-            goal = min(pending, key=lambda each: self.reluctance(each, known, span))
-            pending.remove(goal)
-            for each in self.goal(goal, known, is_positive, goal.span or span):
-                if isinstance(each, Compound):
-                    each.span = each.span or goal.span
-                ordered.append(each)
-        return joined(ordered, ",", "true")
+            index, moment, ordered = self.choice(pending, outer)
+            goal = pending[index]
+            if ordered and not ordered.steps:
+                pending[index : index + 1] = _goals(ordered.left_over)
+                continue
+            if ordered or goal.indicator in self.vocabulary.predicates:
+                goal, waiting = self.without_early_calls(goal, moment)
+                pending[index + 1 : index + 1] = waiting
+                moment.live.update(variables(*waiting))
+            del pending[index]
+            made.append(whole := self.goal(goal, moment, is_positive))
+            whole.span = whole.span or goal.span
+            if goal.name not in _TESTS:
+                outer.known.update(variables(goal))
+        return joined(made, ",", "true")
 
-    def reluctance(self, goal: Compound, known: set[Variable], span: Span) -> int:
-        """0: moded compilation would run it now. 1: only the solver can. 2: it lacks a value."""
-        if goal.name in ("\\+", "all"):
-            return 0 if known.issuperset(free_variables(goal)) else 2
-        if goal.name in (";", "exist"):
-            return 0 if self.modes.can_run(goal, known, span) else 2
-        calls = [each for each in subterms(*goal.arguments) if self.vocabulary.is_call(each)]
-        if not known.issuperset(variables(*calls)):
+    def choice(self, pending: Sequence[Compound], outer: Moment) -> tuple[int, Moment, Ordered | None]:
+        """The conjunct that moded compilation would run next or, if none, the one that lacks least."""
+        mentions = [variables(each) for each in pending]
+
+        def moment(index: int) -> Moment:
+            live = outer.live.union(*mentions[:index], *mentions[index + 1 :])
+            return Moment(outer.known, live, pending[index].span or outer.span)
+
+        for index, is_last_resort in self.modes.candidates(len(pending)):
+            if ordered := self.modes.attempt(pending[index], moment(index), is_last_resort):
+                return index, moment(index), ordered
+        index = min(range(len(pending)), key=lambda each: self.reluctance(pending[each], outer.known))
+        return index, moment(index), None
+
+    def reluctance(self, goal: Compound, known: set[Variable]) -> int:
+        """Unification goes first, then what may bind variables, then negations, and functions last."""
+        if goal.name in _TESTS:
             return 2
-        return 0 if self.modes.can_run(goal, known, span) else 1
+        if goal.name in (";", "exist"):
+            return 1
+        calls = [each for each in subterms(*goal.arguments) if self.vocabulary.is_call(each)]
+        if known.issuperset(variables(*calls)):
+            return 0
+        return 1 if goal.indicator in self.vocabulary.predicates else 3
 
-    def goal(self, goal: Compound, known: set[Variable], is_positive: bool, span: Span) -> list[Term]:
-        def inner(body: Term, known: set[Variable], is_positive: bool) -> Term:
-            return self.conjunction([body], known, is_positive or self.is_moded, span)
+    def without_early_calls(self, goal: Compound, moment: Moment) -> tuple[Compound, list[Compound]]:
+        """`p(n - 1, n)` is `p(v, n)`, and an equality `v = n - 1` that waits for `n`."""
+        if goal.name in (*_TESTS, ";", "exist"):
+            return goal, []
+        arguments: list[Term] = []
+        waiting: list[Term] = []
+        for term in goal.arguments:
+            (pattern,), equalities = linear_patterns(
+                self.vocabulary, [term], (), moment.span, is_linear=False
+            )
+            is_ready = all(
+                moment.known.issuperset(variables(each.arguments[1])) for each in _goals(equalities)
+            )
+            arguments.append(term if is_ready else pattern)
+            waiting += () if is_ready else equalities
+        return Compound(goal.name, tuple(arguments), goal.span), _goals(waiting)
 
-        def negation(body: Term) -> Term:
+    def goal(self, goal: Compound, moment: Moment, is_positive: bool) -> Compound:
+        known, live, span = set(moment.known), moment.live, moment.span
+
+        def inner(body: Term, known: set[Variable], live: Iterable[Variable], is_positive: bool) -> Term:
+            return self.conjunction([body], Moment(known, set(live), span), is_positive or self.is_moded)
+
+        def negation(body: Term) -> Compound:
             return Compound("\\+", (body,), span)
 
-        predicate = self.vocabulary.predicates.get(goal.indicator)
-        before = set(known)
-        if goal.name not in ("\\+", "all"):
-            known.update(variables(goal))
         match goal.name, goal.arguments:
             case (";", _):
-                return [
-                    joined(
-                        (inner(each, set(before), is_positive) for each in operands(goal, ";")), ";", "fail"
-                    )
-                ]
+                return _joined(
+                    [inner(each, set(known), live, is_positive) for each in operands(goal, ";")], ";"
+                )
             case ("exist", (names, body)):
-                is_test = self.is_moded and before.issuperset(free_variables(goal))
-                body = inner(body, before, is_positive)
-                return [
-                    negation(negation(body))
-                    if is_test
-                    else body
-                    if self.is_moded
-                    else Compound("exist", (names, body))
-                ]
+                is_test = self.is_moded and known.issuperset(free_variables(goal))
+                body = inner(body, known, live, is_positive)
+                if not self.is_moded:
+                    return Compound("exist", (names, body))
+                return negation(negation(body)) if is_test else _joined([body], ",")
             case ("\\+", (body,)):
-                body = inner(body, before, False)
-                return [negation(body) if self.is_moded else _for_all(list_term([]), body, Compound("fail"))]
+                body = inner(body, known, free_variables(goal), False)
+                return negation(body) if self.is_moded else _for_all(list_term([]), body, Compound("fail"))
             case ("all", (names, Compound(_, (antecedent, consequent)))):
-                sides = inner(antecedent, before, False), inner(consequent, before, is_positive)
+                first = inner(antecedent, known, [*free_variables(goal), *variables(consequent)], False)
+                second = inner(consequent, known, free_variables(consequent), is_positive)
                 if self.is_moded:
-                    return [negation(Compound(",", (sides[0], negation(sides[1]))))]
-                return [_for_all(names, *sides)]
+                    return negation(Compound(",", (first, negation(second))))
+                return _for_all(names, first, second)
         applications: list[Term] = []
         terms = [self.computed(each, applications, span) for each in goal.arguments]
-        results = [each.arguments[-1] for each in applications if isinstance(each, Compound)]
-        if predicate:
-            made = self.call(predicate, terms, before.union(variables(*results)), is_positive)
-        elif goal.name == "true":
-            return []
+        results = [each.arguments[-1] for each in _goals(applications)]
+        if predicate := self.vocabulary.predicates.get(goal.indicator):
+            known.update(variables(*results))
+            made = self.call(predicate, terms, Moment(known, live, span), is_positive)
         else:
-            made = Compound(
-                "unify_with_occurs_check" if is_positive and not self.is_moded else "=",
-                self.sides(goal, terms),
-            )
-        whole = joined([*applications, made], ",", "true")
-        return [Compound("exist", (list_term(results), whole)) if results and not self.is_moded else whole]
+            name = "unify_with_occurs_check" if is_positive and not self.is_moded else "="
+            made = Compound(name, self.sides(goal, terms))
+        whole = _joined([*applications, made], ",")
+        return Compound("exist", (list_term(results), whole)) if results and not self.is_moded else whole
 
     def sides(self, goal: Compound, terms: list[Term]) -> tuple[Term, ...]:
         """Tests and invocations are equalities, once their calls are computed."""
@@ -166,7 +203,7 @@ class SolverClauses:
 
     def computed(self, term: Term, applications: list[Term], span: Span) -> Term:
         """The term with a variable for each outermost call, and a goal that gives it."""
-        (pattern,), equalities = self.modes.patterns([term], (), span, is_linear=False)
+        (pattern,), equalities = linear_patterns(self.vocabulary, [term], (), span, is_linear=False)
         for equality in equalities:
             assert isinstance(equality, Compound)
             result, call = equality.arguments
@@ -177,9 +214,13 @@ class SolverClauses:
         return pattern
 
 
-def _mode(arguments: Sequence[Term], known: set[Variable]) -> str:
-    return "".join(INPUT if known.issuperset(variables(each)) else OUTPUT for each in arguments)
+def _goals(terms: Iterable[Term]) -> list[Compound]:
+    return [each for each in terms if isinstance(each, Compound)]
 
 
-def _for_all(names: Term, antecedent: Term, consequent: Term) -> Term:
+def _joined(parts: Sequence[Term], operator: str) -> Compound:
+    return _goals([joined(parts, operator, "true")])[0]
+
+
+def _for_all(names: Term, antecedent: Term, consequent: Term) -> Compound:
     return Compound("all", (names, Compound("->", (antecedent, consequent))))

@@ -46,6 +46,7 @@ if TYPE_CHECKING:
 
 # A generator with more clauses is not copied for each `forall` over it: its list of answers is walked.
 _MOST_CLAUSES_TO_COPY = 8
+_MOST_COPIES = 50
 
 
 class Form(Enum):
@@ -86,6 +87,9 @@ class Generator:
         self.rules: dict[Function, list[Rule]] = {entry: []}
         self.origins: dict[Function, str] = {}
         self.local: dict[tuple[Procedure, Form, Function | None], Function] = {}
+        # The predicates that are being copied for a `forall`, the innermost last, and how many have been.
+        self.copying: list[Procedure] = []
+        self.copies = 0
         self.true, self.false, self.nil = self.term(TRUE), self.term(FALSE), self.term(NIL)
 
     def helper(self, suffix: str, span: Span, what: str, stem: str | None = None) -> Function:
@@ -184,8 +188,13 @@ class Generator:
         elif (key := (procedure, context.form, context.continuation)) in self.local:
             function = self.local[key]
         else:
-            function = self.local[key] = self.helper(procedure.name, procedure.span, f"{context.form.value}:")
+            function = self.helper(procedure.name, procedure.span, f"{context.form.value}:")
+            outer = self.local, self.copying
+            if procedure.predicate:  # a copy has the sorts of one call, so it shares no helper with another
+                self.local, self.copying, self.copies = {}, [*self.copying, procedure], self.copies + 1
+            self.local[key] = function
             self.define(function, procedure, context)
+            self.local, self.copying = outer
         return self.term(function, *inputs, *context.shared, *([] if rest is None else [rest]))
 
     def inline(self, procedure: Procedure, context: Context, rest: Term | None) -> Term | None:
@@ -259,10 +268,14 @@ class Generator:
         callee = step.procedure
         if callee.is_single or not is_same(step.patterns, results):
             return False
-        can_copy = len(callee.clauses) <= _MOST_CLAUSES_TO_COPY and (
-            not callee.predicate or callee.predicate.is_uniform
-        )
-        return context.form is not Form.UNIVERSAL or can_copy
+        return context.form is not Form.UNIVERSAL or self.can_copy(callee, context)
+
+    def can_copy(self, callee: Procedure, context: Context) -> bool:
+        """A copy may call itself, at its own sorts. Any other cycle of calls would be copied for ever."""
+        if callee.predicate and (callee, context.form, context.continuation) in self.local:
+            return callee.predicate.is_uniform
+        is_small = len(callee.clauses) <= _MOST_CLAUSES_TO_COPY
+        return is_small and callee not in self.copying and self.copies < _MOST_COPIES
 
     def last_call(self, step: Call, results: Sequence[Term], context: Context, rest: Term) -> Term | None:
         """A call in last position that needs no stack, if it can be one."""

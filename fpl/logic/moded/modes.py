@@ -10,7 +10,7 @@ The impossible modes only grow, so this ends, and recursion needs no special car
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from fpl.core import vocabulary as goals
@@ -29,9 +29,16 @@ from fpl.core.clauses import (
 from fpl.core.sorts import Predicate
 from fpl.core.source import Span
 from fpl.core.vocabulary import Answers, Vocabulary
+from fpl.logic.moded.dataflow import (
+    Moment,
+    Variables,
+    free_variables,
+    linear_patterns,
+    mode_of,
+    with_equalities,
+)
 from fpl.logic.moded.mode_errors import Stuck
 from fpl.logic.moded.procedures import (
-    IGNORED,
     INPUT,
     OUTPUT,
     Call,
@@ -48,17 +55,7 @@ from fpl.logic.moded.procedures import (
     Step,
     is_same,
 )
-from fpl.logic.moded.specialisation import Specialiser
-
-Variables = set[Variable]
-
-
-class Moment(NamedTuple):
-    """What is known when a conjunct runs, and what is read after it. `span` is the conjunct's."""
-
-    known: Variables
-    live: Variables
-    span: Span
+from fpl.logic.moded.specialisation import Specialiser, distributed
 
 
 class Ordered(NamedTuple):
@@ -66,17 +63,6 @@ class Ordered(NamedTuple):
 
     steps: list[Step]
     left_over: Sequence[Term] = ()
-
-
-def free_variables(goal: Term) -> list[Variable]:
-    """Quantified variables occur nowhere outside their quantifier."""
-    quantifiers = (
-        each
-        for each in subterms(goal)
-        if isinstance(each, Compound) and each.indicator in (("all", 2), ("exist", 2))
-    )
-    bound = set(variables(*(each.arguments[0] for each in quantifiers)))
-    return [each for each in variables(goal) if each not in bound]
 
 
 class Modes:
@@ -101,16 +87,16 @@ class Modes:
             raise self.impossible[root]
         return root
 
-    def can_run(self, goal: Compound, known: Variables, span: Span) -> bool:
-        """Whether a conjunct could be the next, if all of its variables were needed after it."""
+    def attempt(self, goal: Compound, moment: Moment, is_last_resort: bool) -> Ordered | None:
+        """What a conjunct would do if it were the next, with the modes of all its calls settled."""
         while True:
             self.current = None
             try:
-                self.goal(goal, Moment(known, set(variables(goal)), span), is_last_resort=False)
+                ordered = self.goal(goal, moment, is_last_resort)
             except Stuck:
-                return False
+                return None
             if not self.pending:
-                return True
+                return ordered
             self.settle()
 
     def settle(self) -> None:
@@ -150,11 +136,12 @@ class Modes:
     def clause(self, clause: Clause, procedure: Procedure) -> ModedClause:
         span = clause.span or procedure.span
         arguments = list(zip(clause.head.arguments, procedure.mode, strict=True))
-        patterns, left_over = self.patterns(
-            [term for term, letter in arguments if letter == INPUT], set(), span
+        patterns, left_over = linear_patterns(
+            self.vocabulary, [term for term, letter in arguments if letter == INPUT], set(), span
         )
         results = [term for term, letter in arguments if letter == OUTPUT]
-        return self.branch(patterns, [*left_over, clause.body], results, set(variables(*patterns)), span)
+        body = with_equalities(self.vocabulary, clause.body, left_over)
+        return self.branch(patterns, body, results, set(variables(*patterns)), span)
 
     def branch(
         self,
@@ -198,6 +185,9 @@ class Modes:
                 except Stuck as stuck:
                     faults.append(stuck)
             else:
+                if self.keeps_order and (whole := distributed(pending)):
+                    pending, mentions = [whole], {}
+                    continue
                 raise faults[0]
             pending[index : index + 1] = ordered.left_over
             steps += ordered.steps
@@ -244,35 +234,12 @@ class Modes:
                             predicate, INPUT * len(term.arguments) + OUTPUT, (), term.span or moment.span
                         )
 
-    def patterns(
-        self, terms: Sequence[Term], known: Collection[Variable], span: Span, is_linear: bool = True
-    ) -> tuple[list[Term], list[Term]]:
-        """Linear patterns of new variables, and the equalities for what had to be taken out of them."""
-        seen: Variables = set()
-        left_over: list[Term] = []
-        done: list[Term] = []
-        pending: list[tuple[Term, bool]] = [(term, False) for term in reversed(terms)]
-        while pending:
-            term, has_arguments_done = pending.pop()
-            if isinstance(term, Compound) and has_arguments_done:
-                count = len(term.arguments)
-                done[-count:] = [Compound(term.name, tuple(done[-count:]), term.span)]
-            elif self.vocabulary.is_call(term) or (is_linear and term in seen) or term in known:
-                done.append(Variable(term.name if isinstance(term, Variable) else "value"))
-                left_over.append(Compound("=", (done[-1], term), getattr(term, "span", None) or span))
-            elif isinstance(term, Compound) and term.arguments:
-                pending += [(term, True), *((each, False) for each in reversed(term.arguments))]
-            else:
-                seen.update([term] if isinstance(term, Variable) else ())
-                done.append(term)
-        return done, left_over
-
     def outputs(
         self, terms: Sequence[Term], moment: Moment, is_last_resort: bool
     ) -> tuple[list[Term], list[Term]]:
         if not is_last_resort:
             self.read([each for each in subterms(*terms) if self.vocabulary.is_call(each)], moment)
-        return self.patterns(terms, moment.known, moment.span)
+        return linear_patterns(self.vocabulary, terms, moment.known, moment.span)
 
     # Goals
 
@@ -301,6 +268,9 @@ class Modes:
             case goals.UNBOUND | goals.BOUND, (term,):
                 is_unbound = isinstance(term, Variable) and term not in known
                 return Ordered([] if is_unbound == (goal.name == goals.UNBOUND) else [Fail((), (), span)])
+            case goals.ABANDON, (filler,):
+                wanted = sorted(moment.live - known, key=lambda each: each.name)
+                return Ordered([Match([filler], [each], span) for each in wanted])
             case goals.COLLECT, (template, body, variable):
                 each = self.part("each", [[body]], variables(template, body), [template], moment)
                 return Ordered([Collect(each.inputs, [variable], span, each.procedure)])
@@ -324,15 +294,7 @@ class Modes:
     ) -> Ordered:
         if self.keeps_order:
             predicate, arguments = self.specialiser.call(predicate, arguments, moment.known, moment.span)
-        occurrences = list(subterms(*arguments))
-
-        def letter(argument: Term) -> str:
-            if moment.known.issuperset(variables(argument)):
-                return INPUT
-            is_dead = isinstance(argument, Variable) and argument not in moment.live
-            return IGNORED if is_dead and occurrences.count(argument) == 1 else OUTPUT
-
-        mode = "".join(map(letter, arguments))
+        mode = mode_of(arguments, moment)
         inputs, outputs = (
             [term for term, each in zip(arguments, mode, strict=True) if each == wanted]
             for wanted in (INPUT, OUTPUT)
