@@ -58,7 +58,7 @@ def outcome(loaded, query, engine):
 
 
 def is_refusal(fault: CheckError):
-    return all(each.code in ("mode", "unsupported") for each in fault.diagnostics)
+    return all(each.code in ("mode", "unsupported", "undeclared") for each in fault.diagnostics)
 
 
 class RandomProgram:

@@ -113,12 +113,14 @@ def test_refusals(query):
 def test_a_refusal_names_the_goal_that_was_written():
     with pytest.raises(CheckError, match=r"<goal>:1:7: .*`bagof/3` cannot"):
         outcome(loads_clauses("n(1)."), "true, bagof(X, n(X), L)", "interpreter")
+    with pytest.raises(CheckError, match="unknown predicate `n/2`"):
+        outcome(loads_clauses("n(1)."), "n(X, Y)", "interpreter")
 
 
 @pytest.mark.parametrize("engine", ENGINES)
 def test_own_predicates_hide_the_library_only_from_the_program(engine):
     loaded = loads_clauses("member(mine, _). once(own). succ(a, 'été'). p(_rest, _nil, _rest-_nil-rest).")
-    query = "member(M, []), once(O), memberchk(b, [a, b]), maplist(succ, [a], L), p(1, 2, P)"
+    query = "member(M, []), once(O), memberchk(b, [a, b]), maplist(succ, [a], L), p(1, 2, P), callable([])"
     assert agree(loaded, query, engine)
 
 

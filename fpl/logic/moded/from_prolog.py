@@ -30,6 +30,8 @@ from fpl.core.source import Span
 from fpl.logic.first_order.equality import shape
 from fpl.logic.moded.closures import CalledArguments, Home
 from fpl.logic.moded.prolog_terms import NUMBER, OPERATIONS, Universe
+from fpl.logic.solver.procedures import Database
+from fpl.logic.solver.refusals import missing_diagnostic
 
 _DEEPEST_GOAL = 60
 # A predicate that passes itself a longer closure would be copied without end.
@@ -41,7 +43,7 @@ _TYPE_TESTS = ("integer", "number", "float", "compound", "atomic", "atom")
 
 
 class Translation:
-    """`programs` are searched in order for a predicate. The library's clauses do not see the user's."""
+    """`programs` are searched in order for a predicate. The last is the solver's library."""
 
     def __init__(
         self, program: ClauseProgram, libraries: Sequence[ClauseProgram], reserved: Iterable[str]
@@ -232,8 +234,8 @@ class Translation:
                 return self.applied(closure, more, span, depth)
             case ("throw", (_,)):
                 return [test("thrown", 0), Compound("fail")]
-            case ("$known", (known,)) if self._home:
-                return [Compound(goals.EVALUATE, (self.term(known, span), Variable("_")))]
+            case ("$known", (needed,)) if self._home:
+                return [Compound(goals.EVALUATE, (self.term(needed, span), Variable("_")))]
             case ("once" | "ignore", (body,)):
                 first = Compound("->", (inner(body), Compound("true")), span)
                 return [Compound(";", (first, Compound("true" if name == "ignore" else "fail")))]
@@ -266,16 +268,25 @@ class Translation:
             case ("var" | "nonvar", [term]):
                 return [Compound(goals.UNBOUND if name == "var" else goals.BOUND, (term,))]
             case (_, [term]) if name in _TYPE_TESTS:
-                number, compound = self.apply("is_number", term), self.apply("is_compound", term)
-                tests = {
-                    "float": [Compound("fail")],
-                    "compound": [Compound(goals.TEST, (compound,))],
-                    "atomic": [test("not", compound)],
-                    "atom": [test("not", compound), test("not", number), test("!=", term, self.nil(span))],
-                }
-                return [Compound(goals.BOUND, (term,)), *tests.get(name, [Compound(goals.TEST, (number,))])]
+                return [Compound(goals.BOUND, (term,)), *self.type_test(name, term, span)]
         missing, span = (self._home and self._origin) or (goal.indicator, span)
+        known = Database(self.programs[0], self.programs[-1], {}).known()
+        if missing not in known:
+            raise CheckError([missing_diagnostic(missing, span, known)])
         raise _unsupported(span, f"`{missing}`")
+
+    def type_test(self, name: str, term: Term, span: Span) -> list[Compound]:
+        if name == "float":
+            return [Compound("fail")]
+        tests = [self.apply("is_number" if name in ("integer", "number") else "is_compound", term)]
+        if name in ("atomic", "atom"):
+            tests = [self.apply("not", *tests)]
+        if name == "atom":
+            tests += [
+                self.apply("not", self.apply("is_number", term)),
+                self.apply("!=", term, self.nil(span)),
+            ]
+        return [Compound(goals.TEST, (each,)) for each in tests]
 
     def nil(self, span: Span) -> Term:
         return self.term(list_term([]), span)

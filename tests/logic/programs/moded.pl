@@ -12,7 +12,7 @@ late(X, Y) :- n(X), ( X < 2, Y = a ; n(Y), !, n(Z), Z > 1 ), X \== Y.
 %? nested(X, Y) ; late(X, Y)
 pair(a, b) :- !.
 pair(c, c).
-%? pair(X, X)
+%? pair(X, X), ground(f(X))
 evens([], []).
 evens([X|Xs], Ys) :- ( X mod 2 =:= 0 -> Ys = [X|Rest] ; Ys = Rest ), evens(Xs, Rest).
 %? evens([1, 2, 3, 4], L), subtract([a, b, c], [b], S), delete([1, 2, 1], 1, D), union([a], [b, a], U)
