@@ -110,6 +110,13 @@ def test_refusals(query):
     assert not agree(loads_clauses("grow(G) :- G, grow((G, G)). same(X, X)."), query)
 
 
+def test_type_tests():
+    tests = ["atom", "atomic", "number", "integer", "float", "compound", "callable", "is_list", "ground"]
+    passed = " ; ".join(f"{each}(X), _T = {each}" for each in tests)
+    query = f"member(X, [[], a, {{}}, -1, [a], [a|b], f(1)]), findall(_T, ({passed}), Passed)"
+    assert agree(loads_clauses(""), query)
+
+
 def test_a_refusal_names_the_goal_that_was_written():
     with pytest.raises(CheckError, match=r"<goal>:1:7: .*`bagof/3` cannot"):
         outcome(loads_clauses("n(1)."), "true, bagof(X, n(X), L)", "interpreter")
@@ -120,7 +127,7 @@ def test_a_refusal_names_the_goal_that_was_written():
 @pytest.mark.parametrize("engine", ENGINES)
 def test_own_predicates_hide_the_library_only_from_the_program(engine):
     loaded = loads_clauses("member(mine, _). once(own). succ(a, 'été'). p(_rest, _nil, _rest-_nil-rest).")
-    query = "member(M, []), once(O), memberchk(b, [a, b]), maplist(succ, [a], L), p(1, 2, P), callable([])"
+    query = "member(M, []), once(O), memberchk(b, [a, b]), maplist(succ, [a], L), p(1, 2, P)"
     assert agree(loaded, query, engine)
 
 

@@ -268,24 +268,21 @@ class Translation:
             case ("var" | "nonvar", [term]):
                 return [Compound(goals.UNBOUND if name == "var" else goals.BOUND, (term,))]
             case (_, [term]) if name in _TYPE_TESTS:
-                return [Compound(goals.BOUND, (term,)), *self.type_test(name, term, span)]
+                return [Compound(goals.BOUND, (term,)), *self.type_test(name, term)]
         missing, span = (self._home and self._origin) or (goal.indicator, span)
         known = Database(self.programs[0], self.programs[-1], {}).known()
         if missing not in known:
             raise CheckError([missing_diagnostic(missing, span, known)])
         raise _unsupported(span, f"`{missing}`")
 
-    def type_test(self, name: str, term: Term, span: Span) -> list[Compound]:
+    def type_test(self, name: str, term: Term) -> list[Compound]:
         if name == "float":
             return [Compound("fail")]
         tests = [self.apply("is_number" if name in ("integer", "number") else "is_compound", term)]
         if name in ("atomic", "atom"):
             tests = [self.apply("not", *tests)]
         if name == "atom":
-            tests += [
-                self.apply("not", self.apply("is_number", term)),
-                self.apply("!=", term, self.nil(span)),
-            ]
+            tests.append(self.apply("not", self.apply("is_number", term)))
         return [Compound(goals.TEST, (each,)) for each in tests]
 
     def nil(self, span: Span) -> Term:
