@@ -1,6 +1,7 @@
 /* The primitives on evaluated operands, each named `try_` and its `Primitive.word`.
  * They are false where there is no result, or where it or an operand does not fit a word. The one named
- * `big_` then gives the result or fails at `site`. It may collect, and takes any time, so it is never speculated. */
+ * `big_` then gives the result or fails at `site`. It may collect, and takes any time, so it is
+ * never speculated. */
 #ifndef FPL_ARITHMETIC_H
 #define FPL_ARITHMETIC_H
 
@@ -45,7 +46,9 @@ INLINE bool is_known_power_of_two(Word divisor) {
 
 /* Unsigned division needs no correction, and many processors divide 32 bits several times faster than 64. */
 INLINE bool are_natural(Word left, Word right) { return likely((Integer)(left | right) >= 0); }
-INLINE bool are_narrow(Word left, Word right) { return !__builtin_constant_p(right) && !((left | right) >> 32); }
+INLINE bool are_narrow(Word left, Word right) {
+    return !__builtin_constant_p(right) && !((left | right) >> 32);
+}
 
 INLINE bool try_divide(Word *result, Word left, Word right) {
     Integer dividend = (Integer)left, divisor = (Integer)right;
@@ -99,7 +102,8 @@ RARE Word big_negate(Word operand, Word site);
 RARE __attribute__((pure)) int order_of_integers(Word left, Word right);
 
 #define INTEGERS(left, relation, right) \
-    (are_small(left, right) ? (Integer)(left) relation (Integer)(right) : order_of_integers(left, right) relation 0)
+    (are_small(left, right) ? (Integer)(left) relation (Integer)(right) \
+                            : order_of_integers(left, right) relation 0)
 
 INLINE Word compare_integers(Word left, Word right, Word less, Word equal, Word greater) {
     return INTEGERS(left, <, right) ? less : INTEGERS(left, ==, right) ? equal : greater;

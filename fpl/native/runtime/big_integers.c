@@ -1,8 +1,9 @@
 /* The INTs that a word cannot hold, computed by GMP.
  *
  * Such a number is a cell with BIG_TAG. No number has both forms, so a big one never equals a small one. The
- * cells have a region of their own, where the collector does not look, and GMP's limbs come from `malloc`. When
- * enough have been made, a major collection leaves only live words, and a cell that none of those names is freed.
+ * cells have a region of their own, where the collector does not look, and GMP's limbs come from `malloc`.
+ * When enough have been made, a major collection leaves only live words, and a cell that none of those
+ * names is freed.
  *
  * GMP is loaded when it is first needed, so that building needs no header or library and other runs pay
  * nothing. Without it big literals can still be compared, and the run gives up where it needs more.
@@ -43,7 +44,7 @@ static size_t bytes_of(const Big *big) { return BYTES_PER_BIG + (size_t)big->num
 /* ---- Finding GMP ---- */
 
 static void *allocate_limbs(size_t bytes) { return resized(NULL, bytes); }
-static void *resize_limbs(void *block, MAYBE_UNUSED size_t had, size_t bytes) { return resized(block, bytes); }
+static void *resize_limbs(void *block, MAYBE_UNUSED size_t had, size_t size) { return resized(block, size); }
 
 static void load_gmp(void) {
 #ifndef FPL_NO_GMP
@@ -162,7 +163,8 @@ ENDS_THE_RUN static void overflow(Word left, const char *sign, Word right) {
     char reason[200];
     if (!are_integers(left, right)) too_large();
     snprintf(reason, sizeof reason,
-             "integer overflow: %" PRId64 " %s %" PRId64 " does not fit the 63 bits of a native INT without GMP",
+             "integer overflow: %" PRId64 " %s %" PRId64
+             " does not fit the 63 bits of a native INT without GMP",
              integer_of(left), sign, integer_of(right));
     give_up(reason);
 }

@@ -75,8 +75,9 @@ static Word counted(Word value) {
 static void describe_long_numeral(Word numeral) {
     const Constructor *step = tagged_constructor(numeral), *zero = step + 1;
     Word count = payload_of(numeral);
+    int length = (int)step->name_length - 1;
     if (strcmp(zero->name, "0") == 0) fprintf(host.report, "%" PRIu64, count);
-    else fprintf(host.report, "%.*s^%" PRIu64 "(%s)", (int)step->name_length - 1, step->name, count, zero->name);
+    else fprintf(host.report, "%.*s^%" PRIu64 "(%s)", length, step->name, count, zero->name);
 }
 
 static void describe(Word word, int *budget) {
