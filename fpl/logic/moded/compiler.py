@@ -21,6 +21,7 @@ from fpl.logic.moded.mode_errors import Stuck
 from fpl.logic.moded.modes import Modes
 from fpl.logic.moded.procedures import IGNORED, INPUT, OUTPUT, Procedure, procedures_of
 from fpl.logic.moded.rules import equations
+from fpl.logic.moded.sequencing import sequenced
 
 _SIGNS = {INPUT: "+", OUTPUT: "-", IGNORED: "_"}
 
@@ -86,6 +87,10 @@ class ModedCompiler:
                 message = f"a clause of `{procedure.name}` has too many goals with several answers"
                 raise CheckError([error("limit", procedure.span, message, hint="split it in two")]) from None
             origins = {function: _origin(procedure, form), **generator.origins}
+            if self.modes.keeps_order:
+                generator.rules = {
+                    each: sequenced(rules, self.vocabulary) for each, rules in generator.rules.items()
+                }
             written = {
                 each: equations(each, rules, self.vocabulary, self.entry)
                 for each, rules in generator.rules.items()
