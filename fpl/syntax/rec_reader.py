@@ -177,6 +177,16 @@ class _Reader:
             )
             return each._replace(inputs=sorts[:-1], outputs=sorts[-1:])
 
+        # In FPL a sort exists by having constructors, so one that is used and has none gets one.
+        used = {
+            sort.name
+            for each in self.constructors + module.declarations
+            for sort in each.inputs + each.outputs
+        }
+        empty = used - {each.outputs[0].name for each in self.constructors}
+        for name, span in self.sorts.items():
+            if name in empty and name not in module.broken:
+                self.constructors.append(Declaration(f"REC_no_{name}", (), (SortTerm(name, (), span),), span))
         by_sort: dict[str, list[Declaration]] = {}
         for constructor in map(renamed, self.constructors):
             by_sort.setdefault(constructor.outputs[0].name, []).append(constructor)

@@ -140,3 +140,8 @@ def test_a_faulty_eval_term(term, code):
         each for each in diagnose(f"{LIBRARY}EVAL s (z)\n{term}", "x.rec") if each.severity == "error"
     ]
     assert (found.code, found.span.line) == (code, LIBRARY.count("\n") + 1)
+
+
+def test_a_sort_without_constructors():
+    text = "SORTS A B\nCONS a : -> A\nOPNS f : B -> A\nVARS X : B\nRULES f(X) -> a\nEVAL a"
+    assert evaluate(pipeline.loads(text, "empty.rec"), None) == "a"
