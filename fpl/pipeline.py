@@ -27,7 +27,7 @@ from fpl.interpreter.machine import Machine
 from fpl.syntax.files import read_source, text_source
 
 if TYPE_CHECKING:
-    from fpl.lowering import Lowering
+    from fpl.drivers.lowering import Lowering
 
 LIBRARY = Path(__file__).with_name("lib")
 _DEEPEST_IMPORT = 100
@@ -149,7 +149,7 @@ def check(path: str | os.PathLike[str]) -> list[Diagnostic]:
 
 def check_source(source: Source, path: Path) -> list[Diagnostic]:
     if path.suffix.lower() == ".pl":
-        from fpl.clause_files import check_clauses
+        from fpl.drivers.clause_files import check_clauses
 
         return check_clauses(source)
     diagnostics: list[Diagnostic] = []
@@ -249,7 +249,7 @@ class _Loader:
         return module, scope, own_definitions
 
     def lowering(self) -> Lowering:
-        from fpl.lowering import Lowering
+        from fpl.drivers.lowering import Lowering
 
         self._lowering = self._lowering or Lowering(self.program)
         return self._lowering

@@ -10,7 +10,7 @@ import pytest
 
 from fpl import pipeline
 from fpl.core.limits import Limits
-from fpl.evaluation import Evaluation
+from fpl.drivers.evaluation import Evaluation
 from fpl.syntax.files import text_source
 
 needs_compiler = pytest.mark.skipif(

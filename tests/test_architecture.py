@@ -8,16 +8,13 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-# A part may import itself and what stands in later layers.
+# A part may import what stands in later layers. The drivers are one part with the pipeline.
 LAYERS = [
     {"__main__", "__init__"},
     {"cli"},
     {"tools"},
     {"render", "api"},
-    {"predicate_queries", "prolog_queries"},
-    {"querying", "moded_queries"},
-    {"pipeline", "evaluation"},
-    {"clause_files", "lowering"},
+    {"pipeline", "drivers"},
     {"syntax", "checks", "logic", "native", "interpreter"},
     {"core"},
 ]
@@ -45,7 +42,7 @@ def imports(path):
 def test_imports_point_one_way(path):
     part = part_of(path)
     for names in imports(path):
-        if names[0] == "fpl" and names[1] != part:
+        if names[0] == "fpl" and names[1] != part and {names[1], part} != {"pipeline", "drivers"}:
             assert DEPTHS[names[1]] > DEPTHS[part], ".".join(names)
         assert names[0] != "rich" or part == "render"
 

@@ -57,8 +57,8 @@ def run(options: Namespace) -> Status:
 
 
 def _definite_text(path: str) -> str:
+    from fpl.drivers.querying import load_clauses
     from fpl.logic.first_order import compile_first_order
-    from fpl.querying import load_clauses
     from fpl.syntax.prolog_printer import program_text
 
     loaded = load_clauses(path)
@@ -67,8 +67,8 @@ def _definite_text(path: str) -> str:
 
 
 def _from_prolog(path: str, modes: Sequence[str]) -> tuple[pipeline.Loaded, list[Function]]:
-    from fpl.moded_queries import PrologEquations
-    from fpl.querying import load_clauses
+    from fpl.drivers.moded_queries import PrologEquations
+    from fpl.drivers.querying import load_clauses
 
     clauses = load_clauses(path)
     entries = [_entry(each, list(clauses.program.predicates)) for each in modes]

@@ -17,7 +17,7 @@ from fpl.cli.conventions import (
 from fpl.core.errors import FplError
 from fpl.core.limits import Limits
 from fpl.core.program import Goal
-from fpl.evaluation import Evaluation, Statistics
+from fpl.drivers.evaluation import Evaluation, Statistics
 from fpl.render.progress import Progress
 
 _MOST_SYMBOLS = 10

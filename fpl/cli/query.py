@@ -96,8 +96,8 @@ def run(options: Namespace) -> int:
 def _ask_prolog(
     options: Namespace, limits: Limits, trace: Callable[[Step], None] | None, lines: _Lines
 ) -> None:
-    from fpl.prolog_queries import AutoQuery, by_equations
-    from fpl.querying import load_clauses
+    from fpl.drivers.prolog_queries import AutoQuery, by_equations
+    from fpl.drivers.querying import load_clauses
 
     loaded = load_clauses(options.file)
     report([each for each in loaded.diagnostics if each.code != "singleton"])
@@ -121,7 +121,7 @@ def _ask_prolog(
 def _ask_predicates(
     options: Namespace, limits: Limits, trace: Callable[[Step], None] | None, lines: _Lines
 ) -> None:
-    from fpl.predicate_queries import PredicateQuery
+    from fpl.drivers.predicate_queries import PredicateQuery
 
     query = PredicateQuery(pipeline.load(options.file), options.goal)
     try:

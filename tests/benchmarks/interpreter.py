@@ -15,7 +15,7 @@ from unittest import mock
 
 from fpl import pipeline
 from fpl.core.limits import Limits
-from fpl.evaluation import Evaluation
+from fpl.drivers.evaluation import Evaluation
 from fpl.interpreter import machine
 
 HERE = Path(__file__).parent

@@ -3,7 +3,7 @@ from support import ENGINES, evaluate, load
 
 from fpl.core.errors import EvalError, LimitError
 from fpl.core.limits import Limits
-from fpl.evaluation import Evaluation
+from fpl.drivers.evaluation import Evaluation
 
 PROGRAM = """
     import lists

@@ -10,7 +10,7 @@ from support import load
 from fpl import pipeline
 from fpl.core.errors import EvalError, FplError
 from fpl.core.limits import Limits
-from fpl.evaluation import Evaluation
+from fpl.drivers.evaluation import Evaluation
 from fpl.interpreter.tracer import Tracer
 from fpl.render import trace_text
 from fpl.render.failures import show_failure

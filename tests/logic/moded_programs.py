@@ -4,7 +4,7 @@ import random
 
 from fpl.core.errors import CheckError, EvalError, FplError, LimitError
 from fpl.core.limits import Limits
-from fpl.prolog_queries import by_equations
+from fpl.drivers.prolog_queries import by_equations
 
 ATOMS = [
     "a",

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import pytest
 
-from fpl.clause_files import read_library
 from fpl.core.clauses import ClauseProgram, Indicator, subterms
 from fpl.core.errors import CheckError, EvalError
 from fpl.core.limits import Limits
+from fpl.drivers.clause_files import read_library
+from fpl.drivers.querying import loads_clauses
 from fpl.logic.first_order import compile_first_order, has_quantifiers
-from fpl.querying import loads_clauses
 from fpl.syntax.prolog_printer import program_text
 
 EXAMPLES = Path(__file__).parents[2] / "examples"

@@ -10,7 +10,7 @@ from support import ENGINES, command, diagnose, evaluate, load, needs_compiler
 
 from fpl.core.errors import CheckError, EvalError
 from fpl.core.limits import Limits
-from fpl.predicate_queries import PredicateQuery
+from fpl.drivers.predicate_queries import PredicateQuery
 
 LISTS = "import lists\n"
 on_both_engines = pytest.mark.parametrize("engine", ENGINES)

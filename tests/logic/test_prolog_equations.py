@@ -11,9 +11,9 @@ from support import ENGINES, FPL, command, needs_compiler
 from fpl import pipeline
 from fpl.core.clauses import Indicator
 from fpl.core.errors import CheckError
+from fpl.drivers.moded_queries import PrologEquations
+from fpl.drivers.querying import load_clauses, loads_clauses
 from fpl.logic.moded.prolog_terms import OPERATIONS
-from fpl.moded_queries import PrologEquations
-from fpl.querying import load_clauses, loads_clauses
 
 PROGRAMS = Path(__file__).with_name("programs")
 COVERED = ["moded", "derivative", "tak", "naive_reverse", "queens", "peano", "family"]

@@ -8,9 +8,9 @@ from support import command, diagnose
 from fpl.core.clauses import Indicator, Variable
 from fpl.core.errors import CheckError, LimitError
 from fpl.core.limits import Limits
+from fpl.drivers.querying import loads_clauses
 from fpl.logic.solver.faults import NotReady
 from fpl.logic.solver.solver import UncaughtError
-from fpl.querying import loads_clauses
 
 
 def answers(program, query, fair=False, **limits):

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from fpl.core.limits import Limits
-from fpl.querying import load_clauses
+from fpl.drivers.querying import load_clauses
 
 PROGRAMS = sorted(Path(__file__).with_name("programs").glob("*.pl"))
 pytestmark = pytest.mark.skipif(not shutil.which("swipl"), reason="no SWI-Prolog")

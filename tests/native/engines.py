@@ -16,7 +16,7 @@ import pytest
 
 from fpl.core.errors import EvalError
 from fpl.core.limits import Limits
-from fpl.evaluation import Evaluation
+from fpl.drivers.evaluation import Evaluation
 from fpl.native.build import Build
 from fpl.native.run import run
 from fpl.native.toolchain import find_compiler

@@ -7,7 +7,7 @@ from support import evaluate, load, needs_compiler
 
 from fpl.core.errors import LimitError
 from fpl.core.limits import Limits
-from fpl.predicate_queries import PredicateQuery
+from fpl.drivers.predicate_queries import PredicateQuery
 from properties.goal_generator import RandomProgram
 from properties.goal_reference import Search, TooLong, value_text
 

@@ -12,9 +12,9 @@ from fpl.core.clauses import Compound, Term, variables
 from fpl.core.errors import CheckError, EngineError, EvalError, LimitError
 from fpl.core.limits import Limits
 from fpl.core.source import Source, Span
-from fpl.evaluation import Engine
+from fpl.drivers.evaluation import Engine
+from fpl.drivers.querying import LoadedClauses
 from fpl.logic.solver.solver import Answer, Search, UncaughtError
-from fpl.querying import LoadedClauses
 
 # A query that the solver finishes in this many seconds is never compiled. A large program waits longer,
 # since compiling it takes longer.
@@ -35,8 +35,8 @@ def by_equations(
     engine: Engine = "auto",
 ) -> None:
     """Raises `CheckError` if the query is not well moded, or needs a built-in that equations lack."""
+    from fpl.drivers.moded_queries import PrologEquations
     from fpl.logic.moded.dataflow import free_variables
-    from fpl.moded_queries import PrologEquations
 
     is_quantifier = not {("all", 2), ("exist", 2)} & loaded.program.predicates.keys()
     shown = [each for each in (free_variables if is_quantifier else variables)(goal) if each.name[0] != "_"]

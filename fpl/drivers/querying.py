@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
 
-from fpl.clause_files import read_clauses, read_library
 from fpl.core.clauses import ClauseProgram, Indicator, Term, Variable, variables
 from fpl.core.diagnostics import Diagnostic, has_errors
 from fpl.core.errors import CheckError
 from fpl.core.limits import Limits
 from fpl.core.source import Source
+from fpl.drivers.clause_files import read_clauses, read_library
 from fpl.logic.first_order import compile_first_order, has_quantifiers
 from fpl.logic.solver.builtins import Extra
 from fpl.logic.solver.solver import Answer, Search, Solver

@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from fpl import pipeline
-from fpl.clause_files import read_library
 from fpl.core import terms
 from fpl.core.clauses import (
     ClauseProgram,
@@ -23,10 +22,11 @@ from fpl.core.program import Goal
 from fpl.core.sorts import Constructor, Function, Predicate
 from fpl.core.source import Span
 from fpl.core.vocabulary import Answers
-from fpl.evaluation import Engine, Evaluation
+from fpl.drivers.clause_files import read_library
+from fpl.drivers.evaluation import Engine, Evaluation
+from fpl.drivers.lowering import Lowering
 from fpl.logic.moded.from_prolog import Translation
 from fpl.logic.moded.prolog_terms import NUMBER
-from fpl.lowering import Lowering
 from fpl.syntax.operators import KEYWORDS
 
 _PIECE = re.compile(r""""(?:[^"\\]|\\.)*+"|(?<![\w'])'(?:[^'\\]|\\.)*+'|[][(),]|(?P<open>"|(?<![\w'])')""")

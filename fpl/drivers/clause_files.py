@@ -14,7 +14,7 @@ from fpl.syntax.prolog_reader import read_prolog
 
 
 def read_library(name: str = "lists.pl") -> ClauseProgram:
-    return read_prolog(read_source(Path(__file__).with_name("lib") / name))[0]
+    return read_prolog(read_source(Path(__file__).parent.with_name("lib") / name))[0]
 
 
 def read_clauses(source: Source) -> tuple[ClauseProgram, list[Diagnostic]]:

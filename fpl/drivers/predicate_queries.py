@@ -13,13 +13,13 @@ from fpl.core.literals import decimal, quoted
 from fpl.core.notation import applied, separated, tree_text
 from fpl.core.sorts import AnySort, Constructor, Predicate, Sort
 from fpl.core.vocabulary import Answers, Meaning
+from fpl.drivers.moded_queries import AnswerList, answer_list
+from fpl.drivers.querying import LoadedClauses
 from fpl.interpreter.machine import Machine
 from fpl.logic.moded.for_solver import APPLY, Site, SolverClauses
 from fpl.logic.moded.mode_errors import Stuck
 from fpl.logic.solver.solver import Answer, Search
 from fpl.logic.solver.tracing import Step
-from fpl.moded_queries import AnswerList, answer_list
-from fpl.querying import LoadedClauses
 from fpl.syntax.files import text_source
 from fpl.syntax.reader import read_query
 
