@@ -12,9 +12,10 @@ from typing import NamedTuple
 
 from fpl.core.clauses import Indicator, Term, Variable, substituted, variables
 from fpl.core.source import Span
-from fpl.logic.first_order.equality import clash, disequation, shape, together
+from fpl.logic.first_order.equality import disequation, together
 from fpl.logic.first_order.formulas import FAIL, TRUE, call, conditional, conjunction
 from fpl.logic.first_order.output import Output
+from fpl.logic.unification import clash, shape
 
 _MOST_OPEN_PATTERNS = 16
 _MOST_DISEQUATIONS = 3

@@ -26,6 +26,7 @@ from fpl.core.clauses import (
 from fpl.core.diagnostics import error
 from fpl.core.errors import CheckError
 from fpl.core.source import Span
+from fpl.logic.unification import renamed
 
 # No atom that was read from a text has a lone surrogate.
 ALL = Indicator("\ud800all", 3)
@@ -122,10 +123,6 @@ def free_variables(*formulas: Term) -> list[Variable]:
     binders = (parts(each, *ALL) or parts(each, *EXIST) for each in subterms(*formulas))
     bound = set(variables(*(binder[0] for binder in binders if binder)))
     return [each for each in variables(*formulas) if each not in bound]
-
-
-def renamed(term: Term, kept: Container[Variable] = ()) -> Term:
-    return substituted(term, {v: Variable(v.name, v.span) for v in variables(term) if v not in kept})
 
 
 def clause_of(head: Compound, body: Term) -> Clause:

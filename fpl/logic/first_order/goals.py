@@ -31,7 +31,7 @@ from fpl.core.clauses import (
 from fpl.core.source import Span
 from fpl.logic.first_order import formulas
 from fpl.logic.first_order.closures import Factor, Mode, define_closure
-from fpl.logic.first_order.equality import disequation, instance_test, solve, together
+from fpl.logic.first_order.equality import disequation, instance_test, together
 from fpl.logic.first_order.formulas import (
     ALL,
     EXIST,
@@ -48,6 +48,7 @@ from fpl.logic.first_order.formulas import (
 from fpl.logic.first_order.output import Output, place
 from fpl.logic.first_order.purity import ARITHMETIC_TESTS, FUNCTIONS, TESTS, TYPE_TESTS, Definitions, Purity
 from fpl.logic.first_order.scheduling import Implication, instantiation_check, mode_error, needed, scheduled
+from fpl.logic.unification import solve
 
 
 @dataclass(slots=True)

@@ -18,7 +18,8 @@ from fpl.core.clauses import (
 )
 from fpl.core.clauses import variables as variables_of
 from fpl.core.source import Span
-from fpl.logic.first_order.formulas import CONTROL, call, conjunction, parts, renamed
+from fpl.logic.first_order.formulas import CONTROL, call, conjunction, parts
+from fpl.logic.unification import renamed
 
 _LONGEST_BODY = 64
 

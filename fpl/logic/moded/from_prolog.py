@@ -27,11 +27,11 @@ from fpl.core.clauses import (
 from fpl.core.diagnostics import error
 from fpl.core.errors import CheckError
 from fpl.core.source import Span
-from fpl.logic.first_order.equality import shape
 from fpl.logic.moded.closures import CalledArguments, Home
 from fpl.logic.moded.prolog_terms import NUMBER, OPERATIONS, Universe
 from fpl.logic.solver.procedures import Database
 from fpl.logic.solver.refusals import missing_diagnostic
+from fpl.logic.unification import shape
 
 _DEEPEST_GOAL = 60
 # A predicate that passes itself a longer closure would be copied without end.

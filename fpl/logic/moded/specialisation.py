@@ -24,8 +24,8 @@ from fpl.core.clauses import (
 from fpl.core.sorts import Predicate
 from fpl.core.source import Span
 from fpl.core.vocabulary import ABANDON, CUT_IF, Vocabulary
-from fpl.logic.first_order.equality import shape, solve
 from fpl.logic.moded.mode_errors import Stuck
+from fpl.logic.unification import shape, solve
 
 # A difference list that is passed on unfinished would make ever larger calls.
 _LARGEST_CALL = 40
