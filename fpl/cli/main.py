@@ -19,9 +19,10 @@ COMMANDS = {
     "check": "check sorts and conditions 1 to 5",
     "eval": "evaluate a goal and print its value",
     "query": "search for the answers of a goal in a Prolog program",
-    "model": "print the least fixed point over terms up to a depth",
+    "model": "print the least fixed point up to a depth, or the perfect model of clauses",
     "trace": "show an evaluation step by step",
     "compile": "print a program as FPL, as core, or as C",
+    "transform": "apply unfold/fold steps to a Prolog program",
     "build": "write a stand-alone executable for a goal",
 }
 

@@ -1,6 +1,10 @@
-"""Print the least fixed point over terms up to a depth, an atom a line. `_` is the undefined element."""
+"""Print the least fixed point over terms up to a depth, an atom a line. `_` is the undefined element.
+
+For a stratified function-free Prolog program, print the perfect model.
+"""
 
 from argparse import ArgumentParser, Namespace
+from itertools import islice
 
 from fpl import pipeline
 from fpl.cli.conventions import Status, add_limit_options, limits_from, positive, report, say, write_text
@@ -22,6 +26,8 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Status:
+    if options.file.lower().endswith(".pl"):
+        return _print_perfect_model(options)
     with limits_from(options) as limits:
         loaded = pipeline.load(options.file)
         report([each for each in loaded.diagnostics if each.code in ("typo", "meta")])
@@ -31,6 +37,24 @@ def run(options: Namespace) -> Status:
             is_empty = False
     if is_empty:
         say(f"note: no call has a value at depth {options.depth}")
+    return Status.DONE
+
+
+def _print_perfect_model(options: Namespace) -> Status:
+    from fpl.core.clauses import Clause, Compound
+    from fpl.drivers.querying import load_clauses
+    from fpl.drivers.transforming import perfect_model
+    from fpl.syntax.prolog_printer import clause_text
+
+    with limits_from(options) as limits:
+        loaded = load_clauses(options.file)
+        found = perfect_model(loaded, limits)
+        report([each for each in loaded.diagnostics if each.code != "singleton"] + found.warnings)
+        lines = (
+            clause_text(Clause(atom, Compound("true")), loaded.operators) + "\n" for atom in found.atoms()
+        )
+        while batch := "".join(islice(lines, 1000)):
+            write_text(batch)
     return Status.DONE
 
 

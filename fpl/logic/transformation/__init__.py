@@ -1,0 +1,1 @@
+"""Unfold/fold transformation of stratified programs (Seki, 1988)."""
