@@ -24,7 +24,7 @@ from fpl.core.source import Source
 from fpl.interpreter.closures import case_of
 from fpl.interpreter.linker import Linker
 from fpl.interpreter.machine import Machine
-from fpl.syntax.files import read_source, text_source
+from fpl.syntax.files import LAMBDA_PROLOG, read_source, text_source
 
 if TYPE_CHECKING:
     from fpl.drivers.lowering import Lowering
@@ -131,6 +131,8 @@ def load(path: str | os.PathLike[str]) -> Loaded:
     """A program that can be run. Raises `CheckError`, or `FplError` for a Prolog file."""
     if Path(path).suffix.lower() == ".pl":
         raise FplError(f"{path} holds Prolog clauses, not equations: use `fpl query`")
+    if Path(path).suffix.lower() in LAMBDA_PROLOG:
+        raise FplError(f"{path} holds λProlog clauses, not equations: use `fpl query`")
     return _without_errors(examine(read_source(Path(path)), Path(path)))
 
 
@@ -152,6 +154,10 @@ def check_source(source: Source, path: Path) -> list[Diagnostic]:
         from fpl.drivers.clause_files import check_clauses
 
         return check_clauses(source)
+    if path.suffix.lower() in LAMBDA_PROLOG:
+        from fpl.drivers.harrop_queries import check_harrop
+
+        return check_harrop(source, path)
     diagnostics: list[Diagnostic] = []
     try:
         loaded = examine(source, path)

@@ -11,7 +11,9 @@ from fpl.core.diagnostics import closest, error
 from fpl.core.errors import CheckError
 from fpl.core.sorts import Function, Predicate
 from fpl.core.source import Source, Span
+from fpl.syntax.files import LAMBDA_PROLOG
 
+_FORMS = ("lc0", "lc1", "lc2")
 _MODE = re.compile(r"\s*'?(.+?)'?\s*(?:\(\s*([-+](?:\s*,\s*[-+])*)\s*\))?\s*")
 
 
@@ -19,9 +21,10 @@ def add_options(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE")
     parser.add_argument(
         "--to",
-        choices=("fpl", "core", "c", "definite"),
+        choices=("fpl", "core", "c", "definite", *_FORMS),
         help="equations (the default), flat equations with their match trees, the native engine's C, "
-        "or Prolog without quantifiers (the default for a .pl file with no --mode)",
+        "Prolog without quantifiers (the default for a .pl file with no --mode), "
+        "or a compiled form of λProlog (for which lc1 is the default)",
     )
     parser.add_argument(
         "--mode",
@@ -32,6 +35,15 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Status:
+    if options.file.lower().endswith(LAMBDA_PROLOG):
+        from fpl.drivers.harrop_queries import load_harrop
+
+        if options.mode or options.to not in (None, *_FORMS):
+            options.usage_error("λProlog compiles --to lc0, lc1 or lc2, with the modes that it declares")
+        write_text(load_harrop(options.file).translation(options.to or "lc1"))
+        return Status.DONE
+    if options.to in _FORMS:
+        options.usage_error(f"--to {options.to} takes a λProlog file (.elpi or .mod)")
     is_prolog = options.file.lower().endswith(".pl")
     target = options.to or ("definite" if is_prolog and not options.mode else "fpl")
     if target == "definite":

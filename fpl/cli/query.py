@@ -8,10 +8,11 @@ from contextlib import suppress
 from fpl import pipeline
 from fpl.cli.conventions import Status, add_limit_options, limits_from, positive, report, say, write_text
 from fpl.core.diagnostics import error, warning
-from fpl.core.errors import CheckError
+from fpl.core.errors import CheckError, EvalError
 from fpl.core.limits import Limits
 from fpl.logic.solver.solver import Answer, Search, UncaughtError
 from fpl.logic.solver.tracing import Step
+from fpl.syntax.files import LAMBDA_PROLOG
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -25,6 +26,9 @@ def add_options(parser: ArgumentParser) -> None:
         choices=("auto", "solver", "equations"),
         default="auto",
         help="auto, the default, uses compiled equations where they give the solver's answers",
+    )
+    parser.add_argument(
+        "--form", choices=("lc0", "lc1", "lc2"), help="for λProlog, the translation to run (default: lc1)"
     )
     parser.add_argument("--fair", action="store_true", help="select goals in turn, not always the leftmost")
     parser.add_argument(
@@ -61,6 +65,10 @@ class _Lines:
 
 
 def run(options: Namespace) -> int:
+    if options.file.lower().endswith(LAMBDA_PROLOG):
+        return _run_lambda_prolog(options)
+    if options.form:
+        options.usage_error("--form takes a λProlog file (.elpi or .mod)")
     if options.fair or options.trace:
         if options.engine == "equations":
             options.usage_error("--fair and --trace belong to the solver: leave out --engine equations")
@@ -90,6 +98,27 @@ def run(options: Namespace) -> int:
         write_text("false\n")
     if lines.search and lines.search.may_miss_answers:
         _warn_of_missing_answers(lines.search)
+    return Status.DONE if lines.count else Status.FAILED
+
+
+def _run_lambda_prolog(options: Namespace) -> Status:
+    from fpl.drivers.harrop_queries import answer_text, load_harrop
+
+    if options.fair or options.trace or options.engine == "equations":
+        options.usage_error("--fair, --trace and --engine equations do not apply to λProlog")
+    lines = _Lines(options.limit)
+    try:
+        with limits_from(options) as limits, suppress(_Enough):
+            loaded = load_harrop(options.file)
+            report(loaded.diagnostics)
+            for answer in loaded.solve(options.goal, options.form or "lc1", limits, write_text, report):
+                lines.answer(answer_text(answer))
+    except EvalError as failure:
+        assert failure.span
+        report([error("failure", failure.span, str(failure))])
+        return Status.FAILED
+    if not lines.count:
+        write_text("false\n")
     return Status.DONE if lines.count else Status.FAILED
 
 

@@ -10,6 +10,7 @@ from fpl.core.limits import MEGABYTE
 from fpl.core.source import Source, Span
 
 LARGEST_FILE = 64 * MEGABYTE
+LAMBDA_PROLOG = (".elpi", ".mod", ".sig")
 
 # The little-endian mark of UTF-32 begins with that of UTF-16, so it comes first.
 _MARKS = (

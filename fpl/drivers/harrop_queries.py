@@ -1,0 +1,124 @@
+"""From a λProlog file and the text of a query to answers: read, check, translate, run."""
+
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from fpl.core.clauses import Compound, Term, Variable, rebuilt, subterms
+from fpl.core.diagnostics import Diagnostic, has_errors, in_source_order
+from fpl.core.errors import CheckError
+from fpl.core.lambda_terms import HarropProgram
+from fpl.core.limits import Limits
+from fpl.core.source import Source, Span
+from fpl.logic.harrop.formulas import Rule, program_rules
+from fpl.logic.harrop.machine import HarropMachine
+from fpl.logic.harrop.modes import ModeAnalysis
+from fpl.logic.harrop.survey import refusals, slips, unknown_calls
+from fpl.logic.harrop.translate import Form, Translator
+from fpl.syntax.files import read_source, text_source
+from fpl.syntax.lambda_printer import clause_text, name_apart, term_text
+from fpl.syntax.lambda_reader import read_goal, read_harrop
+
+Answer = dict[str, Term]
+
+
+@dataclass(eq=False)
+class LoadedHarrop:
+    """`diagnostics` are warnings. A program that breaks its modes is loaded, since Elpi runs it too."""
+
+    program: HarropProgram
+    rules: list[Rule]
+    diagnostics: list[Diagnostic]
+
+    def analysis(self) -> ModeAnalysis:
+        return ModeAnalysis(self.program.modes, self.rules)
+
+    def translation(self, form: Form, *, simplify: bool = True) -> str:
+        translator = Translator(form, self.program.modes, self.analysis().functional(), simplify)
+        clauses = (_copied(translator.clause(each)) for each in self.rules)
+        return "\n".join(clause_text(name_apart(each)) for each in clauses)
+
+    def solve(
+        self,
+        query: str,
+        form: Form = "lc1",
+        limits: Limits | None = None,
+        output: Callable[[str], None] = lambda _: None,
+        warn: Callable[[list[Diagnostic]], None] = lambda _: None,
+    ) -> Iterator[Answer]:
+        """Raises `CheckError`; the answers raise `EvalError` or `LimitError`. `output` takes what is printed."""
+        source = text_source("<goal>", query)
+        span = Span(source, 0, len(source.text))
+        goal, diagnostics = read_goal(source)
+        analysis = self.analysis()
+        analysis.calls.clear()
+        analysis.add_query(goal, span)
+        diagnostics += [*refusals([goal]), *unknown_calls(self.program, analysis)]
+        if has_errors(diagnostics):
+            raise CheckError(diagnostics)
+        warn(diagnostics)
+        translator = Translator(form, self.program.modes, analysis.functional())
+        clauses = [translator.clause(each) for each in self.rules]
+        names = {each.name for each in subterms(goal, *clauses) if isinstance(each, Compound)}
+        machine = HarropMachine(translator, clauses, names, limits or Limits(), term_text, output)
+        return machine.answers(goal, span)
+
+
+def answer_text(answer: Answer) -> str:
+    """`T = arr a a, N = 1`. A variable that is still free is left out."""
+    shown = [
+        (name, value)
+        for name, value in answer.items()
+        if not (isinstance(value, Variable) and value.name == name)
+    ]
+    return ", ".join(f"{name} = {term_text(value, priority=699)}" for name, value in shown) or "true"
+
+
+def load_harrop(path: str | os.PathLike[str]) -> LoadedHarrop:
+    """Raises `CheckError`."""
+    return _loaded(read_source(Path(path)), Path(path))
+
+
+def loads_harrop(text: str, name: str = "<text>") -> LoadedHarrop:
+    return _loaded(text_source(name, text), Path(name))
+
+
+def check_harrop(source: Source, path: Path) -> list[Diagnostic]:
+    try:
+        loaded = _loaded(source, path)
+    except CheckError as fault:
+        return fault.diagnostics
+    analysis = loaded.analysis()
+    errors = [*analysis.diagnostics, *slips(loaded.program, analysis)]
+    places = {each.span for each in errors}
+    return in_source_order(errors + [each for each in loaded.diagnostics if each.span not in places])
+
+
+def _loaded(source: Source, path: Path) -> LoadedHarrop:
+    program, diagnostics = read_harrop(source, path)
+    diagnostics += refusals(formula for formula, _ in program.formulas)
+    rules: list[Rule] = []
+    try:
+        rules = program_rules(program)
+    except CheckError as fault:
+        diagnostics += fault.diagnostics
+    for rule in rules:
+        try:
+            Translator("lc0", {}).clause(rule)
+        except CheckError as fault:
+            diagnostics += fault.diagnostics
+    if not has_errors(diagnostics):
+        diagnostics += unknown_calls(program, ModeAnalysis(program.modes, rules))
+    if has_errors(diagnostics):
+        raise CheckError(in_source_order(diagnostics))
+    return LoadedHarrop(program, rules, in_source_order(diagnostics))
+
+
+def _copied(term: Term) -> Term:
+    """With variables of its own, which may be renamed."""
+    copies: dict[Variable, Variable] = {}
+    return rebuilt(
+        term,
+        lambda part: copies.setdefault(part, Variable(part.name)) if isinstance(part, Variable) else part,
+    )

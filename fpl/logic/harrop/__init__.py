@@ -1,0 +1,1 @@
+"""Hereditary Harrop programs, after Cervesato. Start at `translate.py`, then `machine.py`."""

@@ -1,0 +1,170 @@
+"""Reads λProlog programs (`.elpi`, or `.mod` with the `.sig` beside it) and queries."""
+
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from fpl.core.clauses import Compound, Indicator, Term, operands
+from fpl.core.diagnostics import Diagnostic, error, in_source_order, warning
+from fpl.core.errors import CheckError
+from fpl.core.lambda_terms import Declaration, HarropProgram
+from fpl.core.source import Source, Span
+from fpl.syntax.files import read_source
+from fpl.syntax.lambda_parser import parse
+from fpl.syntax.lambda_tokens import tokens
+from fpl.syntax.prolog_tokens import Token
+
+_REFUSED = re.compile(
+    "namespace|shorten|constraint|rule|macro|external|import|local|localkind|closed|exportdef|useonly"
+    "|use_sig|infix[lr]?|prefixr?|postfixl?"
+)
+_DEEPEST_FILE = 50
+
+
+def read_harrop(source: Source, path: Path) -> tuple[HarropProgram, list[Diagnostic]]:
+    """What could be read, and all that is wrong with the file and those that it accumulates."""
+    reader = _Reader()
+    reader.read(source, path, 0)
+    return reader.program, in_source_order(reader.diagnostics)
+
+
+def read_goal(source: Source) -> tuple[Term, list[Diagnostic]]:
+    """One goal, with or without a full stop, and warnings. Raises `CheckError`."""
+    sentences = list(_sentences(source))
+    if not sentences:
+        raise CheckError([error("syntax", Span(source, 0, 0), "the query is empty")])
+    if len(sentences) > 1:
+        raise _fault(source, sentences[1][0], "the query goes on after its full stop")
+    *body, last = sentences[0]
+    return parse(source, [*body, last._replace(kind="stop")])[0], list(_run_together(source, body))
+
+
+def _sentences(source: Source) -> Iterator[list[Token]]:
+    """Each ends in a full stop, or in the end of the text."""
+    sentence: list[Token] = []
+    for token in tokens(source):
+        sentence.append(token)
+        if token.kind == "stop" or (token.kind == "end" and len(sentence) > 1):
+            yield sentence
+            sentence = []
+
+
+def _fault(source: Source, token: Token, message: str, code: str = "syntax") -> CheckError:
+    return CheckError([token.fault or error(code, Span(source, token.start, token.end), message)])
+
+
+def _run_together(source: Source, sentence: list[Token]) -> Iterator[Diagnostic]:
+    for token in sentence:
+        if token.kind == "variable" and re.search(r"[=+*<>]|-[0-9]", token.text):
+            span, message = Span(source, token.start, token.end), f"`{token.text}` is one variable"
+            yield warning("syntax", span, message, hint="put spaces around an operator")
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.program = HarropProgram()
+        self.diagnostics: list[Diagnostic] = []
+        self.seen: set[str] = set()
+
+    def read(self, source: Source, path: Path, depth: int) -> None:
+        if os.path.realpath(path) in self.seen:
+            return
+        self.seen.add(os.path.realpath(path))
+        if path.suffix == ".mod" and os.path.isfile(signature := path.with_suffix(".sig")):
+            self.read(read_source(signature), signature, depth)
+        for sentence in _sentences(source):
+            try:
+                if sentence[0].kind == "word" and sentence[0].text in ("accumulate", "accum_sig"):
+                    self.accumulate(source, sentence, path, depth)
+                else:
+                    self.sentence(source, sentence)
+            except CheckError as fault:
+                self.diagnostics += fault.diagnostics
+
+    def accumulate(self, source: Source, sentence: list[Token], path: Path, depth: int) -> None:
+        suffixes = (".sig",) if sentence[0].text == "accum_sig" else (".elpi", ".mod")
+        if depth == _DEEPEST_FILE:
+            raise _fault(source, sentence[0], f"files may nest at most {_DEEPEST_FILE} deep", "import")
+        names, rest = _names(source, sentence[1:], ("word", "string"))
+        if rest[0].kind != "stop":
+            raise _fault(source, rest[0], "expected `,` or a full stop")
+        for name in names:
+            paths = [path.parent / (name.text + each) for each in suffixes]
+            found = next(filter(os.path.isfile, paths), paths[0])
+            self.read(read_source(found, Span(source, name.start, name.end)), found, depth + 1)
+
+    def sentence(self, source: Source, sentence: list[Token]) -> None:
+        first, *rest = sentence
+        keyword = first.text if first.kind == "word" else ""
+        if first.kind == ":":
+            raise _fault(source, first, f"the attribute `:{rest[0].text}` is not supported", "unsupported")
+        if _REFUSED.fullmatch(keyword):
+            raise _fault(source, first, f"`{keyword}` is not supported", "unsupported")
+        if (keyword in ("module", "sig") and len(rest) == 2) or (keyword == "end" and len(rest) == 1):
+            return
+        if keyword in ("kind", "type"):
+            names, rest = _names(source, rest, ("word",))
+            parts = _arrows(parse(source, rest)[0])
+            for name in names if keyword == "type" else ():
+                self.declare(source, name, len(parts) - 1, parts[-1])
+        elif keyword == "typeabbrev":
+            self.program.has_abbreviations = True
+            parse(source, rest)
+        elif keyword == "pred":
+            self.predicate(source, rest)
+        elif keyword == "mode":
+            term, span = parse(source, rest)
+            for each in operands(term, ","):
+                self.mode(each, span)
+        else:
+            self.diagnostics += _run_together(source, sentence)
+            self.program.formulas.append(parse(source, sentence))
+
+    def declare(self, source: Source, name: Token, arity: int, result: Term) -> None:
+        span = Span(source, name.start, name.end)
+        self.program.types.setdefault(name.text, []).append(Declaration(arity, result, span))
+
+    def predicate(self, source: Source, sentence: list[Token]) -> None:
+        """`p i:a, o:b.`"""
+        name, *rest = sentence
+        if name.kind != "word":
+            raise _fault(source, name, "expected the name of a predicate")
+        letters = ""
+        while rest and (letters or rest[0].kind != "stop"):
+            if rest[0].text not in ("i", "o") or len(rest) < 3 or rest[1].kind != ":":
+                raise _fault(source, rest[0], "expected `i:` or `o:`, and a type")
+            end = next(index for index, each in enumerate(rest) if each.kind in (",", "stop", "end"))
+            parse(source, [*rest[2:end], rest[end]._replace(kind="stop") if rest[end].text else rest[end]])
+            letters, rest = letters + rest[0].text, rest[end + 1 :]
+        self.declare(source, name, len(letters), Compound("prop"))
+        self.set_mode(name.text, letters, Span(source, name.start, name.end))
+
+    def mode(self, term: Term, span: Span) -> None:
+        if isinstance(term, Compound) and term.name[0].isalpha():
+            letters = [each.name for each in term.arguments if isinstance(each, Compound)]
+            if len(letters) == len(term.arguments) and set(letters) <= {"i", "o"}:
+                return self.set_mode(term.name, "".join(letters), span)
+        raise CheckError([error("syntax", span, "expected a name, then `i` or `o` for each argument")])
+
+    def set_mode(self, name: str, letters: str, span: Span) -> None:
+        if self.program.modes.setdefault(Indicator(name, len(letters)), letters) != letters:
+            raise CheckError([error("mode", span, f"`{name}` already has another mode")])
+
+
+def _names(source: Source, sentence: list[Token], kinds: tuple[str, ...]) -> tuple[list[Token], list[Token]]:
+    """The names of `a, b, c`, and what follows them."""
+    index = 0
+    while sentence[index].kind in kinds:
+        if sentence[index + 1].kind != ",":
+            return sentence[: index + 1 : 2], sentence[index + 1 :]
+        index += 2
+    raise _fault(source, sentence[index], "expected a name that begins in lower case")
+
+
+def _arrows(type_: Term) -> list[Term]:
+    parts = []
+    while isinstance(type_, Compound) and type_.indicator == ("->", 2):
+        argument, type_ = type_.arguments
+        parts.append(argument)
+    return [*parts, type_]

@@ -1,0 +1,90 @@
+r"""λProlog's tokens and operators, as Elpi has them.
+
+Besides Prolog's kinds of token there are `binder` (a name with its `\`) and `word` (a constant).
+Only operators have the kind `name`.
+"""
+
+import re
+from collections.abc import Iterator
+
+from fpl.core.clauses import Operator
+from fpl.core.diagnostics import error
+from fpl.core.literals import ESCAPES, integer
+from fpl.core.source import Source, Span
+from fpl.syntax.prolog_tokens import Token
+
+JUXTAPOSITION = " "
+APPLICATION_PRIORITY = 100
+_ROWS = (
+    (1200, "xfx", ":-"),
+    (1100, "xfy", ";"),
+    (1000, "xfy", ", &"),
+    (950, "xfy", "->"),
+    (900, "xfy", "=>"),
+    (700, "xfx", "= == is < > =< >= i< i> i=< i>= r< r> r=< r>= s< s> s=< s>="),
+    (600, "xfy", "::"),
+    (500, "yfx", "+ - ^ i+ i- r+ r-"),
+    (400, "yfx", "* / div mod i* r*"),
+)
+OPERATORS = (
+    *(Operator(priority, kind, name) for priority, kind, names in _ROWS for name in names.split()),
+    Operator(APPLICATION_PRIORITY, "yfx", JUXTAPOSITION),
+)
+_INFIX = frozenset(each.name for each in OPERATORS)
+_NAME = r"[^\W\d](?:[-\w+*/^<>`'?@#~=&!$]|\.(?=[a-z]))*"
+_TOKEN = re.compile(
+    rf"""(?:\s+|%[^\n]*|/\*.*?\*/)*+
+    (?: (?P<binder>{_NAME})\s*\\
+      | (?P<word>{_NAME}|!|~)
+      | (?P<number>-?[0-9]+(?:\.[0-9]+)?)
+      | (?P<string>"(?:[^"\\]|\\.|"")*+")
+      | (?P<punctuation>[][(),|])
+      | (?P<stop>\.)
+      | (?P<unclosed>/\*.*|"[^\n]*)
+      | (?P<symbol>:-|::|[;:]|[-+*/^<>=&?@#$]+)
+      | (?P<end>\Z)
+      | (?P<other>.)
+    )""",
+    re.VERBOSE | re.DOTALL,
+)
+_REFUSED = {
+    "{": "spilling, quotations and blocks, in `{ }`, are not supported",
+    "@": "macros, with `@`, are not supported",
+    "\\": "`\\` must follow the name of the variable that it binds",
+}
+
+
+def tokens(source: Source) -> Iterator[Token]:
+    """The last token has the kind `end`."""
+    for found in _TOKEN.finditer(source.text):
+        kind = found.lastgroup or ""
+        text, start, end = found[kind], found.start(kind), found.end()
+        if kind == "end":
+            yield Token(kind, "", found.start(), found.start())
+            return
+        if kind in ("word", "symbol") and text in _INFIX:
+            yield Token("name", text, start, end)
+        elif kind == "word":
+            yield Token("variable" if text[0] == "_" or text[0].isupper() else kind, text, start, end)
+        elif kind == "punctuation" or text == ":":
+            yield Token(text, text, start, end)
+        elif kind == "number":
+            size = float(text.lstrip("-")) if "." in text else integer(text.lstrip("-"))
+            yield Token(kind, text, start, end, -size if text[0] == "-" else size)
+        elif kind == "string":
+            yield Token(kind, re.sub(r'""|\\.', _unescaped, text[1:-1]), start, end)
+        elif kind in ("binder", "stop"):
+            yield Token(kind, text, start, end)
+        else:
+            yield Token("fault", text, start, end, 0, error("syntax", Span(source, start, end), _why(text)))
+
+
+def _unescaped(found: re.Match[str]) -> str:
+    return (ESCAPES | {"b": "\b"}).get(found[0][1], found[0])
+
+
+def _why(text: str) -> str:
+    if text.startswith(("/*", '"')):
+        return f"this {'string' if text[0] == chr(34) else 'comment'} is never closed"
+    shown = f"`{text}`" if text.isprintable() else f"U+{ord(text):04X}"
+    return _REFUSED.get(text[0], f"{shown} is not an operator or a name of λProlog's core")
