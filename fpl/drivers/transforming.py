@@ -10,8 +10,9 @@ from fpl.core.limits import Limits
 from fpl.core.source import Source, Span
 from fpl.drivers.querying import LoadedClauses
 from fpl.logic.perfect_model import PerfectModel
+from fpl.logic.transformation.bodies import Outcome
 from fpl.logic.transformation.fusion import Fusion
-from fpl.logic.transformation.rules import Derivation, Outcome
+from fpl.logic.transformation.rules import Derivation
 from fpl.logic.transformation.script import Define, Step, numbered_step, step_term
 from fpl.syntax.prolog_operators import Operators
 from fpl.syntax.prolog_parser import Parser

@@ -82,7 +82,8 @@ class PerfectModel:
             while rules:
                 rules = self._round(rules)
         terms, values = self._constants.terms, self._constants.values
-        ordered = sorted(range(len(terms)), key=cmp_to_key(lambda a, b: compare(values[a], values[b])))
+        standard_order = cmp_to_key(compare)
+        ordered = sorted(range(len(terms)), key=lambda number: standard_order(values[number]))
         ranks = {number: rank for rank, number in enumerate(ordered)}
         for predicate in self._program.predicates:
             for row in sorted(self._relations[predicate].rows, key=lambda row: [ranks[at] for at in row]):

@@ -6,6 +6,7 @@ here are the finest possible: each is one set of mutually recursive predicates.
 
 from collections import deque
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 
 from fpl.core.clauses import ClauseProgram, Compound, Indicator, Term
 from fpl.core.diagnostics import Diagnostic, Label, error
@@ -104,7 +105,7 @@ def _cycle_error(graph: Graph, head: Indicator, negated: Compound) -> Diagnostic
     cycle.reverse()
     labels = [
         Label(span, f"`{caller}` calls `{callee}`")
-        for caller, callee in zip(cycle[:8], cycle[1:], strict=False)
+        for caller, callee in pairwise(cycle[:9])
         if (span := graph[caller][callee].span)
     ]
     message = f"the program is not stratified: {head} -> \\+ {' -> '.join(map(str, cycle))}"

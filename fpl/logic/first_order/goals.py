@@ -48,7 +48,7 @@ from fpl.logic.first_order.formulas import (
 from fpl.logic.first_order.output import Output, place
 from fpl.logic.first_order.purity import ARITHMETIC_TESTS, FUNCTIONS, TESTS, TYPE_TESTS, Definitions, Purity
 from fpl.logic.first_order.scheduling import Implication, instantiation_check, mode_error, needed, scheduled
-from fpl.logic.unification import solve
+from fpl.logic.unification import renamed, solve
 
 
 @dataclass(slots=True)
@@ -118,7 +118,7 @@ class GoalCompiler:
             if not self.definitions.is_test(branches[0]):
                 return self._collected(goal, rest)
             condition, then, otherwise = branches
-            refuted = formulas.renamed(
+            refuted = renamed(
                 formulas.universal(rest.unknown(condition), condition, FAIL, goal.span), rest.known
             )
             return self._disjunction([call(",", condition, then), call(",", refuted, otherwise)], goal, rest)
@@ -294,9 +294,7 @@ class GoalCompiler:
             and isinstance(then, Compound)
             and then.indicator not in formulas.GOAL_ARGUMENTS
         ):
-            copies = [
-                parts(formulas.renamed(call("->", each, then), rest.known), "->", 2) for each in branches
-            ]
+            copies = [parts(renamed(call("->", each, then), rest.known), "->", 2) for each in branches]
             return conjunction(
                 *(self.implies(replace(rest, antecedent=conjuncts(a), consequent=b)) for a, b in copies)
             )
@@ -339,7 +337,7 @@ class GoalCompiler:
         check = instantiation_check(goal, [each for each in free_variables(goal) if each in rest.known])
         read = set(rest.read())
         outputs = [each for each in rest.unknown(goal) if each in read]
-        run = formulas.renamed(call("-", together(outputs), self.positive(goal, rest.owner)), rest.known)
+        run = renamed(call("-", together(outputs), self.positive(goal, rest.owner)), rest.known)
         template, search = parts(run, "-", 2)
         if not outputs:
             return conjunction(check, conditional(search, self.implies(rest), TRUE))

@@ -63,7 +63,8 @@ class Behaviour:
                     pending += [one.body for one in self._program.predicates.get(each.indicator, ())]
 
     def built_ins(self, goal: Term) -> Iterator[Compound]:
-        return (each for each in self.reached(goal) if each.indicator not in self._program.predicates)
+        found = (each for each in self.reached(goal) if each.indicator not in self._program.predicates)
+        return (each for each in found if each.indicator not in (("true", 0), (",", 2)))
 
     def impurity(self, goal: Term) -> tuple[Compound, str] | None:
         """A goal within reach that has no logical reading, and what it is."""

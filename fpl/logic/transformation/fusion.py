@@ -13,7 +13,8 @@ from itertools import combinations, count, islice
 from fpl.core.clauses import Clause, Compound, Indicator, Term, Variable, joined, list_term, variables
 from fpl.core.diagnostics import Diagnostic, warning
 from fpl.core.source import Span
-from fpl.logic.transformation.rules import Derivation, Outcome, Refusal, Rule
+from fpl.logic.transformation.bodies import Outcome, Rule
+from fpl.logic.transformation.rules import Derivation, Refusal
 from fpl.logic.transformation.script import Define, Fold, Unfold
 from fpl.logic.unification import matcher
 

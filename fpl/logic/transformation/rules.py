@@ -7,10 +7,8 @@
 A definition may come at any time: it counts as if it had been in the initial program.
 """
 
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 from fpl.core.clauses import (
     Clause,
@@ -21,84 +19,22 @@ from fpl.core.clauses import (
     Variable,
     joined,
     list_term,
-    operands,
     substituted,
     variables,
 )
 from fpl.core.diagnostics import Label, counted, error
 from fpl.core.errors import CheckError
 from fpl.core.limits import Limits
-from fpl.logic.first_order.formulas import TRUE, alternatives, is_atom
+from fpl.logic.first_order.formulas import TRUE, alternatives
 from fpl.logic.stratification import calls, strata
 from fpl.logic.transformation.behaviour import NEGATIONS, Behaviour
+from fpl.logic.transformation.bodies import Literal, Outcome, Rule, arranged, bound_early, rule_of
 from fpl.logic.transformation.script import Define, Fold, Step, Unfold, malformed
 from fpl.logic.unification import matcher, unifier
 
 
 class Refusal(CheckError):
     """A step is well formed, but breaks a condition. The diagnostic's code is the condition's name."""
-
-
-class Literal(NamedTuple):
-    goal: Compound
-    is_inherited: bool = False
-
-
-class Rule(NamedTuple):
-    """A clause of the current program. `is_unfolded` tells whether an unfolding led to it."""
-
-    head: Compound
-    body: tuple[Literal, ...]
-    is_unfolded: bool = False
-
-    @property
-    def goals(self) -> list[Compound]:
-        return [each.goal for each in self.body]
-
-    @property
-    def clause(self) -> Clause:
-        return Clause(self.head, joined(self.goals, ",", "true"))
-
-    def instance(self, values: Mapping[Variable, Term]) -> "Rule":
-        def applied(atom: Compound) -> Compound:
-            return Compound(atom.name, tuple(substituted(each, values) for each in atom.arguments), atom.span)
-
-        body = tuple(Literal(applied(goal), is_inherited) for goal, is_inherited in self.body)
-        return Rule(applied(self.head), body, self.is_unfolded)
-
-    def variant(self) -> "Rule":
-        """With fresh variables, whose names differ so that a message can tell them apart."""
-        fresh: dict[Variable, Term] = {}
-        taken: set[str] = set()
-        uses: Counter[str] = Counter()
-        for each in variables(self.head, *self.goals):
-            name, stem = each.name, each.name.rstrip("0123456789")
-            while name in taken:
-                uses[stem] += 1
-                name = f"{stem}{uses[stem]}"
-            taken.add(name)
-            fresh[each] = Variable(name, each.span)
-        return self.instance(fresh)
-
-
-def rule_of(clause: Clause, is_inherited: bool = False) -> Rule:
-    goals = [] if is_atom(clause.body, "true") else operands(clause.body, ",")
-    atoms = [each if isinstance(each, Compound) else Compound("call", (each,), clause.span) for each in goals]
-    return Rule(clause.head, tuple(Literal(each, is_inherited) for each in atoms))
-
-
-class Outcome(NamedTuple):
-    """A step, the clauses that it made, and how it changed Prolog's order of work.
-
-    `hoisted` goals now run before atoms that they followed, and `delayed` ones after atoms that they
-    preceded. `disturbed` goals may find a variable bound that was not, or the reverse.
-    """
-
-    step: Step
-    rules: tuple[Rule, ...]
-    hoisted: tuple[Compound, ...] = ()
-    delayed: tuple[Compound, ...] = ()
-    disturbed: tuple[tuple[Compound, Variable], ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -218,7 +154,7 @@ class Derivation:
             if (values := unifier(atom, unfolding.head)) is not None:
                 body = (*before, *map(Literal, unfolding.goals), *after)
                 results.append(Rule(rule.head, body, True).instance(values).variant())
-                early = _bound_early(rule, values) if tests else set()
+                early = bound_early(rule, values) if tests else set()
                 disturbed += [(test, each) for test in tests for each in variables(test) if each in early]
         return Outcome(step, tuple(results), disturbed=tuple(disturbed))
 
@@ -245,7 +181,7 @@ class Derivation:
             if not self.is_modified and not rule.is_unfolded:
                 message = f"the clause of the new atom `{self.show(rule.head)}` has never been unfolded"
                 raise _refusal("F4", step, message, "unfold one of its atoms first")
-        return self._arranged(rule, step, definition.instance(values).head)
+        return arranged(self.behaviour, rule, step, definition.instance(values).head)
 
     def _matchers(self, patterns: list[Compound], atoms: list[Compound]) -> Iterator[dict[Variable, Term]]:
         """Each θ of F1. The atoms are a multiset; the order given is tried first."""
@@ -278,49 +214,6 @@ class Derivation:
                 if image in variables(other):
                     return f"{start}, which also occurs in `{self.show(other)}`"
         return None
-
-    def _arranged(self, rule: Rule, step: Fold, new_atom: Compound) -> Outcome:
-        """A goal among the folded atoms precedes the new atom, unless it uses what they first bind."""
-        first, last, behaviour = min(step.atoms), max(step.atoms), self.behaviour
-        hoisted: list[Literal] = []
-        delayed: list[Literal] = []
-        passed: list[Compound] = []
-        disturbed: list[tuple[Compound, Variable]] = []
-        given = {each for goal in rule.goals[: first - 1] for each in behaviour.may_bind(goal)}
-        awaited: set[Variable] = set()
-        for at, literal in enumerate(rule.body[first - 1 : last], first):
-            goal, bound = literal.goal, behaviour.may_bind(literal.goal)
-            if at in step.atoms:
-                late = {each for other in delayed for each in behaviour.may_bind(other.goal)}
-                disturbed += [(goal, each) for each in variables(goal) if each in late]
-            elif awaited.isdisjoint(variables(goal)):
-                hoisted.append(literal)
-                tests = filter(behaviour.is_sensitive, passed)
-                disturbed += [(test, each) for test in tests for each in variables(test) if each in bound]
-                if behaviour.is_sensitive(goal):
-                    late = {each for other in passed for each in behaviour.may_bind(other)}
-                    disturbed += [(goal, each) for each in variables(goal) if each in late]
-                continue
-            else:
-                delayed.append(literal)
-            passed.append(goal)
-            awaited |= bound - given
-        body = (*rule.body[: first - 1], *hoisted, Literal(new_atom), *delayed, *rule.body[last:])
-        moved = [tuple(each.goal for each in literals) for literals in (hoisted, delayed)]
-        return Outcome(step, (rule._replace(body=body).variant(),), moved[0], moved[1], tuple(disturbed))
-
-
-def _bound_early(rule: Rule, values: dict[Variable, Term]) -> set[Variable]:
-    """The variables that a unifier binds, joins to another, or newly lays open to the caller."""
-    images = {each: values.get(each, each) for each in variables(rule.head, *rule.goals)}
-    uses = Counter(images.values())
-    external = set(variables(rule.head))
-    exposed = set(variables(*(images[each] for each in external)))
-    return {
-        each
-        for each, image in images.items()
-        if not isinstance(image, Variable) or uses[image] > 1 or (image in exposed and each not in external)
-    }
 
 
 def _refusal(condition: str, step: Step, message: str, hint: str | None = None) -> Refusal:
