@@ -173,6 +173,7 @@ def examine(source: Source, path: Path) -> Loaded:
     """Read and check as much as can be. Raises `CheckError` only if a file that is needed is not there."""
     loader = _Loader()
     module, scope, own_definitions = loader.add(source, path)
+    loader.program.entries = [each.symbol for each in own_definitions]
     loaded = Loaded(module, path, scope, loader.program, own_definitions, [], loader.lowering)
     overlaps = [report_clash(*clash, loaded.try_guard) for clash in loader.clashes]
     loaded.diagnostics = in_source_order(loader.diagnostics + overlaps)

@@ -29,7 +29,7 @@ def run(options: Namespace) -> Status:
         raise EngineError(reason)
     with _replacing(options.output, [options.file, *loaded.sources()]) as draft:
         standalone = standalone_text(loaded.program, goals, options.numerals, _drawn)
-        with Build(loaded.program, standalone) as build:
+        with Build(loaded.program, goals, standalone) as build:
             shutil.copyfile(build.wait(Limits()), draft)
     return Status.DONE
 

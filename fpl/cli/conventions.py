@@ -84,6 +84,8 @@ def loaded_goals(options: Namespace) -> tuple[pipeline.Loaded, list[Goal]]:
     if options.goal is None and not loaded.module.is_rewrite_system:
         options.usage_error('a goal is needed after the file, such as "f(1, 2)"')
     goals = loaded.goals() if options.goal is None else [loaded.goal(options.goal)]
+    if options.goal is None:
+        loaded.program.entries = []  # a file with goals of its own is seldom given others
     report([each for each in loaded.diagnostics if each.code in ("typo", "meta")])
     return loaded, goals
 

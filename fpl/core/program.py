@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from fpl.core.graph import Graph, Node, reachable
@@ -38,10 +38,12 @@ class Program:
     """The definitions and sorts of a file and all that it imports, in a repeatable order.
 
     `families` leaves out the built-in sorts and the relations' bundles. Names need not be unique.
+    `entries` are the symbols that goals still to come are likely to call, which is only a hint.
     """
 
     definitions: dict[Function, Definition]
     families: list[SortFamily]
+    entries: list[Function] = field(default_factory=list)
 
     def called_from(self, roots: Iterable[Node]) -> list[Function]:
         """Every symbol that evaluating these nodes could come to call."""

@@ -162,7 +162,7 @@ class Evaluation:
         if self._build is None:
             if reason := obstacle(self._linker.program, self._goals[self._finished_goals :]):
                 raise EngineError(reason)
-            self._build = self._cleanup.enter_context(Build(self._linker.program))
+            self._build = self._cleanup.enter_context(Build(self._linker.program, self._goals))
         return self._build
 
     def _run_native(self) -> None:

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+import os
 import shutil
 import time
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from fpl.core.errors import EngineError
+from fpl.core.graph import reachable
 from fpl.core.limits import Limits
-from fpl.core.program import Program
+from fpl.core.program import Goal, Program
+from fpl.core.sorts import Function
 from fpl.native.fingerprint import engine_key, executable_key, runtime_key
 from fpl.native.store import Store
 
 _POLL_SECONDS = 0.002
-_WELL_OPTIMISED_LINES = 20_000  # past this much C, compiling quickly matters more
+_SAMPLED_GOALS = 200
 
 
 class Build:
@@ -24,10 +27,12 @@ class Build:
     Entering does not raise `EngineError`: `poll` and `wait` do, with the reason. The executable is sure
     to last only as long as the context, and leaving that stops whatever still runs.
 
+    It can evaluate any goal, but most care goes to what `goals` and the program's entries can call.
     `standalone` is C from `standalone_text` to link in. Such an executable is not kept in the cache.
     """
 
-    def __init__(self, program: Program, standalone: str | None = None) -> None:
+    def __init__(self, program: Program, goals: Sequence[Goal] = (), standalone: str | None = None) -> None:
+        self._goals = goals
         self._standalone = standalone
         self._cleanup = ExitStack()
         self._steps = self._build(program)
@@ -88,28 +93,35 @@ class Build:
             self._cleanup.callback(job.stop)
             return job
 
-        def start_unit(name: str, text: str) -> Job:
+        def start_unit(name: str, unit: sources.Unit) -> Job:
             source = folder / f"{name}.c"
-            source.write_text(text, encoding="utf-8")
-            level = "-O2" if text.count("\n") < _WELL_OPTIMISED_LINES else "-O1"
-            return start(f"{name}.o", level, "-c", str(source))
+            source.write_text(unit.text, encoding="utf-8")
+            return start(f"{name}.o", unit.level, "-pipe", "-c", str(source))
 
-        runtime, runtime_job = runtime_key(engine, compiler[0]), None
-        if cached := store.find(runtime):
-            shutil.copyfile(cached, folder / "runtime.o")
-        else:
-            runtime_job = start_unit("runtime", sources.runtime())
+        objects: list[str] = []
+        jobs: list[Job] = []
+        to_keep: dict[str, Job] = {}
+        for number, unit in enumerate(sources.runtime_units()):
+            name, runtime = f"runtime{number}", runtime_key(f"{engine} {number}", compiler[0])
+            objects.append(str(folder / f"{name}.o"))
+            if cached := store.find(runtime):
+                shutil.copyfile(cached, objects[-1])
+            else:
+                to_keep[runtime] = start_unit(name, unit)
 
-        from fpl.native.emit import program_text
+        from fpl.native.emit import program_units
 
-        program_job = start_unit("program", sources.interface() + program_text(program))
-        if runtime_job:
-            while not runtime_job.is_done():
+        for number, unit in enumerate(program_units(program, _likely_called(program, self._goals))):
+            while sum(not job.is_done() for job in jobs) >= max(2, os.cpu_count() or 0):
                 yield None
-            store.keep(runtime, runtime_job.output)
-        while not program_job.is_done():
+            jobs.append(start_unit(f"program{number}", unit))
+        for runtime, job in to_keep.items():
+            while not job.is_done():
+                yield None
+            store.keep(runtime, job.output)
+        while not all(job.is_done() for job in jobs):
             yield None
-        objects = [str(program_job.output), str(folder / "runtime.o")]
+        objects += [str(job.output) for job in jobs]
         if self._standalone:
             objects.append(str(source := folder / "standalone.c"))
             source.write_text(self._standalone, encoding="utf-8")
@@ -125,3 +137,10 @@ class Build:
         if not self._standalone:
             store.keep(key, link.output)
         return link.output
+
+
+def _likely_called(program: Program, goals: Sequence[Goal]) -> set[Function]:
+    """Only speed depends on this, so a sample of the goals will do."""
+    sample = goals[:: 1 + len(goals) // _SAMPLED_GOALS]
+    operations = (node.operation for goal in sample for node in reachable(goal.roots()))
+    return {*program.entries, *(each for each in operations if isinstance(each, Function))}

@@ -1,18 +1,23 @@
 """The compiler as a whole: from a program to the text of C."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate, groupby
 
 from fpl.core.builtins import Primitive
 from fpl.core.errors import EngineError
 from fpl.core.program import Program
+from fpl.core.sorts import Function
 from fpl.native import sources
+from fpl.native.early import Eagerness
+from fpl.native.expressions import Procedure
 from fpl.native.generate import generate
 from fpl.native.lower import Constants, lower
 from fpl.native.sort_pairs import FIRST_PAIR, SortPairs
-from fpl.native.spelling import Spelling, slow_arithmetic, string_literal
-from fpl.native.statements import render
+from fpl.native.sources import Unit
+from fpl.native.spelling import Spelling, string_literal
+from fpl.native.statements import REGISTER_ARGUMENTS, render
 from fpl.native.strictness import Strictness, analyse
-from fpl.native.tables import ARITHMETIC, RUNTIME_FUNCTIONS, Tables
+from fpl.native.tables import RUNTIME_FUNCTIONS, Tables
 from fpl.native.words import FIRST_NUMBER, Layout
 
 _ENDLESS_RECURSION_IS_ALLOWED = """\
@@ -20,6 +25,10 @@ _ENDLESS_RECURSION_IS_ALLOWED = """\
 #pragma GCC diagnostic ignored "-Winfinite-recursion"
 #endif
 """
+
+_MOST_HOT_EXPRESSIONS = 8000  # past so many, compiling quickly matters more
+_LEAST_COLD_EXPRESSIONS = 60  # fewer are not worth a run of the compiler
+_UNIT_EXPRESSIONS = 5000
 
 
 def emit_c(program: Program) -> str:
@@ -29,31 +38,87 @@ def emit_c(program: Program) -> str:
 
 def program_text(program: Program) -> str:
     """The program's own part, which needs the runtime's interface before it."""
-    tables, constants = Tables(program), Constants()
-    if not tables.layout.fits:
-        raise EngineError("the program has too many constructors for native code")
-    procedures = lower(program, tables, constants)
-    strictness = analyse(procedures)
-    spell = Spelling(tables, constants)
-    routines = [routine for procedure in procedures for routine in generate(procedure, strictness, spell)]
-    most_parameters = max((len(routine.parameters) for routine in routines), default=0)
-    return "\n".join(
-        [
-            _ENDLESS_RECURSION_IS_ALLOWED,
-            f"Word constants[{len(constants.numbers) + 1}], spilled[{most_parameters + 1}];",
-            _word_array("const Word constant_table", tables.table(list(constants.numbers))),
-            *(
-                _word_array(f"static MAYBE_UNUSED const Word {name}", each)
-                for each, name in spell.tables.items()
-            ),
-            *_constructors(tables.layout),
-            *(f"{routine.signature};" for routine in routines),
-            "",
-            *map(render, routines),
-            *map(_arithmetic_function, ARITHMETIC),
-            _array("const Function functions", _functions(tables, strictness, spell)),
-        ]
-    )
+    compiler = _Compiler(program)
+    return compiler.code(compiler.procedures, is_hot=True) + compiler.data()
+
+
+def program_units(program: Program, entries: Iterable[Function]) -> Iterator[Unit]:
+    """The program as translation units, each made when it is asked for.
+
+    What `entries` cannot call is there only for unlikely goals, and is compiled cheaply.
+    """
+    compiler = _Compiler(program)
+    hot = compiler.lowered.called_from(entries)
+    first = [each for each in compiler.procedures if each.symbol in hot]
+    rest = [each for each in compiler.procedures if each.symbol not in hot]
+    if _size(rest) < _LEAST_COLD_EXPRESSIONS:
+        first, rest = compiler.procedures, []
+    if _size(first) > _MOST_HOT_EXPRESSIONS:
+        first, rest = [], compiler.procedures
+    interface = sources.interface()
+    groups = [(first, True)] * bool(first or not rest) + [(each, False) for each in _groups(rest)]
+    for place, (procedures, is_hot) in enumerate(groups, 1):
+        text = interface + compiler.code(procedures, is_hot)
+        yield Unit(text + compiler.data() if place == len(groups) else text, "-O2" if is_hot else "-O1")
+
+
+def _size(procedures: Iterable[Procedure]) -> int:
+    return sum(len(each.expressions) for each in procedures)
+
+
+def _groups(procedures: list[Procedure]) -> Iterator[list[Procedure]]:
+    sizes = accumulate(len(each.expressions) for each in procedures)
+    for _, group in groupby(zip(sizes, procedures, strict=True), lambda pair: pair[0] // _UNIT_EXPRESSIONS):
+        yield [procedure for _, procedure in group]
+
+
+class _Compiler:
+    def __init__(self, program: Program) -> None:
+        self.tables, self.constants = Tables(program), Constants()
+        if not self.tables.layout.fits:
+            raise EngineError("the program has too many constructors for native code")
+        self.lowered = lower(program, self.tables, self.constants)
+        self.procedures = self.lowered.procedures
+        self.strictness = analyse(self.procedures)
+        self.spell = Spelling(self.tables, self.constants)
+        self.most_parameters = 0
+
+    def code(self, procedures: Sequence[Procedure], is_hot: bool) -> str:
+        self.spell.tables.clear()
+        routines = generate(procedures, self.strictness, self.spell, Eagerness(procedures if is_hot else ()))
+        self.most_parameters = max([self.most_parameters, *(len(each.parameters) for each in routines)])
+        own = {procedure.symbol for procedure in procedures}
+        others = {callee: None for each in procedures for callee in each.callees() if callee not in own}
+        return "\n".join(
+            [
+                _ENDLESS_RECURSION_IS_ALLOWED,
+                *(
+                    _word_array(f"static MAYBE_UNUSED const Word {name}", each)
+                    for each, name in self.spell.tables.items()
+                ),
+                *map(self.declaration, others),
+                *(f"{routine.signature};" for routine in routines),
+                "",
+                *map(render, routines),
+            ]
+        )
+
+    def data(self) -> str:
+        """What the runtime needs to know of the program. All its code must have been made."""
+        numbers = self.constants.numbers
+        return "\n".join(
+            [
+                f"Word constants[{len(numbers) + 1}], spilled[{self.most_parameters + 1}];",
+                _word_array("const Word constant_table", self.tables.table(list(numbers))),
+                *_constructors(self.tables.layout),
+                *(self.declaration(procedure.symbol) for procedure in self.procedures),
+                _array("const Function functions", _functions(self.tables, self.strictness, self.spell)),
+            ]
+        )
+
+    def declaration(self, symbol: Function) -> str:
+        parameters = ", ".join(["Word"] * min(len(symbol.inputs), REGISTER_ARGUMENTS))
+        return f"Word {self.spell.function(symbol)}({parameters or 'void'});"
 
 
 def _array(declaration: str, rows: Iterable[str]) -> str:
@@ -81,22 +146,6 @@ def _constructors(layout: Layout) -> list[str]:
         _array("const Constructor constructors", rows),
         f"const int32_t sort_templates[][2] = {{\n{templates},\n}};\n",
     ]
-
-
-def _arithmetic_function(primitive: Primitive) -> str:
-    """What a table calls for a primitive."""
-    operands = ["left", "right"][: len(primitive.inputs)]
-    parameters = ", ".join(f"Word {each}" for each in [*operands, "site"])
-    attempt = f"try_{primitive.word}(&result, {', '.join(operands)})"
-    slow = slow_arithmetic(primitive, "site", operands)
-    otherwise = f"return {slow}" if slow else f"fail_on(site, left, {operands[-1]})"
-    return (
-        f"static Word primitive_{primitive.word}({parameters}) {{\n"
-        f"    Word result;\n"
-        f"    if (!{attempt}) {otherwise};\n"
-        f"    return result;\n"
-        f"}}\n"
-    )
 
 
 def _functions(tables: Tables, strictness: Strictness, spell: Spelling) -> Iterator[str]:

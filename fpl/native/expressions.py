@@ -49,6 +49,13 @@ class Compare:
 
 
 @dataclass(frozen=True, slots=True)
+class Count:
+    """The successors of a numeral, as an `INT`. It evaluates only the first `limit`, and may stop there."""
+
+    limit: int
+
+
+@dataclass(frozen=True, slots=True)
 class Choose:
     """Evaluates its first operand. The others are a branch for each group of cases.
 
@@ -80,6 +87,7 @@ class Table:
     """A term too large to be code. The operands are the table's inputs."""
 
     words: tuple[int, ...]
+    callees: tuple[Function, ...]
 
 
 Operator = (
@@ -90,6 +98,7 @@ Operator = (
     | Call
     | Arithmetic
     | Compare
+    | Count
     | Choose
     | Failure
     | GiveUp
@@ -211,6 +220,8 @@ class Pool:
                 family = family_of(primitive.result)
             case Compare(outcomes):
                 family = outcomes[0].family
+            case Count():
+                family = INT.family
         return self._intern(operator, operands, family)
 
     def _intern(

@@ -5,23 +5,23 @@ word that may be a thunk, and `deliver` returns it, so that a call is a jump. Fo
 `take(n, [h | t]) = [h | take(n - 1, t)]`, the cell is delivered, its second field is lazy and so becomes a
 thunk with a routine of its own, and there `n - 1` is strict.
 
-A lazy expression that is small and calls nothing is first tried at once, by the same code in a speculative
-scope. That falls back on a thunk where it would have to evaluate one, or fail.
+A small lazy expression is first tried at once, by the same code in a speculative scope: see `early`.
 """
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 
 from fpl.core.errors import EngineError
 from fpl.core.graph import Case, Select
-from fpl.core.sorts import Constructor
+from fpl.core.sorts import Constructor, Function
 from fpl.native import spelling
+from fpl.native.early import Eagerness
 from fpl.native.expressions import (
     Arithmetic,
     Call,
     Choose,
     Compare,
     Constant,
+    Count,
     Expression,
     Failure,
     GiveUp,
@@ -31,6 +31,7 @@ from fpl.native.expressions import (
     compares_words,
     is_only_constructor,
 )
+from fpl.native.numerals import counted_run
 from fpl.native.scope import Closure, Scope
 from fpl.native.statements import (
     Abandon,
@@ -39,15 +40,14 @@ from fpl.native.statements import (
     Branch,
     Escape,
     Invoke,
+    Kind,
     Leave,
-    Repeat,
     Routine,
-    call_text,
 )
 from fpl.native.strictness import Strictness, strict_operands, sure_needs
 from fpl.native.words import MOST_CAPTURED
+from fpl.native.writer import Writer
 
-_TRIED_SIZE = 24  # the largest expression that is tried early
 _COPIED_SIZE = 40  # the largest that is compiled again for each branch that shares it
 _ROUTINE_STEPS = 300  # past this many, a routine leaves large expressions to others
 _DEEPEST = 40  # and likewise at this depth, which bounds recursion here and in the C compiler
@@ -56,29 +56,39 @@ _SHOWN_DEPTH = 4
 _MOST_ROUTINES_EACH = 20  # for each expression. Only sharing that differs from path to path comes near it
 
 
-def generate(procedure: Procedure, strictness: Strictness, spell: spelling.Spelling) -> list[Routine]:
-    """The procedure's own routine, then those of its thunks and of the parts that were set apart."""
-    return _Generator(procedure, strictness, spell).routines()
+def generate(
+    procedures: Sequence[Procedure], strictness: Strictness, spell: spelling.Spelling, eagerness: Eagerness
+) -> list[Routine]:
+    """Each procedure's own routine, then its early one, and those of its thunks and parts set apart."""
+    generators = {each.symbol: _Generator(each, strictness, eagerness, spell) for each in procedures}
+    for generator in generators.values():
+        generator.write(Kind.CALLED)
+    while eagerness.wanted:
+        generators[eagerness.wanted.pop()].write(Kind.EARLY)
+    return [routine for generator in generators.values() for routine in generator.made.values()]
 
 
-class _Generator:
-    def __init__(self, procedure: Procedure, strictness: Strictness, spell: spelling.Spelling) -> None:
+class _Generator(Writer):
+    def __init__(
+        self, procedure: Procedure, strictness: Strictness, eagerness: Eagerness, spell: spelling.Spelling
+    ) -> None:
+        super().__init__()
+        self.eagerness = eagerness
+        self.run = counted_run(procedure)
         self.procedure = procedure
         self.strictness = strictness
         self.spell = spell
         self.needs = sure_needs(procedure, strictness)
-        self.made: dict[tuple[Closure, bool], Routine] = {}
+        self.made: dict[tuple[Closure, Kind], Routine] = {}
         self.pending: list[tuple[Closure, Routine]] = []
-        # These are of the routine that is being written.
-        self.routine_name, self.body = "", procedure.body
-        self.variable_count = self.steps = self.depth = 0
+        self.body = procedure.body  # of the routine that is being written
 
     # Routines
 
-    def routines(self) -> list[Routine]:
+    def write(self, kind: Kind) -> None:
         symbol, arguments = self.procedure.symbol, self.procedure.pool.arguments
         strict = frozenset(each for at, each in enumerate(arguments) if self.strictness[symbol] >> at & 1)
-        self.routine_for(Closure(self.procedure.body, tuple(arguments), strict, frozenset()), is_thunk=False)
+        self.routine_for(Closure(self.procedure.body, tuple(arguments), strict, frozenset()), kind)
         while self.pending:
             closure, routine = self.pending.pop()
             scope = Scope(closure.body, routine.block, cases=dict(closure.cases))
@@ -86,20 +96,24 @@ class _Generator:
             scope.evaluated.update(scope.variables[each] for each in closure.evaluated)
             self.routine_name, self.body = routine.name, closure.body
             self.variable_count, self.steps = len(closure.captured), 0
+            if routine.kind is Kind.EARLY:
+                scope.speculative = True
+                scope.block.append(Escape("is_out_of_fuel()", Abandon()))
             self.deliver(closure.body, scope)
-        return list(self.made.values())
 
-    def routine_for(self, closure: Closure, is_thunk: bool) -> str:
-        if (closure, is_thunk) not in self.made:
+    def routine_for(self, closure: Closure, kind: Kind) -> str:
+        if (closure, kind) not in self.made:
             symbol = self.procedure.symbol
             is_excessive = len(self.made) > _MOST_ROUTINES_EACH * len(self.procedure.expressions)
             if is_excessive or len(closure.captured) > MOST_CAPTURED:
                 raise EngineError(f"{symbol.name} is too large for native code")
             name = self.spell.function(symbol) + (f"_{len(self.made)}" if self.made else "")
+            name = self.spell.early(symbol) if kind is Kind.EARLY else name
             parameters = [f"v{place}" for place in range(len(closure.captured))]
-            routine = self.made[closure, is_thunk] = Routine(name, parameters, is_thunk)
+            routine = self.made[closure, kind] = Routine(name, parameters, kind)
+            routine.is_entry = len(self.made) == 1
             self.pending.append((closure, routine))
-        return self.made[closure, is_thunk].name
+        return self.made[closure, kind].name
 
     def belongs_apart(self, expression: Expression, scope: Scope) -> bool:
         """Whether to call a routine for this expression, so that code stays linear and routines small."""
@@ -113,7 +127,7 @@ class _Generator:
     def call_apart(self, expression: Expression, scope: Scope) -> tuple[str, list[str]]:
         self.bind_shared(expression, scope, is_thunk=False)
         closure = scope.closure(expression)
-        return self.routine_for(closure, False), [scope.variables[each] for each in closure.captured]
+        return self.routine_for(closure, Kind.CALLED), [scope.variables[each] for each in closure.captured]
 
     # The three ways to compile an expression
 
@@ -125,10 +139,12 @@ class _Generator:
                 self.leave_with(scope.variables[expression], scope)
             elif self.belongs_apart(expression, scope):
                 self.jump(*self.call_apart(expression, scope), scope)
+            elif scope.speculative and self.depth > _DEEPEST:
+                scope.block.append(Abandon())
             elif isinstance(expression.operator, Choose):
                 self.choose(expression, expression.operator, scope, None)
             elif isinstance(call := expression.operator, Call):
-                self.jump(self.spell.function(call.symbol), self.arguments(expression, scope), scope)
+                self.jump(self.callee(call.symbol, scope), self.arguments(expression, scope), scope)
             elif isinstance(table := expression.operator, Table):
                 inputs = [self.lazy(each, scope) for each in expression.operands]
                 scope.block.append(Leave(f"return {self.spell.table('evaluate_table', table, inputs)};"))
@@ -142,6 +158,9 @@ class _Generator:
             with self.step():
                 if self.belongs_apart(expression, scope):
                     variable = self.invoke(*self.call_apart(expression, scope), scope)
+                elif scope.speculative and self.depth > 2 * _DEEPEST:
+                    scope.block.append(Abandon())
+                    variable = self.fresh()
                 else:
                     variable = self.compute(expression, scope)
             scope.variables[expression] = variable
@@ -160,7 +179,7 @@ class _Generator:
         if expression in scope.variables:
             return scope.variables[expression]
         operator = expression.operator
-        if scope.speculative or isinstance(operator, Constant) or expression in scope.needed:
+        if scope.is_attempt or isinstance(operator, Constant) or expression in scope.needed:
             return self.strict(expression, scope)
         with self.step():
             if self.depth > _DEEPEST:
@@ -190,7 +209,15 @@ class _Generator:
             case Select():
                 return self.select(expression, operator, scope)
             case Call(symbol):
-                return self.invoke(self.spell.function(symbol), self.arguments(expression, scope), scope)
+                name, arguments = self.callee(symbol, scope), self.arguments(expression, scope)
+                if scope.speculative and self.run and self.run.call is expression and self.run.adds:
+                    return self.add_run(self.run, name, arguments, scope)
+                return self.invoke(name, arguments, scope)
+            case Count(limit):
+                numeral = self.strict(operands[0], scope)
+                result = self.assign(f"payload_of({numeral}) << 1", scope)
+                self.unless(f"is_cell({numeral})", result, f"count_successors({numeral}, {limit})", scope)
+                return self.evaluated(result, scope)
             case Arithmetic(primitive, site):
                 values = [self.strict(each, scope) for each in operands]
                 result = self.fresh()
@@ -225,7 +252,17 @@ class _Generator:
     def arguments(self, call: Expression, scope: Scope) -> list[str]:
         for operand in strict_operands(call, self.strictness):
             self.strict(operand, scope)
-        return [self.lazy(operand, scope) for operand in call.operands]
+        arguments = [self.lazy(operand, scope) for operand in call.operands]
+        if self.run and self.run.call is call and not self.run.adds:
+            return self.run.after(self.assign(self.run.length(arguments), scope), arguments)
+        return arguments
+
+    def callee(self, symbol: Function, scope: Scope) -> str:
+        if scope.speculative and self.eagerness.call(symbol):
+            return self.spell.early(symbol)
+        if scope.speculative:
+            scope.block.append(Abandon())
+        return self.spell.function(symbol)
 
     def select(self, expression: Expression, select: Select, scope: Scope) -> str:
         subject = expression.operands[0]
@@ -243,10 +280,7 @@ class _Generator:
         if not compares_words(expression):
             is_equality = compare.outcomes[0] is compare.outcomes[2]
             is_deep = f"!are_{'immediate' if is_equality else 'integers'}({left}, {right})"
-            if scope.speculative:
-                scope.block.append(Escape(is_deep, Abandon()))
-            else:
-                scope.block.append(Invoke(result, f"compare({arguments})", is_deep))
+            self.unless(is_deep, result, f"compare({arguments})", scope)
         return self.evaluated(result, scope)
 
     def choose(self, expression: Expression, choose: Choose, scope: Scope, target: str | None) -> None:
@@ -317,16 +351,20 @@ class _Generator:
         self.bind_shared(expression, scope, is_thunk=True)
         closure = scope.closure(expression)
         captured = [scope.variables[each] for each in closure.captured]
-        thunk = Assign(self.fresh(), spelling.new_thunk(self.routine_for(closure, True), captured))
+        thunk = Assign(self.fresh(), spelling.new_thunk(self.routine_for(closure, Kind.THUNK), captured))
         scope.has_allocated = True
-        if scope.exceeds(expression, _TRIED_SIZE) or not scope.is_worth_trying(expression):
+        if (calls := self.eagerness.calls_to_try(expression, scope)) is None:
             scope.block.append(thunk)
             scope.suspended.add(thunk.target)
         else:
             early = scope.branch()
-            early.goal, early.speculative = expression, True
+            early.goal, early.speculative, early.is_attempt = expression, True, True
             early.block.append(Assign(thunk.target, self.strict(expression, early)))
-            scope.block.append(Attempt(early.block, [thunk]))
+            if scope.speculative:
+                fuel = "fuel" if calls - {self.procedure.symbol} else None
+            else:
+                fuel = "fuel = FULL_FUEL" if calls else None
+            scope.block.append(Attempt(early.block, [thunk], fuel))
         return thunk.target
 
     def bind_shared(self, expression: Expression, scope: Scope, is_thunk: bool) -> None:
@@ -349,44 +387,3 @@ class _Generator:
 
     def is_ready(self, expression: Expression, scope: Scope) -> bool:
         return scope.variables.get(expression) in scope.evaluated
-
-    # Statements
-
-    def leave_with(self, variable: str, scope: Scope) -> None:
-        value = f"checked({variable})" if scope.has_allocated else variable
-        value = value if variable in scope.evaluated else f"evaluated_last({value})"
-        scope.block.append(Leave(f"return {value};"))
-
-    def jump(self, name: str, arguments: list[str], scope: Scope) -> None:
-        if scope.has_allocated:
-            scope.block.append(Invoke(None, "collect()", "heap_is_full()"))
-        is_loop = name == self.routine_name
-        scope.block.append(Repeat(arguments) if is_loop else Leave(f"return {call_text(name, arguments)};"))
-
-    def invoke(self, name: str, arguments: list[str], scope: Scope) -> str:
-        result = self.fresh()
-        scope.block.append(Invoke(result, call_text(name, arguments), of_program=True))
-        return self.evaluated(result, scope)
-
-    def allocate(self, value: str, scope: Scope) -> str:
-        scope.has_allocated = True
-        return self.assign(value, scope)
-
-    def assign(self, value: str, scope: Scope) -> str:
-        scope.block.append(Assign(variable := self.fresh(), value))
-        return variable
-
-    def evaluated(self, variable: str, scope: Scope) -> str:
-        scope.evaluated.add(variable)
-        return variable
-
-    def fresh(self) -> str:
-        self.variable_count += 1
-        return f"v{self.variable_count - 1}"
-
-    @contextmanager
-    def step(self) -> Iterator[None]:
-        self.steps += 1
-        self.depth += 1
-        yield
-        self.depth -= 1

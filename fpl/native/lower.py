@@ -1,6 +1,8 @@
 """From the core to expressions: folds each match tree into its graph, and inlines small functions."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
 
 from fpl.core.builtins import FALSE, IF, TRUE, Primitive
 from fpl.core.graph import Argument, Case, Expect, Graph, Node, Select, reachable
@@ -12,6 +14,7 @@ from fpl.native.expressions import (
     Call,
     Choose,
     Compare,
+    Count,
     Expression,
     Failure,
     GiveUp,
@@ -20,6 +23,7 @@ from fpl.native.expressions import (
     Table,
     computed_operands,
 )
+from fpl.native.relations import demanded_whole, output_functions
 from fpl.native.sites import site_of
 from fpl.native.support import bottom_up, uncovered
 from fpl.native.tables import Tables
@@ -28,6 +32,7 @@ from fpl.native.words import is_big, is_too_large
 _INLINED_SIZE = 32  # in operands
 _COMPILED_SIZE = 400  # in nodes: a larger term is built from a table
 _COMPILED_RESULTS = 2000  # in nodes: past so many in one definition, its other results are tables too
+_COUNTED_DEPTH = 4  # a pattern with so many successors is matched by counting them
 _WIDEST_CHOICE = 128  # in branches: a wider one is split, so that its parts can be functions of their own
 
 
@@ -51,18 +56,41 @@ class Constants:
         return self.numbers.setdefault(node, len(self.numbers))
 
 
-def lower(program: Program, tables: Tables, constants: Constants) -> list[Procedure]:
-    """A procedure for each definition. But for recursion, a callee comes before its callers."""
+@dataclass(slots=True)
+class Lowered:
+    """A program as procedures. But for recursion, a callee comes before its callers."""
+
+    output_functions: dict[Function, Function]
+    procedures: list[Procedure] = field(default_factory=list)
+    inlinable: dict[Function, Procedure] = field(default_factory=dict)
+
+    def called_from(self, symbols: Iterable[Function]) -> set[Function]:
+        """The procedures that do the work of these symbols, and all that they can come to call."""
+        procedures = {procedure.symbol: procedure for procedure in self.procedures}
+        found: set[Function] = set()
+        pending = [self.output_functions.get(symbol, symbol) for symbol in symbols]
+        while pending:
+            if (symbol := pending.pop()) not in found:
+                found.add(symbol)
+                pending += procedures[symbol].callees()
+                for each in procedures[symbol].expressions:
+                    pending += each.operator.callees if isinstance(each.operator, Table) else ()
+        return found
+
+
+def lower(program: Program, tables: Tables, constants: Constants) -> Lowered:
     owners = {symbol: owner for owner, symbol in enumerate(program.definitions)}
-    inlinable: dict[Function, Procedure] = {}
-    procedures = []
-    for symbol in _callees_first(program):
-        lowering = _Lowering(program.definitions[symbol], owners[symbol], tables, constants, inlinable)
-        procedures.append(procedure := lowering.procedure())
-        size = sum(len(computed_operands(each)) for each in procedure.expressions)
-        if size <= _INLINED_SIZE and symbol not in procedure.callees():
-            inlinable[symbol] = procedure
-    return procedures
+    whole = Lowered(output_functions(program))
+    for defined in _callees_first(program):
+        for symbol in filter(None, [whole.output_functions.get(defined), defined]):
+            lowering = _Lowering(
+                symbol, program.definitions[defined], owners[defined], tables, constants, whole
+            )
+            whole.procedures.append(procedure := lowering.procedure())
+            size = sum(len(computed_operands(each)) for each in procedure.expressions)
+            if size <= _INLINED_SIZE and symbol not in procedure.callees():
+                whole.inlinable[symbol] = procedure
+    return whole
 
 
 def _callees_first(program: Program) -> Iterator[Function]:
@@ -79,27 +107,57 @@ def _callees_first(program: Program) -> Iterator[Function]:
             pending += [(node.operation, False) for node in nodes if isinstance(node.operation, Function)]
 
 
+def _numeral_branches(tree: MatchTree) -> list[MatchTree]:
+    """The branches for zero and for a successor, if this is a test of a numeral."""
+    if isinstance(tree, Switch) and isinstance(case := next(iter(tree.branches), None), Constructor):
+        branches = [tree.branches.get(each, tree.default) for each in case.family.counting or ()]
+        if all(branches):
+            return list(filter(None, branches))
+    return []
+
+
+def _next_successor_test(tree: MatchTree) -> Switch | None:
+    """The test of a numeral's predecessor, if that comes straight after finding that it has one."""
+    match tree, _numeral_branches(tree):
+        case Switch(subject=numeral), [_, Switch(subject=Node(Select(), operands)) as inner]:
+            return inner if operands[0] is numeral and _numeral_branches(inner) else None
+    return None
+
+
+def _successor_tests(tree: MatchTree) -> list[Switch]:
+    tests = [tree] if isinstance(tree, Switch) else []
+    while tests and (inner := _next_successor_test(tests[-1])):
+        tests.append(inner)
+    return tests
+
+
 class _Lowering:
     def __init__(
         self,
+        symbol: Function,
         definition: Definition,
         owner: int,
         tables: Tables,
         constants: Constants,
-        inlinable: dict[Function, Procedure],
+        whole: Lowered,
     ) -> None:
+        self.symbol = symbol
         self.definition = definition
         self.owner = owner
         self.tables = tables
         self.constants = constants
-        self.inlinable = inlinable
+        self.whole = whole
         self.pool = Pool(definition.symbol, constants.graph)
         self.lowered = dict(zip(definition.arguments, self.pool.arguments, strict=True))
 
     def procedure(self) -> Procedure:
         reason = uncovered(self.definition)
         body = self.pool.make(GiveUp(reason)) if reason else self.tree(self.definition.tree)
-        return Procedure(self.definition.symbol, self.pool, body)
+        return Procedure(self.symbol, self.pool, body)
+
+    @cached_property
+    def demanded_whole(self) -> set[Node]:
+        return demanded_whole(self.definition)
 
     def tree(self, root: MatchTree) -> Expression:
         trees = bottom_up(root)
@@ -109,14 +167,21 @@ class _Lowering:
             self.term(subject)
         budget = len(self.lowered) + _COMPILED_RESULTS
         bodies: dict[MatchTree, Expression] = {}
+        inner = {_next_successor_test(tree) for tree in trees}
         for tree in trees:
-            if isinstance(tree, Switch):
+            if tree not in inner and len(tests := _successor_tests(tree)) >= _COUNTED_DEPTH:
+                count = self.pool.make(Count(len(tests)), self.term(tests[0].subject))
+                zeros = [(place, bodies[_numeral_branches(each)[0]]) for place, each in enumerate(tests)]
+                bodies[tree] = self.choice(count, zeros, bodies[_numeral_branches(tests[-1])[1]])
+            elif isinstance(tree, Switch):
                 branches = [(case, bodies[branch]) for case, branch in tree.branches.items()]
                 default = bodies[tree.default] if tree.default else None
                 bodies[tree] = self.choice(self.term(tree.subject), branches, default)
             elif isinstance(tree, Accept):
                 is_spent = len(self.lowered) > budget
                 bodies[tree] = self.term(tree.equation.result, 1 if is_spent else _COMPILED_SIZE)
+                if (bundle := self.definition.symbol.bundle) and not self.symbol.bundle:
+                    bodies[tree] = self.pool.make(Select(bundle, 0), bodies[tree])
             else:
                 bodies[tree] = self.pool.make(Failure(site_of(self.owner)), *self.pool.arguments)
         return bodies[root]
@@ -140,16 +205,18 @@ class _Lowering:
         words = self.tables.table(
             [root], self.owner, inputs, lambda data: self.constants.number(self.constants.copy(data))
         )
-        return self.pool.make(Table(tuple(words)), *map(self.operand, inputs))
+        callees = tuple(node.operation for node in nodes if isinstance(node.operation, Function))
+        return self.pool.make(Table(tuple(words), callees), *map(self.operand, inputs))
 
     def operation(self, node: Node, operands: list[Expression]) -> Expression:
         match operation := node.operation:
             case Constructor() | Select():
                 return self.pool.make(operation, *operands)
-            case Function() if operation in self.inlinable:
-                return self.inline(self.inlinable[operation], operands)
             case Function():
-                return self.pool.make(Call(operation), *operands)
+                function = self.whole.output_functions.get(operation)
+                if function and operation.bundle and node not in self.demanded_whole:
+                    return self.pool.make(operation.bundle, self.call(function, operands))
+                return self.call(operation, operands)
             case Expect(case):
                 subject, result = operands
                 misfit = self.pool.make(Failure(site_of(self.owner, node)), subject)
@@ -162,6 +229,10 @@ class _Lowering:
                 return self.pool.make(Arithmetic(operation, site_of(self.owner, node)), *operands)
         raise AssertionError("arguments and literals are not operations")
 
+    def call(self, symbol: Function, arguments: list[Expression]) -> Expression:
+        callee = self.whole.inlinable.get(symbol)
+        return self.inline(callee, arguments) if callee else self.pool.make(Call(symbol), *arguments)
+
     def inline(self, callee: Procedure, arguments: list[Expression]) -> Expression:
         copies: dict[Expression, Expression] = {}
         for expression in callee.expressions:
@@ -171,8 +242,8 @@ class _Lowering:
                     continue
                 case Call(symbol):
                     operator = Call(symbol)
-                case Table(words):
-                    operator = Table(words)
+                case Table(words, callees):
+                    operator = Table(words, callees)
             copies[expression] = self.pool.make(operator, *(copies[each] for each in expression.operands))
         return copies[callee.body]
 

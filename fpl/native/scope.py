@@ -13,13 +13,11 @@ from dataclasses import dataclass, field, replace
 
 from fpl.core.graph import Case, Select
 from fpl.native.expressions import (
-    Call,
     Choose,
     Constant,
     Expression,
     Failure,
     GiveUp,
-    Table,
     below,
     is_only_constructor,
 )
@@ -46,6 +44,7 @@ class Scope:
     needed: frozenset[Expression] = frozenset()  # sure to be evaluated from here on
     has_allocated: bool = False
     speculative: bool = False
+    is_attempt: bool = False  # speculative, and it makes no thunks: it computes the whole term or nothing
 
     def branch(self) -> Scope:
         return replace(
@@ -84,15 +83,6 @@ class Scope:
             size -= len(parts)
             pending += parts
         return size < 0
-
-    def is_worth_trying(self, expression: Expression) -> bool:
-        """Whether an expression calls nothing, and what it reads may well be evaluated."""
-        return not any(
-            self.variables[each] in self.suspended
-            if each in self.variables
-            else isinstance(each.operator, Call | Table)
-            for each in below([expression], self.computed_parts)
-        )
 
     def to_bind_before(self, root: Expression, shared: set[Expression], is_thunk: bool) -> list[Expression]:
         """The parts of `root` that must have variables before its code is set apart, operands first."""

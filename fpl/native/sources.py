@@ -3,9 +3,19 @@
 import re
 from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 _FOLDER = Path(__file__).with_name("runtime")
 _INCLUDE = re.compile(r'^#include "(.+)"\n', re.MULTILINE)
+# Where a run spends its time. The rest of the runtime is compiled as quickly as can be.
+_HOT = ["collect.c", "compare.c", "force.c", "output.c", "print.c"]
+
+
+class Unit(NamedTuple):
+    """A translation unit, and the option that says how hard to optimise it."""
+
+    text: str
+    level: str
 
 
 def interface() -> str:
@@ -16,6 +26,11 @@ def interface() -> str:
 def runtime() -> str:
     """The whole runtime, interface included, as one translation unit."""
     return _joined(sorted(path.name for path in _FOLDER.glob("*.c")), set())
+
+
+def runtime_units() -> list[Unit]:
+    cold = sorted(path.name for path in _FOLDER.glob("*.c") if path.name not in _HOT)
+    return [Unit(_joined(_HOT, set()), "-O2"), Unit(_joined(cold, set()), "-Og")]
 
 
 def standalone() -> str:

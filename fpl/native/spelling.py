@@ -76,12 +76,16 @@ class Spelling:
 
     def __init__(self, tables: Tables, constants: Constants) -> None:
         self._layout = tables.layout
-        self._callees = tables.callees
+        self._callees = dict(tables.callees)
         self._constants = constants
         self.tables: dict[tuple[int, ...], str] = {}
 
     def function(self, symbol: Function) -> str:
-        return f"f{self._callees[symbol]}_{re.sub(r'[^A-Za-z0-9]', '_', symbol.name[:40])}"
+        number = self._callees.setdefault(symbol, len(self._callees))
+        return f"f{number}_{re.sub(r'[^A-Za-z0-9]', '_', symbol.name[:40])}"
+
+    def early(self, symbol: Function) -> str:
+        return f"early_{self.function(symbol)}"
 
     def table(self, function: str, table: Table, inputs: Sequence[str]) -> str:
         """A call of one of the runtime's functions on a table, whose name is noted in `tables`."""

@@ -15,6 +15,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from enum import Enum, auto
 
 REGISTER_ARGUMENTS = 6
 
@@ -79,18 +80,28 @@ class Branch:
 
 @dataclass(slots=True)
 class Attempt:
-    """Runs `block`, which cannot collect, and then `fallback` if it was abandoned."""
+    """Runs `block`, which cannot collect, and then `fallback` if it was abandoned.
+
+    With `fuel`, which is C for how much it starts with, it sits out some turns after wasting much.
+    """
 
     block: Block
     fallback: Block
+    fuel: str | None = None
 
 
 @dataclass(slots=True)
 class Abandon:
-    """Leaves the `Attempt` that it is in."""
+    """Leaves the `Attempt` that it is in, or else an early routine."""
 
 
 Block = list[Assign | Invoke | Escape | Leave | Repeat | Branch | Attempt | Abandon]
+
+
+class Kind(Enum):
+    CALLED = auto()
+    EARLY = auto()
+    THUNK = auto()
 
 
 @dataclass(slots=True)
@@ -99,15 +110,17 @@ class Routine:
 
     name: str
     parameters: list[str]
-    is_thunk: bool = False
+    kind: Kind
     block: Block = field(default_factory=list)
+    is_entry: bool = False  # it is a function's own, which other units may call
 
     @property
     def signature(self) -> str:
         parameters = [f"MAYBE_UNUSED Word {each}" for each in self.parameters[:REGISTER_ARGUMENTS]]
-        if self.is_thunk:
+        if self.kind is Kind.THUNK:
             parameters = ["MAYBE_UNUSED const Word *thunk"]
-        return f"static MAYBE_UNUSED Word {self.name}({', '.join(parameters) or 'void'})"
+        linkage = "" if self.is_entry else "static MAYBE_UNUSED "
+        return f"{linkage}Word {self.name}({', '.join(parameters) or 'void'})"
 
 
 def call_text(name: str, arguments: Sequence[str]) -> str:
@@ -127,7 +140,7 @@ def render(routine: Routine) -> str:
         lines.insert(0, "again:;")
     if not any("return " in line for line in lines):
         lines.append("return 0; /* never reached, but gcc wants one */")
-    if routine.is_thunk:
+    if routine.kind is Kind.THUNK:
         sources = {each: f"thunk[{place}]" for place, each in enumerate(routine.parameters, 1)}
     else:
         spilled = routine.parameters[REGISTER_ARGUMENTS:]
@@ -156,6 +169,7 @@ class _Renderer:
 
     def __init__(self) -> None:
         self.attempts = 0
+        self.abandon = "return HOLE;"
         self.fallback_live: set[str] = set()
 
     def block(self, block: Block, live: set[str]) -> list[str]:
@@ -186,7 +200,7 @@ class _Renderer:
                 case Abandon():
                     live.clear()
                     live |= self.fallback_live
-                    parts = [[f"goto suspend{self.attempts};"]]
+                    parts = [[self.abandon]]
                 case Branch():
                     parts.append(self.branch(statement, live))
                 case Attempt():
@@ -231,10 +245,26 @@ class _Renderer:
 
     def attempt(self, attempt: Attempt, live: set[str]) -> list[str]:
         self.attempts += 1
-        self.fallback_live = set(live)
+        label, outside = f"suspend{self.attempts}", (self.abandon, self.fallback_live)
+        self.abandon, self.fallback_live = f"goto {label};", set(live)
         fallback = self.block(attempt.fallback, self.fallback_live)
         lines = self.block(attempt.block, live)
-        label = f"suspend{self.attempts}"
-        if any(f"goto {label};" in line for line in lines):
-            lines += ["if (0) {", f"{label}:;", *_indented(fallback), "}"]
+        if any(self.abandon in line for line in lines):
+            if attempt.fuel:
+                live |= self.fallback_live
+                lines = [
+                    "static int turns;",
+                    "int before;",
+                    "if (likely(turns == 0)) {",
+                    *_indented([f"before = {attempt.fuel};", *lines]),
+                    "} else {",
+                    "    turns--;",
+                    f"    if (0) {{ {label}: turns = turns_to_sit_out(before - fuel); }}",
+                    *_indented(fallback),
+                    "}",
+                ]
+                lines = ["{", *_indented(lines), "}"]
+            else:
+                lines += ["if (0) {", f"{label}:;", *_indented(fallback), "}"]
+        self.abandon, self.fallback_live = outside
         return lines

@@ -5,7 +5,7 @@ import pytest
 
 from fpl.core.errors import EngineError
 from fpl.native.toolchain import find_compiler
-from native.engines import SAMPLE, Compiled, compiled
+from native.engines import SAMPLE, Compiled, compiled_in
 
 
 @pytest.fixture(scope="session")
@@ -24,8 +24,4 @@ def use_native_cache(native_cache: Path, monkeypatch: pytest.MonkeyPatch) -> Non
 
 @pytest.fixture(scope="session")
 def sample(native_cache: Path) -> Iterator[Compiled]:
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("FPL_CACHE", str(native_cache))
-        with compiled(SAMPLE) as program:
-            patch.undo()
-            yield program
+    yield from compiled_in(native_cache, SAMPLE)

@@ -103,6 +103,15 @@ def compiled(text: str) -> Iterator[Compiled]:
         yield Compiled(loaded, build.wait(Limits(seconds=300)))
 
 
+def compiled_in(cache: Path, text: str) -> Iterator[Compiled]:
+    """The body of a fixture that outlasts one test."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("FPL_CACHE", str(cache))
+        with compiled(text) as program:
+            patch.undo()
+            yield program
+
+
 def use_tiny_heap(monkeypatch: pytest.MonkeyPatch, tmp_path: Path) -> None:
     """Later builds collect all the time, under the sanitizers. Skips the test where those do not work."""
     compiler = [*find_compiler(), "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]

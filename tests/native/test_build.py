@@ -113,7 +113,7 @@ def test_leaving_stops_the_compiler(cache: Path, tmp_path: Path, monkeypatch: py
     record.touch()
     use_script_as_compiler(f"sleep 100 & echo $! >> '{record}'; wait", tmp_path, monkeypatch)
     with Build(loads(TEXT).program) as build:
-        wait_until(lambda: len(record.read_text().split()) == 2)
+        wait_until(lambda: len(record.read_text().split()) >= 3)
         assert build.poll() is None
         with pytest.raises(LimitError):
             build.wait(Limits(seconds=0.01))

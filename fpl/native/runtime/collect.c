@@ -17,7 +17,7 @@ enum { NURSERY_WORDS = 16, LEAST_OLD_GROWTH = 64, SPOILS = true };
 enum { NURSERY_WORDS = 1 << 17, LEAST_OLD_GROWTH = 1 << 14, SPOILS = false };
 #endif
 
-enum { NESTED_SELECTORS = 16 };
+enum { NESTED_SELECTORS = 16, CHEAP_MAJORS = 32 };
 
 typedef struct {
     Region region;
@@ -29,6 +29,8 @@ Word *heap_limit, *young_start, **remembered;
 static Space survivors, old;
 static Space *destinations[REGIONS]; /* for each region, where its objects go, if they are moving */
 static size_t major_threshold = LEAST_OLD_GROWTH;
+static size_t minor_cost; /* the words that the last minor collection copied */
+static int cheap_majors;
 
 static Space empty_space(Region region) { return (Space){region, start_of(region)}; }
 static size_t words_in(Space space) { return (size_t)(space.next - start_of(space.region)); }
@@ -103,7 +105,7 @@ static Word evacuate_successors(Word first) {
 }
 
 /* The word that stands for this one after the collection. It may be applied to its own result. */
-INLINE Word evacuate(Word word) {
+static Word evacuate_object(Word word) {
     while (is_thunk(word)) {
         Word *head = head_of(word);
         Space *space = destination_of(head);
@@ -119,6 +121,8 @@ INLINE Word evacuate(Word word) {
     const Constructor *constructor = tagged_constructor(word);
     return constructor->counts ? evacuate_successors(word) : move_cell(word, constructor->arity, space);
 }
+
+INLINE Word evacuate(Word word) { return is_cell(word) || is_thunk(word) ? evacuate_object(word) : word; }
 
 INLINE void scan_old(Word *slot) {
     Word word = *slot = evacuate(*slot);
@@ -153,9 +157,17 @@ static void vacate(Space space, size_t kept) {
     release(start, kept, space.next);
 }
 
+/* An old thunk that has run keeps its value alive through a minor collection, even if it is dead itself.
+ * Where that makes minor collections copy more than major ones do, the next few are major. */
+static void note_cost(bool is_major, size_t copied) {
+    if (!is_major) minor_cost = copied;
+    else if (copied >= minor_cost) cheap_majors = 0;
+    else cheap_majors = cheap_majors > 0 ? cheap_majors - 1 : CHEAP_MAJORS;
+}
+
 void collect(void) {
     Space nursery = {NURSERY, heap}, aged = survivors, former = old;
-    bool is_major = words_in(old) > major_threshold;
+    bool is_major = words_in(old) > major_threshold || cheap_majors > 0;
 
     survivors = empty_space(aged.region == SURVIVORS_A ? SURVIVORS_B : SURVIVORS_A);
     destinations[NURSERY] = &survivors;
@@ -169,6 +181,8 @@ void collect(void) {
     scan_remembered();
     scan_roots();
     scan_copies(start_of(survivors.region), first_promoted);
+
+    note_cost(is_major, words_in(survivors) + (size_t)(old.next - first_promoted));
 
     /* Every collection reads the whole root stack, so the deeper that is, the rarer they must be. */
     size_t depth = (size_t)(roots - start_of(ROOTS));

@@ -1,6 +1,8 @@
 /* Running thunks, and the kinds of thunk that need no code from the program. */
 #include "internal.h"
 
+int fuel;
+
 /* Runs a thunk and overwrites it with its value. Its frame is one root: the thunk, marked as code.
  *
  * A thunk that is running has a hole for a head, so it keeps nothing alive. Terms have no cycles, so
@@ -28,8 +30,7 @@ Word force(Word thunk) {
     return value;
 }
 
-/* The subject need not have this constructor, so long as the result is then never evaluated. */
-Word select_lazily(Word subject, Word tag, size_t position) {
+Word new_selector(Word subject, Word tag, size_t position) {
     subject = peek(subject);
     if (tag_of(subject) == tag) return fields_of(subject)[position];
     heap[1] = subject;
@@ -41,6 +42,13 @@ Word run_selector(const Word *thunk) {
     size_t position = selected_position(thunk);
     Word subject = evaluated(thunk[1]);
     return is_cell(subject) ? fields_of(subject)[position] : predecessor(subject);
+}
+
+Word count_successors(Word numeral, Integer limit) {
+    Integer count = 0;
+    for (; is_cell(numeral); numeral = evaluated(fields_of(numeral)[0]))
+        if (++count == limit) return integer(count);
+    return integer(count + (Integer)payload_of(numeral));
 }
 
 Word run_call(const Word *thunk) {

@@ -7,6 +7,7 @@
 #define FPL_RUNTIME_H
 
 #include "arithmetic.h"
+#include "early.h"
 #include "words.h"
 
 /* ---- Supplied by the program ---- */
@@ -52,7 +53,15 @@ INLINE Word evaluated(Word word) { return is_thunk(word) ? force(word) : word; }
  * thunk to run in that frame. So every other caller of a function must push at least one root. */
 INLINE Word evaluated_last(Word word) { return is_thunk(word) && !is_code(roots[-1]) ? force(word) : word; }
 
-Word select_lazily(Word subject, Word tag, size_t position);
+/* The subject need not have this constructor, so long as the result is then never evaluated. */
+Word new_selector(Word subject, Word tag, size_t position);
+INLINE Word select_lazily(Word subject, Word tag, size_t position) {
+    return tag_of(subject) == tag ? fields_of(subject)[position] : new_selector(subject, tag, position);
+}
+
+/* How many successors a numeral has, as an INT. It evaluates no further than `limit` of them. */
+Word count_successors(Word numeral, Integer limit);
+
 Word compare(Word left, Word right, Word less, Word equal, Word greater);
 
 /* These pop a table's inputs, and are its one result. The second evaluates that, in tail position. */
@@ -63,6 +72,14 @@ Word evaluate_table(const Word *table);
 Word choose(Word condition, Word consequence, Word alternative);
 Word expect(Word subject, Word result, Word pattern, Word site);
 ENDS_THE_RUN Word too_large(void);
+
+/* What a table calls for each primitive. */
+#define BIG_BINARY_PRIMITIVES(X) X(add) X(subtract) X(multiply) X(divide) X(modulo)
+#define DECLARE_BINARY(name) Word primitive_##name(Word left, Word right, Word site);
+BIG_BINARY_PRIMITIVES(DECLARE_BINARY)
+Word primitive_negate(Word operand, Word site);
+Word primitive_ord(Word operand, Word site);
+Word primitive_chr(Word operand, Word site);
 
 /* Reports a failure at `site`, and the top `count` roots. */
 ENDS_THE_RUN void fail(Word site, size_t count);

@@ -111,6 +111,10 @@ INLINE Word successor(Word tag, Word below) {
     return new_cell(tag, 1);
 }
 
+/* Whether a word of a counting sort is a count, and so small that the sum of two is one too. */
+INLINE bool is_count(Word word) { return (word & ((Word)1 << 63 | 7)) == IMMEDIATE; }
+INLINE Word lesser(Word left, Word right) { return left < right ? left : right; }
+
 INLINE Word predecessor(Word value) { return unlikely(value & 4) ? fields_of(value)[0] : value - ONE_MORE; }
 
 #endif

@@ -1,0 +1,63 @@
+"""Early evaluation: which lazy terms are tried at once, in the hope of saving a thunk.
+
+This is cheap eagerness made dynamic (Faxén, "Dynamic cheap eagerness", 2001). A small function has a second,
+early routine, which gives up where it would have to evaluate a thunk, fail, or go on without fuel. Its
+caller then makes the thunk after all. In
+
+    append([h | t], ys) = [h | append(t, ys)]
+
+the inner call is tried early, and so is the one inside that, so one thunk is made for a stretch of cells.
+An attempt has no effect and a fixed amount of fuel (`runtime/early.h`), so it costs at most a constant.
+"""
+
+from collections.abc import Iterable
+
+from fpl.core.graph import Select
+from fpl.core.sorts import Function
+from fpl.native.expressions import Call, Expression, Procedure, Table, below, computed_operands
+from fpl.native.scope import Scope
+
+_TRIED_SIZE = 24  # the largest expression that is tried early
+_EARLY_SIZE = 160  # the largest function with an early routine, with what it shares counted at each use
+
+
+class Eagerness:
+    """Only `procedures` may have early routines. `wanted` lists those called for, but not yet written."""
+
+    def __init__(self, procedures: Iterable[Procedure]) -> None:
+        self._able = {procedure.symbol for procedure in procedures if _is_small(procedure)}
+        self._called: set[Function] = set()
+        self.wanted: list[Function] = []
+
+    def call(self, symbol: Function) -> bool:
+        """Whether there is an early routine to call."""
+        if symbol in self._able and symbol not in self._called:
+            self._called.add(symbol)
+            self.wanted.append(symbol)
+        return symbol in self._able
+
+    def calls_to_try(self, expression: Expression, scope: Scope) -> set[Function] | None:
+        """What an attempt at this expression would call, or `None` if it has little chance."""
+        if scope.exceeds(expression, _TRIED_SIZE):
+            return None
+        calls = set()
+        for each in below([expression], scope.computed_parts):
+            if each in scope.variables:
+                if scope.variables[each] in scope.suspended:
+                    return None
+            elif isinstance(each.operator, Call):
+                calls.add(each.operator.symbol)
+            elif isinstance(each.operator, Table):
+                return None
+        return calls if calls <= self._able else None
+
+
+def _is_small(procedure: Procedure) -> bool:
+    sizes: dict[Expression, int] = {}
+    for each in procedure.expressions:
+        parts = computed_operands(each)
+        is_field = isinstance(each.operator, Select)  # read once, when its subject is matched
+        sizes[each] = sum(sizes[part] + (not is_field) for part in parts)
+        if sizes[each] > _EARLY_SIZE or isinstance(each.operator, Table):
+            return False
+    return True

@@ -1,0 +1,97 @@
+"""Each optimisation gives the interpreter's answers, and keeps laziness."""
+
+from collections.abc import Iterator
+from itertools import product
+from pathlib import Path
+
+import pytest
+
+from fpl.core.limits import Limits
+from fpl.native.build import Build
+from fpl.native.emit import program_units
+from fpl.pipeline import loads
+from native.engines import Compiled, compiled, compiled_in, use_tiny_heap
+
+TEXT = Path(__file__).with_name("optimised.fpl").read_text(encoding="utf-8")
+
+NUMERALS = ["0", "1", "4", "6", "57", "slowly(6)", "s(s(slowly(2)))", "plus(30, slowly(1))"]
+PAIRS = [f"{left}, {right}" for left, right in product(NUMERALS, repeat=2)]
+
+
+def each(call: str, arguments: list[str]) -> str:
+    return f"[{', '.join(call.format(argument) for argument in arguments)}]"
+
+
+GOALS = [
+    *(
+        each(name + "({})", PAIRS)
+        for name in ["less", "plus", "add", "plus_twice", "greater", "swapping", "times"]
+    ),
+    *(each(call, NUMERALS) for call in ["modulo_five({})", "name({})", "by_flag({}, true)"]),
+    each("by_flag({}, false)", NUMERALS),
+    "[less(70, infinity), less(infinity, 70), less(3, plus(4, spin(0)))]",
+    "[less(2, power(10, 100)), less(50, greater(infinity, 60)), less(40, plus_twice(41, spin(0)))]",
+    "[name(plus(7, spin(0))), name(infinity)]",
+    "[take(3, reciprocals(3)), take(3, squares(2)), take(100, firsts(unwanted(0)))]",
+    "[zigzag(1000, tree(1)), total(take(1000, evens(from(1))), 0), final_of(100) | kept(100)]",
+    "is_chosen(1)",
+]
+
+
+@pytest.fixture(scope="module")
+def both(native_cache: Path) -> Iterator[Compiled]:
+    yield from compiled_in(native_cache, TEXT)
+
+
+@pytest.mark.parametrize("goal", GOALS, ids=lambda goal: goal[:24])
+def test_values(both: Compiled, goal: str) -> None:
+    assert both.value(goal, numerals=True) + "\n" == both.interpreted(goal, numerals=True).text
+
+
+@pytest.mark.parametrize(
+    "goal", ["take(4, reciprocals(3))", "only_four(3)", "only_four(5)", "is_chosen(0)", "output_of(3)"]
+)
+def test_failures_come_when_they_are_due(both: Compiled, goal: str) -> None:
+    native, interpreted = both.native(goal), both.interpreted(goal)
+    assert native.failure
+    assert (native.text, str(native.failure)) == (interpreted.text, str(interpreted.failure))
+
+
+def test_a_run_is_one_step(both: Compiled) -> None:
+    large = 10**14
+    assert both.value(f"less({large}, {large + 1})") == "true"
+    goal = f"[plus({large}, 7), add({large}, 7), plus_twice({large}, 7), greater({large}, {large - 9})]"
+    assert both.value(goal, numerals=True) == str([large + 7, large + 7, 2 * large + 7, large])
+
+
+@pytest.mark.parametrize(
+    ("goal", "value"),
+    [
+        ("total(take(10000000, evens(from(1))), 0)", "100000010000000"),
+        ("final_of(10000000)", "10000000"),
+        ("kept(10000000)", "[49999995000000, 10000000]"),
+        ("zigzag(3000000, tree(1)) >= 0", "true"),
+    ],
+)
+def test_no_space_leak(both: Compiled, goal: str, value: str) -> None:
+    assert both.value(goal, megabytes=30) == value
+
+
+def test_unlikely_functions_still_loop_in_constant_space(both: Compiled) -> None:
+    loaded = loads(TEXT + "\nunlike_the_others: -> INT\nunlike_the_others = 1\n")
+    loaded.program.entries = []
+    likely = [symbol for symbol in loaded.program.definitions if symbol.name == "evens"]
+    assert [unit.level for unit in program_units(loaded.program, likely)] == ["-O2", "-O1"]
+    with Build(loaded.program, [loaded.goal("evens([])")]) as build:
+        mixed = Compiled(loaded, build.wait(Limits(seconds=300)))
+        for goal in [*GOALS, "[final_of(5000000), total(take(5000000, evens(from(1))), 0) | kept(5000000)]"]:
+            assert mixed.value(goal, numerals=True, megabytes=30) == both.value(goal, numerals=True)
+
+
+def test_a_tiny_heap_under_sanitizers(
+    both: Compiled, monkeypatch: pytest.MonkeyPatch, tmp_path: Path
+) -> None:
+    use_tiny_heap(monkeypatch, tmp_path)
+    with compiled(TEXT) as tiny:
+        for goal in GOALS:
+            assert tiny.value(goal, numerals=True) == both.value(goal, numerals=True)
