@@ -47,7 +47,7 @@ class LoadedHarrop:
         output: Callable[[str], None] = lambda _: None,
         warn: Callable[[list[Diagnostic]], None] = lambda _: None,
     ) -> Iterator[Answer]:
-        """Raises `CheckError`; the answers raise `EvalError` or `LimitError`. `output` takes what is printed."""
+        """Raises `CheckError`; the answers raise `EvalError` or `LimitError`. `print` calls `output`."""
         source = text_source("<goal>", query)
         span = Span(source, 0, len(source.text))
         goal, diagnostics = read_goal(source)

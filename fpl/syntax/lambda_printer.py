@@ -1,12 +1,25 @@
 """Terms and compiled clauses in λProlog's syntax."""
 
-from fpl.core.clauses import EMPTY_LIST, LIST_CELL, Compound, Term, Variable, list_items, subterms, variables
+from decimal import Decimal
+
+from fpl.core.clauses import (
+    EMPTY_LIST,
+    LIST_CELL,
+    Compound,
+    Term,
+    Variable,
+    list_items,
+    operands,
+    subterms,
+    variables,
+)
 from fpl.core.lambda_terms import (
     ABSTRACTION,
     APPLICATION,
     ASSIGN,
     CALL,
     EQUALS,
+    GOAL_BINDER,
     MATCH,
     STRING,
     opened,
@@ -42,7 +55,7 @@ def _parts(term: Term, limit: int, is_last: bool, quoted: bool) -> list[_Part]:
     if isinstance(term, Variable):
         return [term.name]
     if not isinstance(term, Compound):
-        return [decimal(term) if isinstance(term, int) else f"{term:f}"]
+        return [decimal(term) if isinstance(term, int) else _float_text(term) if quoted else f"{term:f}"]
     name, arguments = term.name, term.arguments
     bracketed: list[_Part] = ["(", (term, TERM_PRIORITY, True), ")"]
     if name == STRING:
@@ -100,25 +113,27 @@ def name_apart(term: Term) -> Term:
 
 def clause_text(clause: Term) -> str:
     """A compiled clause: its binders on a line with the head, then a line for each goal."""
-    lines = [""]
+    heading = ""
     while isinstance(clause, Compound):
-        last = clause.arguments[-1] if clause.arguments else None
-        if clause.indicator in (("pi", 1), ("sigma", 1), ("Λ", 1)) and isinstance(last, Compound):
+        if clause.indicator == (":-", 2):
+            head, clause = clause.arguments
+            heading += f"{term_text(head)} :- "
+        elif clause.indicator in (("pi", 1), ("sigma", 1), (GOAL_BINDER, 1)):
             quantifier, names = clause.name, []
             while isinstance(clause, Compound) and clause.indicator == (quantifier, 1):
                 variable, clause = opened(clause.arguments[0])
                 names.append(variable.name)
-            lines[-1] += f"{quantifier} {' '.join(names)} \\ "
-            lines += [] if len(lines) == 1 and quantifier == "pi" else [""]
-        elif clause.indicator in ((":-", 2), (",", 2)):
-            first, mark = clause.arguments[0], " :-" if clause.name == ":-" else ","
-            lines[-1] += _text_before(first) + mark
-            lines.append("")
-            clause = clause.arguments[1]
+            heading += f"{quantifier} {' '.join(names)} \\ "
         else:
             break
-    lines[-1] += term_text(clause, priority=ARGUMENT_PRIORITY) + "."
-    return "\n  ".join(each.rstrip() for each in lines) + "\n"
+    *goals, last = operands(clause, ",")
+    lines = [*(_text_before(each) + "," for each in goals), term_text(last, priority=ARGUMENT_PRIORITY) + "."]
+    return "\n  ".join([heading.rstrip(), *lines]) + "\n"
+
+
+def _float_text(number: float) -> str:
+    """Elpi's six decimals, or as many as it takes to read back."""
+    return f"{number:f}" if float(f"{number:f}") == number else f"{Decimal(repr(number)):f}"
 
 
 def _text_before(goal: Term) -> str:

@@ -34,9 +34,9 @@ map _ [] [].
 map P [X | Xs] [Y | Ys] :- P X Y, map P Xs Ys.
 run G :- G.
 assume D G :- D => G.
-local X :- (member X [1, 2], ! ; X = 3).
-local 4.
-(left X & (X > 1 => right X)) :- member X [1, 2].
+inner X :- (member X [1, 2], ! ; X = 3).
+inner 4.
+left 1 & left 2.
 """
 # A goal, and each of its values of R.
 ANSWERS = [
@@ -46,10 +46,11 @@ ANSWERS = [
     ("through 2 2, R = yes", ["yes"]),
     ("twin R a", ["a"]),
     ("twin a R", []),
-    ("local R", ["1", "4"]),
-    ("left R ; right R", ["1", "2", "2"]),
+    ("inner R", ["1", "4"]),
+    ("left R ; R = 0", ["1", "2", "0"]),
     ("(h 1, h 2) => [h 3, h 4] => h R", ["3", "4", "1", "2"]),
     ("(h 1 => true), h R", []),
+    ("(member X [1, 2] => X > 1 => h) => h, R = X", ["2"]),
     ("(h X => h 1), R = X", ["1"]),
     (r"(pi x\ h x) => (h 1, h 2), R = yes", ["yes"]),
     (r"map (x\ y\ sigma z\ z is x * x, y is z + 1) [1, 2] R", ["[2, 5]"]),
@@ -126,7 +127,7 @@ def test_section_2_and_figures_6_and_9(form):
 
 def test_section_5_splits_heads_and_drops_truth():
     text = loads_harrop(r"pi x y\ q x y => (p1 x y, (r x y => p2 x)). a => true.").translation("lc1")
-    expected = r"pi x1 x2\ p1 x1 x2 :- q x1 x2. pi x1\ p2 x1 :- sigma y\ r x1 y, q x1 y."
+    expected = r"pi x1 x2\ p1 x1 x2 :- q x1 x2. pi x1\ p2 x1 :- sigma y\ q x1 y, r x1 y."
     assert squeezed(text) == squeezed(expected)
 
 

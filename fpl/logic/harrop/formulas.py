@@ -1,7 +1,9 @@
 r"""Clauses with one head each: section 5 of Cervesato, "An improved proof-theoretic compilation of
 logic programs". Conjunction is distributed over `pi` and `=>`, and a clause for `true` is dropped.
 
-    pi x\ q x => (p1 x, (r x => p2 x))     gives     pi x\ p1 x :- q x     and     pi x\ p2 x :- r x, q x
+    pi x\ q x => (p1 x, (r x => p2 x))     gives     pi x\ p1 x :- q x     and     pi x\ p2 x :- q x, r x
+
+Nested premises are tried from the outside in, as in Elpi. The paper's rules take the innermost first.
 """
 
 from collections.abc import Generator
@@ -87,7 +89,7 @@ def rules(formula: Term, around: Span, variables: tuple[Variable, ...] = ()) -> 
             case Compound("," | "[|]", (first, second)):
                 pending += [(second, variables, premises), (first, variables, premises)]
             case Compound(":-", (conclusion, premise)) | Compound("=>", (premise, conclusion)):
-                pending.append((conclusion, variables, (premise, *premises)))
+                pending.append((conclusion, variables, (*premises, premise)))
             case Compound("pi", (function,)):
                 variable, body = opened(function)
                 pending.append((body, (*variables, variable), premises))

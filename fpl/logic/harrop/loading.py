@@ -64,7 +64,7 @@ class Loader:
         head = first.arguments[0]
         assert isinstance(head, Compound)
         patterns = dict(enumerate(head.arguments)) if alpha else {}
-        body = []
+        body: list[Instruction] = []
         for goal in goals:
             match goal:
                 case Compound(name, (Variable() as left, right)) if (

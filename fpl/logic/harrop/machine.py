@@ -13,7 +13,17 @@ from fpl.logic.harrop.instructions import Clauses, Environment, Instruction, Pre
 from fpl.logic.harrop.loading import Loader
 from fpl.logic.harrop.translate import Translator
 from fpl.logic.harrop.unify import OutsideFragment, Unifier
-from fpl.logic.harrop.values import TEMPLATE, Application, Slot, Stuck, Unknown, Value, head_normal, replaced
+from fpl.logic.harrop.values import (
+    CONSTANTS,
+    TEMPLATE,
+    Application,
+    Slot,
+    Stuck,
+    Unknown,
+    Value,
+    head_normal,
+    replaced,
+)
 from fpl.logic.solver.machine import ANSWER, FAIL, Machine
 from fpl.logic.solver.procedures import Database
 
@@ -121,7 +131,7 @@ class HarropMachine(Machine):
     ) -> bool:
         """Match or unify an argument with a head's pattern, which is built only where it has to be.
 
-        A variable's first occurrence takes its value with no check: nothing mentions it, and all is in its scope.
+        A variable's first occurrence needs no check: nothing mentions it, and all is in its scope.
         """
         pending = [(value, pattern)]
         while pending:
@@ -130,6 +140,10 @@ class HarropMachine(Machine):
                 environment[pattern.index] = value
                 continue
             value = head_normal(value, self.poll)
+            if type(pattern) is type(value) and type(value) in CONSTANTS:
+                if pattern != value:
+                    return False
+                continue
             if (
                 type(pattern) is type(value) is Application
                 and type(pattern.parts[0]) is type(value.parts[0]) is str

@@ -22,7 +22,7 @@ def unknown_calls(program: HarropProgram, analysis: ModeAnalysis) -> Iterator[Di
     defined = {each.name for each in analysis.defined}
     for goal in analysis.calls:
         name = goal.name
-        if goal.indicator in analysis.defined or goal.span is None:
+        if goal.indicator in analysis.defined or goal.span is None or not name[0].isalpha():
             continue
         if name not in defined and (name in _ELPI_ONLY.split() or name.startswith(_ELPI_MODULES)):
             yield error("unsupported", goal.span, f"Elpi's `{name}` is not supported")

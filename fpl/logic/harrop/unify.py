@@ -53,6 +53,9 @@ class Unifier:
             left, right = head_normal(left, poll), head_normal(right, poll)
             if left is right:
                 continue
+            is_plain = not frozen and type(left) is Unknown and type(right) is not Unknown
+            if is_plain and self._binds_at_once(left, right):
+                continue
             lefts, rights = spine(left), spine(right)
             first, second = lefts[0], rights[0]
             if frozen < 2 and (type(first) is Unknown or type(second) is Unknown):

@@ -126,7 +126,7 @@ def replaced(term: Value, floor: int, replacement: Callable[[Value], Value]) -> 
             elif kind is Application or kind is Abstraction:
                 stack.append((remaining, done, is_body))
                 is_body = kind is Abstraction
-                remaining, done = iter((part.body,) if is_body else part.parts), []  # type: ignore[arg-type]
+                remaining, done = iter((part.body,) if is_body else part.parts), []
                 floor += is_body
                 break
             else:
