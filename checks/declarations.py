@@ -84,7 +84,7 @@ class _Declarer:
 
     def is_constructor(self, declaration: Declaration) -> bool:
         key = symbol_key(declaration.name, len(declaration.inputs))
-        return key not in self.equations and declaration.name not in self.module.broken
+        return not (declaration.is_extern or key in self.equations or declaration.name in self.module.broken)
 
     # Sorts
 
@@ -217,15 +217,22 @@ class _Declarer:
         key = symbol_key(declaration.name, len(inputs))
         if not self.is_new(key, declaration):
             return
-        symbol = Function(declaration.name, inputs, outputs, declaration.span)
+        symbol = Function(
+            declaration.name, inputs, outputs, declaration.span, is_extern=declaration.is_extern
+        )
         equations = self.equations.pop(key, [])
+        if symbol.is_extern and equations:
+            message = f"`{symbol.name}` is an extern, so it cannot have equations"
+            self.report(
+                error("duplicate", equations[0].span, message, hint="delete them, or the word `extern`")
+            )
         if equations[0].is_relational if equations else len(outputs) != 1:
             symbol.bundle = SortFamily(symbol.name, tuple(variables.values())).add_constructor(
                 BUNDLE, *outputs
             )
         self.scope.symbols.add(key, symbol, OWN)
         self.declared.equations[symbol] = equations
-        if not equations and symbol.name not in self.module.broken:
+        if not (equations or symbol.is_extern or symbol.name in self.module.broken):
             self.report_no_equations(symbol)
             self.scope.broken.add(symbol.name)
 

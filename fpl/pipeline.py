@@ -86,7 +86,8 @@ class Loaded:
         from fpl.checks.coverage import advise
 
         for definition in self.own_definitions:
-            yield from advise(definition, self.try_guard)
+            if not definition.symbol.is_extern:
+                yield from advise(definition, self.try_guard)
         if self.module.predicates and not has_errors(self.diagnostics):
             # No mode of such a predicate can be compiled, but the solver may still run it.
             faults: list[Diagnostic] = []

@@ -26,6 +26,7 @@ class Declaration(NamedTuple):
     inputs: tuple[SortTerm, ...]
     outputs: tuple[SortTerm, ...]
     span: Span
+    is_extern: bool = False
 
 
 class DataDeclaration(NamedTuple):
@@ -99,6 +100,14 @@ class WrittenClause(NamedTuple):
     span: Span
 
 
+class WrittenLaw(NamedTuple):
+    """`law name: claim`, where the claim may be `premise -> term`. The span is that of the name."""
+
+    name: str
+    claim: Term
+    span: Span
+
+
 class PredicateDeclaration(NamedTuple):
     """`pred name: sorts`. The span is that of the name."""
 
@@ -123,6 +132,7 @@ class Module:
     equations: list[Equation] = field(default_factory=list)
     predicates: list[PredicateDeclaration] = field(default_factory=list)
     clauses: list[WrittenClause] = field(default_factory=list)
+    laws: list[WrittenLaw] = field(default_factory=list)
     goals: list[PlainGoal] = field(default_factory=list)
     is_rewrite_system: bool = False
     broken: set[str] = field(default_factory=set)

@@ -89,7 +89,7 @@ class Function:
     """A symbol that has equations: a function or a relation. `span` is the name in its declaration.
 
     The engines see a relation as a function whose value is its `bundle` constructor applied to its
-    outputs. A function has no bundle, and one output.
+    outputs. A function has no bundle, and one output. An extern has no equations: Python supplies it.
     """
 
     name: str
@@ -97,6 +97,7 @@ class Function:
     outputs: tuple[AnySort, ...]
     span: Span
     bundle: Constructor | None = None
+    is_extern: bool = False
 
 
 @dataclass(eq=False, repr=False, slots=True)

@@ -13,6 +13,7 @@ from fpl.core.equations import (
     PredicateDeclaration,
     SortTerm,
     WrittenClause,
+    WrittenLaw,
 )
 from fpl.core.errors import CheckError
 from fpl.core.literals import ESCAPES, decimal, integer, is_character
@@ -64,6 +65,12 @@ class Builder:
     def declaration(self, children: Children) -> Declaration:
         name, inputs, outputs = children
         return Declaration(_declared_name(name), inputs or (), outputs, name.span)
+
+    def extern(self, children: Children) -> Declaration:
+        return self.declaration(children[1:])._replace(is_extern=True)
+
+    def law(self, children: Children) -> WrittenLaw:
+        return WrittenLaw(children[1].text, children[2], children[1].span)
 
     def product(self, children: Children) -> tuple[SortTerm, ...]:
         sorts: list[SortTerm] = []

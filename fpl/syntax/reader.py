@@ -19,6 +19,7 @@ from fpl.core.equations import (
     Module,
     PredicateDeclaration,
     WrittenClause,
+    WrittenLaw,
 )
 from fpl.core.errors import CheckError
 from fpl.core.source import Source, Span
@@ -52,6 +53,8 @@ def read_module(source: Source) -> tuple[Module, list[Diagnostic]]:
                     module.predicates.append(read)
                 case WrittenClause() as read:
                     module.clauses.append(read)
+                case WrittenLaw() as read:
+                    module.laws.append(read)
         except CheckError as fault:
             diagnostics += fault.diagnostics
             module.broken.update(token.text for token in statement)

@@ -219,7 +219,7 @@ class _Reader:
 
     def nowhere_defined(self, declaration: Declaration) -> Equation:
         """An operation without rules is an error in FPL, so it gets one that never applies."""
-        name, inputs, _, span = declaration
+        name, inputs, span = declaration.name, declaration.inputs, declaration.span
         self.diagnostics.append(
             warning("incomplete", span, f"`{name}` has no rules, so every call of it fails")
         )

@@ -148,7 +148,7 @@ def _indent(text: str, token: Token) -> int:
 
 
 def is_declaration(statement: list[Token]) -> bool:
-    return statement[0].type in ("DATA", "IMPORT", "PRED") or (
+    return statement[0].type in ("DATA", "IMPORT", "PRED", "EXTERN") or (
         len(statement) > 1 and statement[1].type == "_COLON"
     )
 

@@ -1,0 +1,1 @@
+"""The everyday tools: laws, the prompt, the formatter and the language server."""
