@@ -221,6 +221,9 @@ class _Declarer:
             declaration.name, inputs, outputs, declaration.span, is_extern=declaration.is_extern
         )
         equations = self.equations.pop(key, [])
+        if symbol.is_extern and symbol.is_polymorphic and MISTAKEN not in (*inputs, *outputs):
+            hint = "what Python returns is checked against the sort, so declare one extern for each sort"
+            self.report(error("sort", symbol.span, "an extern cannot have sort variables", hint=hint))
         if symbol.is_extern and equations:
             message = f"`{symbol.name}` is an extern, so it cannot have equations"
             self.report(

@@ -64,22 +64,34 @@ class FirstOrder:
             )
 
     def add_query(
-        self, goal: Term, scope: Scope, wrapper: Callable[[int], Constructor]
+        self, goal: Term, scope: Scope, wrapper: Callable[[int], Constructor], given: Sequence[str]
     ) -> tuple[Predicate, dict[str, AnySort]]:
-        """A predicate whose argument wraps the query's variables, and their sorts. Raises `CheckError`."""
+        """A predicate of the `given` variables and then a wrapper of the others, and those others' sorts.
+
+        Raises `CheckError`.
+        """
         errors: list[Diagnostic] = []
-        checker = GoalChecker(scope, errors, bind([], goal, scope))
+        checker = GoalChecker(scope, errors, bind([], goal, scope, given))
         checker.check_goal(goal)
         checker.finish()
+        outer = checker.binding.outer
+        for name in set(given) - outer.keys():
+            errors.append(
+                error("undeclared", goal.span, f"`{name}` is given, but is not a variable of the query")
+            )
         if errors:
             raise CheckError(errors)
-        shown = [each for name, each in checker.binding.outer.items() if name[0] != "_"]
-        sorts = generalised([checker.sort_of(each) for each in shown])
+        inputs = [outer[name] for name in given]
+        shown = [each for name, each in outer.items() if name[0] != "_" and name not in given]
+        sorts = generalised([checker.sort_of(each) for each in (*inputs, *shown)])
+        given_sorts, sorts = sorts[: len(inputs)], sorts[len(inputs) :]
         constructor = wrapper(len(shown) or 1)
         answer = self.vocabulary.term(constructor, *shown, *[0] * (not shown))
         converter = Converter(checker, self.vocabulary, "goal", self.lifted)
         sort = Sort(constructor.family, tuple(sorts or [INT]))
-        predicate = converter.predicate(goal, "query", [answer], [sort], converter.goal(goal))
+        predicate = converter.predicate(
+            goal, "query", [*inputs, answer], [*given_sorts, sort], converter.goal(goal)
+        )
         return predicate, {each.name: sort for each, sort in zip(shown, sorts, strict=True)}
 
     def lower_equation(self, equation: Equation, symbol: Function, scope: Scope) -> Equation | None:

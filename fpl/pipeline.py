@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from fpl.drivers.lowering import Lowering
 
 LIBRARY = Path(__file__).with_name("lib")
-_DEEPEST_IMPORT = 100
+DEEPEST_IMPORT = 100
 # The checks try guards on small calls. One that takes longer than this settles nothing.
 _STEPS_PER_GUARD = 500
 
@@ -49,6 +49,8 @@ class Loaded:
     own_definitions: list[Definition]
     diagnostics: list[Diagnostic]
     lowering: Callable[[], Lowering]
+    # The text of each imported file by its path. Given these, a load reads none of the user's files.
+    imported: Mapping[str, str] = field(default_factory=dict)
 
     @cached_property
     def linker(self) -> Linker:
@@ -118,7 +120,7 @@ class Loaded:
         from fpl.syntax.printer import module_text
 
         imports = [
-            each._replace(name=str(_imported_path(each, self.path).resolve())) if each.is_file else each
+            each._replace(name=str(imported_path(each, self.path).resolve())) if each.is_file else each
             for each in self.module.imports
         ]
         module = replace(self.module, imports=imports)
@@ -137,9 +139,9 @@ def load(path: str | os.PathLike[str]) -> Loaded:
     return _without_errors(examine(read_source(Path(path)), Path(path)))
 
 
-def loads(text: str, name: str = "<text>") -> Loaded:
-    """As `load`, for text that is treated as the content of the file `name`."""
-    return _without_errors(examine(text_source(name, text), Path(name)))
+def loads(text: str, name: str = "<text>", imported: Mapping[str, str] = {}) -> Loaded:
+    """As `load`, for text that is treated as the content of the file `name`. See `Loaded.imported`."""
+    return _without_errors(examine(text_source(name, text), Path(name), imported))
 
 
 def check(path: str | os.PathLike[str]) -> list[Diagnostic]:
@@ -150,7 +152,7 @@ def check(path: str | os.PathLike[str]) -> list[Diagnostic]:
         return fault.diagnostics
 
 
-def check_source(source: Source, path: Path) -> list[Diagnostic]:
+def check_source(source: Source, path: Path, imported: Mapping[str, str] = {}) -> list[Diagnostic]:
     if path.suffix.lower() == ".pl":
         from fpl.drivers.clause_files import check_clauses
 
@@ -161,7 +163,7 @@ def check_source(source: Source, path: Path) -> list[Diagnostic]:
         return check_harrop(source, path)
     diagnostics: list[Diagnostic] = []
     try:
-        loaded = examine(source, path)
+        loaded = examine(source, path, imported)
         diagnostics += [*loaded.diagnostics, *loaded.advice()]
         if not has_errors(diagnostics):
             loaded.goals()
@@ -170,12 +172,13 @@ def check_source(source: Source, path: Path) -> list[Diagnostic]:
     return in_source_order(diagnostics)
 
 
-def examine(source: Source, path: Path) -> Loaded:
+def examine(source: Source, path: Path, imported: Mapping[str, str] = {}) -> Loaded:
     """Read and check as much as can be. Raises `CheckError` only if a file that is needed is not there."""
-    loader = _Loader()
+    loader = _Loader(imported)
     module, scope, own_definitions = loader.add(source, path)
     loader.program.entries = [each.symbol for each in own_definitions]
     loaded = Loaded(module, path, scope, loader.program, own_definitions, [], loader.lowering)
+    loaded.imported = loader.imported
     overlaps = [report_clash(*clash, loaded.try_guard) for clash in loader.clashes]
     loaded.diagnostics = in_source_order(loader.diagnostics + overlaps)
     return loaded
@@ -187,7 +190,7 @@ def _without_errors(loaded: Loaded) -> Loaded:
     return loaded
 
 
-def _read(source: Source, path: Path) -> tuple[Module, list[Diagnostic]]:
+def read_any(source: Source, path: Path) -> tuple[Module, list[Diagnostic]]:
     """A reader is imported only when it is needed: lark alone doubles the time to start."""
     if path.suffix.lower() == ".rec":
         from fpl.syntax.rec_reader import read_rec
@@ -206,7 +209,7 @@ def _module_with(name: str) -> str | None:
     return next((each.stem for each in found if each.stem != "prelude"), None)
 
 
-def _imported_path(wanted: Import, importer: Path) -> Path:
+def imported_path(wanted: Import, importer: Path) -> Path:
     if wanted.is_file:
         return importer.parent / wanted.name
     known = sorted(each.stem for each in LIBRARY.glob("*.fpl") if each.stem != "prelude")
@@ -224,7 +227,8 @@ def _imported_path(wanted: Import, importer: Path) -> Path:
 class _Loader:
     """Checks each file once, after the files that it imports, and gathers them into one program."""
 
-    def __init__(self) -> None:
+    def __init__(self, imported: Mapping[str, str]) -> None:
+        self.imported = dict(imported)
         self.program = Program({}, [])
         self.diagnostics: list[Diagnostic] = []
         self.clashes: list[Clash] = []
@@ -233,7 +237,7 @@ class _Loader:
         self._lowering: Lowering | None = None
 
     def add(self, source: Source, path: Path) -> tuple[Module, Scope, list[Definition]]:
-        module, faults = _read(source, path)
+        module, faults = read_any(source, path)
         self.diagnostics += faults
         identity = os.path.realpath(path)
         self.importers[identity] = path
@@ -267,7 +271,7 @@ class _Loader:
         scopes, errors = [], []
         for wanted in module.imports:
             try:
-                scopes.append(self.scope_of(_imported_path(wanted, path), wanted))
+                scopes.append(self.scope_of(imported_path(wanted, path), wanted))
             except CheckError as fault:
                 errors += fault.diagnostics
         if errors:
@@ -276,7 +280,10 @@ class _Loader:
         return scopes
 
     def scope_of(self, path: Path, wanted: Import | None) -> Scope:
-        source = read_source(path, wanted and wanted.span)
+        known = self.imported.get(str(path))
+        source = read_source(path, wanted and wanted.span) if known is None else Source(str(path), known)
+        if wanted and wanted.is_file:
+            self.imported[str(path)] = source.text
         identity = os.path.realpath(path)
         if wanted and identity in self.importers:
             cycle = [*list(self.importers.values())[list(self.importers).index(identity) :], path]
@@ -284,8 +291,8 @@ class _Loader:
             raise CheckError(
                 [error("import", wanted.span, message, hint="move what they share to a third file")]
             )
-        if wanted and len(self.importers) > _DEEPEST_IMPORT:
+        if wanted and len(self.importers) > DEEPEST_IMPORT:
             raise CheckError(
-                [error("import", wanted.span, f"imports may nest at most {_DEEPEST_IMPORT} deep")]
+                [error("import", wanted.span, f"imports may nest at most {DEEPEST_IMPORT} deep")]
             )
         return self.scopes.get(identity) or self.add(source, path)[1]

@@ -7,8 +7,8 @@ from fpl.core.builtins import CONS, LIST, is_string
 from fpl.core.literals import decimal, escape, literal_text
 from fpl.core.program import Goal
 from fpl.core.sorts import AnySort, Constructor, Sort
-from fpl.interpreter.closures import NUMERAL, settled
 from fpl.interpreter.machine import Machine
+from fpl.interpreter.primitives import count_successors
 
 
 def answer_text(goal: Goal, terms: list[Any], machine: Machine, numerals: bool) -> Iterator[str]:
@@ -56,12 +56,7 @@ def _value_text(pending: list[Any], machine: Machine, numerals: bool) -> Iterato
         elif sort.family is LIST:
             yield "]" if is_rest else "[]"
         elif numerals and sort.family.counting:
-            count = 0
-            while type(value) is tuple and len(value) == 2:
-                count, value = count + 1, settled(value[1])
-                if type(value) is list and value[0].kind != NUMERAL:
-                    value = evaluate(value)
-            yield decimal(count + (value[1] if type(value) is list else 0))
+            yield decimal(count_successors(value, evaluate))
         elif len(value) == 1:
             yield constructor.name
         else:

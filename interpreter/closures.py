@@ -37,7 +37,7 @@ FORWARDING: Final = 6  # the value is that of slot 1
 NUMERAL: Final = 7  # slot 1 counts successors
 RACE: Final = 8  # `data` is the contenders, `slot` their standings; `following` is for when all are refuted
 FAIL: Final = 9
-CALLBACK: Final = 10  # `callback` is given the closure, and must move it on
+CALLBACK: Final = 10  # `callback` is given the closure, and moves it on or gives one that it needs
 
 
 class Origin(NamedTuple):
@@ -100,7 +100,7 @@ class Step:
     pick: Callable[[Closure], Any]
     rewrites: int
     data: Any
-    callback: Callable[[Closure], None]
+    callback: Callable[[Closure], Closure | None]
 
     def __init__(self, kind: int, **fields: Any) -> None:
         self.kind = kind

@@ -24,7 +24,7 @@ class Failure(EvalError):
     def __init__(self, closure: Closure, waiting: list[Closure]) -> None:
         step = closure[0]
         operation, _, span = step.origin
-        if isinstance(operation, Function):
+        if isinstance(operation, Function) and not operation.is_extern:
             message = f"no equation accepts {sketch(closure)}"
         elif isinstance(operation, Expect):
             message = f"{sketch(closure[1])} does not fit the pattern {operation.span.excerpt()}"

@@ -36,6 +36,7 @@ from fpl.interpreter.closures import (
     Step,
     instantiate,
 )
+from fpl.interpreter.externs import Extern, extern_step
 from fpl.interpreter.fairness import Contender
 from fpl.interpreter.plans import Layout, Plan, picker
 
@@ -56,6 +57,7 @@ class Linker:
 
     def __init__(self, program: Program) -> None:
         self.program = program
+        self.externs: dict[Function, Extern] = {}
         self.roots: dict[Function, Step] = {}
 
     def terms(self, nodes: Sequence[Node], places: dict[Node, Span]) -> list[Any]:
@@ -70,7 +72,7 @@ class Linker:
         """The step at which a closure for this node starts."""
         operation = node.operation
         if isinstance(operation, Function):
-            return self.roots.get(operation) or self.roots.setdefault(operation, self.root(operation))
+            return self.root(operation)
         origin = Origin(operation, len(node.operands), _place(node, places))
         match operation:
             case Primitive(compute=compute) if compute:
@@ -95,7 +97,13 @@ class Linker:
         return Step(UNIFY, origin=origin, slot=1, branches=branches, following=Step(FAIL, origin=origin))
 
     def root(self, symbol: Function) -> Step:
+        """The step at which a call of this symbol starts."""
+        return self.roots.get(symbol) or self.roots.setdefault(symbol, self.new_root(symbol))
+
+    def new_root(self, symbol: Function) -> Step:
         origin = Origin(symbol, len(symbol.inputs), symbol.span)
+        if symbol.is_extern:
+            return extern_step(symbol, self.externs, origin)
         definition = self.program.definitions.get(symbol)
         if definition is None:  # the checks evaluate guards in programs that have errors
             return Step(FAIL, origin=origin)

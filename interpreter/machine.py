@@ -14,7 +14,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from fpl.core.limits import MEGABYTE, Limits
+from fpl.core.limits import Limits
 from fpl.core.memory import resident_bytes
 from fpl.core.sorts import Function
 from fpl.interpreter.closures import (
@@ -102,7 +102,7 @@ class Machine:
         self._fuel = _STEPS_PER_PAUSE
         self._pauses = 0
         self._safe_height = math.inf if limits.steps is None else limits.steps
-        self._most_bytes = resident_bytes() + limits.megabytes * MEGABYTE
+        self._first_bytes = 0
 
     def evaluate(self, closure: Any) -> Value:
         """EVAL: rewrite a closure until it has an outermost constructor. A value is its own value.
@@ -179,7 +179,7 @@ class Machine:
                         raise Failure(closure, stack)
                     closure = race
                 else:
-                    step.callback(closure)
+                    needed = step.callback(closure)
                 if needed is not None:
                     stack.append(closure)
                     closure = needed
@@ -204,7 +204,8 @@ class Machine:
     def look_up(self) -> None:
         """Check time and memory, and report progress. Memory is what the process has gained in this run."""
         self.limits.check_time()
-        if resident_bytes() > self._most_bytes:
-            raise self.limits.out_of_memory()
+        resident = resident_bytes()
+        self._first_bytes = self._first_bytes or resident  # not sooner: a short run is cheaper than a look
+        self.limits.check_size(resident - self._first_bytes)
         if self.on_progress:
             self.on_progress()

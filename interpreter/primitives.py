@@ -1,9 +1,21 @@
 """The steps of built-in closures. Each gives the closure that it needs, or moves on and gives `None`."""
 
+from collections.abc import Callable
 from typing import Any
 
 from fpl.core.graph import Numeral
-from fpl.interpreter.closures import COMPARISON, EVALUATED, FAIL, FORWARD, NUMERAL, Closure, Step, settled
+from fpl.core.sorts import Constructor
+from fpl.interpreter.closures import (
+    COMPARISON,
+    EVALUATED,
+    FAIL,
+    FORWARD,
+    NUMERAL,
+    Closure,
+    Origin,
+    Step,
+    settled,
+)
 
 # A comparison gives the machine a chance to pause after this many constructors.
 _LONGEST_STRETCH = 64
@@ -79,6 +91,21 @@ def compare(closure: Closure, step: Step) -> Closure | None:
         left, right, rest = rest
     closure[1:] = left, right, rest
     return None
+
+
+def numeral_term(zero: Constructor, successor: Constructor, count: int) -> Any:
+    origin = Origin(Numeral(zero, successor, count), 0, None)
+    return [Step(NUMERAL, origin=origin), count] if count else (zero,)
+
+
+def count_successors(value: Any, force: Callable[[Any], Any]) -> int:
+    """The size of an evaluated term of a counting sort. A numeral in it is not taken apart."""
+    count = 0
+    while type(value) is tuple and len(value) == 2:
+        count, value = count + 1, settled(value[1])
+        if type(value) is list and value[0].kind != NUMERAL:
+            value = force(value)
+    return count + (int(value[1]) if type(value) is list else 0)
 
 
 def unfold_numeral(closure: Closure, step: Step) -> None:

@@ -21,6 +21,10 @@ class CheckError(FplError):
         return "\n".join(map(str, self.diagnostics))
 
 
+class SortError(FplError):
+    """A value from Python is not of the sort that it is given for. The message says which."""
+
+
 class EvalError(FplError):
     """The evaluation failed. `span` is the declaration, pattern or division that it failed at."""
 

@@ -2,10 +2,14 @@
 
 import os
 import time
+from collections.abc import Iterator
+from functools import cache
+from typing import TypeVar
 
 from fpl.core.errors import LimitError
 
 MEGABYTE = 1 << 20
+_Item = TypeVar("_Item")
 
 
 class Limits:
@@ -26,6 +30,22 @@ class Limits:
         if self.seconds is not None and time.monotonic() - self._started > self.seconds:
             raise LimitError(f"stopped at the time limit of {self.seconds:g} s (--timeout)")
 
+    def check_size(self, size: int) -> None:
+        if size > self.megabytes * MEGABYTE:
+            raise self.out_of_memory()
+
+    def timing(self, items: Iterator[_Item]) -> Iterator[_Item]:
+        """The same items, with the clock stopped while nobody is asking for one."""
+
+        def generate(stopped: float) -> Iterator[_Item]:
+            self._started += time.monotonic() - stopped
+            for item in items:
+                stopped = time.monotonic()
+                yield item
+                self._started += time.monotonic() - stopped
+
+        return generate(time.monotonic())
+
     def out_of_steps(self) -> LimitError:
         return LimitError(f"stopped at the limit of {self.steps} steps (--max-steps)")
 
@@ -33,6 +53,7 @@ class Limits:
         return LimitError(f"stopped at the memory limit of {self.megabytes} MB (--max-memory)")
 
 
+@cache
 def _machine_megabytes() -> int:
     try:
         return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // MEGABYTE

@@ -1,5 +1,8 @@
 """How numbers, characters and strings are written. The native printer follows the same rules."""
 
+import re
+
+ESCAPE = re.compile(r"\\(?:u\{([0-9a-fA-F]{1,6})\}|(.))")
 ESCAPES = {"n": "\n", "t": "\t", "r": "\r", "\\": "\\", '"': '"', "'": "'"}
 _ESCAPED = {character: "\\" + letter for letter, character in ESCAPES.items()}
 
@@ -27,6 +30,18 @@ def escape(character: str, quote: str) -> str:
 
 def quoted(text: str, quote: str = '"') -> str:
     return quote + "".join(escape(character, quote) for character in text) + quote
+
+
+def escaped_character(escape: re.Match[str]) -> str | None:
+    """What a match of `ESCAPE` stands for, if anything."""
+    if escape[1]:
+        return chr(int(escape[1], 16)) if is_character(int(escape[1], 16)) else None
+    return ESCAPES.get(escape[2])
+
+
+def unescaped(text: str) -> str:
+    """The inverse of `escape`, for text that has only valid escapes."""
+    return ESCAPE.sub(lambda each: escaped_character(each) or "", text)
 
 
 def literal_text(value: int | str) -> str:

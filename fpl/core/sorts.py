@@ -44,6 +44,11 @@ class SortFamily:
         return constructor
 
     @property
+    def has_numerals(self) -> bool:
+        """Whether some numerals, or with `counting` all of them, are values of this sort."""
+        return any(each.name.isdecimal() for each in self.constructors)
+
+    @property
     def counting(self) -> tuple[Constructor, Constructor] | None:
         """Zero and successor, if the constructors are just a constant and one from this sort to itself."""
         if len(self.constructors) != 2 or self.parameters:
@@ -98,6 +103,15 @@ class Function:
     span: Span
     bundle: Constructor | None = None
     is_extern: bool = False
+
+    @property
+    def is_polymorphic(self) -> bool:
+        sorts = [*self.inputs, *self.outputs]
+        for sort in sorts:
+            if isinstance(sort, SortVariable):
+                return True
+            sorts += sort.arguments
+        return False
 
 
 @dataclass(eq=False, repr=False, slots=True)

@@ -25,15 +25,15 @@ from fpl.syntax.reader import read_query
 
 
 class PredicateQuery:
-    """`sorts` has the variables to show, in order. Raises `CheckError`."""
+    """`sorts` has the variables to show, in order. Those that are `given` are inputs. Raises `CheckError`."""
 
-    def __init__(self, loaded: pipeline.Loaded, text: str) -> None:
+    def __init__(self, loaded: pipeline.Loaded, text: str, given: Sequence[str] = ()) -> None:
         self.loaded = loaded
         self.lowering = lowering = loaded.lowering()
         self.vocabulary = lowering.vocabulary
         goal = read_query(text_source("<goal>", text))
         self.predicate, self.sorts = lowering.checks.add_query(
-            goal, loaded.scope, lowering.compiler.tuple_constructor
+            goal, loaded.scope, lowering.compiler.tuple_constructor, given
         )
 
     def by_equations(self) -> AnswerList:
@@ -41,16 +41,22 @@ class PredicateQuery:
         return answer_list(self.loaded, self.predicate)
 
     def by_solver(
-        self, limits: Limits, fair: bool = False, trace: Callable[[Step], None] | None = None
+        self,
+        limits: Limits,
+        fair: bool = False,
+        trace: Callable[[Step], None] | None = None,
+        given: Sequence[Term] = (),
     ) -> Search:
         try:
-            is_moded = bool(self.lowering.compiler.procedure(self.predicate, "o"))
+            is_moded = bool(self.lowering.compiler.procedure(self.predicate, "i" * len(given) + "o"))
         except CheckError:
             is_moded = False
         clauses = SolverClauses(self.lowering.compiler.modes, is_moded)
         shown = [Variable(name) for name in self.sorts]
         wrapper = self.lowering.compiler.tuple_constructor(len(shown) or 1)
-        goal = clauses.query(self.predicate, [self.vocabulary.term(wrapper, *(shown or [Variable("_")]))])
+        goal = clauses.query(
+            self.predicate, [*given, self.vocabulary.term(wrapper, *(shown or [Variable("_")]))]
+        )
         machine = Machine(limits)
 
         def apply(arguments: Sequence[Term]) -> Sequence[Term]:
@@ -71,6 +77,10 @@ class PredicateQuery:
         graph = Graph()
         given = {name: self.node(value, graph, {}) for name, value in zip(names, values, strict=True)}
         (root,) = self.loaded.linker.terms([self.node(site.term, graph, given)], {})
+        return self.logic_term(root, machine)
+
+    def logic_term(self, root: Any, machine: Machine) -> Term:
+        """One of the interpreter's terms, evaluated in full."""
         pending: list[tuple[Any, bool]] = [(root, False)]
         done: list[Term] = []
         while pending:

@@ -28,6 +28,8 @@ def obstacle(program: Program, goals: Iterable[Goal]) -> str | None:
 def uncovered(definition: Definition) -> str | None:
     """Why this definition is not compiled, or `None` if it is."""
     name = definition.symbol.name
+    if definition.symbol.is_extern:
+        return f"{name} is an extern, which only the interpreter can call"
     if len(definition.arguments) >= MOST_CAPTURED:
         return f"{name} has too many arguments for native code"
     depths: dict[MatchTree, int] = {}

@@ -16,7 +16,7 @@ from fpl.core.equations import (
     WrittenLaw,
 )
 from fpl.core.errors import CheckError
-from fpl.core.literals import ESCAPES, decimal, integer, is_character
+from fpl.core.literals import ESCAPE, decimal, escaped_character, integer
 from fpl.core.source import Span
 from fpl.core.terms import Application, Conditional, ListTerm, Logical, Number, Quoted, Term
 from fpl.syntax.operators import CONDITIONAL_LEVEL, INFIX, PREFIX_LEVELS
@@ -270,10 +270,8 @@ def _defined_by(header: Formula) -> tuple[str, list[Term]]:
 
 def _unescaped(token: Token) -> str:
     def meaning(escape: re.Match[str]) -> str:
-        if escape[1] and is_character(int(escape[1], 16)):
-            return chr(int(escape[1], 16))
-        if escape[2] in ESCAPES:
-            return ESCAPES[escape[2]]
+        if character := escaped_character(escape):
+            return character
         start = token.span.start + 1
         span = Span(token.span.source, start + escape.start(), start + escape.end())
         hint = r"the escapes are \n \t \r \\ \" \' and \u{e9}, a code point in hexadecimal"
@@ -281,4 +279,4 @@ def _unescaped(token: Token) -> str:
 
     if re.search("[\ud800-\udfff]", token.text):  # bytes of a command line that could not be decoded
         raise refusal(token.span, "this is not valid UTF-8")
-    return re.sub(r"\\(?:u\{([0-9a-fA-F]{1,6})\}|(.))", meaning, token.text[1:-1])
+    return ESCAPE.sub(meaning, token.text[1:-1])

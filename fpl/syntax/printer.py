@@ -52,7 +52,8 @@ class Printer:
     def declaration(self, declaration: Declaration) -> str:
         inputs = " x ".join(map(self.sort, declaration.inputs))
         outputs = " x ".join(map(self.sort, declaration.outputs)) or "()"
-        return f"{'extern ' * declaration.is_extern}{self.name(declaration.name)}: {inputs}{' ' if inputs else ''}-> {outputs}"
+        keyword = "extern " * declaration.is_extern
+        return f"{keyword}{self.name(declaration.name)}: {inputs}{' ' if inputs else ''}-> {outputs}"
 
     def data(self, data: DataDeclaration) -> str:
         constructors = [self.sort(SortTerm(each.name, each.inputs, each.span)) for each in data.constructors]

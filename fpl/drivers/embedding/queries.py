@@ -1,0 +1,180 @@
+"""Queries for the API, as lazy iterators of dictionaries."""
+
+import reprlib
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from fpl.checks.inference import instantiate, resolved
+from fpl.core import clauses
+from fpl.core.builtins import LIST
+from fpl.core.clauses import EMPTY_LIST, Compound, joined, list_items, list_term, variables
+from fpl.core.errors import CheckError, FplError, SortError
+from fpl.core.limits import Limits
+from fpl.core.sorts import AnySort, Constructor, Sort
+from fpl.core.vocabulary import Answers, Vocabulary
+from fpl.drivers.embedding.calls import Calls
+from fpl.drivers.embedding.inward import from_python
+from fpl.drivers.embedding.outward import to_python
+from fpl.drivers.embedding.terms import Term, Variable
+from fpl.drivers.harrop_queries import LoadedHarrop
+from fpl.drivers.predicate_queries import PredicateQuery
+from fpl.drivers.querying import LoadedClauses
+from fpl.interpreter.machine import Machine
+
+Solution = dict[str, Any]
+
+
+def ask_prolog(
+    loaded: LoadedClauses | LoadedHarrop, text: str, given: Mapping[str, Any], limits: Limits
+) -> Iterator[Solution]:
+    if isinstance(loaded, LoadedHarrop):
+        if given:
+            raise FplError("a λProlog query takes no given values")
+        answers = loaded.solve(text, limits=limits, output=_write)
+        return limits.timing({name: python_value(term) for name, term in each.items()} for each in answers)
+    goal = loaded.goal(text)
+    named = {each.name: each for each in variables(goal)}
+    _check_names(given, named)
+    bindings = [Compound("=", (named[name], _prolog_term(value, name))) for name, value in given.items()]
+    whole = joined([*bindings, goal], ",", "true")
+    if isinstance(whole, Compound) and isinstance(goal, Compound):
+        whole.span = goal.span
+    search = loaded.solve(whole, limits, _write)
+
+    def generate() -> Iterator[Solution]:
+        for answer in search:
+            yield {name: python_value(term) for name, term in answer.items() if name not in given}
+        _warn_if_unsafe(search.may_miss_answers)
+
+    return limits.timing(generate())
+
+
+def ask_predicates(calls: Calls, text: str, given: Mapping[str, Any], limits: Limits) -> Iterator[Solution]:
+    loaded = calls.loaded
+    with calls.lock:
+        query = PredicateQuery(loaded, text, list(given))
+        *given_sorts, wrapped = instantiate(query.predicate.inputs)
+        names = [f"the value given for `{name}`" for name in given]
+        inputs, _ = from_python(list(given.values()), given_sorts, names, loaded.scope)
+        answer_sort = resolved(wrapped)
+        assert isinstance(answer_sort, Sort)
+        try:
+            function = loaded.lowering().compiler.entry(Answers(query.predicate))
+            loaded.lowering().finish()
+        except CheckError:
+            function = None
+    if function:
+        answers = calls.items([[calls.linker.root(function), *inputs]], Sort(LIST, (answer_sort,)), limits)
+        return (dict(zip(query.sorts, each.args, strict=False)) for each in answers)
+
+    def generate() -> Iterator[Solution]:
+        with calls.lock:
+            search = query.by_solver(
+                limits, given=[query.logic_term(each, Machine(limits)) for each in inputs]
+            )
+        while True:
+            with calls.lock:  # a function that a clause calls may need a new mode
+                answer = next(search, None)
+            if answer is None:
+                return _warn_if_unsafe(search.may_miss_answers)
+            sorts = zip(query.sorts, answer_sort.arguments, strict=False)
+            yield {name: _sorted_value(answer[name], sort, query.vocabulary) for name, sort in sorts}
+
+    return limits.timing(generate())
+
+
+def _write(text: str) -> None:
+    sys.stdout.write(text)
+
+
+def _check_names(given: Mapping[str, Any], named: Mapping[str, object]) -> None:
+    for name in given.keys() - named.keys():
+        raise FplError(f"a value is given for `{name}`, which is not a variable of the query")
+
+
+def _warn_if_unsafe(may_miss_answers: bool) -> None:
+    if may_miss_answers:
+        import warnings
+
+        warnings.warn("answers may be missing: a quantified goal met an unbound variable", stacklevel=2)
+
+
+def _fold(root: Any, parts_of: Callable[[Any], list[Any]], whole_of: Callable[[Any, list[Any]], Any]) -> Any:
+    done: list[Any] = []
+    pending: list[tuple[Any, int | None]] = [(root, None)]
+    while pending:
+        item, start = pending.pop()
+        if start is None:
+            pending += [(item, len(done)), *((part, None) for part in reversed(parts_of(item)))]
+        else:
+            done[start:] = [whole_of(item, done[start:])]
+    return done[0]
+
+
+def _parts(term: clauses.Term) -> list[clauses.Term]:
+    """The items of a list and then its end, or else the arguments."""
+    items, end = list_items(term)
+    return [*items, end] if items else list(getattr(term, "arguments", ()))
+
+
+def python_value(term: clauses.Term) -> Any:
+    """Atoms are terms without arguments. A list that does not end is left as `[|]` terms."""
+
+    def whole(term: clauses.Term, parts: list[Any]) -> Any:
+        if not isinstance(term, Compound):
+            return Variable(term.name) if isinstance(term, clauses.Variable) else term
+        if term.indicator != (clauses.LIST_CELL, 2):
+            return [] if term.indicator == (EMPTY_LIST, 0) else Term(term.name, *parts)
+        end = parts.pop()
+        while parts and end != []:
+            end = Term(term.name, parts.pop(), end)
+        return parts or end
+
+    return _fold(term, _parts, whole)
+
+
+def _prolog_term(value: Any, name: str) -> clauses.Term:
+    """A `str` is an atom."""
+    fresh: dict[Variable, clauses.Variable] = {}
+
+    def whole(value: Any, parts: list[clauses.Term]) -> clauses.Term:
+        match value:
+            case bool():
+                return Compound("true" if value else "false")
+            case int() | float():
+                return int(value) if isinstance(value, int) else float(value)
+            case str():
+                return Compound(str.__str__(value))
+            case list():
+                return list_term(parts)
+            case Term():
+                return Compound(value.name, tuple(parts))
+            case Variable():
+                return fresh.setdefault(value, clauses.Variable(value.name))
+        raise SortError(f"the value given for `{name}` holds {reprlib.repr(value)}, which is not a term")
+
+    try:
+        (value,) = Term("", value).args
+    except ValueError:
+        raise SortError(f"the value given for `{name}` is a list that contains itself") from None
+    term: clauses.Term = _fold(
+        value,
+        lambda each: list(each.args if isinstance(each, Term) else each if isinstance(each, list) else ()),
+        whole,
+    )
+    return term
+
+
+def _sorted_value(term: clauses.Term, sort: AnySort, vocabulary: Vocabulary) -> Any:
+    """A solver's term over an FPL program's symbols. One with variables in it crosses as Prolog's do."""
+    if variables(term):
+        return python_value(term)
+
+    def value(term: clauses.Term, parts: list[Any]) -> Any:
+        meaning = vocabulary.meanings[term.name] if isinstance(term, Compound) else term
+        return (meaning, *parts) if isinstance(meaning, Constructor) else meaning
+
+    return to_python(
+        [_fold(term, lambda each: list(getattr(each, "arguments", ())), value)], sort, lambda each: each
+    )
