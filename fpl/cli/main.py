@@ -24,6 +24,8 @@ COMMANDS = {
     "compile": "print a program as FPL, as core, or as C",
     "transform": "apply unfold/fold steps to a Prolog program",
     "build": "write a stand-alone executable for a goal",
+    "fmt": "lay out FPL files in place",
+    "lsp": "serve an editor, as a language server",
 }
 
 

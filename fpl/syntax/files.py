@@ -24,6 +24,10 @@ _MARKS = (
 
 def read_source(path: Path, wanted_at: Span | None = None) -> Source:
     """The text of a file, or a `CheckError`: at the import `wanted_at`, if that is what cannot be met."""
+    return decoded_source(str(path), read_data(path, wanted_at))
+
+
+def read_data(path: Path, wanted_at: Span | None = None) -> bytes:
     name = str(path)
     try:
         with path.open("rb") as file:
@@ -32,7 +36,7 @@ def read_source(path: Path, wanted_at: Span | None = None) -> Source:
         reason = "it is a folder" if isinstance(fault, IsADirectoryError) else _reason(fault)
     else:
         if len(data) <= LARGEST_FILE:
-            return text_source(name, _decode(name, data))
+            return data
         reason = f"it is larger than {LARGEST_FILE // MEGABYTE} MB"
     code = "import" if wanted_at else "file"
     raise CheckError([error(code, wanted_at or _start_of(name), f"cannot read {name}: {reason}")])
@@ -52,14 +56,20 @@ def _start_of(name: str) -> Span:
     return Span(Source(name, ""), 0, 0)
 
 
-def _decode(name: str, data: bytes) -> str:
+def encoding_of(data: bytes) -> tuple[bytes, str]:
+    """The byte-order mark, which may be empty, and the encoding of what follows it."""
     mark, encoding = next((each for each in _MARKS if data.startswith(each[0])), (b"", ""))
-    data, encoding = data.removeprefix(mark), encoding or _unmarked_encoding(data)
+    return mark, encoding or _unmarked_encoding(data)
+
+
+def decoded_source(name: str, data: bytes) -> Source:
+    mark, encoding = encoding_of(data)
+    data = data.removeprefix(mark)
     shown = data.decode(encoding, errors="replace")
     if "\0" in shown:
         raise CheckError([error("file", _start_of(name), f"{name} is a binary file, not text")])
     try:
-        return data.decode(encoding)
+        return text_source(name, data.decode(encoding))
     except UnicodeDecodeError as fault:
         start = len(text_source(name, data[: fault.start].decode(encoding, errors="replace")).text)
         span = Span(text_source(name, shown), start, start + 1)

@@ -107,6 +107,12 @@ def _kind_before_operand(operator: str, text: str, end: int) -> str:
 
 
 def statements(source: Source) -> Iterator[list[Token]]:
+    """What the parser is given, one at a time."""
+    for written in laid_out(source):
+        yield from _parts(written)
+
+
+def laid_out(source: Source) -> Iterator[list[Token]]:
     """Split at the end of a line, unless a bracket is open or the next line is indented deeper.
 
     A bracket that is never closed ends with its statement's indentation, so that what follows is read.
@@ -127,7 +133,7 @@ def statements(source: Source) -> Iterator[list[Token]]:
             if starts_line and _indent(text, following) <= indent:
                 break
             last += 1
-        yield from _parts(every[first : last + 1])
+        yield every[first : last + 1]
         first = last + 1
 
 
