@@ -1,0 +1,171 @@
+"""The language server's answers, in the protocol's terms."""
+
+import os
+import re
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from lsprotocol import types
+from lsprotocol.types import CompletionItemKind, DiagnosticSeverity, SymbolKind
+
+from fpl import pipeline
+from fpl.checks.scope import Symbol
+from fpl.core.diagnostics import Diagnostic, Label
+from fpl.core.equations import Declaration
+from fpl.core.sorts import Constructor
+from fpl.core.source import Source, Span
+from fpl.syntax.files import LAMBDA_PROLOG
+from fpl.syntax.operators import KEYWORDS
+from fpl.syntax.tokens import is_declaration, tokens
+from fpl.tools.formatter_words import comments
+from fpl.tools.language_server_names import Meaning, Names, sort_meaning, symbol_meaning
+from fpl.tools.language_server_text import Document
+
+_SEVERITIES = {
+    "error": DiagnosticSeverity.Error,
+    "warning": DiagnosticSeverity.Warning,
+    "note": DiagnosticSeverity.Information,
+}
+
+
+def is_fpl(document: Document) -> bool:
+    return document.path.suffix.lower() not in (".pl", ".rec", *LAMBDA_PROLOG)
+
+
+def diagnostics(document: Document, unsaved: Mapping[str, Source]) -> list[types.Diagnostic]:
+    """All that `fpl check` says of the file. An error in another file stands where that is imported."""
+    names = Names(document.source, document.path, unsaved) if is_fpl(document) else None
+    found = pipeline.check_source(document.source, document.path, names.imports.texts if names else {})
+    own = [each for each in found if document.holds(each.span)]
+    foreign = [each for each in found if not document.holds(each.span) and each.severity == "error"]
+    own += [_at_import(each, document, names) for each in foreign]
+    return [
+        types.Diagnostic(
+            document.range(each.span),
+            each.message + (f"\nhint: {each.hint}" if each.hint else ""),
+            severity=_SEVERITIES[each.severity],
+            code=each.code,
+            source="fpl",
+            related_information=[
+                types.DiagnosticRelatedInformation(document.location(span), text)
+                for span, text in each.labels
+            ],
+        )
+        for each in own
+    ]
+
+
+def _at_import(diagnostic: Diagnostic, document: Document, names: Names | None) -> Diagnostic:
+    file = Path(diagnostic.span.source.name)
+    if wanted := names and names.imports.files.get(os.path.realpath(file)):
+        place = wanted.span
+    else:  # the other languages name a file by its stem
+        mention = re.search(rf"\b{re.escape(file.stem)}\b", document.source.text, re.IGNORECASE)
+        place = Span(document.source, *(mention.span() if mention else (0, 0)))
+    return diagnostic._replace(
+        span=place,
+        message=f"in {file.name}, line {diagnostic.span.line}: {diagnostic.message}",
+        labels=(Label(diagnostic.span, diagnostic.message), *diagnostic.labels),
+    )
+
+
+def markdown(meaning: Meaning) -> types.MarkupContent:
+    """A comment stays text: all marks but its `code` are escaped."""
+    comment = re.sub(
+        r"(`[^`\n]+`)|([\\`*_<>\[\]#&~|])", lambda each: each[1] or f"\\{each[2]}", meaning.comment
+    )
+    text = f"```fpl\n{meaning.declaration}\n```\n\n{comment}".rstrip()
+    return types.MarkupContent(types.MarkupKind.Markdown, text)
+
+
+def completions(names: Names, offset: int) -> Iterator[types.CompletionItem]:
+    """All that may stand at the place. The editor narrows them down to what has been typed."""
+    if _is_in_text(names.source, offset):
+        return
+    statement = names.statement_at(offset)
+    before = [each for each in statement if each.span.end < offset or not each.text.isidentifier()]
+    before = [each for each in before if each.span.start < offset]
+    line = names.source.text[names.source.text.rfind("\n", 0, offset) + 1 : offset]
+    if not line:
+        statement = before = []
+    if before and before[0].type == "IMPORT":
+        modules = sorted(each.stem for each in pipeline.LIBRARY.glob("*.fpl") if each.stem != "prelude")
+        yield from (types.CompletionItem(each, kind=CompletionItemKind.Module) for each in modules)
+        return
+    if before and is_declaration(before):
+        for key, sort in names.scope.sorts.meanings.items():
+            yield _item(key.removeprefix("plain "), CompletionItemKind.Class, sort_meaning(sort))
+        return
+    known = {span.start: meaning for span, meaning in names.locals(statement)} if statement else {}
+    variables = {
+        token.text: known.get(token.span.start, Meaning(token.text))
+        for token, following in zip(statement, [*statement[1:], None], strict=False)
+        if token.type == "NAME"
+        and token.text != "_"
+        and not token.span.start <= offset <= token.span.end
+        and not (following and following.type in ("OPEN", "_COLON"))
+        and names.is_variable(token)
+    }
+    yield from (_item(name, CompletionItemKind.Variable, each) for name, each in variables.items())
+    for symbol in names.scope.symbols.meanings.values():
+        if symbol.name[0].isidentifier() and symbol.name not in KEYWORDS:
+            yield _item(symbol.name, _kind(symbol), symbol_meaning(symbol))
+    yield from (types.CompletionItem(each, kind=CompletionItemKind.Keyword) for each in sorted(KEYWORDS))
+
+
+def _is_in_text(source: Source, offset: int) -> bool:
+    """Whether the text up to the offset ends inside a comment or a string."""
+    head = Source(source.name, source.text[:offset])
+    last = [None, *tokens(head)][-1]
+    if last and last.type == "STRAY" and last.span.end == offset:
+        return last.text.startswith(('"', "'", "/*"))
+    gap = comments(head, last.span.end if last else 0, offset)
+    return any(each.end == offset and each.text[0] == "%" for each in gap)
+
+
+def _kind(symbol: Symbol) -> CompletionItemKind:
+    return CompletionItemKind.Constructor if isinstance(symbol, Constructor) else CompletionItemKind.Function
+
+
+def _item(name: str, kind: CompletionItemKind, meaning: Meaning) -> types.CompletionItem:
+    return types.CompletionItem(
+        name, kind=kind, detail=meaning.declaration, documentation=meaning.comment or None
+    )
+
+
+def outline(document: Document, names: Names) -> list[types.DocumentSymbol]:
+    """A symbol reaches over the equations or clauses that directly follow its declaration."""
+    module = names.module
+    rules = {each.span.start: each.name for each in module.equations}
+    rules |= {each.span.start: each.head.name for each in module.clauses}
+    indices = {each[0].span.start: index for index, each in enumerate(names.statements)}
+
+    def entry(name: str, place: Span, kind: SymbolKind) -> types.DocumentSymbol:
+        statement = names.statement_at(place.start)
+        last = indices[statement[0].span.start]
+        while last + 1 < len(indices) and rules.get(names.statements[last + 1][0].span.start) == name:
+            last += 1
+        whole = statement[0].span.to(names.statements[last][-1].span)
+        detail = place.source.text[place.end : statement[-1].span.end].partition("%")[0].strip(": ")
+        return types.DocumentSymbol(
+            name, kind, document.range(whole), document.range(place), detail=" ".join(detail.split())[:100]
+        )
+
+    def constructor(declaration: Declaration) -> types.DocumentSymbol:
+        place = document.range(declaration.span)
+        return types.DocumentSymbol(declaration.name, SymbolKind.EnumMember, place, place)
+
+    entries = []
+    for data in module.data:
+        entries.append(entry(data.sort.name, data.sort.span, SymbolKind.Enum))
+        entries[-1].detail = None
+        entries[-1].children = list(map(constructor, data.constructors))
+    for each in module.declarations:
+        symbol = names.scope.symbol(each.name, len(each.inputs))
+        is_data = symbol is None or isinstance(symbol, Constructor)
+        entries.append(
+            entry(each.name, each.span, SymbolKind.Constructor if is_data else SymbolKind.Function)
+        )
+    entries += [entry(each.name, each.span, SymbolKind.Function) for each in module.predicates]
+    entries += [entry(each.name, each.span, SymbolKind.Property) for each in module.laws]
+    return sorted(entries, key=lambda each: (each.range.start.line, each.range.start.character))

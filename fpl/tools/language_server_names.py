@@ -1,0 +1,250 @@
+"""What the name at a place means, in a file that may be half written.
+
+Only declarations are read to build the scope, and an import that cannot be met is passed over. The sorts
+of variables are inferred on demand, for the one statement that is asked about.
+"""
+
+import os
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from fpl import pipeline
+from fpl.checks.binding import bind
+from fpl.checks.declarations import declare
+from fpl.checks.goal_sorts import GoalChecker
+from fpl.checks.inference import resolved
+from fpl.checks.scope import Scope, Symbol, sort_key
+from fpl.checks.sorts import outputs_of
+from fpl.core.builtins import Primitive
+from fpl.core.equations import Equation, Import, Module, WrittenClause, WrittenLaw
+from fpl.core.errors import CheckError
+from fpl.core.graph import Numeral
+from fpl.core.notation import signature_text, sort_text
+from fpl.core.sorts import Constructor, Function, Predicate, Sort
+from fpl.core.source import Source, Span
+from fpl.core.terms import Application, Logical, Number, Term
+from fpl.syntax.files import read_source
+from fpl.syntax.tokens import CLOSERS, OPENERS, Token, is_declaration, statements
+
+_NAMING = ("NAME", "DECLARED", "OPERATOR", "PREFIX", "NUMBER", "STRING")
+
+
+class Meaning(NamedTuple):
+    """`declaration` is FPL text and `comment` is the author's. What is built in has no `place`."""
+
+    declaration: str
+    comment: str = ""
+    place: Span | None = None
+
+
+def symbol_meaning(symbol: Symbol) -> Meaning:
+    text = signature_text(symbol.name, symbol.inputs, outputs_of(symbol))
+    if isinstance(symbol, Predicate):
+        text = "pred " + text.removesuffix(" -> BOOL").removesuffix(":")
+    elif isinstance(symbol, Function) and symbol.is_extern:
+        text = f"extern {text}"
+    place = None if isinstance(symbol, Primitive) else symbol.span
+    return Meaning(text, _comment_at(place), place)
+
+
+def sort_meaning(sort: Sort) -> Meaning:
+    family = sort.family
+    if family.span is None:
+        return Meaning(sort_text(sort), _comment_at(None))
+    cases = [
+        each.name + (f"({', '.join(map(sort_text, each.inputs))})" if each.inputs else "")
+        for each in family.constructors
+    ]
+    separator = " | " if sum(map(len, cases)) < 60 else "\n    | "
+    return Meaning(f"data {sort_text(sort)} = {separator.join(cases)}", _comment_at(family.span), family.span)
+
+
+def _comment_at(place: Span | None) -> str:
+    """The comment directly above a declaration, and the one that ends its line."""
+    if place is None:
+        return "Built in."
+    source = place.source
+    above = source.text[: place.start - place.column + 1].removesuffix("\n")
+    lines: list[str] = []
+    opening = above.rfind("/*") if above.rstrip(" ").endswith("*/") else -1
+    if opening >= 0 and not above[above.rfind("\n", 0, opening) + 1 : opening].strip():
+        lines = [each.strip().lstrip("* ") for each in above[opening + 2 :].rstrip()[:-2].split("\n")]
+    for number in range(place.line - 1, 0, -1):
+        if not (line := source.line(number).strip()).startswith("%"):
+            break
+        lines.insert(0, line.lstrip("% "))
+    lines.append(source.line(place.line).partition("%")[2].lstrip("% "))
+    return "\n".join(lines).strip()
+
+
+class Imports:
+    """A file's scope. `files` has each file that it needs, with its own import that leads there."""
+
+    def __init__(self, module: Module, path: Path, unsaved: Mapping[str, Source]) -> None:
+        self.unsaved = unsaved
+        self.files: dict[str, Import] = {}
+        self.sources: dict[Import, Source] = {}
+        self.texts: dict[str, str] = {}  # as `pipeline.Loaded.imported`
+        self._scopes: dict[str, Scope | None] = {os.path.realpath(path): None}
+        prelude = pipeline.LIBRARY / "prelude.fpl"
+        self._prelude: Scope | None = None
+        self._prelude = self._scope(pipeline.read_any(read_source(prelude), prelude)[0], prelude, None, 0)
+        self.scope = self._scope(module, path, None, 0)
+
+    def _scope(self, module: Module, path: Path, origin: Import | None, depth: int) -> Scope:
+        scopes = []
+        for wanted in module.imports if depth < pipeline.DEEPEST_IMPORT else ():
+            with suppress(CheckError, ValueError):
+                file = pipeline.imported_path(wanted, path)
+                identity = os.path.realpath(file)
+                source = self.sources[wanted] = self.unsaved.get(identity) or read_source(file)
+                self.texts[str(file)] = source.text
+                if identity not in self._scopes:
+                    self._scopes[identity] = None
+                    self.files[identity] = origin or wanted
+                    imported, _ = pipeline.read_any(source, file)
+                    self._scopes[identity] = self._scope(imported, file, origin or wanted, depth + 1)
+                if known := self._scopes[identity]:
+                    scopes.append(known)
+        scope = Scope(scopes, self._prelude, lambda _: None)
+        declare(module, scope, [])
+        return scope
+
+
+class Names:
+    """Answers questions about one version of an FPL file."""
+
+    def __init__(self, source: Source, path: Path, unsaved: Mapping[str, Source]) -> None:
+        self.source = source
+        self.module, _ = pipeline.read_any(source, path)
+        self.imports = Imports(self.module, path, unsaved)
+        self.scope = self.imports.scope
+        self.statements = list(statements(source))
+
+    def statement_at(self, offset: int) -> list[Token]:
+        """The last one that starts at or before the offset."""
+        index = bisect_right(self.statements, offset, key=lambda each: each[0].span.start)
+        return self.statements[index - 1] if index else []
+
+    def at(self, offset: int) -> tuple[Span, Meaning] | None:
+        """The name that is under the cursor, or else ends at it, with its meaning."""
+        statement = self.statement_at(offset)
+        for index, token in reversed(list(enumerate(statement))):
+            is_there = token.span.start <= offset <= token.span.end and token.type in _NAMING
+            if is_there and (meaning := self._meaning(statement, index)):
+                return token.span, meaning
+        return None
+
+    def _meaning(self, statement: list[Token], index: int) -> Meaning | None:
+        token = statement[index]
+        if statement[0].type == "IMPORT":
+            return self._import(token.span)
+        if token.type == "STRING" or (statement[0].type == "LAW" and index == 1):
+            return None
+        if is_declaration(statement):
+            return self._declared(token, _arity(statement, index))
+        for span, meaning in self.locals(statement):
+            if span.start <= token.span.start < span.end:
+                return meaning
+        arity = _arity(statement, index)
+        if token.type == "NAME" and not arity and self.is_variable(token):
+            first = next(each for each in statement if each.text == token.text)
+            return Meaning(token.text, "A variable.", first.span)
+        symbol = self.scope.symbol(token.text, arity)
+        return symbol_meaning(symbol) if symbol else None
+
+    def is_variable(self, token: Token) -> bool:
+        return self.scope.is_variable(Application(token.text, (), token.span))
+
+    def _import(self, span: Span) -> Meaning | None:
+        for wanted, source in self.imports.sources.items():
+            if wanted.span == span:
+                opening = source.text.partition("\n\n")[0].split("\n")
+                comment = "\n".join(each.lstrip("% ") for each in opening if each.startswith("%"))
+                return Meaning(f"import {span.text}", comment, Span(source, 0, 0))
+        return None
+
+    def _declared(self, token: Token, arity: int) -> Meaning | None:
+        sorts = self.scope.sorts.meanings
+        constructors = [each for sort in sorts.values() for each in sort.family.constructors]
+        for symbol in (*self.scope.symbols.meanings.values(), *constructors):
+            if not isinstance(symbol, Primitive) and symbol.span == token.span:
+                return symbol_meaning(symbol)
+        sort = sorts.get(sort_key(token.text, arity)) or sorts.get(token.text)
+        return sort_meaning(sort) if sort else None
+
+    def locals(self, statement: Sequence[Token]) -> Iterator[tuple[Span, Meaning]]:
+        """Each occurrence of a variable or numeral, if the statement can be read."""
+        module = self.module
+        start, end = statement[0].span.start, statement[-1].span.end
+        every: list[Equation | WrittenClause | WrittenLaw] = [
+            *module.equations,
+            *module.clauses,
+            *module.laws,
+        ]
+        written = next((each for each in every if start <= each.span.start < end), None)
+        try:
+            checker = written and self._checked(written)
+        except CheckError:
+            return
+        if not checker:
+            return
+        checker.finish()
+        binding = checker.binding
+        occurrences = [(term.span, variable) for term, variable in binding.variables.items()]
+        occurrences += [(each.span, each) for group in binding.locals.values() for each in group if each.span]
+        texts = {
+            each: sort_text(resolved(checker.sort_of(each))) for each in {each for _, each in occurrences}
+        }
+        for span, variable in occurrences:
+            yield span, Meaning(f"{variable.name}: {texts[variable]}", "", variable.span)
+        for term, meaning in checker.meanings.items():
+            if isinstance(term, Number) and isinstance(meaning, Numeral):
+                family = meaning.zero.family
+                yield term.span, Meaning(f"{term.span.text}: {family.name}", "", family.span)
+            elif isinstance(term, Number) and isinstance(meaning, Constructor):
+                yield term.span, symbol_meaning(meaning)
+
+    def _checked(self, written: Equation | WrittenClause | WrittenLaw) -> GoalChecker:
+        scope = self.scope
+        if isinstance(written, WrittenLaw):
+            claim = written.claim
+            checker = GoalChecker(scope, [], bind([], claim, scope))
+            for part in claim.parts if isinstance(claim, Logical) and claim.operator == "->" else [claim]:
+                checker.check_goal(part)
+        elif isinstance(written, WrittenClause):
+            head, body, _ = written
+            checker = GoalChecker(scope, [], bind(head.arguments, body, scope))
+            symbol = scope.symbol(head.name, len(head.arguments))
+            fits = symbol and len(symbol.inputs) == len(head.arguments)
+            checker.check_all(head.arguments, symbol.inputs if symbol and fits else None)
+            if body:
+                checker.check_goal(body)
+        else:
+            formulas = [*written.guards, *written.right_part]
+            # A variable's place is its first occurrence here, so those that give it a value come first.
+            terms: list[Term] = [*written.patterns, *(term for each in formulas for term in each.outputs)]
+            terms += [*(term for each in formulas for term in each.inputs), *written.results]
+            checker = GoalChecker(scope, [], bind(terms, None, scope))
+            if isinstance(symbol := scope.symbol(written.name, len(written.patterns)), Function):
+                checker.check_equation(written, symbol)
+            else:
+                checker.check_all([*written.patterns, *written.results], None)
+                for formula in formulas:
+                    checker.check_invocation(formula)
+        return checker
+
+
+def _arity(statement: Sequence[Token], index: int) -> int:
+    if statement[index].type in ("PREFIX", "OPERATOR"):
+        return 1 if statement[index].type == "PREFIX" else 2
+    depth = count = 0
+    for token in statement[index + 1 :]:
+        if not depth and (count or token.type != "OPEN"):
+            break
+        depth += (token.type in OPENERS) - (token.type in CLOSERS)
+        count += not count or (depth == 1 and token.type == "_COMMA")
+    return count
