@@ -10,23 +10,26 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fpl.checks.modules import check_goal, check_module, has_goals
+from fpl.checks.modules import check_goal, check_module, define_alone, has_goals
 from fpl.checks.overlap import Clash, report_clash
 from fpl.checks.scope import Scope
+from fpl.core.builtins import BOOL
 from fpl.core.diagnostics import Diagnostic, closest, error, has_errors, in_source_order
 from fpl.core.equations import Formula, Import, Module
 from fpl.core.errors import CheckError, FplError
 from fpl.core.graph import Case, Node
 from fpl.core.limits import Limits
 from fpl.core.program import Definition, Goal, Program
-from fpl.core.sorts import Function
+from fpl.core.sorts import AnySort, Function
 from fpl.core.source import Source
+from fpl.core.terms import Term
 from fpl.interpreter.closures import case_of
 from fpl.interpreter.linker import Linker
 from fpl.interpreter.machine import Machine
 from fpl.syntax.files import LAMBDA_PROLOG, read_source, text_source
 
 if TYPE_CHECKING:
+    from fpl.checks.laws import Law
     from fpl.drivers.lowering import Lowering
 
 LIBRARY = Path(__file__).with_name("lib")
@@ -51,6 +54,7 @@ class Loaded:
     lowering: Callable[[], Lowering]
     # The text of each imported file by its path. Given these, a load reads none of the user's files.
     imported: Mapping[str, str] = field(default_factory=dict)
+    laws: Sequence[Law] = ()
 
     @cached_property
     def linker(self) -> Linker:
@@ -82,6 +86,18 @@ class Loaded:
         if errors:
             raise CheckError(errors)
         return goals
+
+    def law_parts(self, law: Law) -> tuple[Definition | None, Definition, list[Definition]]:
+        """The premise, the claim and its sides, as functions of the law's variables. Raises `CheckError`."""
+
+        def define(term: Term, sort: AnySort) -> Definition:
+            definition = define_alone(*law.equation(term, sort), self.scope, lambda: self.lowering().checks)
+            if has_goals([term], [], self.scope):
+                self.lowering().finish()
+            return definition
+
+        premise = define(law.premise, BOOL) if law.premise else None
+        return premise, define(law.claim, BOOL), [define(*each) for each in law.sides]
 
     def advice(self) -> Iterator[Diagnostic]:
         """The warnings and notes that take evaluation to find, for the file's own symbols."""
@@ -166,19 +182,30 @@ def check_source(source: Source, path: Path, imported: Mapping[str, str] = {}) -
         loaded = examine(source, path, imported)
         diagnostics += [*loaded.diagnostics, *loaded.advice()]
         if not has_errors(diagnostics):
+            for law in loaded.laws:
+                try:
+                    loaded.law_parts(law)
+                except CheckError as fault:
+                    diagnostics += fault.diagnostics
             loaded.goals()
     except CheckError as fault:
         diagnostics += fault.diagnostics
     return in_source_order(diagnostics)
 
 
-def examine(source: Source, path: Path, imported: Mapping[str, str] = {}) -> Loaded:
-    """Read and check as much as can be. Raises `CheckError` only if a file that is needed is not there."""
+def examine(
+    source: Source, path: Path, imported: Mapping[str, str] = {}, module: Module | None = None
+) -> Loaded:
+    """Read and check as much as can be. Raises `CheckError` only if a file that is needed is not there.
+
+    A `module` that is given stands for what the source says.
+    """
     loader = _Loader(imported)
-    module, scope, own_definitions = loader.add(source, path)
+    module, scope, own_definitions = loader.add(source, path, module)
     loader.program.entries = [each.symbol for each in own_definitions]
     loaded = Loaded(module, path, scope, loader.program, own_definitions, [], loader.lowering)
     loaded.imported = loader.imported
+    loaded.laws = loader.laws.get(scope, ())
     overlaps = [report_clash(*clash, loaded.try_guard) for clash in loader.clashes]
     loaded.diagnostics = in_source_order(loader.diagnostics + overlaps)
     return loaded
@@ -232,12 +259,15 @@ class _Loader:
         self.program = Program({}, [])
         self.diagnostics: list[Diagnostic] = []
         self.clashes: list[Clash] = []
+        self.laws: dict[Scope, list[Law]] = {}
         self.scopes: dict[str, Scope] = {}
         self.importers: dict[str, Path] = {}
         self._lowering: Lowering | None = None
 
-    def add(self, source: Source, path: Path) -> tuple[Module, Scope, list[Definition]]:
-        module, faults = read_any(source, path)
+    def add(
+        self, source: Source, path: Path, given: Module | None = None
+    ) -> tuple[Module, Scope, list[Definition]]:
+        module, faults = (given, []) if given else read_any(source, path)
         self.diagnostics += faults
         identity = os.path.realpath(path)
         self.importers[identity] = path
@@ -251,6 +281,10 @@ class _Loader:
         self.clashes += check_module(
             module, scope, self.program, lambda: self.lowering().checks, self.diagnostics
         )
+        if module.laws:
+            from fpl.checks.laws import check_laws
+
+            self.laws[scope] = check_laws(module.laws, scope, self.diagnostics)
         own_definitions = list(self.program.definitions.values())[known:]
         if self._lowering:
             try:

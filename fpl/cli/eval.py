@@ -42,18 +42,20 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Status:
-    is_traced = options.trace or options.only
-    if is_traced and options.engine == "native":
+    if (options.trace or options.only) and options.engine == "native":
         options.usage_error("only the interpreter can be traced: leave out --engine native")
-    statistics = Statistics()
     with limits_from(options) as limits:
-        loaded, goals = loaded_goals(options)
-        try:
-            (_trace if is_traced else _evaluate)(loaded, goals, limits, options, statistics)
-        finally:
-            if options.stats:
-                _show(statistics)
+        run_goals(*loaded_goals(options), limits, options)
     return Status.DONE
+
+
+def run_goals(loaded: pipeline.Loaded, goals: list[Goal], limits: Limits, options: Namespace) -> None:
+    statistics = Statistics()
+    try:
+        (_trace if options.trace or options.only else _evaluate)(loaded, goals, limits, options, statistics)
+    finally:
+        if options.stats:
+            _show(statistics)
 
 
 def _evaluate(

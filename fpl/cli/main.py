@@ -5,7 +5,7 @@ import io
 import os
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from types import FrameType
 from typing import NoReturn
@@ -24,6 +24,9 @@ COMMANDS = {
     "compile": "print a program as FPL, as core, or as C",
     "transform": "apply unfold/fold steps to a Prolog program",
     "build": "write a stand-alone executable for a goal",
+    "test": "try the laws of a program",
+    "explain": "explain the code of an error or warning",
+    "repl": "type goals and definitions at a prompt",
     "fmt": "lay out FPL files in place",
     "lsp": "serve an editor, as a language server",
 }
@@ -34,8 +37,13 @@ class _Terminated(BaseException):
 
 
 def main(arguments: Sequence[str]) -> int:
+    return reporting(lambda: _dispatch(arguments))
+
+
+def reporting(action: Callable[[], int]) -> int:
+    """The action's status, or that of its error, which is then shown."""
     try:
-        status = _dispatch(arguments)
+        status = action()
         sys.stdout.flush()
         return status
     except CheckError as fault:

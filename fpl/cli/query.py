@@ -1,9 +1,12 @@
 """Search for the answers of a goal, in Prolog clauses or FPL predicates, and print an answer a line."""
 
+from __future__ import annotations
+
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
 from fpl import pipeline
 from fpl.cli.conventions import Status, add_limit_options, limits_from, positive, report, say, write_text
@@ -13,6 +16,12 @@ from fpl.core.limits import Limits
 from fpl.logic.solver.solver import Answer, Search, UncaughtError
 from fpl.logic.solver.tracing import Step
 from fpl.syntax.files import LAMBDA_PROLOG
+
+if TYPE_CHECKING:
+    from fpl.drivers.harrop_queries import LoadedHarrop
+    from fpl.drivers.querying import LoadedClauses
+
+    Program = pipeline.Loaded | LoadedClauses | LoadedHarrop
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -64,9 +73,10 @@ class _Lines:
             self.search.machine.write("\n")
 
 
-def run(options: Namespace) -> int:
+def run(options: Namespace, loaded: Program | None = None) -> int:
+    """The prompt gives a program that is `loaded` already, of the kind that the file's name shows."""
     if options.file.lower().endswith(LAMBDA_PROLOG):
-        return _run_lambda_prolog(options)
+        return _run_lambda_prolog(options, loaded)
     if options.form:
         options.usage_error("--form takes a λProlog file (.elpi or .mod)")
     if options.fair or options.trace:
@@ -82,7 +92,7 @@ def run(options: Namespace) -> int:
     ask = _ask_predicates if options.file.lower().endswith((".fpl", ".rec")) else _ask_prolog
     try:
         with limits_from(options) as limits, suppress(_Enough):
-            ask(options, limits, trace, lines)
+            ask(options, loaded, limits, trace, lines)
     except UncaughtError as uncaught:
         lines.end_line()
         if uncaught.span:
@@ -101,16 +111,17 @@ def run(options: Namespace) -> int:
     return Status.DONE if lines.count else Status.FAILED
 
 
-def _run_lambda_prolog(options: Namespace) -> Status:
-    from fpl.drivers.harrop_queries import answer_text, load_harrop
+def _run_lambda_prolog(options: Namespace, loaded: Program | None) -> Status:
+    from fpl.drivers.harrop_queries import LoadedHarrop, answer_text, load_harrop
 
     if options.fair or options.trace or options.engine == "equations":
         options.usage_error("--fair, --trace and --engine equations do not apply to λProlog")
     lines = _Lines(options.limit)
     try:
         with limits_from(options) as limits, suppress(_Enough):
-            loaded = load_harrop(options.file)
-            report(loaded.diagnostics)
+            if not isinstance(loaded, LoadedHarrop):
+                loaded = load_harrop(options.file)
+                report(loaded.diagnostics)
             for answer in loaded.solve(options.goal, options.form or "lc1", limits, write_text, report):
                 lines.answer(answer_text(answer))
     except EvalError as failure:
@@ -123,13 +134,18 @@ def _run_lambda_prolog(options: Namespace) -> Status:
 
 
 def _ask_prolog(
-    options: Namespace, limits: Limits, trace: Callable[[Step], None] | None, lines: _Lines
+    options: Namespace,
+    loaded: Program | None,
+    limits: Limits,
+    trace: Callable[[Step], None] | None,
+    lines: _Lines,
 ) -> None:
     from fpl.drivers.prolog_queries import AutoQuery, by_equations
-    from fpl.drivers.querying import load_clauses
+    from fpl.drivers.querying import LoadedClauses, load_clauses
 
-    loaded = load_clauses(options.file)
-    report([each for each in loaded.diagnostics if each.code != "singleton"])
+    if not isinstance(loaded, LoadedClauses):
+        loaded = load_clauses(options.file)
+        report([each for each in loaded.diagnostics if each.code != "singleton"])
     goal = loaded.goal(options.goal)
 
     def found(answer: Answer) -> None:
@@ -148,11 +164,17 @@ def _ask_prolog(
 
 
 def _ask_predicates(
-    options: Namespace, limits: Limits, trace: Callable[[Step], None] | None, lines: _Lines
+    options: Namespace,
+    loaded: Program | None,
+    limits: Limits,
+    trace: Callable[[Step], None] | None,
+    lines: _Lines,
 ) -> None:
     from fpl.drivers.predicate_queries import PredicateQuery
 
-    query = PredicateQuery(pipeline.load(options.file), options.goal)
+    if not isinstance(loaded, pipeline.Loaded):
+        loaded = pipeline.load(options.file)
+    query = PredicateQuery(loaded, options.goal)
     try:
         answers = None if options.engine == "solver" else query.by_equations()
     except CheckError:

@@ -1,0 +1,153 @@
+"""The program at the prompt: a file, and the definitions typed since, checked as one module.
+
+Every change is checked as a whole before it is kept, so a faulty or interrupted one changes nothing.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from fpl import pipeline
+from fpl.core.diagnostics import Diagnostic, has_errors
+from fpl.core.equations import Module
+from fpl.core.errors import CheckError, FplError
+from fpl.core.source import Source
+from fpl.syntax.files import LAMBDA_PROLOG, read_source
+from fpl.tools.prompt_statements import Statement, followed_by, module_of, read_typed, statements_of
+
+if TYPE_CHECKING:
+    from fpl.drivers.harrop_queries import LoadedHarrop
+    from fpl.drivers.querying import LoadedClauses
+
+
+class State(NamedTuple):
+    """Of the `typed` statements, those `aside` do not fit the file, and those `waiting` lack equations."""
+
+    file: Module
+    typed: Sequence[Statement]
+    aside: Sequence[Statement]
+    waiting: Sequence[Statement]
+    loaded: pipeline.Loaded
+
+
+class Session:
+    """`path` is the last file asked for. `clauses` is the Prolog or λProlog program of `clause_file`."""
+
+    def __init__(self) -> None:
+        self.path: Path | None = None
+        self.clauses: LoadedClauses | LoadedHarrop | None = None
+        self.clause_file = ""
+        self.state = _checked(_no_file(), [], [], {})
+        self._earlier: list[Sequence[Statement]] = []
+
+    def load(self, path: Path | None) -> list[Diagnostic]:
+        """Returns the warnings. Raises `CheckError`, and then keeps the program that it had."""
+        self.path = path
+        if path and path.suffix.lower() == ".pl":
+            from fpl.drivers.querying import load_clauses
+
+            self.clauses, self.clause_file = load_clauses(path), str(path)
+            return self.clauses.diagnostics
+        if path and path.suffix.lower() in LAMBDA_PROLOG:
+            from fpl.drivers.harrop_queries import load_harrop
+
+            self.clauses, self.clause_file = load_harrop(path), str(path)
+            return self.clauses.diagnostics
+        file, faults = pipeline.read_any(read_source(path), path) if path else (_no_file(), [])
+        if has_errors(faults):
+            raise CheckError(pipeline.examine(file.source, Path(file.source.name)).diagnostics)
+        state = _checked(file, [], [], {})
+        warnings = [*faults, *state.loaded.diagnostics]
+        self.state = _fitted(file, self.state.typed, {}) if self.state.typed else state
+        self.clauses, self.clause_file = None, ""
+        return [each for each in warnings if each.severity == "warning"]
+
+    def define(self, source: Source) -> list[Diagnostic]:
+        """Returns the warnings about this text. Raises `CheckError`."""
+        file, typed, aside, *_ = self.state
+        new = read_typed(source)
+        if new:
+            self.state = _checked(file, followed_by(typed, new), aside, self.state.loaded.imported)
+            self._earlier.append(typed)
+        return [each for each in self.state.loaded.diagnostics if each.span.source is source]
+
+    def forget(self, names: Sequence[str]) -> None:
+        file, typed, aside, *_ = self.state
+        for name in names:
+            if not any(name in each.subject.split() for each in typed):
+                raise FplError(f"nothing about `{name}` was typed at the prompt")
+        kept = [each for each in typed if not set(names) & set(each.subject.split())]
+        self.state = _checked(file, kept, aside, self.state.loaded.imported)
+        self._earlier.append(typed)
+
+    def undo(self) -> None:
+        if not self._earlier:
+            raise FplError("there is no definition to undo")
+        self.state = _fitted(self.state.file, self._earlier[-1], self.state.loaded.imported)
+        self._earlier.pop()
+
+    def mark(self) -> tuple[State, list[Sequence[Statement]]]:
+        return self.state, list(self._earlier)
+
+    def restore(self, mark: tuple[State, list[Sequence[Statement]]]) -> None:
+        self.state, self._earlier = mark
+
+    def refresh(self) -> None:
+        """Goals add compiled code to the program. One that was cut short may have left half of it."""
+        file, typed, aside, _, loaded = self.state
+        self.state = _checked(file, typed, aside, loaded.imported)
+
+    def replacements(self) -> list[str]:
+        """What the file declares, and a typed declaration replaces."""
+        return [each.subject for each in _replacing(self.state.file, self.state.typed, self.state.aside)]
+
+
+def _no_file() -> Module:
+    return Module(Source("<prompt>", ""))
+
+
+def _checked(
+    file: Module, typed: Sequence[Statement], aside: Sequence[Statement], imported: Mapping[str, str]
+) -> State:
+    """Whether a declaration alone is a constructor or lacks equations is left to the checks to say."""
+    active = [each for each in typed if each not in aside]
+    every = followed_by(statements_of(file), active)
+    waiting: list[Statement] = []
+    while True:
+        loaded = pipeline.examine(
+            file.source, Path(file.source.name), imported, module_of(file, every, waiting)
+        )
+        places = [each.span for each in loaded.diagnostics if each.code == "no-equations"]
+        declarations = (each for each in active if each.part == "declarations" and each not in waiting)
+        if not (found := [each for each in declarations if any(map(each.holds, places))]):
+            break
+        waiting += found
+    if has_errors(loaded.diagnostics):
+        raise CheckError(each for each in loaded.diagnostics if each.severity == "error")
+    return State(file, typed, [each for each in typed if each in aside], waiting, loaded)
+
+
+def _fitted(file: Module, typed: Sequence[Statement], imported: Mapping[str, str]) -> State:
+    """Set aside the typed statements that have errors, and the equations of a declaration that has one."""
+    aside: list[Statement] = []
+    while True:
+        try:
+            return _checked(file, typed, aside, imported)
+        except CheckError as fault:
+            active = [each for each in typed if each not in aside]
+            if not active:
+                raise
+            places = [each.span for each in fault.diagnostics]
+            if not any(each.holds(place) for each in active for place in places):
+                places = [label.span for each in fault.diagnostics for label in each.labels]
+            faulty = [each for each in active if any(map(each.holds, places))]
+            faulty = faulty or _replacing(file, typed, aside) or active
+            subjects = {each.subject for each in faulty if each.declares}
+            aside += [each for each in active if each in faulty or each.subject in subjects]
+
+
+def _replacing(file: Module, typed: Sequence[Statement], aside: Sequence[Statement]) -> list[Statement]:
+    subjects = {each.subject for each in statements_of(file) if each.part != "imports"}
+    return [each for each in typed if each.declares and each.subject in subjects and each not in aside]

@@ -1,0 +1,133 @@
+"""Modules as lists of statements that can be replaced one by one, and how a definition is told from a goal.
+
+No text is both a correct equation and a correct goal. A goal outputs a new variable (condition 7.2),
+which in an equation nothing would give (condition 3.1). So `f(1) = y` is a goal, and `f(x) = 1` and
+`f(0) = 1` are equations. Only a fact looks like a goal, and there a final dot decides.
+"""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from fpl.checks.scope import Scope, symbol_key
+from fpl.core.equations import Declaration, Equation, Import, Module
+from fpl.core.errors import CheckError
+from fpl.core.sorts import Predicate
+from fpl.core.source import Source, Span
+from fpl.core.terms import Logical, Term, subterms
+from fpl.syntax.reader import read_module
+from fpl.syntax.tokens import is_declaration, statements, tokens
+
+_PARTS = ("imports", "data", "declarations", "predicates", "equations", "clauses", "laws")
+
+
+@dataclass(eq=False, frozen=True)
+class Statement:
+    """`read` is an item of the list `part` of a `Module`. `subject` names what it is about."""
+
+    part: str
+    subject: str
+    read: Any
+    span: Span
+
+    @property
+    def declares(self) -> bool:
+        """Whether it replaces all earlier statements about its subject."""
+        return self.part not in ("equations", "clauses")
+
+    def holds(self, place: Span) -> bool:
+        return place.source is self.span.source and self.span.start <= place.start <= self.span.end
+
+
+def statements_of(module: Module) -> list[Statement]:
+    found = []
+    for part in _PARTS:
+        for read in getattr(module, part):
+            match part:
+                case "imports":
+                    subject = f"import {read.name}"
+                case "data":
+                    subject = f"data {read.sort.name}"
+                case "laws":
+                    subject = f"law {read.name}"
+                case "clauses":
+                    subject = read.head.name
+                case "equations":
+                    subject = symbol_key(read.name, len(read.patterns))
+                case "declarations" if read.name.isdecimal() and read.outputs:
+                    subject = f"{read.name} {read.outputs[0].name}"
+                case "declarations":
+                    subject = symbol_key(read.name, len(read.inputs))
+                case _:
+                    subject = read.name
+            found.append(Statement(part, subject, read, read.sort.span if part == "data" else read.span))
+    return found
+
+
+def read_typed(source: Source) -> list[Statement]:
+    """In the order of the text, each with its whole span. Files are found from the current folder."""
+    module, diagnostics = read_module(source)
+    if any(each.severity == "error" for each in diagnostics):
+        raise CheckError(diagnostics)
+    module.imports = [_absolute(each) for each in module.imports]
+    found = sorted(statements_of(module), key=lambda each: each.span.start)
+    spans = [each[0].span.to(each[-1].span) for each in statements(source)]
+    return [replace(each, span=span) for each, span in zip(found, spans, strict=True)]
+
+
+def _absolute(wanted: Import) -> Import:
+    return wanted._replace(name=os.path.abspath(wanted.name)) if wanted.is_file else wanted
+
+
+def followed_by(earlier: Iterable[Statement], later: Sequence[Statement]) -> list[Statement]:
+    replaced = {each.subject for each in later if each.declares}
+    return [*(each for each in earlier if each.subject not in replaced), *later]
+
+
+def module_of(base: Module, every: Iterable[Statement], waiting: Sequence[Statement]) -> Module:
+    """A declaration that is `waiting` for its equations is checked as an extern, so it can be called."""
+    module = Module(base.source, goals=base.goals, is_rewrite_system=base.is_rewrite_system)
+    for each in every:
+        read: Declaration = each.read
+        getattr(module, each.part).append(read._replace(is_extern=True) if each in waiting else read)
+    return module
+
+
+def mentions_predicate(source: Source, scope: Scope) -> bool:
+    return any(isinstance(scope.symbols.meanings.get(each.text), Predicate) for each in tokens(source))
+
+
+def is_definition(source: Source, scope: Scope, typed: Iterable[Statement]) -> bool:
+    """Faulty text is taken for what it is nearest to, so that the error is about what was meant."""
+    every = list(tokens(source))
+    marks = ("BACK_ARROW", "NECK", "OTHERWISE", "LAW")
+    if is_declaration(every) or any(each.type in marks for each in every):
+        return True
+    module, _ = read_module(source)
+    if module.clauses:
+        name = module.clauses[0].head.name
+        return every[-1].type == "DOT" and any(
+            each.part == "predicates" and each.subject == name for each in typed
+        )
+    return bool(module.equations) and _is_equation(module.equations[0], source, scope)
+
+
+def _is_equation(equation: Equation, source: Source, scope: Scope) -> bool:
+    def variables(terms: Sequence[Term]) -> set[str]:
+        return {each.name for each in subterms(terms) if scope.is_variable(each)}
+
+    def has_goal(terms: Sequence[Term]) -> bool:
+        return any(isinstance(each, Logical) for each in subterms(terms))
+
+    key = symbol_key(equation.name, len(equation.patterns))
+    if not (equation.results or equation.is_relational) or has_goal(equation.patterns):
+        return False
+    if not scope.symbols.is_own(key) and mentions_predicate(source, scope):
+        return False
+    given = variables([term for guard in equation.guards for term in guard.outputs]) - {"_"}
+    if variables(equation.patterns) - given or has_goal(equation.results):
+        return True
+    if variables(equation.results) - given:
+        return False
+    return scope.symbols.is_own(key) or key not in scope.symbols.meanings
