@@ -99,6 +99,18 @@ def _flatten(
     return definition
 
 
+def define_alone(symbol: Function, equation: Equation, scope: Scope, clauses: Clauses) -> Definition:
+    """A symbol of one equation that is in no scope, such as a part of a law. Raises `CheckError`."""
+    if has_goals(equation.results, [], scope):
+        equation = clauses().lower_equation(equation, symbol, scope) or equation
+    errors: list[Diagnostic] = []
+    definition = _flatten(symbol, [equation], scope, errors, minds_typos=False)
+    if errors:
+        raise CheckError(errors)
+    build_tree(definition)
+    return definition
+
+
 def check_goal(goal: Sequence[Formula], scope: Scope) -> Goal:
     """Sorts, and conditions 6 and 7, in the scope of a module without errors. Raises `CheckError`."""
     errors: list[Diagnostic] = []

@@ -23,7 +23,7 @@ def find_typos(equation: Equation, sorts: Sorted, scope: Scope) -> list[Diagnost
         if uses[variable.name] or not isinstance(sort, Sort):
             continue
         for constant in sort.family.constructors:
-            if not constant.inputs and _resembles(variable.name.lower(), constant.name.lower()):
+            if not constant.inputs and resembles(variable.name.lower(), constant.name.lower()):
                 message = f"`{variable.name}` is a variable, so it matches any value, and it is never used"
                 hint = f"did you mean the constant `{constant.name}`? If not, write `_`"
                 warnings.append(warning("typo", variable.span, message, hint=hint))
@@ -31,7 +31,7 @@ def find_typos(equation: Equation, sorts: Sorted, scope: Scope) -> list[Diagnost
     return warnings
 
 
-def _resembles(first: str, second: str) -> bool:
+def resembles(first: str, second: str) -> bool:
     """Equal or, unless both are short, equal but for one letter or one swap of neighbours."""
     if min(len(first), len(second)) < 2 or max(len(first), len(second)) < 3:
         return first == second and len(first) > 1

@@ -99,7 +99,7 @@ class Domain:
 
 def domain_for(program: Program, symbols: Sequence[Function], depth: int) -> Domain:
     """Raises `LimitError`, with a depth that would do, if the symbols have too many calls at this one."""
-    mentioned = _mentioned_literals(program, symbols)
+    mentioned = mentioned_literals(program, symbols)
 
     def objection(tried: int) -> str | None:
         if tried > MOST_DEPTH:
@@ -127,7 +127,7 @@ def domain_for(program: Program, symbols: Sequence[Function], depth: int) -> Dom
     raise LimitError(f"the domain at depth {depth} is too large: {reason}; {advice}")
 
 
-def _mentioned_literals(program: Program, symbols: Sequence[Function]) -> set[int | str]:
+def mentioned_literals(program: Program, symbols: Sequence[Function]) -> set[int | str]:
     """The literals that the symbols, or those they call, match, compare with or pass to a call."""
     roots = [root for symbol in symbols for root in program.definitions[symbol].roots()]
     found: list[object] = []
