@@ -1,0 +1,1 @@
+"""The pages of `fpl explain`, as data."""
