@@ -74,6 +74,7 @@ def test_facts_end_with_a_dot(enter):
     enter("pred p: INT\np(1)", "end it with a dot")
     assert enter("p(1).\np(2).\np(x) :- x = 7\np(3)\np(x), x > 1") == ["false", "x = 2", "x = 7"]
     assert enter(":set limit 1\n:query p(x)") == ["x = 1"]
+    enter("w: INT -> INT\n?- x = w(1)", "`w` has no equations yet")
 
 
 def test_statements_over_several_lines(enter, prompt):

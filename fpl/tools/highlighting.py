@@ -2,7 +2,7 @@
 
 import re
 
-from pygments.lexer import RegexLexer, bygroups, words
+from pygments.lexer import RegexLexer, words
 from pygments.token import Comment, Keyword, Name, Number, Operator, Punctuation, String, Text, Whitespace
 
 from fpl.syntax.operators import INFIX, KEYWORDS, PREFIX_LEVELS
@@ -26,7 +26,7 @@ class FplLexer(RegexLexer):
             (r"/\*[\s\S]*?(?:\*/|\Z)", Comment.Multiline),
             (r'"(?:[^"\\\n]|\\.)*+"?', String.Double),
             (r"'(?:[^'\\\n]|\\.)*+'?", String.Char),
-            (r"(in|out)([ \t]*)(:)(?![ \t]*->)", bygroups(Keyword.Pseudo, Whitespace, Punctuation)),
+            (r"(?:in|out)(?=[ \t]*:(?![ \t]*->))", Keyword.Pseudo),
             (rf"{_NAME}(?=[ \t]*:(?!-(?!>)))", Name.Function),
             # Directly before `(` a keyword is a name, unless it can only be going on with a term.
             (words(sorted(_WORD_OPERATORS), suffix=r"(?![\w'(])"), Operator.Word),

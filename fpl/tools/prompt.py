@@ -8,10 +8,10 @@ from typing import NamedTuple, Protocol
 
 from fpl import pipeline
 from fpl.core.diagnostics import Diagnostic, closest, counted
-from fpl.core.errors import CheckError, FplError
+from fpl.core.errors import CheckError, EvalError, FplError
 from fpl.core.notation import sort_text
 from fpl.core.program import Goal
-from fpl.core.source import Source
+from fpl.core.source import Source, Span
 from fpl.syntax.files import text_source
 from fpl.syntax.tokens import tokens
 from fpl.tools import prompt_names
@@ -114,12 +114,14 @@ class Prompt:
             if not mentions_predicate(source, loaded.scope):
                 raise
             self.session.refresh()
-            return self.host.query(self.session, text, is_traced)
-        if waiting := {each.read.span for each in self.session.state.waiting}:
-            for symbol in loaded.program.called_from(goal.roots()):
-                if symbol.span in waiting:
-                    raise FplError(f"`{symbol.name}` has no equations yet")
+            return self.query(text, is_traced)
+        self._refuse_waiting([each.span for each in loaded.program.called_from(goal.roots())])
         self.host.evaluate(loaded, goal, is_traced)
+
+    def _refuse_waiting(self, declarations: Sequence[Span | None]) -> None:
+        for each in self.session.state.waiting:
+            if each.read.span in declarations:
+                raise FplError(f"`{each.read.name}` has no equations yet")
 
     def _refuse_empty_predicate(self, source: Source) -> None:
         """A call of a predicate that was just declared is most likely meant as its first fact."""
@@ -168,12 +170,16 @@ class Prompt:
     def reload(self, _: str) -> None:
         self.open(self.session.path)
 
-    def query(self, text: str) -> None:
-        self.host.query(self.session, text, False)
+    def query(self, text: str, is_traced: bool = False) -> None:
+        try:
+            self.host.query(self.session, text, is_traced)
+        except EvalError as failure:
+            self._refuse_waiting([failure.span])
+            raise
 
     def trace(self, text: str) -> None:
         if self.is_prolog():
-            self.host.query(self.session, text, True)
+            self.query(text, is_traced=True)
         else:
             self._evaluate(text, is_traced=True)
 

@@ -64,7 +64,7 @@ def definition_text(session: Session, name: str) -> list[str]:
             raise FplError("`:list` does not apply to λProlog")
         if not (found := [each for each in program.predicates if name in (each.name, str(each))]):
             raise _unknown(session, name)
-        return [each.span.text for key in found for each in program.predicates[key] if each.span]
+        return [each.span.text + "." for key in found for each in program.predicates[key] if each.span]
     loaded = session.state.loaded
     symbol = loaded.scope.symbols.meanings.get(name)
     if isinstance(symbol, Constructor):
@@ -75,7 +75,7 @@ def definition_text(session: Session, name: str) -> list[str]:
     if isinstance(symbol, Predicate):
         vocabulary = loaded.lowering().vocabulary
         clauses = vocabulary.program.predicates.get(vocabulary.indicator(symbol), [])
-        return [signature(symbol), *(each.span.text for each in clauses if each.span)]
+        return [signature(symbol), *(each.span.text + "." for each in clauses if each.span)]
     if symbol:
         return [f"{signature(symbol)}  % built in"]
     if sort := loaded.scope.sorts.meanings.get(name):
