@@ -43,13 +43,13 @@ _OPPOSITE = {"==": "!=", "!=": "==", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 _PARTITIONS = [("<", ">="), ("<=", ">"), ("==", "!="), ("<", "==", ">")]
 
 
-def generate(seed, symbols=12, goals_per_symbol=4, sequential=False):
+def generate(seed, symbols=12, goals_per_symbol=4, sequential=False, prefix="f"):
     """With `sequential`, no symbol is meant to need fair matching, so native code covers nearly all."""
     random = Random(seed)
     generator = Generator(random, random.choice([0, 0.005, 0.02]), random.choice([0, 0, 0.02, 0.1]))
     for number in range(symbols):
         is_berry = not sequential and generator.chance(0.12)
-        generator.symbols.append((generator.berry if is_berry else generator.symbol)(f"f{number}"))
+        generator.symbols.append((generator.berry if is_berry else generator.symbol)(f"{prefix}{number}"))
     monomorphic = [each for each in generator.symbols if ANY not in each.inputs]
     goals = [generator.goal(each, monomorphic) for each in monomorphic for _ in range(goals_per_symbol)]
     random.shuffle(generator.symbols)

@@ -1,5 +1,7 @@
 """The reference evaluator, the interpreter and native code agree on random programs."""
 
+from collections import Counter
+
 import pytest
 from support import evaluate, load, needs_compiler
 
@@ -7,6 +9,7 @@ from fpl.core.errors import EngineError
 from properties import seeds
 from properties.generator import generate
 from properties.outcomes import expectations, interpreted, outcome
+from properties.soak import compare
 
 
 @pytest.mark.parametrize("seed", seeds(16))
@@ -44,6 +47,13 @@ def test_native_code_agrees_with_the_interpreter(seed):
             )
         else:
             assert found == expected, goal.text
+
+
+@needs_compiler
+def test_a_batch_of_small_programs():
+    counts = Counter()
+    assert list(compare(range(20), counts)) == []
+    assert counts["goals with a value"] > 20
 
 
 def test_a_seed_always_gives_the_same_program():
