@@ -150,8 +150,9 @@ class Evaluation:
     def _look_for_native_code(self) -> None:
         """The interpreter runs on while the compiler works."""
         try:
-            if self._started_build().poll():
+            if (build := self._started_build()).poll():
                 raise _NativeCodeIsReady
+            build.give_way()
         except EngineError:
             self._may_go_native = False
 

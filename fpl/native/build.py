@@ -8,6 +8,7 @@ import time
 from collections.abc import Generator, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from fpl.core.errors import EngineError
 from fpl.core.graph import reachable
@@ -17,7 +18,12 @@ from fpl.core.sorts import Function
 from fpl.native.fingerprint import engine_key, executable_key, runtime_key
 from fpl.native.store import Store
 
+if TYPE_CHECKING:
+    from fpl.native.toolchain import Job
+
 _POLL_SECONDS = 0.002
+_GIVEN_SHARE, _LONGEST_PAUSE = 4, 0.03
+_GIVING_SECONDS = 1.5  # a build that takes longer may well end after the caller's own work
 _SAMPLED_GOALS = 200
 
 
@@ -33,6 +39,8 @@ class Build:
 
     def __init__(self, program: Program, goals: Sequence[Goal] = (), standalone: str | None = None) -> None:
         self._goals = goals
+        self._jobs: list[Job] = []
+        self._started = self._last_gave_way = time.monotonic()
         self._standalone = standalone
         self._cleanup = ExitStack()
         self._steps = self._build(program)
@@ -56,6 +64,13 @@ class Build:
         if isinstance(self._outcome, EngineError):
             raise self._outcome
         return self._outcome
+
+    def give_way(self) -> None:
+        """For a caller that works meanwhile: mostly sleeps, if the compiler could use its core."""
+        is_recent = time.monotonic() - self._started < _GIVING_SECONDS
+        if is_recent and sum(job.is_running() for job in self._jobs) >= _cores():
+            time.sleep(min(_GIVEN_SHARE * (time.monotonic() - self._last_gave_way), _LONGEST_PAUSE))
+        self._last_gave_way = time.monotonic()
 
     def wait(self, limits: Limits) -> Path:
         while (executable := self.poll()) is None:
@@ -91,6 +106,7 @@ class Build:
         def start(output: str, *arguments: str) -> Job:
             job = Job(compiler, list(arguments), folder / output)
             self._cleanup.callback(job.stop)
+            self._jobs.append(job)
             return job
 
         def start_unit(name: str, unit: sources.Unit) -> Job:
@@ -112,7 +128,7 @@ class Build:
         from fpl.native.emit import program_units
 
         for number, unit in enumerate(program_units(program, _likely_called(program, self._goals))):
-            while sum(not job.is_done() for job in jobs) >= max(2, os.cpu_count() or 0):
+            while sum(not job.is_done() for job in jobs) >= max(2, _cores()):
                 yield None
             jobs.append(start_unit(f"program{number}", unit))
         for runtime, job in to_keep.items():
@@ -137,6 +153,10 @@ class Build:
         if not self._standalone:
             store.keep(key, link.output)
         return link.output
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _likely_called(program: Program, goals: Sequence[Goal]) -> set[Function]:

@@ -26,9 +26,9 @@ _ENDLESS_RECURSION_IS_ALLOWED = """\
 #endif
 """
 
-_MOST_HOT_EXPRESSIONS = 8000  # past so many, compiling quickly matters more
+_MOST_HOT_EXPRESSIONS, _MOST_HOT_LINES = 8000, 30_000  # past so many, compiling quickly matters more
 _LEAST_COLD_EXPRESSIONS = 60  # fewer are not worth a run of the compiler
-_UNIT_EXPRESSIONS = 5000
+_UNIT_EXPRESSIONS = 2000
 
 
 def emit_c(program: Program) -> str:
@@ -53,13 +53,16 @@ def program_units(program: Program, entries: Iterable[Function]) -> Iterator[Uni
     rest = [each for each in compiler.procedures if each.symbol not in hot]
     if _size(rest) < _LEAST_COLD_EXPRESSIONS:
         first, rest = compiler.procedures, []
-    if _size(first) > _MOST_HOT_EXPRESSIONS:
-        first, rest = [], compiler.procedures
     interface = sources.interface()
-    groups = [(first, True)] * bool(first or not rest) + [(each, False) for each in _groups(rest)]
-    for place, (procedures, is_hot) in enumerate(groups, 1):
-        text = interface + compiler.code(procedures, is_hot)
-        yield Unit(text + compiler.data() if place == len(groups) else text, "-O2" if is_hot else "-O1")
+    text = compiler.code(first, is_hot=True) if _size(first) <= _MOST_HOT_EXPRESSIONS else None
+    if text is None or text.count("\n") > _MOST_HOT_LINES:
+        rest = compiler.procedures
+    else:
+        yield Unit(interface + text + ("" if rest else compiler.data()), "-O2")
+    groups = list(_groups(rest))
+    for group in groups:
+        text = interface + compiler.code(group, is_hot=False)
+        yield Unit(text + compiler.data() if group is groups[-1] else text, "-O1")
 
 
 def _size(procedures: Iterable[Procedure]) -> int:

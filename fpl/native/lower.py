@@ -30,6 +30,7 @@ from fpl.native.tables import Tables
 from fpl.native.words import is_big, is_too_large
 
 _INLINED_SIZE = 32  # in operands
+_MANY_DEFINITIONS = 1000  # past this, only functions that call nothing are inlined
 _COMPILED_SIZE = 400  # in nodes: a larger term is built from a table
 _COMPILED_RESULTS = 2000  # in nodes: past so many in one definition, its other results are tables too
 _COUNTED_DEPTH = 4  # a pattern with so many successors is matched by counting them
@@ -80,7 +81,7 @@ class Lowered:
 
 def lower(program: Program, tables: Tables, constants: Constants) -> Lowered:
     owners = {symbol: owner for owner, symbol in enumerate(program.definitions)}
-    whole = Lowered(output_functions(program))
+    whole, is_large = Lowered(output_functions(program)), len(owners) > _MANY_DEFINITIONS
     for defined in _callees_first(program):
         for symbol in filter(None, [whole.output_functions.get(defined), defined]):
             lowering = _Lowering(
@@ -88,7 +89,8 @@ def lower(program: Program, tables: Tables, constants: Constants) -> Lowered:
             )
             whole.procedures.append(procedure := lowering.procedure())
             size = sum(len(computed_operands(each)) for each in procedure.expressions)
-            if size <= _INLINED_SIZE and symbol not in procedure.callees():
+            callees = procedure.callees()
+            if size <= _INLINED_SIZE and symbol not in callees and not (callees and is_large):
                 whole.inlinable[symbol] = procedure
     return whole
 

@@ -74,6 +74,9 @@ class Job:
                 process_group=0,
             )
 
+    def is_running(self) -> bool:
+        return self._process.poll() is None
+
     def is_done(self) -> bool:
         """Raises `EngineError` if the compiler has failed."""
         status = self._process.poll()
