@@ -10,10 +10,10 @@ the inner call is tried early, and so is the one inside that, so one thunk is ma
 An attempt has no effect and a fixed amount of fuel (`runtime/early.h`), so it costs at most a constant.
 """
 
-from collections.abc import Iterable
+from collections.abc import Mapping, Sequence
 
 from fpl.core.graph import Select
-from fpl.core.sorts import Function
+from fpl.core.sorts import Constructor, Function
 from fpl.native.expressions import Call, Expression, Procedure, Table, below, computed_operands
 from fpl.native.scope import Scope
 
@@ -24,8 +24,9 @@ _EARLY_SIZE = 160  # the largest function with an early routine, with what it sh
 class Eagerness:
     """Only `procedures` may have early routines. `wanted` lists those called for, but not yet written."""
 
-    def __init__(self, procedures: Iterable[Procedure]) -> None:
-        self._able = {procedure.symbol for procedure in procedures if _is_small(procedure)}
+    def __init__(self, procedures: Sequence[Procedure]) -> None:
+        callees = {procedure.symbol: procedure.callees() for procedure in procedures}
+        self._able = {each.symbol for each in procedures if _is_small(each) and not _branches(each, callees)}
         self._called: set[Function] = set()
         self.wanted: list[Function] = []
 
@@ -50,6 +51,28 @@ class Eagerness:
             elif isinstance(each.operator, Table):
                 return None
         return calls if calls <= self._able else None
+
+
+def _branches(procedure: Procedure, callees: Mapping[Function, list[Function]]) -> bool:
+    """Whether it makes a tree, by recursion in two fields. Most of a lazy tree is often never visited."""
+    calls: dict[Expression, list[Function]] = {}
+    for each in procedure.expressions:
+        if isinstance(each.operator, Call):
+            calls[each] = [each.operator.symbol]
+        elif isinstance(each.operator, Constructor):
+            made = calls[each] = [symbol for part in each.operands for symbol in calls.get(part, ())]
+            if len(made) > 1 and sum(_leads_to(symbol, procedure.symbol, callees) for symbol in made) > 1:
+                return True
+    return False
+
+
+def _leads_to(start: Function, end: Function, callees: Mapping[Function, list[Function]]) -> bool:
+    found, pending = set(), [start]
+    while pending and end not in found:
+        if (symbol := pending.pop()) not in found:
+            found.add(symbol)
+            pending += callees.get(symbol, ())
+    return end in found
 
 
 def _is_small(procedure: Procedure) -> bool:

@@ -1,5 +1,6 @@
 """Each optimisation gives the interpreter's answers, and keeps laziness."""
 
+import re
 from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
@@ -8,7 +9,7 @@ import pytest
 
 from fpl.core.limits import Limits
 from fpl.native.build import Build
-from fpl.native.emit import program_units
+from fpl.native.emit import program_text, program_units
 from fpl.pipeline import loads
 from native.engines import Compiled, compiled, compiled_in, use_tiny_heap
 
@@ -55,6 +56,12 @@ def test_failures_come_when_they_are_due(both: Compiled, goal: str) -> None:
     native, interpreted = both.native(goal), both.interpreted(goal)
     assert native.failure
     assert (native.text, str(native.failure)) == (interpreted.text, str(interpreted.failure))
+
+
+def test_lists_are_made_early_and_trees_are_not(both: Compiled) -> None:
+    early = set(re.findall(r"early_f\d+_(\w+)", program_text(both.loaded.program)))
+    assert {"from", "take", "evens"} <= early
+    assert "tree" not in early
 
 
 def test_a_run_is_one_step(both: Compiled) -> None:
