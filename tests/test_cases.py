@@ -37,7 +37,7 @@ def squeezed(text):
 
 
 @pytest.mark.skipif(not shutil.which("bash"), reason="no bash")
-@pytest.mark.parametrize(("file", "script", "lines"), cases())
+@pytest.mark.parametrize(("file", "script", "lines"), list(cases()))
 def test_case(file, script, lines, tmp_path):
     def marked(mark):
         return [squeezed(line[2:]) for line in lines if line.startswith(mark)]
