@@ -12,7 +12,7 @@ from fpl.core.errors import FplError
 from fpl.core.limits import Limits
 from fpl.drivers.embedding.calls import Calls
 from fpl.drivers.embedding.externs import supply
-from fpl.syntax.files import LAMBDA_PROLOG, read_source
+from fpl.syntax.files import language_of, read_source
 
 if TYPE_CHECKING:
     from fpl.drivers.harrop_queries import LoadedHarrop
@@ -53,14 +53,14 @@ class Program:
         self._text, self._name, self._externs = text, name, dict(externs or {})
         self._clauses: LoadedClauses | LoadedHarrop | None = None
         self._equations: Calls | None = None
-        is_harrop = name.lower().endswith(LAMBDA_PROLOG)
-        if is_harrop or name.lower().endswith(".pl"):
+        language = language_of(name)
+        if language in ("prolog", "lambda-prolog"):
             from fpl.drivers.harrop_queries import loads_harrop
             from fpl.drivers.querying import loads_clauses
 
             if externs:
                 raise FplError("only an FPL program has externs")
-            self._clauses = (loads_harrop if is_harrop else loads_clauses)(text, name)
+            self._clauses = loads_clauses(text, name) if language == "prolog" else loads_harrop(text, name)
         else:
             loaded = pipeline.loads(text, name, imported)
             supply(loaded, self._externs)

@@ -26,7 +26,7 @@ from fpl.core.terms import Term
 from fpl.interpreter.closures import case_of
 from fpl.interpreter.linker import Linker
 from fpl.interpreter.machine import Machine
-from fpl.syntax.files import LAMBDA_PROLOG, read_source, text_source
+from fpl.syntax.files import language_of, read_source, text_source
 
 if TYPE_CHECKING:
     from fpl.checks.laws import Law
@@ -148,9 +148,9 @@ class Loaded:
 
 def load(path: str | os.PathLike[str]) -> Loaded:
     """A program that can be run. Raises `CheckError`, or `FplError` for a Prolog file."""
-    if Path(path).suffix.lower() == ".pl":
+    if language_of(Path(path)) == "prolog":
         raise FplError(f"{path} holds Prolog clauses, not equations: use `fpl query`")
-    if Path(path).suffix.lower() in LAMBDA_PROLOG:
+    if language_of(Path(path)) == "lambda-prolog":
         raise FplError(f"{path} holds λProlog clauses, not equations: use `fpl query`")
     return _without_errors(examine(read_source(Path(path)), Path(path)))
 
@@ -169,11 +169,11 @@ def check(path: str | os.PathLike[str]) -> list[Diagnostic]:
 
 
 def check_source(source: Source, path: Path, imported: Mapping[str, str] = {}) -> list[Diagnostic]:
-    if path.suffix.lower() == ".pl":
+    if language_of(path) == "prolog":
         from fpl.drivers.clause_files import check_clauses
 
         return check_clauses(source)
-    if path.suffix.lower() in LAMBDA_PROLOG:
+    if language_of(path) == "lambda-prolog":
         from fpl.drivers.harrop_queries import check_harrop
 
         return check_harrop(source, path)
@@ -219,7 +219,7 @@ def _without_errors(loaded: Loaded) -> Loaded:
 
 def read_any(source: Source, path: Path) -> tuple[Module, list[Diagnostic]]:
     """A reader is imported only when it is needed: lark alone doubles the time to start."""
-    if path.suffix.lower() == ".rec":
+    if language_of(path) == "rec":
         from fpl.syntax.rec_reader import read_rec
 
         return read_rec(source, path)

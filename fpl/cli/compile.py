@@ -11,7 +11,7 @@ from fpl.core.diagnostics import closest, error
 from fpl.core.errors import CheckError
 from fpl.core.sorts import Function, Predicate
 from fpl.core.source import Source, Span
-from fpl.syntax.files import LAMBDA_PROLOG
+from fpl.syntax.files import language_of
 
 _FORMS = ("lc0", "lc1", "lc2")
 _MODE = re.compile(r"\s*'?(.+?)'?\s*(?:\(\s*([-+](?:\s*,\s*[-+])*)\s*\))?\s*")
@@ -35,7 +35,8 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Status:
-    if options.file.lower().endswith(LAMBDA_PROLOG):
+    language = language_of(options.file)
+    if language == "lambda-prolog":
         from fpl.drivers.harrop_queries import load_harrop
 
         if options.mode or options.to not in (None, *_FORMS):
@@ -44,7 +45,7 @@ def run(options: Namespace) -> Status:
         return Status.DONE
     if options.to in _FORMS:
         options.usage_error(f"--to {options.to} takes a λProlog file (.elpi or .mod)")
-    is_prolog = options.file.lower().endswith(".pl")
+    is_prolog = language == "prolog"
     target = options.to or ("definite" if is_prolog and not options.mode else "fpl")
     if target == "definite":
         if not is_prolog or options.mode:

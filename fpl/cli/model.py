@@ -10,6 +10,7 @@ from fpl import pipeline
 from fpl.cli.conventions import Status, add_limit_options, limits_from, positive, report, say, write_text
 from fpl.core.sorts import Function
 from fpl.interpreter.atoms import model
+from fpl.syntax.files import language_of
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -26,7 +27,7 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Status:
-    if options.file.lower().endswith(".pl"):
+    if language_of(options.file) == "prolog":
         return _print_perfect_model(options)
     with limits_from(options) as limits:
         loaded = pipeline.load(options.file)

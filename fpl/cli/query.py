@@ -15,7 +15,7 @@ from fpl.core.errors import CheckError, EvalError
 from fpl.core.limits import Limits
 from fpl.logic.solver.solver import Answer, Search, UncaughtError
 from fpl.logic.solver.tracing import Step
-from fpl.syntax.files import LAMBDA_PROLOG
+from fpl.syntax.files import language_of
 
 if TYPE_CHECKING:
     from fpl.drivers.harrop_queries import LoadedHarrop
@@ -75,7 +75,8 @@ class _Lines:
 
 def run(options: Namespace, loaded: Program | None = None) -> int:
     """The prompt gives a program that is `loaded` already, of the kind that the file's name shows."""
-    if options.file.lower().endswith(LAMBDA_PROLOG):
+    language = language_of(options.file, default="prolog")
+    if language == "lambda-prolog":
         return _run_lambda_prolog(options, loaded)
     if options.form:
         options.usage_error("--form takes a λProlog file (.elpi or .mod)")
@@ -89,7 +90,7 @@ def run(options: Namespace, loaded: Program | None = None) -> int:
 
         trace = step_writer(sys.stderr)
     lines = _Lines(options.limit)
-    ask = _ask_predicates if options.file.lower().endswith((".fpl", ".rec")) else _ask_prolog
+    ask = _ask_prolog if language == "prolog" else _ask_predicates
     try:
         with limits_from(options) as limits, suppress(_Enough):
             ask(options, loaded, limits, trace, lines)

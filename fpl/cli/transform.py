@@ -12,7 +12,7 @@ from fpl.drivers import transforming
 from fpl.drivers.querying import LoadedClauses, load_clauses
 from fpl.logic.transformation.fusion import termination_warnings
 from fpl.logic.transformation.rules import Derivation, Refusal
-from fpl.syntax.files import read_source
+from fpl.syntax.files import language_of, read_source
 from fpl.syntax.prolog_printer import program_text
 
 
@@ -40,7 +40,7 @@ def _indicator(text: str) -> Indicator:
 def run(options: Namespace) -> Status:
     if (options.script is None) == (options.auto is None):
         options.usage_error("give either a SCRIPT or --auto NAME/ARITY")
-    if Path(options.file).suffix.lower() in (".fpl", ".rec", ".elpi", ".mod"):
+    if language_of(options.file, default="prolog") != "prolog":
         options.usage_error("only a Prolog program can be transformed")
     with limits_from(options) as limits:
         loaded = load_clauses(options.file)

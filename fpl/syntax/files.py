@@ -3,6 +3,7 @@
 import codecs
 import re
 from pathlib import Path
+from typing import Literal
 
 from fpl.core.diagnostics import error
 from fpl.core.errors import CheckError
@@ -10,7 +11,16 @@ from fpl.core.limits import MEGABYTE
 from fpl.core.source import Source, Span
 
 LARGEST_FILE = 64 * MEGABYTE
-LAMBDA_PROLOG = (".elpi", ".mod", ".sig")
+
+Language = Literal["fpl", "rec", "prolog", "lambda-prolog"]
+_LANGUAGES: dict[str, Language] = {
+    ".fpl": "fpl",
+    ".rec": "rec",
+    ".pl": "prolog",
+    ".elpi": "lambda-prolog",
+    ".mod": "lambda-prolog",
+    ".sig": "lambda-prolog",
+}
 
 # The little-endian mark of UTF-32 begins with that of UTF-16, so it comes first.
 _MARKS = (
@@ -20,6 +30,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+
+
+def language_of(path: str | Path, default: Language = "fpl") -> Language:
+    """By the suffix, in either case. A name that does not tell is taken to be in the `default`."""
+    return _LANGUAGES.get(Path(path).suffix.lower(), default)
 
 
 def read_source(path: Path, wanted_at: Span | None = None) -> Source:

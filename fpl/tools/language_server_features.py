@@ -14,7 +14,7 @@ from fpl.core.diagnostics import Diagnostic, Label
 from fpl.core.equations import Declaration
 from fpl.core.sorts import Constructor
 from fpl.core.source import Source, Span
-from fpl.syntax.files import LAMBDA_PROLOG
+from fpl.syntax.files import language_of
 from fpl.syntax.operators import KEYWORDS
 from fpl.syntax.tokens import is_declaration, tokens
 from fpl.tools.formatter_words import comments
@@ -29,7 +29,7 @@ _SEVERITIES = {
 
 
 def is_fpl(document: Document) -> bool:
-    return document.path.suffix.lower() not in (".pl", ".rec", *LAMBDA_PROLOG)
+    return language_of(document.path) == "fpl"
 
 
 def diagnostics(document: Document, unsaved: Mapping[str, Source]) -> list[types.Diagnostic]:

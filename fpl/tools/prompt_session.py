@@ -14,7 +14,7 @@ from fpl.core.diagnostics import Diagnostic, has_errors
 from fpl.core.equations import Module
 from fpl.core.errors import CheckError, FplError
 from fpl.core.source import Source
-from fpl.syntax.files import LAMBDA_PROLOG, read_source
+from fpl.syntax.files import language_of, read_source
 from fpl.tools.prompt_statements import Statement, followed_by, module_of, read_typed, statements_of
 
 if TYPE_CHECKING:
@@ -45,12 +45,12 @@ class Session:
     def load(self, path: Path | None) -> list[Diagnostic]:
         """Returns the warnings. Raises `CheckError`, and then keeps the program that it had."""
         self.path = path
-        if path and path.suffix.lower() == ".pl":
+        if path and language_of(path) == "prolog":
             from fpl.drivers.querying import load_clauses
 
             self.clauses, self.clause_file = load_clauses(path), str(path)
             return self.clauses.diagnostics
-        if path and path.suffix.lower() in LAMBDA_PROLOG:
+        if path and language_of(path) == "lambda-prolog":
             from fpl.drivers.harrop_queries import load_harrop
 
             self.clauses, self.clause_file = load_harrop(path), str(path)
