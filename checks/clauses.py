@@ -14,7 +14,7 @@ from fpl.checks.goal_sorts import GoalChecker
 from fpl.checks.inference import generalised
 from fpl.core import clauses
 from fpl.core.builtins import IF, NEGATE
-from fpl.core.clauses import Clause, Compound, Variable, joined, list_term
+from fpl.core.clauses import Clause, Compound, Variable, joined, list_term, span_of
 from fpl.core.graph import Numeral
 from fpl.core.notation import applied, tree_text
 from fpl.core.sorts import AnySort, Predicate, Sort
@@ -121,9 +121,7 @@ class Converter:
         return whole
 
     def quantified(self, quantifier: str, home: Term, body: clauses.Term) -> Compound:
-        return Compound(
-            quantifier, (list_term(self.binding.locals.get(home, [])), body), getattr(body, "span", None)
-        )
+        return Compound(quantifier, (list_term(self.binding.locals.get(home, [])), body), span_of(body))
 
     def closed(self, home: Term, body: clauses.Term) -> clauses.Term:
         return self.quantified("exist", home, body) if home in self.binding.locals else body

@@ -84,6 +84,15 @@ class ClauseProgram:
         return (clause for clauses in self.predicates.values() for clause in clauses)
 
 
+def span_of(term: Term | None) -> Span | None:
+    """A number has no place."""
+    return term.span if isinstance(term, Compound | Variable) else None
+
+
+def arguments_of(term: Term) -> tuple[Term, ...]:
+    return term.arguments if isinstance(term, Compound) else ()
+
+
 def subterms(*terms: Term) -> Iterator[Term]:
     """The terms and all their parts, each before its own parts, from the left."""
     pending = list(reversed(terms))

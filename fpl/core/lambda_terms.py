@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from fpl.core.clauses import Compound, Indicator, Term, Variable, subterms, variables
+from fpl.core.clauses import Compound, Indicator, Term, Variable, span_of, subterms, variables
 from fpl.core.source import Span
 
 ABSTRACTION = "\\"
@@ -72,7 +72,3 @@ def free_variables(*terms: Term) -> list[Variable]:
     parts = (each for each in subterms(*terms) if isinstance(each, Compound))
     bound = {each.arguments[0] for each in parts if each.name == ABSTRACTION}
     return [each for each in variables(*terms) if each not in bound]
-
-
-def span_of(term: Term) -> Span | None:
-    return term.span if isinstance(term, Compound | Variable) else None

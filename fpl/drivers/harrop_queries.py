@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from fpl.core.clauses import Compound, Term, Variable, rebuilt, subterms
+from fpl.core.clauses import Compound, Term, Variable, subterms
 from fpl.core.diagnostics import Diagnostic, has_errors, in_source_order
 from fpl.core.errors import CheckError
 from fpl.core.lambda_terms import HarropProgram
@@ -16,6 +16,7 @@ from fpl.logic.harrop.machine import HarropMachine
 from fpl.logic.harrop.modes import ModeAnalysis
 from fpl.logic.harrop.survey import refusals, slips, unknown_calls
 from fpl.logic.harrop.translate import Form, Translator
+from fpl.logic.unification import renamed
 from fpl.syntax.files import read_source, text_source
 from fpl.syntax.lambda_printer import clause_text, name_apart, term_text
 from fpl.syntax.lambda_reader import read_goal, read_harrop
@@ -36,7 +37,8 @@ class LoadedHarrop:
 
     def translation(self, form: Form, *, simplify: bool = True) -> str:
         translator = Translator(form, self.program.modes, self.analysis().functional(), simplify)
-        clauses = (_copied(translator.clause(each)) for each in self.rules)
+        # Clauses share variables, and `name_apart` changes their names.
+        clauses = (renamed(translator.clause(each)) for each in self.rules)
         return "\n".join(clause_text(name_apart(each)) for each in clauses)
 
     def solve(
@@ -113,12 +115,3 @@ def _loaded(source: Source, path: Path) -> LoadedHarrop:
     if has_errors(diagnostics):
         raise CheckError(in_source_order(diagnostics))
     return LoadedHarrop(program, rules, in_source_order(diagnostics))
-
-
-def _copied(term: Term) -> Term:
-    """With variables of its own, which may be renamed."""
-    copies: dict[Variable, Variable] = {}
-    return rebuilt(
-        term,
-        lambda part: copies.setdefault(part, Variable(part.name)) if isinstance(part, Variable) else part,
-    )

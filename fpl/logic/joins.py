@@ -10,7 +10,16 @@ import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from fpl.core.clauses import Compound, Indicator, Term, Variable, substituted, subterms, variables
+from fpl.core.clauses import (
+    Compound,
+    Indicator,
+    Term,
+    Variable,
+    arguments_of,
+    substituted,
+    subterms,
+    variables,
+)
 from fpl.core.diagnostics import error
 from fpl.core.errors import CheckError, EvalError
 from fpl.logic.solver.arithmetic import COMPARISONS, evaluate
@@ -250,7 +259,7 @@ class Join:
 
 def _culprit(value: Value) -> str:
     """Arithmetic blames only a constant or an indicator."""
-    leaves = [each for each in subterms(sketch(value, {})) if not getattr(each, "arguments", ())]
+    leaves = [each for each in subterms(sketch(value, {})) if not arguments_of(each)]
     return "/".join(str(getattr(each, "name", each)) for each in leaves)
 
 

@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
-from fpl.core.clauses import ClauseProgram, Compound, Indicator, Term
+from fpl.core.clauses import ClauseProgram, Compound, Indicator, Term, span_of
 from fpl.core.diagnostics import Diagnostic, Label, error
 from fpl.core.errors import CheckError
 
@@ -29,7 +29,7 @@ def calls(body: Term, program: ClauseProgram) -> Iterator[tuple[Compound, bool]]
     while pending:
         goal, is_negative = pending.pop()
         if not isinstance(goal, Compound):
-            goal = Compound("call", (goal,), getattr(goal, "span", None))
+            goal = Compound("call", (goal,), span_of(goal))
         yield goal, is_negative
         if goal.indicator in CONNECTIVES and goal.indicator not in program.predicates:
             signs = [is_negative or each for each in CONNECTIVES[goal.indicator]]

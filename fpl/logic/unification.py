@@ -1,6 +1,6 @@
 """Unification, matching and renaming of the terms of clauses, for the passes that rewrite programs."""
 
-from collections.abc import Container, Sequence, Set
+from collections.abc import Container, Iterable, Sequence, Set
 from typing import NamedTuple
 
 from fpl.core.clauses import Compound, Term, Variable, substituted, subterms, variables
@@ -65,8 +65,13 @@ def shape(terms: Sequence[Term]) -> tuple[object, ...]:
     return tuple(numbers[each] if isinstance(each, Variable) else functor(each) for each in subterms(*terms))
 
 
+def renaming(old: Iterable[Variable]) -> dict[Variable, Variable]:
+    """A new variable for each, with the same name and place."""
+    return {each: Variable(each.name, each.span) for each in old}
+
+
 def renamed(term: Term, kept: Container[Variable] = ()) -> Term:
-    return substituted(term, {v: Variable(v.name, v.span) for v in variables(term) if v not in kept})
+    return substituted(term, renaming(each for each in variables(term) if each not in kept))
 
 
 def unifier(left: Term, right: Term) -> dict[Variable, Term] | None:

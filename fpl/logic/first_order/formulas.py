@@ -26,7 +26,7 @@ from fpl.core.clauses import (
 from fpl.core.diagnostics import error
 from fpl.core.errors import CheckError
 from fpl.core.source import Span
-from fpl.logic.unification import renamed
+from fpl.logic.unification import renamed, renaming
 
 # No atom that was read from a text has a lone surrogate.
 ALL = Indicator("\ud800all", 3)
@@ -175,7 +175,7 @@ def formula_of(clause: Clause, defined: Container[Indicator], is_logical: bool) 
                 for place, each in enumerate(goal.arguments)
             ]
             return call(goal.name, *arguments, span=goal.span or clause.span)
-        bound = {each: Variable(each.name, each.span) for each in _bound_variables(goal)}
+        bound = renaming(_bound_variables(goal))
         body = apart(goal.arguments[1], {**scope, **bound})
         if goal.name == "exist":
             return call(EXIST.name, list_term(list(bound.values())), body, span=goal.span)

@@ -9,7 +9,7 @@ Nested premises are tried from the outside in, as in Elpi. The paper's rules tak
 from collections.abc import Generator
 from typing import Any, NamedTuple, TypeVar
 
-from fpl.core.clauses import EMPTY_LIST, LIST_CELL, Compound, Term, Variable
+from fpl.core.clauses import EMPTY_LIST, LIST_CELL, Compound, Term, Variable, span_of
 from fpl.core.diagnostics import error
 from fpl.core.errors import CheckError
 from fpl.core.lambda_terms import (
@@ -19,7 +19,6 @@ from fpl.core.lambda_terms import (
     HarropProgram,
     free_variables,
     opened,
-    span_of,
 )
 from fpl.core.source import Span
 

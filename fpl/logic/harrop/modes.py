@@ -8,9 +8,9 @@ ground and nothing looks at how far a term is known, as a cut does. `functional`
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
-from fpl.core.clauses import Compound, Indicator, Term, Variable, operands, subterms
+from fpl.core.clauses import Compound, Indicator, Term, Variable, operands, span_of, subterms
 from fpl.core.diagnostics import Diagnostic, error, warning
-from fpl.core.lambda_terms import ABSTRACTION, APPLICATION, free_variables, opened, span_of
+from fpl.core.lambda_terms import ABSTRACTION, APPLICATION, free_variables, opened
 from fpl.core.source import Span
 from fpl.logic.harrop.formulas import COMPARISONS, Rule, Walk, is_built_in, is_flexible, rules, walked
 

@@ -13,9 +13,19 @@ from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import Literal
 
-from fpl.core.clauses import Compound, Indicator, Term, Variable, joined, operands, substituted, subterms
+from fpl.core.clauses import (
+    Compound,
+    Indicator,
+    Term,
+    Variable,
+    joined,
+    operands,
+    span_of,
+    substituted,
+    subterms,
+)
 from fpl.core.clauses import variables as variables_of
-from fpl.core.lambda_terms import ASSIGN, CALL, EQUALS, GOAL_BINDER, MATCH, opened, quantified, span_of
+from fpl.core.lambda_terms import ASSIGN, CALL, EQUALS, GOAL_BINDER, MATCH, opened, quantified
 from fpl.core.source import Span
 from fpl.logic.harrop.formulas import CONNECTIVES, Rule, Walk, atom, is_flexible, rules, walked
 

@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 from itertools import filterfalse
 from typing import NamedTuple
 
-from fpl.core.clauses import Compound, Term, Variable, subterms, variables
+from fpl.core.clauses import Compound, Term, Variable, arguments_of, span_of, subterms, variables
 from fpl.core.source import Span
 from fpl.core.vocabulary import Vocabulary
 from fpl.logic.moded.procedures import IGNORED, INPUT, OUTPUT
@@ -65,11 +65,12 @@ def linear_patterns(
             done[-count:] = [Compound(term.name, tuple(done[-count:]), term.span)]
         elif vocabulary.is_call(term) or (is_linear and term in seen) or term in known:
             done.append(Variable(term.name if isinstance(term, Variable) else "value"))
-            left_over.append(Compound("=", (done[-1], term), getattr(term, "span", None) or span))
+            left_over.append(Compound("=", (done[-1], term), span_of(term) or span))
         elif isinstance(term, Compound) and term.arguments:
             pending += [(term, True), *((each, False) for each in reversed(term.arguments))]
         else:
-            seen.update([term] if isinstance(term, Variable) else ())
+            if isinstance(term, Variable):
+                seen.add(term)
             done.append(term)
     return done, left_over
 
@@ -78,10 +79,6 @@ def with_equalities(vocabulary: Vocabulary, body: Term, equalities: Sequence[Ter
     """A function in a head is called last, so that the body guards it: `p(n, 1 div n) :- n > 0`."""
 
     def computes(equality: Term) -> bool:
-        return any(vocabulary.is_call(each) and variables(each) for each in _arguments(equality))
+        return any(vocabulary.is_call(each) and variables(each) for each in arguments_of(equality))
 
     return [*filterfalse(computes, equalities), body, *filter(computes, equalities)]
-
-
-def _arguments(term: Term) -> Sequence[Term]:
-    return term.arguments if isinstance(term, Compound) else ()

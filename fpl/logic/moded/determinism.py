@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import takewhile
 
 from fpl.core.builtins import TRUE
-from fpl.core.clauses import Compound, Term, Variable, subterms
+from fpl.core.clauses import Compound, Term, Variable, arguments_of, subterms
 from fpl.core.graph import Argument, Case, Graph, Node, Operation, Select, reachable
 from fpl.core.match_trees import Test
 from fpl.core.sorts import Constructor, Function, Predicate
@@ -26,7 +26,7 @@ from fpl.logic.moded.procedures import (
     ModedClause,
     Procedure,
     Step,
-    is_same,
+    are_variables,
 )
 
 # Whether these tests might all pass for one call.
@@ -106,7 +106,7 @@ class Determinism:
                 if (
                     not (is_total or isinstance(step, Match))
                     or not step.patterns
-                    or not is_same(step.patterns, step.patterns)
+                    or not are_variables(step.patterns)
                 ):
                     return False
                 if isinstance(step, Call) and step.procedure is procedure:
@@ -126,7 +126,7 @@ class Determinism:
             rows = pending.pop()
             if not 0 < len(rows) <= _MOST_CLAUSES_FOR_COVERAGE:
                 return False
-            if any(is_same(row, row) for row in rows):
+            if any(are_variables(row) for row in rows):
                 continue
             cases = [self.case(row[0]) for row in rows]
             constructor = next((each for each in cases if isinstance(each, Constructor)), None)
@@ -264,8 +264,8 @@ class Determinism:
 
     def is_outermost(self, pattern: Term) -> bool:
         """Whether a pattern asks for one constructor or literal, and no more."""
-        arguments = getattr(pattern, "arguments", ())
-        return not isinstance(pattern, Variable) and is_same(arguments, arguments)
+        arguments = arguments_of(pattern)
+        return not isinstance(pattern, Variable) and are_variables(arguments)
 
     def stand_in(self, what: Procedure | Predicate | Answers) -> Function:
         """A symbol for something that is not a function yet. Only its identity matters."""

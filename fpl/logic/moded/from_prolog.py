@@ -16,7 +16,6 @@ from fpl.core.clauses import (
     Term,
     Variable,
     joined,
-    list_items,
     list_term,
     operands,
     rebuilt,
@@ -31,7 +30,7 @@ from fpl.logic.moded.closures import CalledArguments, Home
 from fpl.logic.moded.prolog_terms import NUMBER, OPERATIONS, Universe
 from fpl.logic.solver.procedures import Database
 from fpl.logic.solver.refusals import missing_diagnostic
-from fpl.logic.unification import shape
+from fpl.logic.unification import renaming, shape
 
 _DEEPEST_GOAL = 60
 # A predicate that passes itself a longer closure would be copied without end.
@@ -112,7 +111,7 @@ class Translation:
         return self._names[key]
 
     def clause(self, name: str, clause: Clause, closures: dict[int, Term], span: Span) -> Clause:
-        fresh = {each: Variable(each.name, each.span) for each in variables(*closures.values())}
+        fresh = renaming(variables(*closures.values()))
         self._closures, others, equalities = {}, [], []
         for position, argument in enumerate(clause.head.arguments):
             if position not in closures:
@@ -307,10 +306,7 @@ class Translation:
 
     def quantified(self, quantifier: str, names: Term, body: Term, span: Span, depth: int) -> Compound:
         self.has_quantifiers = True
-        fresh = {
-            each: Variable(each.name, each.span)
-            for each in variables(*list_items(names)[0], list_items(names)[1])
-        }
+        fresh = renaming(variables(names))
         body = substituted(body, fresh)
         if quantifier == "exist":
             return Compound("exist", (list_term(list(fresh.values())), self.opaque(body, span, depth)))

@@ -22,6 +22,7 @@ from fpl.core.clauses import (
     Variable,
     list_items,
     operands,
+    span_of,
     substituted,
     subterms,
     variables,
@@ -53,7 +54,7 @@ from fpl.logic.moded.procedures import (
     ModedClause,
     Procedure,
     Step,
-    is_same,
+    are_variables,
 )
 from fpl.logic.moded.specialisation import Specialiser, distributed
 
@@ -352,9 +353,7 @@ class Modes:
     ) -> Call:
         inputs = [each for each in mentioned if each in moment.known]
         procedure = Procedure(name, INPUT * len(inputs) + OUTPUT * len(results), moment.span)
-        spans = [
-            (getattr(body[0], "span", None) if len(bodies) > 1 else None) or moment.span for body in bodies
-        ]
+        spans = [(span_of(body[0]) if len(bodies) > 1 else None) or moment.span for body in bodies]
         procedure.clauses = _reachable(
             (body[0], self.branch(inputs, body, results, set(inputs), span))
             for body, span in zip(bodies, spans, strict=True)
@@ -381,9 +380,7 @@ class Modes:
         ]
         generator = self.part("forall", _bodies(antecedent), variables(antecedent), given, moment)
         shared = [each for each in wanted if each in moment.known]
-        inside = moment._replace(
-            known={*given, *shared}, span=getattr(consequent, "span", None) or moment.span
-        )
+        inside = moment._replace(known={*given, *shared}, span=span_of(consequent) or moment.span)
         continuation = self.part("then", _bodies(consequent), [*given, *shared], [], inside).procedure
         return ForAll([*generator.inputs, *shared], (), moment.span, generator, continuation, shared)
 
@@ -396,12 +393,7 @@ def _reachable(clauses: Iterator[tuple[Term, ModedClause]]) -> list[ModedClause]
         if not isinstance(first, Fail):
             kept.append(clause)
         tests_mode = getattr(operands(body, ",")[0], "name", None) in (goals.BOUND, goals.UNBOUND)
-        if (
-            tests_mode
-            and isinstance(first, Cut)
-            and not first.inputs
-            and is_same(clause.patterns, clause.patterns)
-        ):
+        if tests_mode and isinstance(first, Cut) and not first.inputs and are_variables(clause.patterns):
             break
     return kept
 

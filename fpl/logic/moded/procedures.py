@@ -135,6 +135,11 @@ def variables_read(
     return [each for each in read if each not in bound]
 
 
+def are_variables(patterns: Sequence[Term]) -> bool:
+    """Whether these patterns match anything."""
+    return all(isinstance(each, Variable) for each in patterns)
+
+
 def is_same(first: Sequence[Term], second: Sequence[Term]) -> bool:
     """Whether two sequences are the same variables in the same order."""
     return len(first) == len(second) and all(

@@ -15,7 +15,7 @@ from fpl.core.literals import decimal
 from fpl.core.sorts import Function, Predicate
 from fpl.core.source import Span
 from fpl.core.vocabulary import Answers, Vocabulary
-from fpl.logic.moded.procedures import Evaluate, Invoke, Match, Step, is_same
+from fpl.logic.moded.procedures import Evaluate, Invoke, Match, Step, are_variables
 
 _LARGEST_INLINED_TERM = 3
 
@@ -32,7 +32,7 @@ class Rule(NamedTuple):
     @property
     def is_sure(self) -> bool:
         """Whether its guards only name values."""
-        return all(step.patterns and is_same(step.patterns, step.patterns) for step in self.guards)
+        return all(step.patterns and are_variables(step.patterns) for step in self.guards)
 
 
 # The function for a goal that stands in a term.

@@ -12,7 +12,7 @@ from fpl.core.builtins import Primitive
 from fpl.core.clauses import Compound, Term, subterms
 from fpl.core.sorts import Function
 from fpl.core.vocabulary import Vocabulary
-from fpl.logic.moded.procedures import Match, is_same
+from fpl.logic.moded.procedures import Match, are_variables
 from fpl.logic.moded.prolog_terms import IN_TURN, SURE_FUNCTIONS
 from fpl.logic.moded.rules import Rule
 
@@ -37,7 +37,7 @@ def sequenced(rules: Sequence[Rule], vocabulary: Vocabulary) -> list[Rule]:
             is_new = any(
                 each.name not in above and each.name != "value" and _key(each) not in made for each in calls
             )
-            is_refutable = not (guard.patterns and is_same(guard.patterns, guard.patterns))
+            is_refutable = not (guard.patterns and are_variables(guard.patterns))
             is_data = not vocabulary.is_call(guard.inputs[0])
             if may_fail and isinstance(guard, Match) and is_refutable and (is_data or not is_new):
                 count += 1

@@ -5,7 +5,7 @@ from functools import cached_property
 from types import CodeType
 from typing import Any
 
-from fpl.core.clauses import Clause, ClauseProgram, Compound, Indicator, Term, Variable, subterms
+from fpl.core.clauses import Clause, ClauseProgram, Compound, Indicator, Term, Variable, span_of, subterms
 from fpl.core.source import Span
 from fpl.logic.solver import control
 from fpl.logic.solver.builtins import DETERMINISTIC, DIFFER, ENUMERATING, Extra, differ, extra_builtin
@@ -167,7 +167,7 @@ class Database:
 
     def place_of(self, term: Term | None) -> Span | None:
         """Where a goal stands in the user's text, if it does."""
-        span = term.span if isinstance(term, Compound | Variable) else None
+        span = span_of(term)
         return span if span and span.source not in self._library_sources else None
 
     def is_own(self, indicator: Indicator, in_library: bool) -> bool:

@@ -2,7 +2,16 @@
 
 from typing import NamedTuple
 
-from fpl.core.clauses import EMPTY_LIST, Clause, Compound, Indicator, Term, list_items, list_term
+from fpl.core.clauses import (
+    EMPTY_LIST,
+    Clause,
+    Compound,
+    Indicator,
+    Term,
+    list_items,
+    list_term,
+    span_of,
+)
 from fpl.core.diagnostics import error
 from fpl.core.errors import CheckError
 from fpl.core.source import Span
@@ -69,7 +78,7 @@ def _indicator(term: Term, span: Span) -> Indicator:
     match term:
         case Compound("/", (Compound(name, ()), int(arity))) if 0 <= arity < 10**9:
             return Indicator(name, arity)
-    raise malformed(getattr(term, "span", None) or span, "expected Name/Arity", _FORMS)
+    raise malformed(span_of(term) or span, "expected Name/Arity", _FORMS)
 
 
 def _number(term: Term, span: Span) -> int:
