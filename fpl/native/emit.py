@@ -1,6 +1,7 @@
 """The compiler as a whole: from a program to the text of C."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from enum import Enum, auto
 from itertools import accumulate, groupby
 
 from fpl.core.builtins import Primitive
@@ -26,9 +27,20 @@ _ENDLESS_RECURSION_IS_ALLOWED = """\
 #endif
 """
 
+_EVALUATED_APART = """\
+static MAYBE_UNUSED __attribute__((noinline)) Word evaluated_apart(Word word) { return evaluated(word); }
+"""
+
 _MOST_HOT_EXPRESSIONS, _MOST_HOT_LINES = 8000, 30_000  # past so many, compiling quickly matters more
 _LEAST_COLD_EXPRESSIONS = 60  # fewer are not worth a run of the compiler
-_UNIT_EXPRESSIONS = 2000
+_LOOP_EXPRESSIONS = 1000
+_UNIT_EXPRESSIONS = 5000
+
+
+class _Care(Enum):
+    HOT = auto()
+    COLD = auto()  # no early calls
+    COMPACT = auto()  # nor anything else that takes the C compiler long
 
 
 def emit_c(program: Program) -> str:
@@ -39,7 +51,7 @@ def emit_c(program: Program) -> str:
 def program_text(program: Program) -> str:
     """The program's own part, which needs the runtime's interface before it."""
     compiler = _Compiler(program)
-    return compiler.code(compiler.procedures, is_hot=True) + compiler.data()
+    return compiler.code(compiler.procedures, _Care.HOT) + compiler.data()
 
 
 def program_units(program: Program, entries: Iterable[Function]) -> Iterator[Unit]:
@@ -54,15 +66,28 @@ def program_units(program: Program, entries: Iterable[Function]) -> Iterator[Uni
     if _size(rest) < _LEAST_COLD_EXPRESSIONS:
         first, rest = compiler.procedures, []
     interface = sources.interface()
-    text = compiler.code(first, is_hot=True) if _size(first) <= _MOST_HOT_EXPRESSIONS else None
-    if text is None or text.count("\n") > _MOST_HOT_LINES:
-        rest = compiler.procedures
-    else:
-        yield Unit(interface + text + ("" if rest else compiler.data()), "-O2")
+    text = compiler.code(first, _Care.HOT) if _size(first) <= _MOST_HOT_EXPRESSIONS else None
+    is_too_large = text is None or text.count("\n") > _MOST_HOT_LINES
+    if text is None or is_too_large:
+        chosen = _likely_loops(first)
+        rest = [each for each in compiler.procedures if each not in chosen]
+        text = compiler.code([each for each in first if each in chosen], _Care.HOT)
+    yield Unit(interface + text + ("" if rest else compiler.data()), "-O2")
+    care = _Care.COMPACT if is_too_large or _size(rest) > _MOST_HOT_EXPRESSIONS else _Care.COLD
     groups = list(_groups(rest))
     for group in groups:
-        text = interface + compiler.code(group, is_hot=False)
+        text = interface + compiler.code(group, care)
         yield Unit(text + compiler.data() if group is groups[-1] else text, "-O1")
+
+
+def _likely_loops(procedures: Sequence[Procedure]) -> set[Procedure]:
+    """What is optimised of a very large program: functions that call themselves, then callees first."""
+    chosen, room = set(), _LOOP_EXPRESSIONS
+    for procedure in sorted(procedures, key=lambda each: each.symbol not in each.callees()):
+        if len(procedure.expressions) <= room:
+            chosen.add(procedure)
+            room -= len(procedure.expressions)
+    return chosen
 
 
 def _size(procedures: Iterable[Procedure]) -> int:
@@ -86,15 +111,16 @@ class _Compiler:
         self.spell = Spelling(self.tables, self.constants)
         self.most_parameters = 0
 
-    def code(self, procedures: Sequence[Procedure], is_hot: bool) -> str:
+    def code(self, procedures: Sequence[Procedure], care: _Care) -> str:
         self.spell.tables.clear()
-        routines = generate(procedures, self.strictness, self.spell, Eagerness(procedures if is_hot else ()))
+        eagerness, is_compact = Eagerness(procedures if care is _Care.HOT else ()), care is _Care.COMPACT
+        routines = generate(procedures, self.strictness, self.spell, eagerness, is_compact)
         self.most_parameters = max([self.most_parameters, *(len(each.parameters) for each in routines)])
         own = {procedure.symbol for procedure in procedures}
         others = {callee: None for each in procedures for callee in each.callees() if callee not in own}
         return "\n".join(
             [
-                _ENDLESS_RECURSION_IS_ALLOWED,
+                _ENDLESS_RECURSION_IS_ALLOWED + _EVALUATED_APART * is_compact,
                 *(
                     _word_array(f"static MAYBE_UNUSED const Word {name}", each)
                     for each, name in self.spell.tables.items()

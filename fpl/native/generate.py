@@ -6,6 +6,7 @@ word that may be a thunk, and `deliver` returns it, so that a call is a jump. Fo
 thunk with a routine of its own, and there `n - 1` is strict.
 
 A small lazy expression is first tried at once, by the same code in a speculative scope: see `early`.
+Compact code, for very large programs, calls the runtime where other code has a quick path of its own.
 """
 
 from collections.abc import Sequence
@@ -57,10 +58,16 @@ _MOST_ROUTINES_EACH = 20  # for each expression. Only sharing that differs from 
 
 
 def generate(
-    procedures: Sequence[Procedure], strictness: Strictness, spell: spelling.Spelling, eagerness: Eagerness
+    procedures: Sequence[Procedure],
+    strictness: Strictness,
+    spell: spelling.Spelling,
+    eagerness: Eagerness,
+    is_compact: bool,
 ) -> list[Routine]:
     """Each procedure's own routine, then its early one, and those of its thunks and parts set apart."""
-    generators = {each.symbol: _Generator(each, strictness, eagerness, spell) for each in procedures}
+    generators = {
+        each.symbol: _Generator(each, strictness, eagerness, spell, is_compact) for each in procedures
+    }
     for generator in generators.values():
         generator.write(Kind.CALLED)
     while eagerness.wanted:
@@ -70,9 +77,15 @@ def generate(
 
 class _Generator(Writer):
     def __init__(
-        self, procedure: Procedure, strictness: Strictness, eagerness: Eagerness, spell: spelling.Spelling
+        self,
+        procedure: Procedure,
+        strictness: Strictness,
+        eagerness: Eagerness,
+        spell: spelling.Spelling,
+        is_compact: bool,
     ) -> None:
         super().__init__()
+        self.is_compact = is_compact
         self.eagerness = eagerness
         self.run = counted_run(procedure)
         self.procedure = procedure
@@ -111,7 +124,7 @@ class _Generator(Writer):
             name = self.spell.early(symbol) if kind is Kind.EARLY else name
             parameters = [f"v{place}" for place in range(len(closure.captured))]
             routine = self.made[closure, kind] = Routine(name, parameters, kind)
-            routine.is_entry = len(self.made) == 1
+            routine.is_entry, routine.is_compact = len(self.made) == 1, self.is_compact
             self.pending.append((closure, routine))
         return self.made[closure, kind].name
 
@@ -169,6 +182,8 @@ class _Generator(Writer):
             test = spelling.thunk_test(variable, expression.family)
             if scope.speculative:
                 scope.block += [Assign(variable, f"peek({variable})"), Escape(test, Abandon())]
+            elif self.is_compact:
+                scope.block.append(Invoke(variable, f"evaluated_apart({variable})"))
             else:
                 scope.block.append(Invoke(variable, f"force({variable})", test))
             scope.evaluated.add(variable)
@@ -224,7 +239,12 @@ class _Generator(Writer):
                 failure = Leave(f"fail_on({spelling.word_literal(site)}, {values[0]}, {values[-1]});")
                 has_failed = f"!try_{primitive.word}(&{result}, {', '.join(values)})"
                 slow = spelling.slow_arithmetic(primitive, spelling.word_literal(site), values)
-                if slow and not scope.speculative:
+                if self.is_compact:
+                    operation = (
+                        f"primitive_{primitive.word}({', '.join(values)}, {spelling.word_literal(site)})"
+                    )
+                    scope.block.append(Invoke(result, operation))
+                elif slow and not scope.speculative:
                     scope.block += [Assign(result, "0"), Invoke(result, slow, has_failed)]
                 else:
                     way = Abandon() if scope.speculative else failure
@@ -353,7 +373,7 @@ class _Generator(Writer):
         captured = [scope.variables[each] for each in closure.captured]
         thunk = Assign(self.fresh(), spelling.new_thunk(self.routine_for(closure, Kind.THUNK), captured))
         scope.has_allocated = True
-        if (calls := self.eagerness.calls_to_try(expression, scope)) is None:
+        if self.is_compact or (calls := self.eagerness.calls_to_try(expression, scope)) is None:
             scope.block.append(thunk)
             scope.suspended.add(thunk.target)
         else:

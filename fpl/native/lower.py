@@ -30,7 +30,7 @@ from fpl.native.tables import Tables
 from fpl.native.words import is_big, is_too_large
 
 _INLINED_SIZE = 32  # in operands
-_MANY_DEFINITIONS = 1000  # past this, only functions that call nothing are inlined
+_MOST_COPIED = 2000  # in expressions: once so many are copied, only functions that call nothing are inlined
 _COMPILED_SIZE = 400  # in nodes: a larger term is built from a table
 _COMPILED_RESULTS = 2000  # in nodes: past so many in one definition, its other results are tables too
 _COUNTED_DEPTH = 4  # a pattern with so many successors is matched by counting them
@@ -64,6 +64,7 @@ class Lowered:
     output_functions: dict[Function, Function]
     procedures: list[Procedure] = field(default_factory=list)
     inlinable: dict[Function, Procedure] = field(default_factory=dict)
+    copied: int = 0  # the expressions of functions that call others, for each time that one was inlined
 
     def called_from(self, symbols: Iterable[Function]) -> set[Function]:
         """The procedures that do the work of these symbols, and all that they can come to call."""
@@ -81,7 +82,7 @@ class Lowered:
 
 def lower(program: Program, tables: Tables, constants: Constants) -> Lowered:
     owners = {symbol: owner for owner, symbol in enumerate(program.definitions)}
-    whole, is_large = Lowered(output_functions(program)), len(owners) > _MANY_DEFINITIONS
+    whole = Lowered(output_functions(program))
     for defined in _callees_first(program):
         for symbol in filter(None, [whole.output_functions.get(defined), defined]):
             lowering = _Lowering(
@@ -89,8 +90,7 @@ def lower(program: Program, tables: Tables, constants: Constants) -> Lowered:
             )
             whole.procedures.append(procedure := lowering.procedure())
             size = sum(len(computed_operands(each)) for each in procedure.expressions)
-            callees = procedure.callees()
-            if size <= _INLINED_SIZE and symbol not in callees and not (callees and is_large):
+            if size <= _INLINED_SIZE and symbol not in procedure.callees():
                 whole.inlinable[symbol] = procedure
     return whole
 
@@ -233,6 +233,9 @@ class _Lowering:
 
     def call(self, symbol: Function, arguments: list[Expression]) -> Expression:
         callee = self.whole.inlinable.get(symbol)
+        if callee and callee.callees():
+            self.whole.copied += len(callee.expressions)
+            callee = callee if self.whole.copied <= _MOST_COPIED else None
         return self.inline(callee, arguments) if callee else self.pool.make(Call(symbol), *arguments)
 
     def inline(self, callee: Procedure, arguments: list[Expression]) -> Expression:

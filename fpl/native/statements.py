@@ -113,6 +113,7 @@ class Routine:
     kind: Kind
     block: Block = field(default_factory=list)
     is_entry: bool = False  # it is a function's own, which other units may call
+    is_compact: bool = False  # it is quick to compile: never inlined, and with each failure written once
 
     @property
     def signature(self) -> str:
@@ -120,6 +121,7 @@ class Routine:
         if self.kind is Kind.THUNK:
             parameters = ["MAYBE_UNUSED const Word *thunk"]
         linkage = "" if self.is_entry else "static MAYBE_UNUSED "
+        linkage += "__attribute__((noinline)) " * self.is_compact
         return f"{linkage}Word {self.name}({', '.join(parameters) or 'void'})"
 
 
@@ -134,8 +136,9 @@ def after(effects: Sequence[str], value: str) -> str:
 
 
 def render(routine: Routine) -> str:
-    renderer = _Renderer()
+    renderer = _Renderer(routine.is_compact)
     lines = renderer.block(routine.block, set())
+    lines += [f"{label}: {failure}" for failure, label in renderer.failures.items()]
     if "goto again;" in map(str.strip, lines):
         lines.insert(0, "again:;")
     if not any("return " in line for line in lines):
@@ -167,7 +170,9 @@ def _indented(lines: Iterable[str]) -> list[str]:
 class _Renderer:
     """Each method is given the variables that are live after a statement, and leaves those live before."""
 
-    def __init__(self) -> None:
+    def __init__(self, shares_failures: bool) -> None:
+        self.shares_failures = shares_failures
+        self.failures: dict[str, str] = {}
         self.attempts = 0
         self.abandon = "return HOLE;"
         self.fallback_live: set[str] = set()
@@ -192,6 +197,8 @@ class _Renderer:
                 case Leave(text):
                     live.clear()
                     live |= _variables(text)
+                    if self.shares_failures and not text.startswith("return"):
+                        text = f"goto {self.failures.setdefault(text, f'failure{len(self.failures)}')};"
                     parts = [[text]]
                 case Repeat(arguments):
                     live.clear()
