@@ -11,6 +11,7 @@ from fpl.core.limits import MEGABYTE
 from fpl.core.source import Source, Span
 
 LARGEST_FILE = 64 * MEGABYTE
+LONGEST_NUMERAL = DEEPEST_BRACKET = 1_000_000
 
 Language = Literal["fpl", "rec", "prolog", "lambda-prolog"]
 _LANGUAGES: dict[str, Language] = {
@@ -84,12 +85,30 @@ def decoded_source(name: str, data: bytes) -> Source:
     if "\0" in shown:
         raise CheckError([error("file", _start_of(name), f"{name} is a binary file, not text")])
     try:
-        return text_source(name, data.decode(encoding))
+        return _within_limits(text_source(name, data.decode(encoding)))
     except UnicodeDecodeError as fault:
         start = len(text_source(name, data[: fault.start].decode(encoding, errors="replace")).text)
         span = Span(text_source(name, shown), start, start + 1)
         message = f"the file is read as {encoding.upper()}, but the byte 0x{data[fault.start]:02X} is not"
         raise CheckError([error("file", span, message, hint="save the file as UTF-8")]) from None
+
+
+def _within_limits(source: Source) -> Source:
+    """Refuses, for all the readers at once, what would take them minutes. Quotes and comments count too."""
+    text = source.text
+    if len(text) <= min(LONGEST_NUMERAL, DEEPEST_BRACKET):
+        return source
+    if numeral := re.search(rf"\b\d\w{{{LONGEST_NUMERAL}}}", text):
+        message = f"a numeral may have at most {LONGEST_NUMERAL:,} digits"
+        raise CheckError([error("syntax", Span(source, numeral.start(), numeral.start() + 1), message)])
+    if sum(map(text.count, "([{")) > DEEPEST_BRACKET:
+        depth = 0
+        for bracket in re.finditer(r"[][(){}]", text):
+            depth += 1 if bracket[0] in "([{" else -1
+            if depth > DEEPEST_BRACKET:
+                message = f"brackets may nest at most {DEEPEST_BRACKET:,} deep"
+                raise CheckError([error("syntax", Span(source, *bracket.span()), message)])
+    return source
 
 
 def _unmarked_encoding(data: bytes) -> str:
