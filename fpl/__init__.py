@@ -5,14 +5,13 @@
 42
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
-
-from fpl.core.diagnostics import Diagnostic
-from fpl.core.errors import CheckError, EvalError, FplError, LimitError, SortError
-
+TYPE_CHECKING = False  # see `fpl.cli.main`
 if TYPE_CHECKING:
+    from typing import Any
+
     from fpl.api import Program, load, loads
+    from fpl.core.diagnostics import Diagnostic
+    from fpl.core.errors import CheckError, EvalError, FplError, LimitError, SortError
     from fpl.drivers.embedding.terms import Term, Variable
 
 __all__ = [
@@ -30,11 +29,15 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> "Any":
     """The API is loaded on first use, so that the `fpl` command does not pay for it."""
+    from importlib import import_module
+
     if name not in __all__:
         raise AttributeError(f"module 'fpl' has no attribute {name!r}")
-    home = "fpl.drivers.embedding.terms" if name in ("Term", "Variable") else "fpl.api"
+    terms = "fpl.drivers.embedding.terms"
+    homes = {"Term": terms, "Variable": terms, "Diagnostic": "fpl.core.diagnostics"}
+    home = homes.get(name, "fpl.core.errors" if name.endswith("Error") else "fpl.api")
     return globals().setdefault(name, getattr(import_module(home), name))
 
 

@@ -19,7 +19,7 @@ from support import FPL, command
 
 from fpl.cli import repl
 from fpl.cli.conventions import parse_options
-from fpl.cli.main import reporting
+from fpl.cli.dispatch import reporting
 from fpl.core.source import Source
 from fpl.syntax.tokens import tokens
 from fpl.tools.highlighting import FplLexer

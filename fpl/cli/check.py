@@ -4,7 +4,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from fpl import pipeline
-from fpl.cli.conventions import Status, report, say, write_text
+from fpl.cli.conventions import Status, report, say, write_verdict
 from fpl.core.diagnostics import Diagnostic, counted, has_errors
 
 
@@ -20,7 +20,7 @@ def run(options: Namespace) -> Status:
     if options.format == "json":
         import json
 
-        write_text(json.dumps(list(map(_record, diagnostics)), indent=2) + "\n")
+        write_verdict(json.dumps(list(map(_record, diagnostics)), indent=2) + "\n")
     else:
         report(diagnostics)
         if sys.stderr.isatty():

@@ -6,10 +6,10 @@ import sys
 import threading
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from enum import IntEnum
 from types import ModuleType
-from typing import TextIO
+from typing import NoReturn, TextIO
 
 from fpl import pipeline
 from fpl.core.diagnostics import Diagnostic
@@ -25,12 +25,22 @@ class Status(IntEnum):
     FAILED = 1
     WRONG = 2
     LIMIT = 3
+    INTERNAL = 70
     INTERRUPTED = 130
+
+
+class _Parser(ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        tell(f"{self.format_usage()}{self.prog}: error: {message}\n")
+        raise SystemExit(Status.WRONG)
+
+    def print_help(self, file: object = None) -> None:
+        write_text(self.format_help())
 
 
 def parse_options(name: str, command: ModuleType, arguments: Sequence[str]) -> Namespace:
     """Options may stand anywhere, and a goal may start with a minus sign."""
-    parser = ArgumentParser(prog=f"fpl {name}", description=command.__doc__)
+    parser = _Parser(prog=f"fpl {name}", description=command.__doc__)
     command.add_options(parser)
 
     def protected(argument: str) -> str:
@@ -39,12 +49,14 @@ def parse_options(name: str, command: ModuleType, arguments: Sequence[str]) -> N
         )
         return _NOT_AN_OPTION + argument if is_term else argument
 
-    options = parser.parse_intermixed_args(list(map(protected, arguments)))
+    options, extra = parser.parse_known_intermixed_args(list(map(protected, arguments)))
+    if extra:
+        is_split = getattr(options, "goal", None) and not any(each.startswith("--") for each in extra)
+        advice = '; put the goal in quotes, so that the shell keeps it whole: "f(1, 2)"' if is_split else ""
+        parser.error(f"unrecognized arguments: {' '.join(extra).replace(_NOT_AN_OPTION, '')}{advice}")
     for key, value in vars(options).items():
         if isinstance(value, str):
             setattr(options, key, value.removeprefix(_NOT_AN_OPTION))
-    if getattr(options, "goal", None) and sys.getfilesystemencoding() == "ascii":
-        options.goal = os.fsencode(options.goal).decode(errors="surrogateescape")
     options.usage_error = parser.error
     return options
 
@@ -59,15 +71,39 @@ def write_bytes(data: bytes) -> None:
     sys.stdout.buffer.flush()
 
 
+def write_verdict(text: str) -> None:
+    """For a command whose status is its result: a reader that has left must not turn that into 0."""
+    with suppress(BrokenPipeError):
+        write_text(text)
+
+
+def printable_lines(text: str) -> str:
+    """Without characters that a terminal would obey, but for the ends of lines."""
+    lines = text.split("\n")
+    if all(map(str.isprintable, lines)):
+        return text
+    from fpl.render.terminal import printable
+
+    return "\n".join(map(printable, lines))
+
+
+def tell(text: str) -> None:
+    """Messages go to standard error. If that cannot take them, the results and the status still stand."""
+    with suppress(OSError):
+        sys.stderr.write(printable_lines(text))
+        sys.stderr.flush()
+
+
 def say(message: str) -> None:
-    print(f"fpl: {message}", file=sys.stderr)
+    tell(f"fpl: {message}\n")
 
 
 def report(diagnostics: Sequence[Diagnostic]) -> None:
     if diagnostics:
         from fpl.render.diagnostics import show_diagnostics
 
-        show_diagnostics(diagnostics, sys.stderr)
+        with suppress(OSError):
+            show_diagnostics(diagnostics, sys.stderr)
 
 
 def add_goal_options(parser: ArgumentParser) -> None:

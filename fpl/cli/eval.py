@@ -11,6 +11,7 @@ from fpl.cli.conventions import (
     add_limit_options,
     limits_from,
     loaded_goals,
+    tell,
     write_bytes,
     write_text,
 )
@@ -115,4 +116,4 @@ def _show(statistics: Statistics) -> None:
         for symbol, count in statistics.by_symbol.most_common(_MOST_SYMBOLS):
             share = count / statistics.by_symbol.total()
             lines.append(f"  {count:{len(str(statistics.rewrites))}} {share:6.1%}  {symbol.name}")
-    print("\n".join(lines), file=sys.stderr)
+    tell("\n".join(lines) + "\n")

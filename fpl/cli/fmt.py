@@ -4,7 +4,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from fpl.cli.conventions import Status, report, say, write_bytes, write_text
+from fpl.cli.conventions import Status, report, say, write_bytes, write_verdict
 from fpl.core.errors import CheckError, FplError
 from fpl.tools.formatter_files import format_file, formatted_data
 
@@ -21,7 +21,7 @@ def run(options: Namespace) -> Status:
     for name in dict.fromkeys(options.files):
         try:
             if _format(name, write=not options.check) and options.check:
-                write_text(f"{name}\n")
+                write_verdict(f"{name}\n")
                 status = max(status, Status.FAILED)
         except CheckError as fault:
             report(fault.diagnostics)

@@ -11,8 +11,8 @@ from typing import NoReturn
 
 from fpl import pipeline
 from fpl.cli.conventions import Status, add_limit_options, limits_from, positive, report, say, write_text
+from fpl.cli.dispatch import reporting
 from fpl.cli.eval import run_goals
-from fpl.cli.main import reporting
 from fpl.core.errors import FplError
 from fpl.core.program import Goal
 from fpl.tools.prompt import Prompt

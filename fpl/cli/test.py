@@ -4,7 +4,16 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 
 from fpl import pipeline
-from fpl.cli.conventions import Status, add_limit_options, limits_from, positive, report, say, write_text
+from fpl.cli.conventions import (
+    Status,
+    add_limit_options,
+    limits_from,
+    positive,
+    printable_lines,
+    report,
+    say,
+    write_verdict,
+)
 from fpl.core.errors import CheckError, FplError, LimitError
 from fpl.core.limits import Limits
 from fpl.tools.laws import STEPS_PER_CASE, Tester, Verdict
@@ -56,4 +65,4 @@ def _test_file(file: str, options: Namespace, limits: Limits) -> Iterator[Status
 
 
 def _show(tester: Tester, seed: int) -> None:
-    write_text("".join(f"{line}\n" for line in report_lines(tester, seed)))
+    write_verdict(printable_lines("".join(f"{line}\n" for line in report_lines(tester, seed))))

@@ -1,11 +1,10 @@
 """Apply unfold/fold steps to a Prolog program and print the result. The derivation goes to standard error."""
 
 import re
-import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 
-from fpl.cli.conventions import Status, add_limit_options, limits_from, report, say, write_text
+from fpl.cli.conventions import Status, add_limit_options, limits_from, report, say, tell, write_text
 from fpl.core.clauses import Indicator
 from fpl.core.limits import Limits
 from fpl.drivers import transforming
@@ -59,7 +58,7 @@ def _scripted(options: Namespace, loaded: LoadedClauses, limits: Limits) -> Deri
     derivation = transforming.start(loaded, options.rules, limits)
     for step in transforming.read_script(read_source(Path(options.script)), loaded):
         derivation = derivation.after(step)
-        sys.stderr.write(transforming.outcome_text(derivation.outcomes[-1], loaded.operators))
+        tell(transforming.outcome_text(derivation.outcomes[-1], loaded.operators))
     return derivation
 
 
@@ -69,7 +68,7 @@ def _searched(options: Namespace, loaded: LoadedClauses, limits: Limits) -> Deri
 
     derivation = search(options.rules, limits)
     for outcome in derivation.outcomes:
-        sys.stderr.write(transforming.outcome_text(outcome, loaded.operators))
+        tell(transforming.outcome_text(outcome, loaded.operators))
     report(list(termination_warnings(derivation)))
     if not derivation.outcomes:
         say(f"note: found nothing to fuse in `{options.auto}`; the program is unchanged")

@@ -2,7 +2,14 @@
 
 import os
 import stat
+from binascii import crc32
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
+from typing import TypeVar
+
+_Made = TypeVar("_Made")
+_CHECKSUM_BYTES = 4
 
 
 def cache_folder() -> Path | None:
@@ -23,3 +30,40 @@ def cache_folder() -> Path | None:
     ):
         return None
     return folder
+
+
+def with_cached_file(name: str, make: Callable[[Path | None], _Made]) -> _Made:
+    """`make` is given a sound file to load, an empty one to fill, or none if there is no usable cache.
+
+    A file is kept with a checksum at its end, which `make` must ignore, and appears by a rename.
+    """
+    folder = cache_folder()
+    if folder is None:
+        return make(None)
+    kept, draft = folder / name, folder / f"{name}.{os.getpid()}"
+    try:
+        data = kept.read_bytes()
+    except OSError:
+        data = b""
+    if data[-_CHECKSUM_BYTES:] == _checksum(data[:-_CHECKSUM_BYTES]):
+        return make(kept)
+    try:
+        draft.touch(0o600, exist_ok=False)
+    except OSError:
+        return make(None)
+    try:
+        made = make(draft)
+        with suppress(OSError):
+            with draft.open("r+b") as file:
+                file.write(_checksum(file.read()))
+            draft.replace(kept)
+        return made
+    except OSError:  # the disk is full
+        return make(None)
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def _checksum(data: bytes) -> bytes:
+    return crc32(data, 1).to_bytes(_CHECKSUM_BYTES)  # from 1, so that a file of zeros does not pass

@@ -9,6 +9,7 @@ from typing import TypeVar
 from fpl.core.errors import LimitError
 
 MEGABYTE = 1 << 20
+NO_MORE_MEMORY = "stopped: the system has no more memory to give (see `ulimit -v`)"
 _Item = TypeVar("_Item")
 
 

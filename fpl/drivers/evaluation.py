@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
 from fpl.core.errors import EngineError, LimitError
-from fpl.core.limits import Limits
+from fpl.core.limits import NO_MORE_MEMORY, Limits
 from fpl.core.program import Goal
 from fpl.core.sorts import Function
 from fpl.interpreter.answers import answer_text
@@ -29,6 +29,8 @@ Engine = Literal["auto", "interpreter", "native"]
 
 # A goal that the interpreter finishes in this many seconds never touches the compiler.
 _BUDGET = 0.05
+# Writing C holds up the interpreter, so on a very large program that first runs for about as long.
+_ORDINARY_EQUATIONS, _SECONDS_PER_EQUATION = 1000, 0.0003
 _PIECES_PER_WRITE = 8192
 
 
@@ -83,7 +85,10 @@ class Evaluation:
                 else:
                     self._run_auto()
             except MemoryError:
-                raise LimitError("stopped: the system has no more memory to give") from None
+                pass  # the traceback holds the graph
+            else:
+                return
+        raise LimitError(NO_MORE_MEMORY)
 
     def status(self) -> str:
         """What is going on now, in a few words. Another thread may ask."""
@@ -93,11 +98,13 @@ class Evaluation:
 
     def _run_auto(self) -> None:
         self._may_go_native = True
-        out_of_memory = None
+        out_of_memory, no_more_memory = None, LimitError(NO_MORE_MEMORY)
         try:
             return self._interpret()
         except _NativeCodeIsReady:
             pass
+        except MemoryError:
+            out_of_memory = no_more_memory
         except LimitError as limit:  # native data is smaller, so it may yet fit
             self._limits.check_time()
             out_of_memory = limit.with_traceback(None)
@@ -110,6 +117,8 @@ class Evaluation:
             self._interpret()
 
     def _interpret(self) -> None:
+        equations = sum(len(each.equations) for each in self._linker.program.definitions.values())
+        budget = _BUDGET + _SECONDS_PER_EQUATION * max(0, equations - _ORDINARY_EQUATIONS)
         pieces: list[str] = []
         started = time.perf_counter()
 
@@ -121,7 +130,7 @@ class Evaluation:
         def on_progress() -> None:
             flush()
             self.statistics.rewrites = machine.rewrites
-            if self._may_go_native and time.perf_counter() - started > _BUDGET:
+            if self._may_go_native and time.perf_counter() - started > budget:
                 self._look_for_native_code()
 
         def count(_: Closure, step: Step) -> None:

@@ -8,14 +8,14 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from fpl.core.errors import EngineError
-from fpl.core.limits import MEGABYTE, Limits
+from fpl.core.errors import EngineError, LimitError
+from fpl.core.limits import MEGABYTE, NO_MORE_MEMORY, Limits
 from fpl.core.program import Goal, Program
 from fpl.native.failures import failure
 from fpl.native.goals import encode
 
 # The exit statuses of `runtime/host.h`.
-_DONE, _FAILED, _OUT_OF_MEMORY, _GAVE_UP = 0, 10, 11, 12
+_DONE, _FAILED, _OUT_OF_MEMORY, _GAVE_UP, _REFUSED_MEMORY = 0, 10, 11, 12, 14
 
 _POLL_SECONDS = 0.02
 _CHUNK_BYTES = 1 << 16
@@ -54,6 +54,8 @@ def run(
         raise failure(program, goals, report)
     if status == _OUT_OF_MEMORY:
         raise limits.out_of_memory()
+    if status == _REFUSED_MEMORY:
+        raise LimitError(NO_MORE_MEMORY)
     if status == _GAVE_UP:
         raise EngineError(report)
     ending = f"was killed ({signal.strsignal(-status)})" if status < 0 else f"ended with status {status}"

@@ -85,6 +85,8 @@ class Job:
         if status != 0 or not self.output.exists():
             lines = self._log.read_text(errors="replace").splitlines()[:_QUOTED_LINES]
             outcome = f"failed with status {status}" if status else "made no output"
+            if status < 0:
+                outcome = f"was killed ({signal.strsignal(-status)})"
             raise EngineError("\n".join([f"the C compiler {outcome}", *lines]))
         return True
 

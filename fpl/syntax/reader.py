@@ -8,7 +8,7 @@ from typing import Any, cast
 
 import lark
 
-from fpl.core.cache import cache_folder
+from fpl.core.cache import with_cached_file
 from fpl.core.diagnostics import Diagnostic, warning
 from fpl.core.equations import (
     DataDeclaration,
@@ -89,15 +89,18 @@ def _parse_whole(source: Source, start: str) -> Any:
 
 @cache
 def _parser() -> lark.Lark:
-    """lark keeps the tables in the file, and makes them again if that is damaged or out of date."""
-    folder = cache_folder()
+    return with_cached_file("fpl.tables", _parser_with)
+
+
+def _parser_with(tables: Path | None) -> lark.Lark:
+    """lark keeps its tables in the file, and makes them again if that is empty or out of date."""
     return lark.Lark(
         Path(__file__).with_name("fpl.lark").read_text(encoding="utf-8"),
         parser="lalr",
         lexer="basic",
         start=["statement", "goal", "query"],
         transformer=Builder(),
-        cache=str(folder / "fpl.tables") if folder else False,
+        cache=str(tables) if tables else False,
     )
 
 

@@ -9,9 +9,9 @@ from fpl import pipeline
 from fpl.checks.inference import instantiate, resolved
 from fpl.core.builtins import CONS, LIST
 from fpl.core.diagnostics import closest, counted
-from fpl.core.errors import FplError, SortError
+from fpl.core.errors import FplError, LimitError, SortError
 from fpl.core.graph import Graph, Node, Numeral
-from fpl.core.limits import Limits
+from fpl.core.limits import NO_MORE_MEMORY, Limits
 from fpl.core.notation import signature_text, sort_text
 from fpl.core.program import Goal, Output, Program
 from fpl.core.sorts import AnySort, Function, Predicate, Sort
@@ -148,7 +148,7 @@ class Calls:
             terms.clear()
             (whole,) = long.args
         except MemoryError:
-            raise limits.out_of_memory() from None
+            raise LimitError(NO_MORE_MEMORY) from None
         return self.run_long(whole, limits)
 
     def run_long(self, goal: Goal, limits: Limits) -> list[Any]:

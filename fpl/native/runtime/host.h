@@ -4,7 +4,8 @@
 
 /* Exit statuses, which `run.py` reads. */
 typedef enum {
-    EXIT_DONE = 0, EXIT_FAILED = 10, EXIT_OUT_OF_MEMORY = 11, EXIT_GAVE_UP = 12, EXIT_ABANDONED = 13
+    EXIT_DONE = 0, EXIT_FAILED = 10, EXIT_OUT_OF_MEMORY = 11, EXIT_GAVE_UP = 12, EXIT_ABANDONED = 13,
+    EXIT_REFUSED_MEMORY = 14 /* by the system, before the limit was reached */
 } Ending;
 
 /* GMP's symbols, less their two leading underscores. */

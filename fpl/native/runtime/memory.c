@@ -27,6 +27,11 @@ void out_of_memory(void) {
     end_run(EXIT_OUT_OF_MEMORY);
 }
 
+ENDS_THE_RUN static void refused_memory(void) {
+    offer_output();
+    end_run(EXIT_REFUSED_MEMORY);
+}
+
 static void prefer_huge_pages(MAYBE_UNUSED char *start, MAYBE_UNUSED size_t bytes) {
 #ifdef MADV_HUGEPAGE
     madvise(start, bytes, MADV_HUGEPAGE);
@@ -38,7 +43,7 @@ void reserve_memory(size_t limit) {
     region_bits = LEAST_REGION_BITS;
     while (region_bytes() < limit && region_bits < MOST_REGION_BITS) region_bits++;
     for (;; region_bits--) {
-        if (region_bits < LEAST_REGION_BITS) out_of_memory();
+        if (region_bits < LEAST_REGION_BITS) refused_memory();
         arena = mmap(NULL, REGIONS * region_bytes() + HUGE_PAGE_BYTES, PROT_READ | PROT_WRITE,
                      MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
         if (arena != MAP_FAILED) break;
@@ -61,7 +66,10 @@ void use_reserved_stack(pthread_attr_t *attributes) {
 
 static void on_fault(int number, siginfo_t *fault, MAYBE_UNUSED void *context) {
     char *address = fault->si_addr;
-    if (address >= arena && address < (char *)start_of(REGIONS)) out_of_memory();
+    if (address >= arena && address < (char *)start_of(REGIONS)) {
+        if (region_bytes() < host.memory_limit) refused_memory();
+        out_of_memory();
+    }
     signal(number, SIG_DFL);
     raise(number);
 }
@@ -96,6 +104,6 @@ size_t resident_bytes(void) {
 
 void *resized(void *block, size_t bytes) {
     block = realloc(block, bytes + 1);
-    if (!block) out_of_memory();
+    if (!block) refused_memory();
     return block;
 }

@@ -48,8 +48,9 @@ static void end_alone(Ending ending) {
         _exit(FAILED);
     }
     end_line();
-    if (ending == EXIT_OUT_OF_MEMORY) {
-        complain("error[limit]: ", memory_message);
+    if (ending == EXIT_OUT_OF_MEMORY || ending == EXIT_REFUSED_MEMORY) {
+        const char *refusal = "stopped: the system has no more memory to give (see `ulimit -v`)";
+        complain("error[limit]: ", ending == EXIT_OUT_OF_MEMORY ? memory_message : refusal);
         _exit(LIMIT);
     }
     fflush(host.report);
