@@ -15,6 +15,7 @@ from fpl.checks.inference import generalised
 from fpl.core import clauses
 from fpl.core.builtins import IF, NEGATE
 from fpl.core.clauses import Clause, Compound, Variable, joined, list_term, span_of
+from fpl.core.folding import fold
 from fpl.core.graph import Numeral
 from fpl.core.notation import applied, tree_text
 from fpl.core.sorts import AnySort, Predicate, Sort
@@ -58,18 +59,16 @@ class Converter:
         self.known = known
 
     def term(self, root: Term) -> clauses.Term:
-        done: list[clauses.Term] = []
-        pending: list[tuple[Term, int | None]] = [(root, None)]
-        while pending:
-            term, start = pending.pop()
-            if start is not None:
-                done[start:] = [self.combine(term, done[start:])]
-            elif is_goal_term(term, self.checker.scope):
-                meaning, arguments = self.lift(term)
-                done.append(self.vocabulary.term(meaning, *map(self.term, arguments), span=term.span))
-            else:
-                pending += [(term, len(done)), *((each, None) for each in reversed(children(term)))]
-        return done[0]
+        def parts_of(term: Term) -> Sequence[Term]:
+            return () if is_goal_term(term, self.checker.scope) else children(term)
+
+        def converted(term: Term, parts: list[clauses.Term]) -> clauses.Term:
+            if parts or not is_goal_term(term, self.checker.scope):
+                return self.combine(term, parts)
+            meaning, arguments = self.lift(term)
+            return self.vocabulary.term(meaning, *map(self.term, arguments), span=term.span)
+
+        return fold(root, parts_of, converted)
 
     def combine(self, term: Term, parts: list[clauses.Term]) -> clauses.Term:
         make, meaning = self.vocabulary.term, self.checker.meanings.get(term)

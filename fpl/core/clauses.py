@@ -166,3 +166,9 @@ def list_items(term: Term) -> tuple[list[Term], Term]:
         item, term = term.arguments
         items.append(item)
     return items, term
+
+
+def items_or_arguments(term: Term) -> Sequence[Term]:
+    """The parts of a term, where those of a list are all its items and then its end."""
+    items, end = list_items(term)
+    return [*items, end] if items else arguments_of(term)

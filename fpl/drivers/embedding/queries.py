@@ -2,14 +2,23 @@
 
 import reprlib
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from fpl.checks.inference import instantiate, resolved
 from fpl.core import clauses
 from fpl.core.builtins import LIST
-from fpl.core.clauses import EMPTY_LIST, Compound, joined, list_items, list_term, variables
+from fpl.core.clauses import (
+    EMPTY_LIST,
+    Compound,
+    arguments_of,
+    items_or_arguments,
+    joined,
+    list_term,
+    variables,
+)
 from fpl.core.errors import CheckError, FplError, SortError
+from fpl.core.folding import fold
 from fpl.core.limits import Limits
 from fpl.core.sorts import AnySort, Constructor, Sort
 from fpl.core.vocabulary import Answers, Vocabulary
@@ -100,24 +109,6 @@ def _warn_if_unsafe(may_miss_answers: bool) -> None:
         warnings.warn("answers may be missing: a quantified goal met an unbound variable", stacklevel=2)
 
 
-def _fold(root: Any, parts_of: Callable[[Any], list[Any]], whole_of: Callable[[Any, list[Any]], Any]) -> Any:
-    done: list[Any] = []
-    pending: list[tuple[Any, int | None]] = [(root, None)]
-    while pending:
-        item, start = pending.pop()
-        if start is None:
-            pending += [(item, len(done)), *((part, None) for part in reversed(parts_of(item)))]
-        else:
-            done[start:] = [whole_of(item, done[start:])]
-    return done[0]
-
-
-def _parts(term: clauses.Term) -> list[clauses.Term]:
-    """The items of a list and then its end, or else the arguments."""
-    items, end = list_items(term)
-    return [*items, end] if items else list(getattr(term, "arguments", ()))
-
-
 def python_value(term: clauses.Term) -> Any:
     """Atoms are terms without arguments. A list that does not end is left as `[|]` terms."""
 
@@ -131,12 +122,17 @@ def python_value(term: clauses.Term) -> Any:
             end = Term(term.name, parts.pop(), end)
         return parts or end
 
-    return _fold(term, _parts, whole)
+    return fold(term, items_or_arguments, whole)
 
 
 def _prolog_term(value: Any, name: str) -> clauses.Term:
     """A `str` is an atom."""
     fresh: dict[Variable, clauses.Variable] = {}
+
+    def parts_of(value: Any) -> Sequence[Any]:
+        if isinstance(value, Term):
+            return value.args
+        return list(value) if isinstance(value, list) else ()
 
     def whole(value: Any, parts: list[clauses.Term]) -> clauses.Term:
         match value:
@@ -158,12 +154,7 @@ def _prolog_term(value: Any, name: str) -> clauses.Term:
         (value,) = Term("", value).args
     except ValueError:
         raise SortError(f"the value given for `{name}` is a list that contains itself") from None
-    term: clauses.Term = _fold(
-        value,
-        lambda each: list(each.args if isinstance(each, Term) else each if isinstance(each, list) else ()),
-        whole,
-    )
-    return term
+    return fold(value, parts_of, whole)
 
 
 def _sorted_value(term: clauses.Term, sort: AnySort, vocabulary: Vocabulary) -> Any:
@@ -175,6 +166,4 @@ def _sorted_value(term: clauses.Term, sort: AnySort, vocabulary: Vocabulary) -> 
         meaning = vocabulary.meanings[term.name] if isinstance(term, Compound) else term
         return (meaning, *parts) if isinstance(meaning, Constructor) else meaning
 
-    return to_python(
-        [_fold(term, lambda each: list(getattr(each, "arguments", ())), value)], sort, lambda each: each
-    )
+    return to_python([fold(term, arguments_of, value)], sort, lambda each: each)

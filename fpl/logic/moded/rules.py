@@ -6,10 +6,11 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from fpl.core import clauses, terms
+from fpl.core import terms
 from fpl.core.builtins import CONS, IF, NIL
-from fpl.core.clauses import Compound, Term, Variable, substituted, subterms, variables
+from fpl.core.clauses import Compound, Term, Variable, items_or_arguments, substituted, subterms, variables
 from fpl.core.equations import Equation, Formula
+from fpl.core.folding import fold
 from fpl.core.graph import Numeral
 from fpl.core.literals import decimal
 from fpl.core.sorts import Function, Predicate
@@ -131,31 +132,22 @@ class _Writer:
         if variable not in self.names:
             stem = variable.name.lstrip("_") or "other"
             stem = stem if stem[0].isalpha() else "v" + stem
-            name = next(
-                each
-                for count in range(len(self.taken) + 1)
-                if (each := stem + _mark(count)) not in self.taken
-            )
-            self.taken.add(self.names.setdefault(variable, name))
+            count = 0
+            while stem + _mark(count) in self.taken:
+                count += 1
+            self.names[variable] = stem + _mark(count)
+            self.taken.add(self.names[variable])
         return self.names[variable]
 
     def term(self, root: Term, default: Span) -> terms.Term:
-        done: list[terms.Term] = []
-        pending: list[tuple[Term, int | None]] = [(root, None)]
-        while pending:
-            term, start = pending.pop()
-            span = (term.span if isinstance(term, Compound) else None) or default
+        def written(term: Term, parts: list[terms.Term]) -> terms.Term:
             if isinstance(term, Variable):
-                done.append(terms.Application(self.name(term), (), span))
-            elif not isinstance(term, Compound):
-                done.append(terms.Number(int(term), span))
-            elif start is not None:
-                done[start:] = [self.compound(term, done[start:], span)]
-            else:
-                items, tail = clauses.list_items(term)
-                parts = [*items, tail] if items else term.arguments
-                pending += [(term, len(done)), *((each, None) for each in reversed(parts))]
-        return done[0]
+                return terms.Application(self.name(term), (), default)
+            if isinstance(term, Compound):
+                return self.compound(term, parts, term.span or default)
+            return terms.Number(int(term), default)
+
+        return fold(root, items_or_arguments, written)
 
     def compound(self, term: Compound, parts: list[terms.Term], span: Span) -> terms.Term:
         meaning = self.vocabulary.meanings[term.name]
