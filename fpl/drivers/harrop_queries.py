@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from fpl.core.clauses import Compound, Term, Variable, subterms
+from fpl.core.clauses import Compound, Term, subterms
 from fpl.core.diagnostics import Diagnostic, has_errors, in_source_order
 from fpl.core.errors import CheckError
 from fpl.core.lambda_terms import HarropProgram
 from fpl.core.limits import Limits
 from fpl.core.source import Source, Span
+from fpl.drivers.answer_lines import VALUE_PRIORITY, answer_line
 from fpl.logic.harrop.formulas import Rule, program_rules
 from fpl.logic.harrop.machine import HarropMachine
 from fpl.logic.harrop.modes import ModeAnalysis
@@ -68,13 +69,7 @@ class LoadedHarrop:
 
 
 def answer_text(answer: Answer) -> str:
-    """`T = arr a a, N = 1`. A variable that is still free is left out."""
-    shown = [
-        (name, value)
-        for name, value in answer.items()
-        if not (isinstance(value, Variable) and value.name == name)
-    ]
-    return ", ".join(f"{name} = {term_text(value, priority=699)}" for name, value in shown) or "true"
+    return answer_line(answer, lambda value: term_text(value, priority=VALUE_PRIORITY))
 
 
 def load_harrop(path: str | os.PathLike[str]) -> LoadedHarrop:

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
 
-from fpl.core.clauses import ClauseProgram, Indicator, Term, Variable, variables
+from fpl.core.clauses import ClauseProgram, Indicator, Term, variables
 from fpl.core.diagnostics import Diagnostic, has_errors
 from fpl.core.errors import CheckError
 from fpl.core.limits import Limits
 from fpl.core.source import Source
+from fpl.drivers.answer_lines import VALUE_PRIORITY, answer_line
 from fpl.drivers.clause_files import read_clauses, read_library
 from fpl.logic.first_order import compile_first_order, has_quantifiers
 from fpl.logic.solver.builtins import Extra
@@ -67,13 +68,7 @@ class LoadedClauses:
         return solver.solve(goal, limits, output, fair=fair, trace=trace, shown=shown)
 
     def answer_text(self, answer: Answer) -> str:
-        """`A = 1, B = 2`. A variable that is still free is left out."""
-        equations = [
-            f"{name} = {term_text(value, self.operators, priority=699)}"
-            for name, value in answer.items()
-            if not (isinstance(value, Variable) and value.name == name)
-        ]
-        return ", ".join(equations) or "true"
+        return answer_line(answer, lambda value: term_text(value, self.operators, priority=VALUE_PRIORITY))
 
 
 def load_clauses(path: str | os.PathLike[str]) -> LoadedClauses:
