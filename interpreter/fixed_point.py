@@ -18,7 +18,7 @@ from typing import NamedTuple
 from fpl.core.builtins import IF, TRUE, Primitive
 from fpl.core.errors import LimitError
 from fpl.core.graph import Argument, Expect, Node, Numeral, Select, reachable
-from fpl.core.limits import MEGABYTE, Limits
+from fpl.core.limits import Limits
 from fpl.core.match_trees import FlatEquation
 from fpl.core.memory import resident_bytes
 from fpl.core.program import Program
@@ -123,8 +123,7 @@ class _Iteration:
         self.steps += 1
         if self.steps % _CALLS_PER_CHECK == 1:
             self.limits.check_time()
-            if resident_bytes() > self.limits.megabytes * MEGABYTE:
-                raise self.limits.out_of_memory()
+            self.limits.check_size(resident_bytes())
             if len(self.interpretation) > _MOST_LOOKED_UP:
                 raise LimitError(
                     f"the domain at depth {self.depth} is too large: "

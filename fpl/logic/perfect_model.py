@@ -13,7 +13,7 @@ from typing import NamedTuple
 from fpl.core.clauses import Clause, ClauseProgram, Compound, Indicator, Term, Variable, subterms, variables
 from fpl.core.diagnostics import Diagnostic, error, in_source_order, warning
 from fpl.core.errors import CheckError
-from fpl.core.limits import MEGABYTE, Limits
+from fpl.core.limits import Limits
 from fpl.core.memory import resident_bytes
 from fpl.logic.joins import (
     ARITHMETIC,
@@ -57,7 +57,7 @@ class PerfectModel:
         self.warnings: list[Diagnostic] = []
         self._program, self._built_in, self._limits = program, built_in, limits
         self._steps = 0
-        self._most_bytes = resident_bytes() + limits.megabytes * MEGABYTE
+        self._first_bytes = resident_bytes()
         self._constants = Constants()
         self._relations = {each: Relation() for each in program.predicates}
         self._latest = {each: Relation() for each in program.predicates}
@@ -108,8 +108,7 @@ class PerfectModel:
             raise self._limits.out_of_steps()
         if not self._steps % _ROWS_BETWEEN_CHECKS:
             self._limits.check_time()
-            if resident_bytes() > self._most_bytes:
-                raise self._limits.out_of_memory()
+            self._limits.check_size(resident_bytes() - self._first_bytes)
 
     def _add_clause(self, clause: Clause, stratum: set[Indicator]) -> None:
         head = clause.head

@@ -74,7 +74,7 @@ class Machine:
         self._next_look = 0.0
         # Called every few milliseconds. If it raises, the search ends with that exception.
         self.on_progress: Callable[[], None] | None = None
-        self._most_bytes = resident_bytes() + limits.megabytes * MEGABYTE
+        self._first_bytes = resident_bytes()
         self.push((_exhausted, None))
 
     def run(self, frame: Frame) -> bool:
@@ -113,8 +113,8 @@ class Machine:
 
     def reserve(self, size: int) -> None:
         """To be called before `size` bytes are taken at one stroke."""
-        if size > MEGABYTE and resident_bytes() + size > self._most_bytes:
-            raise self.limits.out_of_memory()
+        if size > MEGABYTE:
+            self.limits.check_size(resident_bytes() - self._first_bytes + size)
 
     def write(self, text: str) -> None:
         self.column = column_after(text, self.column)
@@ -126,8 +126,7 @@ class Machine:
         if time.monotonic() > self._next_look:
             self._next_look = time.monotonic() + _SECONDS_PER_LOOK
             self.limits.check_time()
-            if resident_bytes() > self._most_bytes:
-                raise self.limits.out_of_memory()
+            self.limits.check_size(resident_bytes() - self._first_bytes)
             if self.on_progress:
                 self.on_progress()
 
