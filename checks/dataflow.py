@@ -8,6 +8,7 @@ Together they say that data flows one way: each variable has one source, and not
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from fpl.checks.habits import habit_hint
 from fpl.checks.scope import Scope
 from fpl.core.diagnostics import Diagnostic, Label, closest, counted, error
 from fpl.core.equations import Equation, Formula
@@ -156,20 +157,25 @@ class _Wiring:
                     continue
                 self.sourceless.add(name)
                 if name not in self.scope.broken:
-                    hint = (formula and self.reversal(formula)) or self.source_hint(name)
+                    hint = (formula and self.reversal(formula)) or self.source_hint(name, code)
                     message = f"`{name}` has no value: it is {what_it_is_not}"
                     self.report(error(code, variable.span, message, hint=hint))
 
-    def source_hint(self, name: str) -> str:
+    def source_hint(self, name: str, code: str) -> str:
         symbols = self.scope.symbols.meanings
         if name == "_":
             return "`_` can only stand in a pattern"
         if name in symbols:
-            return f"the symbol `{name}` takes {counted(len(symbols[name].inputs), 'argument')}"
+            wants = counted(len(symbols[name].inputs), "argument")
+            return f"the symbol `{name}` takes {wants}, and functions are not values"
         constants = (each for each, symbol in symbols.items() if not symbol.inputs)
         if near := closest(name, [*constants, *self.inputs, *self.sources]):
             return f"did you mean `{near}`?"
-        return f"compute it with an invocation, `term = {name}`, or declare a constant, `{name}: -> SORT`"
+        hint = f"compute it with an invocation, `term = {name}`, or declare a constant, `{name}: -> SORT`"
+        if code == "condition-7.1":
+            hint += "; to search a predicate for it, use `fpl query`"
+        # Most such names are meant as variables, so only a capital suggests another language's constant.
+        return (name[0].isupper() and habit_hint(name, self.scope)) or hint
 
     def check_guards(self, guards: Sequence[Formula]) -> None:
         """Condition 3.1: guards read nothing from the right part."""

@@ -252,6 +252,8 @@ class _Declarer:
         hint = "write its equations"
         if any(each.head.name == symbol.name for each in self.module.clauses):
             hint = f"an equation has `=` and a result; clauses need `pred {symbol.name}: ...`"
+            if symbol.bundle is not None:
+                hint = f"a relation's equation is `{symbol.name}(in: ...; out: ...)`"
         if near := closest(symbol.name, (key for key in self.equations if key not in self.places)):
             hint = f"the equations of `{near}` may be meant for it"
         elif (

@@ -14,6 +14,7 @@ from fpl.checks.inference import Unknown, generalised
 from fpl.checks.overlap import Clash, build_tree
 from fpl.checks.scope import Scope
 from fpl.checks.sorts import Checker
+from fpl.checks.typos import find_clause_typos
 from fpl.core.builtins import INT
 from fpl.core.clauses import Clause, Compound
 from fpl.core.diagnostics import Diagnostic, closest, error
@@ -55,7 +56,8 @@ class FirstOrder:
         checker.check_all(head.arguments, predicate.inputs if fits else None, predicate)
         if body:
             checker.check_goal(body)
-        if checker.finish().is_sound:
+        if (sorts := checker.finish()).is_sound:
+            diagnostics += find_clause_typos(clause, sorts, scope)
             predicate.is_uniform &= checker.recurses_uniformly(predicate)
             converter = Converter(checker, self.vocabulary, head.name, self.lifted)
             atom = self.vocabulary.term(predicate, *map(converter.term, head.arguments), span=head.span)

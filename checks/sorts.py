@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from fpl.checks.dataflow import reversal_hint
 from fpl.checks.declarations import MISTAKEN
+from fpl.checks.habits import habit_hint
 from fpl.checks.inference import Unknown, head, instantiate, resolved, unify
 from fpl.checks.scope import Scope, Symbol, symbol_key
 from fpl.core.builtins import BOOL, CHAR, INT, LIST, NEGATE, STRING, Primitive
@@ -175,8 +176,7 @@ class Checker:
         if symbol is None:
             near = closest(name, (each for each, meaning in symbols.meanings.items() if meaning.inputs))
             hint = f"did you mean `{near}`?" if near else f"declare it: `{name}: SORT x ... -> SORT`"
-            if module := self.scope.module_with(name):
-                hint = f"`import {module}` has it; or declare your own"
+            hint = habit_hint(name, self.scope) or hint
             if name in self.variables:
                 hint = f"`{name}` is a variable here, and FPL is first order: a variable cannot be called"
             place = (

@@ -1,13 +1,14 @@
 """A misspelt constant in a pattern is a variable, and matches everything. This finds the likely ones."""
 
 from collections import Counter
+from collections.abc import Iterable
 
 from fpl.checks.scope import Scope
 from fpl.checks.sorts import Sorted
 from fpl.core.diagnostics import Diagnostic, warning
-from fpl.core.equations import Equation
+from fpl.core.equations import Equation, WrittenClause
 from fpl.core.sorts import Sort
-from fpl.core.terms import subterms
+from fpl.core.terms import Application, subterms
 
 
 def find_typos(equation: Equation, sorts: Sorted, scope: Scope) -> list[Diagnostic]:
@@ -17,10 +18,22 @@ def find_typos(equation: Equation, sorts: Sorted, scope: Scope) -> list[Diagnost
     reads = [*equation.results, *(term for each in formulas for term in each.inputs)]
     bound = [term for term in subterms(patterns) if scope.is_variable(term) and term.name[0] != "_"]
     uses = Counter(term.name for term in subterms(reads) if scope.is_variable(term))
+    return _near_misses((each for each in bound if not uses[each.name]), sorts)
+
+
+def find_clause_typos(clause: WrittenClause, sorts: Sorted, scope: Scope) -> list[Diagnostic]:
+    """The same for the variables that occur only once in a clause."""
+    terms = [*clause.head.arguments, *([clause.body] if clause.body else [])]
+    variables = [term for term in subterms(terms) if scope.is_variable(term) and term.name[0] != "_"]
+    uses = Counter(each.name for each in variables)
+    return _near_misses((each for each in variables if uses[each.name] == 1), sorts)
+
+
+def _near_misses(unused: Iterable[Application], sorts: Sorted) -> list[Diagnostic]:
     warnings = []
-    for variable in bound:
+    for variable in unused:
         sort = sorts.variables.get(variable.name)
-        if uses[variable.name] or not isinstance(sort, Sort):
+        if not isinstance(sort, Sort):
             continue
         for constant in sort.family.constructors:
             if not constant.inputs and resembles(variable.name.lower(), constant.name.lower()):

@@ -229,7 +229,8 @@ def read_any(source: Source, path: Path) -> tuple[Module, list[Diagnostic]]:
 
 
 def _module_with(name: str) -> str | None:
-    declaration = re.compile(rf"^(?:data {re.escape(name)}\b|(?:pred )?{re.escape(name)}:)", re.MULTILINE)
+    word = re.escape(name)
+    declaration = re.compile(rf"^(?:data (?:.*[=|] )?{word}\b|(?:pred )?{word}:)", re.MULTILINE)
     found = (
         each for each in sorted(LIBRARY.glob("*.fpl")) if declaration.search(each.read_text(encoding="utf-8"))
     )

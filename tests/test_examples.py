@@ -129,3 +129,26 @@ def test_regex_reports_bad_patterns(engine, pattern, message):
 def test_regex_does_not_backtrack():
     goal = "matches(\"(a*)*b\", replicate(200, 'a'))"
     assert evaluate(example("regex"), goal, steps=50_000) == "ok(false)"
+
+
+@on_both_engines
+def test_infer(engine):
+    """The types are those that Haskell gives to the same terms."""
+    types = {
+        "compose": "(t0 -> t1) -> (t2 -> t0) -> t2 -> t1",
+        'let("i", identity, choose(apply(var("i"), truth(true)), var("i"), var("i")))': "t0 -> t0",
+        'lambda("x", let("y", var("x"), choose(var("y"), var("x"), var("y"))))': "bool -> bool",
+        'lambda("x", apply(var("x"), var("x")))': "error: infinite type",
+        "choose(number(1), identity, identity)": "error: cannot match int with bool",
+        'var("x")': "error: unbound x",
+    }
+    for term, expected in types.items():
+        assert evaluate(example("infer"), f"type_of({term})", engine) == quoted(expected)
+
+
+@on_both_engines
+def test_timetable(engine):
+    """The hall alone takes three courses, and one teacher cannot use two rooms at once."""
+    fewest = {"courses": 3, "[compilers, databases]": 2, "[algebra, databases]": 1, "[]": 0}
+    for courses, slots in fewest.items():
+        assert evaluate(example("timetable"), f"fewest_slots({courses})", engine) == str(slots)

@@ -3,7 +3,7 @@
 import math
 import re
 import string
-from itertools import dropwhile, takewhile
+from itertools import dropwhile, groupby, takewhile
 
 import pytest
 from hypothesis import given, settings
@@ -22,6 +22,7 @@ PARTIAL = {
     "nth": "nth(-1, from(0))",
     "minimum": "minimum(drop(1, [1]))",
     "maximum": "maximum(drop(1, [1]))",
+    "from_just": "from_just(parse_int([]))",
     "divide": "quotient(1, 0)",
     "to_nat": "to_nat(-1)",
     "power": "power(2, -1)",
@@ -123,6 +124,10 @@ def test_lists(library, agree, xs, ys, n):
         f"contains({xs}, {n})": n in xs,
         f"starts_with({xs}, {ys})": xs[: len(ys)] == ys,
         f"starts_with({xs}, {xs[:count]})": True,
+        f"ends_with({xs}, {ys})": xs[::-1][: len(ys)] == ys[::-1],
+        f"ends_with({xs}, {xs[count:]})": True,
+        f"group(sort({xs}) ++ {ys})": [list(run) for _, run in groupby(sorted(xs) + ys)],
+        f"from_just(just({n}))": n,
         f"sort({xs})": sorted(xs),
         f"distinct({xs})": list(dict.fromkeys(xs)),
         f"zip({xs}, {ys})": list(zip(xs, ys, strict=False)),
@@ -267,6 +272,10 @@ def test_strings(agree, text, pieces):
         f"split(',', {quoted(text)})": text.split(","),
         f"words({quoted(text)})": text.split(),
         f"lines({quoted(text)})": text.splitlines(),
+        f"pad_left(8, {quoted(text)})": text.rjust(8),
+        f"pad_right(8, {quoted(text)})": text.ljust(8),
+        f"length(unlines({written(pieces)}))": sum(len(each) + 1 for each in pieces),
+        f'unlines([{quoted(text)}, ""])': text + "\n\n",
         f"trim({quoted(text)})": text.strip(),
         f"to_upper({quoted(text)})": text.encode().upper().decode(),
         f"to_lower({quoted(text)})": text.encode().lower().decode(),

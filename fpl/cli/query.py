@@ -175,6 +175,7 @@ def _ask_predicates(
 
     if not isinstance(loaded, pipeline.Loaded):
         loaded = pipeline.load(options.file)
+        report([each for each in loaded.diagnostics if each.code == "typo"])
     query = PredicateQuery(loaded, options.goal)
     try:
         answers = None if options.engine == "solver" else query.by_equations()

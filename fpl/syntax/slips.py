@@ -12,6 +12,10 @@ _COMMENT = "a comment starts with `%`"
 _QUOTES = "use straight quotes: \"text\" for a string, 'c' for a character"
 _UNEQUAL = "write `!=`"
 _DIVISION = "divide with `div`; the remainder is `mod`"
+_MEMBER = "`import lists` has `member`: write `[x * 2 for member(x, xs), x > 0]`"
+_ELEMENT = "`import lists` has `nth(position, list)`, `take` and `drop`"
+_LAMBDA = "there are no anonymous functions: every function is declared by name"
+_LAW = "write `law name: claim` or `law name: premise -> claim`"
 _HINTS = {
     "::": "a declaration has one colon: `f: INT x INT -> INT`; a list is `[head | tail]`",
     ":-": "an equation is written `header, guards <- invocations`, and a clause `name(terms) :- goal`",
@@ -30,14 +34,17 @@ _HINTS = {
     "//": f"{_DIVISION}; {_COMMENT}",
     "--": _COMMENT,
     "..": "there are no ranges: `import lists` has `range(low, high)`",
-    "\\": "there are no anonymous functions: every function is declared by name",
+    **dict.fromkeys(("\\", "λ"), _LAMBDA),
+    "@": "to name a value and match it too, use a guard: `f(xs) = xs, xs = [_ | _]`",
+    "?": "a goal needs no `?-`, and a file holds none: give it to `fpl eval` or `fpl query`",
+    "`": "an operator needs no backquotes, and a function goes before its arguments; " + _QUOTES,
     "and": "write `&&`",
     "or": "write `||`",
     "is": "data flows from left to right: write `n - 1 = m`",
     "where": "name a value after `<-`: `f(x) = y * y <- x + 1 = y`",
     "elif": "write `else if`",
     **dict.fromkeys(("**", "^"), "there is no power operator: `import integers` has `power(base, exponent)`"),
-    **dict.fromkeys("“”‘’„«»`´", _QUOTES),
+    **dict.fromkeys("“”‘’„«»´", _QUOTES),
     **dict.fromkeys("−–—", "write a plain minus sign, `-`"),
     **dict.fromkeys("{}", "lists use `[ ]`, and records are constructors: `data POINT = point(INT, INT)`"),
 }
@@ -135,6 +142,8 @@ def _at_end(statement: list[Token], accepted: Collection[str]) -> str | None:
 def _hint(statement: list[Token], index: int, inside: bool) -> str | None:
     token, before = statement[index], statement[max(index - 1, 0)]
     words = [each.text for each in statement[:index]]
+    if hint := _phrase_hint(statement, index):
+        return hint
     if token.text in _HINTS:
         return _HINTS[token.text]
     if index == 1 and before.text in _FIRST_WORDS:
@@ -145,7 +154,7 @@ def _hint(statement: list[Token], index: int, inside: bool) -> str | None:
     if token.span.line > before.span.line and not inside:
         return "this line is indented deeper than the one above, so it continues that statement"
     if is_declaration(statement):
-        return _declaration_hint(statement[0], token)
+        return _declaration_hint(statement, token)
     match token.type:
         case "THEN" if "if" in words:
             return "`if(` is read as a call: put a space after `if`"
@@ -170,7 +179,7 @@ def _hint(statement: list[Token], index: int, inside: bool) -> str | None:
         case "_ARROW":
             return "an equation is written with `=`, and a declaration with `name: SORTS -> SORT`"
         case "DOT" | "_SEMICOLON" if not inside:
-            return "each equation needs a line of its own"
+            return "each equation or clause needs a line of its own"
         case "NAME" | "NUMBER" | "STRING" | "OPEN_LIST" if before.type == "NAME":
             if "let" in words or "case" in words:
                 return "there is no `let` or `case`: write `f(x) = y * y <- x + 1 = y`, or more equations"
@@ -178,13 +187,47 @@ def _hint(statement: list[Token], index: int, inside: bool) -> str | None:
     return _keyword_hint(token) or _keyword_hint(before)
 
 
-def _declaration_hint(first: Token, token: Token) -> str | None:
+def _phrase_hint(statement: list[Token], index: int) -> str | None:
+    """Habits of several tokens, of which the unexpected one alone would suggest something else."""
+    token, before = statement[index], statement[max(index - 1, 0)]
+    text, start = token.span.source.text, token.span.start
+    opened = _open_brackets(statement[:index])
+    in_list = bool(opened) and opened[-1].type == "OPEN_LIST"
+    words = [each.text for each in statement[:index]]
+    if text.startswith("{-", start):
+        return f"{_COMMENT}, or stands between `/*` and `*/`"
+    if words[:1] == ["law"] and (":" not in words or text.startswith("==>", before.span.start)):
+        return _LAW
+    if is_declaration(statement):
+        return None
+    if before.text == "lambda" and token.type == "NAME":
+        return _LAMBDA
+    if text.startswith("!!", start) or (
+        token.type == "OPEN_LIST" and before.type in ("NAME", "CLOSE") and before.span.end == start
+    ):
+        return _ELEMENT
+    if in_list and (token.text in ("<-", "in") or (token.text == "if" and "for" in words)):
+        return _MEMBER
+    if token.text == "in" and token.type == "NAME" and "let" not in words:
+        return "`import lists` has `contains(list, x)`, and `member(x, list)` for goals"
+    if token.text == "is" and ":-" in words:
+        return "in a clause write `m = n - 1`; in an equation, `<- n - 1 = m`"
+    return None
+
+
+def _declaration_hint(statement: list[Token], token: Token) -> str | None:
+    first = statement[0]
     if first.type == "DATA":
         return "write `data TREE(a) = leaf | node(TREE(a), a, TREE(a))`"
     if first.type == "IMPORT":
         return _FIRST_WORDS["from"]
     if token.type == "OPEN_LIST":
         return "the sort of lists is `LIST(a)`"
+    if first.type == "PRED":
+        return "a predicate has sorts and no result: `pred p: INT x INT`"
+    arrows = (index for index, each in enumerate(statement) if each.type == "_ARROW")
+    if _open_brackets(statement[: next(arrows, 0)]):
+        return "functions are not values, so there is no sort of functions"
     return "inputs are separated by `x`, before one arrow: `f: INT x INT -> INT`"
 
 

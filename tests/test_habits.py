@@ -1,0 +1,70 @@
+"""Mistakes that come from Haskell, Prolog and Python get a message that leads to the fix."""
+
+import pytest
+from support import command, diagnose
+
+ON_LISTS = "import lists\nf: LIST(INT) -> LIST(INT)\nf(xs) = "
+PEOPLE = "data PERSON = ann | bob\npred likes: PERSON x PERSON\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        (ON_LISTS + "[x * 2 | x <- xs]", "for member(x, xs)"),
+        (ON_LISTS + "[x * 2 for x in xs]", "for member(x, xs)"),
+        (ON_LISTS + "[x for member(x, xs) if x > 0]", "member(x, xs), x > 0"),
+        (ON_LISTS + "[xs[0]]", "nth("),
+        (ON_LISTS + "[xs !! 0]", "nth("),
+        (ON_LISTS + "xs, 1 in xs", "contains("),
+        (ON_LISTS + "g(lambda y: y)", "no anonymous functions"),
+        (ON_LISTS + "[4 `div` 2]", "no backquotes"),
+        (ON_LISTS + "map(abs, xs)", "[f(x) for member(x, xs)]"),
+        (ON_LISTS + "[len(xs)]", "did you mean `length`?"),
+        (ON_LISTS + "[pow(2, 3)]", "`power`, from `import integers`"),
+        (ON_LISTS + "xs, isEmpty(xs)", "`is_empty`"),
+        (ON_LISTS + "[abs]", "functions are not values"),
+        (ON_LISTS + 'error("no")', "leave the case out"),
+        ("import maybe\nc: -> MAYBE(INT)\nc = None", "`nothing`"),
+        ("c: -> INT\nc = Nothing", "`nothing`, from `import maybe`"),
+        ("f(whole@[h | t]) = whole", "use a guard"),
+        ("f: (INT -> INT) x INT -> INT", "no sort of functions"),
+        ("f: INT -> INT x INT\nf(x, x, x)", "f(in: ...; out: ...)"),
+        ("pred p(INT)", "`pred p: INT x INT`"),
+        ("pred p: INT -> BOOL", "`pred p: INT x INT`"),
+        ("p(X, Y) :- Y is X + 1.", "in a clause write `m = n - 1`"),
+        ("?- p(X).", "`fpl query`"),
+        ("law x + 0 == x", "law name: claim"),
+        ("law l: x > 0 ==> x >= 0", "premise -> claim"),
+        ("{- a comment -}", "`/*`"),
+        (PEOPLE + "likes(ann, bobb)", "the constant `bob`"),
+        (PEOPLE + "likes(ann, bob)\nlikes(bob, x) :- likes(Ann, x)", "the constant `ann`"),
+    ],
+)
+def test_the_hint_leads_to_the_fix(text, advice):
+    assert advice in " ".join(each.hint or "" for each in diagnose(text))
+
+
+def test_a_variable_that_a_clause_uses_is_no_typo():
+    assert diagnose(PEOPLE + "likes(Ann, Ann)\nlikes(_bob, anyone)") == []
+
+
+def test_a_misspelt_fact_is_pointed_out_by_a_query(tmp_path):
+    path = tmp_path / "likes.fpl"
+    path.write_text(PEOPLE + "likes(ann, bobb)")
+    assert "warning[typo]" in command("query", path, "likes(ann, ann)").stderr
+
+
+def test_a_goal_that_the_shell_split():
+    done = command("eval", "any.fpl", "1", "+", "2")
+    assert done.returncode == 2 and "put the goal in quotes" in done.stderr
+    assert "quotes" not in command("eval", "any.fpl", "1", "--fast").stderr
+
+
+def test_there_is_no_command_to_run_a_file():
+    assert "did you mean `eval`?" in command("run", "any.fpl").stderr
+
+
+def test_eval_sends_a_search_to_query(tmp_path):
+    path = tmp_path / "likes.fpl"
+    path.write_text(PEOPLE + "likes(ann, bob)")
+    assert "`fpl query`" in command("eval", path, "likes(ann, X)").stderr
