@@ -8,7 +8,7 @@ import pytest
 from support import diagnose, load
 
 from fpl.cli.main import main
-from fpl.tools.laws_values import Samples, size_of, values_of
+from fpl.tools.laws.values import Samples, size_of, values_of
 
 PROGRAM = r"""import lists
 data NAT = 0 | s(NAT)
@@ -90,7 +90,7 @@ def test_a_counter_example_is_small_and_evaluates_to_false(tried, capsys, law, l
     ],
 )
 def test_other_outcomes(tried, monkeypatch, law, status, words):
-    monkeypatch.setattr("fpl.tools.laws.STEPS_PER_CASE", 2000)
+    monkeypatch.setattr("fpl.tools.laws.tester.STEPS_PER_CASE", 2000)
     found, text = tried(law)
     assert found == status and words in text, text
 

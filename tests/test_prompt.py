@@ -23,9 +23,9 @@ from fpl.cli.dispatch import reporting
 from fpl.core.source import Source
 from fpl.syntax.tokens import tokens
 from fpl.tools.highlighting import FplLexer
-from fpl.tools.prompt import Prompt
-from fpl.tools.prompt_input import Lines
-from fpl.tools.prompt_terminal import PromptCompleter, history
+from fpl.tools.prompt.entries import Prompt
+from fpl.tools.prompt.input import Lines
+from fpl.tools.prompt.terminal import PromptCompleter, history
 
 ROOT = Path(__file__).parent.parent
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from fpl.cli.conventions import Status, report, say, write_bytes, write_verdict
 from fpl.core.errors import CheckError, FplError
-from fpl.tools.formatter_files import format_file, formatted_data
+from fpl.tools.formatter.files import format_file, formatted_data
 
 
 def add_options(parser: ArgumentParser) -> None:

@@ -15,7 +15,7 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Status:
-    from fpl.tools.language_server import serve
+    from fpl.tools.language_server.server import serve
 
     if sys.stdin is None:
         raise FplError("standard input is closed")

@@ -15,9 +15,9 @@ from fpl.cli.dispatch import reporting
 from fpl.cli.eval import run_goals
 from fpl.core.errors import FplError
 from fpl.core.program import Goal
-from fpl.tools.prompt import Prompt
-from fpl.tools.prompt_input import Lines
-from fpl.tools.prompt_session import Session
+from fpl.tools.prompt.entries import Prompt
+from fpl.tools.prompt.input import Lines
+from fpl.tools.prompt.session import Session
 
 _ENGINES = ("auto", "interpreter", "native")
 _WHOLE = positive(int, "a whole number")
@@ -100,10 +100,10 @@ def run(options: Namespace) -> int:
             return status
     entries: Iterable[str]
     if is_terminal:
-        from fpl.tools import prompt_terminal
+        from fpl.tools.prompt import terminal
 
         print("FPL. `:help` lists the commands, and Ctrl-D leaves.", file=sys.stderr)
-        entries = prompt_terminal.entries(prompt)
+        entries = terminal.entries(prompt)
     else:
         entries = Lines(descriptor=sys.stdin.fileno() if sys.stdin else None).entries(prompt.is_prolog)
     for count, text in enumerate(entries, 1):

@@ -16,8 +16,8 @@ from fpl.cli.conventions import (
 )
 from fpl.core.errors import CheckError, FplError, LimitError
 from fpl.core.limits import Limits
-from fpl.tools.laws import STEPS_PER_CASE, Tester, Verdict
-from fpl.tools.laws_report import is_wrong, report_lines
+from fpl.tools.laws.report import is_wrong, report_lines
+from fpl.tools.laws.tester import STEPS_PER_CASE, Tester, Verdict
 
 _BY_GRAVITY = (Status.DONE, Status.LIMIT, Status.FAILED, Status.WRONG)
 

@@ -14,8 +14,8 @@ from fpl.core.source import Source, Span
 from fpl.syntax.files import read_source
 from fpl.syntax.reader import read_module
 from fpl.syntax.tokens import tokens
-from fpl.tools import formatter
-from fpl.tools.formatter_files import format_file
+from fpl.tools.formatter import layout
+from fpl.tools.formatter.files import format_file
 
 ROOT = Path(__file__).parents[2]
 FILES = sorted(each for folder in ("fpl", "examples", "tests") for each in (ROOT / folder).rglob("*.fpl"))
@@ -41,7 +41,7 @@ law l: [x for m(x)] == []
 
 
 def fmt(text):
-    return formatter.formatted(Source("test.fpl", text))
+    return layout.formatted(Source("test.fpl", text))
 
 
 def tree(value):
@@ -96,7 +96,7 @@ def test_spacing_is_canonical():
 
 @pytest.mark.parametrize("width", [12, 40, 100])
 def test_scrambles_keep_their_meaning(width, monkeypatch):
-    monkeypatch.setattr(formatter, "WIDTH", width)
+    monkeypatch.setattr(layout, "WIDTH", width)
     chance = random.Random(width)
     blanks = ["", "", "  ", "\n  ", "\n\n\n\n\t", " % c\n   ", "/* c */", "\n /* c */ "]
     assert sum(check(scrambled(CANONICAL, chance, blanks, 0.1)) for _ in range(40)) > 10
@@ -123,7 +123,7 @@ def test_blank_lines_and_a_likely_remainder():
 )
 def test_a_change_of_meaning_is_refused(before, after):
     with pytest.raises(CheckError, match="would change"):
-        formatter.require_same_reading(Source("a", before), Source("a", after))
+        layout.require_same_reading(Source("a", before), Source("a", after))
 
 
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])

@@ -9,9 +9,9 @@ from lsprotocol import types
 from pygls.lsp.client import LanguageClient
 from support import FPL
 
-from fpl.tools import language_server_features as features
-from fpl.tools.language_server_names import Names
-from fpl.tools.language_server_text import Document
+from fpl.tools.language_server import features
+from fpl.tools.language_server.names import Names
+from fpl.tools.language_server.text import Document
 
 PROGRAM = """\
 import lists

@@ -17,9 +17,9 @@ from fpl.core.source import Source, Span
 from fpl.syntax.files import language_of
 from fpl.syntax.operators import KEYWORDS
 from fpl.syntax.tokens import is_declaration, tokens
-from fpl.tools.formatter_words import comments
-from fpl.tools.language_server_names import Meaning, Names, sort_meaning, symbol_meaning
-from fpl.tools.language_server_text import Document
+from fpl.tools.formatter.words import comments
+from fpl.tools.language_server.names import Meaning, Names, sort_meaning, symbol_meaning
+from fpl.tools.language_server.text import Document
 
 _SEVERITIES = {
     "error": DiagnosticSeverity.Error,

@@ -14,10 +14,10 @@ from fpl.core.program import Goal
 from fpl.core.source import Source, Span
 from fpl.syntax.files import text_source
 from fpl.syntax.tokens import tokens
-from fpl.tools import prompt_names
-from fpl.tools.prompt_input import BLOCK_END, goes_on, split_command
-from fpl.tools.prompt_session import Session
-from fpl.tools.prompt_statements import is_definition, mentions_predicate
+from fpl.tools.prompt.input import BLOCK_END, goes_on, split_command
+from fpl.tools.prompt.names import definition_text, own_signatures, signature, typed_text
+from fpl.tools.prompt.session import Session
+from fpl.tools.prompt.statements import is_definition, mentions_predicate
 
 
 class Host(Protocol):
@@ -186,15 +186,15 @@ class Prompt:
     def sort(self, text: str) -> None:
         loaded = self._loaded()
         if symbol := loaded.scope.symbols.meanings.get(text):
-            return self._lines([prompt_names.signature(symbol)])
+            return self._lines([signature(symbol)])
         self._lines(f"{each.name or text}: {sort_text(each.sort)}" for each in loaded.goal(text).outputs)
 
     def list(self, name: str) -> None:
         session = self.session
-        self._lines(prompt_names.definition_text(session, name) if name else prompt_names.typed_text(session))
+        self._lines(definition_text(session, name) if name else typed_text(session))
 
     def browse(self, _: str) -> None:
-        self._lines(prompt_names.own_signatures(self.session))
+        self._lines(own_signatures(self.session))
 
     def check(self, _: str) -> None:
         loaded = self._loaded()

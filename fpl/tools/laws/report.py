@@ -16,8 +16,8 @@ from fpl.core.terms import Term
 from fpl.interpreter.answers import answer_text
 from fpl.interpreter.closures import Value, case_of
 from fpl.interpreter.machine import Machine
-from fpl.tools.laws import STEPS_PER_CASE, Findings, Tester, Trial, Verdict
-from fpl.tools.laws_values import values_of
+from fpl.tools.laws.tester import STEPS_PER_CASE, Findings, Tester, Trial, Verdict
+from fpl.tools.laws.values import values_of
 
 _WIDEST_SIDE = 400
 # Space and comments, or else a name or quotation, within which `%`, `'` and space mean something else.

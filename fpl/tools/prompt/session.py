@@ -15,7 +15,7 @@ from fpl.core.equations import Module
 from fpl.core.errors import CheckError, FplError
 from fpl.core.source import Source
 from fpl.syntax.files import language_of, read_source
-from fpl.tools.prompt_statements import Statement, followed_by, module_of, read_typed, statements_of
+from fpl.tools.prompt.statements import Statement, followed_by, module_of, read_typed, statements_of
 
 if TYPE_CHECKING:
     from fpl.drivers.harrop_queries import LoadedHarrop

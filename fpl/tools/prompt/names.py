@@ -8,7 +8,7 @@ from fpl.core.errors import FplError
 from fpl.core.notation import applied, signature_text, sort_text
 from fpl.core.sorts import Constructor, Function, Predicate, Sort
 from fpl.syntax.operators import KEYWORDS
-from fpl.tools.prompt_session import Session
+from fpl.tools.prompt.session import Session
 
 
 def signature(symbol: Symbol) -> str:

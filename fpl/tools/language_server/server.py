@@ -15,11 +15,11 @@ from pygls.lsp.server import LanguageServer
 
 from fpl.core.errors import CheckError
 from fpl.core.source import Source
-from fpl.tools import language_server_features as features
-from fpl.tools.formatter import formatted
-from fpl.tools.formatter_files import line_ending
-from fpl.tools.language_server_names import Names
-from fpl.tools.language_server_text import Document
+from fpl.tools.formatter.files import line_ending
+from fpl.tools.formatter.layout import formatted
+from fpl.tools.language_server import features
+from fpl.tools.language_server.names import Names
+from fpl.tools.language_server.text import Document
 
 _PAUSE = 0.1
 

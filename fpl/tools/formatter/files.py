@@ -8,7 +8,7 @@ from pathlib import Path
 
 from fpl.core.errors import FplError
 from fpl.syntax.files import decoded_source, encoding_of, read_data
-from fpl.tools.formatter import formatted
+from fpl.tools.formatter.layout import formatted
 
 
 def has_fpl_name(path: Path) -> bool:

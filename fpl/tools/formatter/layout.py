@@ -14,7 +14,7 @@ from fpl.core.errors import CheckError
 from fpl.core.source import Source, Span
 from fpl.syntax.reader import read_module
 from fpl.syntax.tokens import CLOSERS, OPENERS, statements, tokens
-from fpl.tools.formatter_words import Word, comments, words
+from fpl.tools.formatter.words import Word, comments, words
 
 WIDTH = 100
 _STEP = 4

@@ -20,7 +20,7 @@ from fpl.interpreter.domains import mentioned_literals
 from fpl.interpreter.linker import Linker
 from fpl.interpreter.machine import Machine
 from fpl.pipeline import Loaded
-from fpl.tools.laws_values import Sample, Samples, size_of, values_of
+from fpl.tools.laws.values import Sample, Samples, size_of, values_of
 
 # What a case may take unless `--max-steps` is given. A few steps on huge numbers can take any time.
 STEPS_PER_CASE = 100_000

@@ -19,9 +19,9 @@ from pygments.lexers.prolog import PrologLexer
 
 from fpl.pipeline import LIBRARY
 from fpl.tools.highlighting import FplLexer
-from fpl.tools.prompt import COMMANDS, Prompt, command_name
-from fpl.tools.prompt_input import BLOCK_START, INDENT, Lines, is_unfinished, split_command
-from fpl.tools.prompt_names import names
+from fpl.tools.prompt.entries import COMMANDS, Prompt, command_name
+from fpl.tools.prompt.input import BLOCK_START, INDENT, Lines, is_unfinished, split_command
+from fpl.tools.prompt.names import names
 
 # The terminal's own colours suit its background, whichever that is.
 _STYLE = {

@@ -1,0 +1,1 @@
+"""`fpl fmt`: the one layout of FPL text. Start at `layout.py`."""
