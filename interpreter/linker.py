@@ -13,11 +13,12 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from fpl.core.builtins import FALSE, IF, TRUE, Primitive
-from fpl.core.graph import Argument, Case, Expect, Node, Numeral, Select, reachable
+from fpl.core.graph import Argument, Case, Expect, Node, Numeral, Select
 from fpl.core.match_trees import Accept, MatchTree, Race, Refuse, Row, Switch
 from fpl.core.program import Program
 from fpl.core.sorts import Constructor, Function
 from fpl.core.source import Span
+from fpl.interpreter.chains import Chains
 from fpl.interpreter.closures import (
     ARITHMETIC,
     CALLBACK,
@@ -59,6 +60,7 @@ class Linker:
         self.program = program
         self.externs: dict[Function, Extern] = {}
         self.roots: dict[Function, Step] = {}
+        self._chains = Chains()
 
     def terms(self, nodes: Sequence[Node], places: dict[Node, Span]) -> list[Any]:
         """New closures, or values, for the nodes of a goal."""
@@ -209,8 +211,7 @@ class Linker:
     def conditional(self, site: Site, node: Node, made: set[Node], origin: Origin) -> tuple[Step, list[Node]]:
         """An `if` that is a result keeps what its branches read, and makes only the branch that is taken."""
         condition, *branches = node.operands
-        below = [*branches, *(each for part in reachable(branches, made) for each in part.operands)]
-        kept = list(dict.fromkeys([condition, *(each for each in below if each in made)]))
+        kept = list(dict.fromkeys([condition, *self._chains.still_read(node, made)]))
         layout = Layout({each: slot for slot, each in enumerate(kept, 1)}, len(kept) + 2)
 
         def taken(branch: Node) -> Step:
