@@ -24,7 +24,7 @@ from fpl.checks.comparisons import (
     rank,
 )
 from fpl.core.builtins import COMPARE, EQUAL, IF, Primitive
-from fpl.core.graph import Argument, Case, Graph, Node, Select
+from fpl.core.graph import Argument, Case, Graph, Node, Select, outermost
 from fpl.core.match_trees import Accept, FlatEquation, MatchTree, Race, Refuse, Row, Switch, Test
 from fpl.core.sorts import Constructor
 
@@ -278,6 +278,10 @@ class _Builder:
             fields = self.graph.fields(subject, case) if isinstance(case, Constructor) else []
             value = self.graph.node(case, *fields)
             left, right = (value if each is subject else each for each in test.subject.operands)
+            first, second = outermost(left), outermost(right)
+            if first is not None and second is not None and first != second:
+                passes = test.passes(order_of(rank(first), rank(second)))
+                return [] if passes else [test._replace(cases=frozenset(), negated=False)]
             return compared_with(self.graph, test, left, right)
         if _prerequisite(subject) is not subject and _prerequisite(test.subject) is subject.operands[0]:
             verdicts = _verdicts(test, subject.operands[1], case)
