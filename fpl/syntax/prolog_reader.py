@@ -1,4 +1,4 @@
-"""Reads Prolog programs, queries and plain sequences of terms."""
+"""Reads Prolog programs and queries."""
 
 from collections.abc import Sequence
 
@@ -51,12 +51,6 @@ def read_query(source: Source, operators: Sequence[Operator]) -> Term:
         raise CheckError([error("syntax", sentences[1].span, message, hint="join goals with `,`")])
     goal = sentences[0].term
     return goal.arguments[0] if isinstance(goal, Compound) and goal.indicator == ("?-", 1) else goal
-
-
-def read_terms(source: Source, operators: Sequence[Operator] = ()) -> tuple[list[Term], list[Diagnostic]]:
-    """Terms that each end in a full stop. None is taken for a directive or a grammar rule."""
-    parser = Parser(source, tokens(source), Operators(operators))
-    return [sentence.term for sentence in parser.sentences()], parser.diagnostics
 
 
 def clause_of(term: Term, span: Span) -> Clause:

@@ -8,8 +8,10 @@ from fpl.core.clauses import Compound, Variable, list_items, subterms
 from fpl.core.errors import CheckError
 from fpl.core.source import Source
 from fpl.syntax.prolog_operators import Operators
+from fpl.syntax.prolog_parser import Parser
 from fpl.syntax.prolog_printer import program_text, term_text
-from fpl.syntax.prolog_reader import read_prolog, read_query, read_terms
+from fpl.syntax.prolog_reader import read_prolog, read_query
+from fpl.syntax.prolog_tokens import tokens
 
 
 def read(text):
@@ -120,8 +122,10 @@ def test_grammar_rules():
 
 
 def test_plain_terms_and_their_spans():
-    (first, second), diagnostics = read_terms(Source("script", ":- a. f(X, (X) + 1, _, _)."), [])
-    assert (canonical(first), diagnostics) == (":-(a)", [])
+    source = Source("script", ":- a. f(X, (X) + 1, _, _).")
+    parser = Parser(source, tokens(source), Operators())
+    first, second = (each.term for each in parser.sentences())
+    assert (canonical(first), parser.diagnostics) == (":-(a)", [])
     texts = [each.span.text for each in subterms(second) if isinstance(each, Compound | Variable)]
     assert texts == ["f(X, (X) + 1, _, _)", "X", "(X) + 1", "X", "_", "_"]
     assert second.arguments[0] is second.arguments[1].arguments[0]
