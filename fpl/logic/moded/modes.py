@@ -23,13 +23,13 @@ from fpl.core.clauses import (
     list_items,
     operands,
     span_of,
-    substituted,
     subterms,
     variables,
 )
 from fpl.core.sorts import Predicate
 from fpl.core.source import Span
 from fpl.core.vocabulary import Answers, Vocabulary
+from fpl.logic.moded.branches import branches_of, reachable_clauses
 from fpl.logic.moded.dataflow import (
     Moment,
     Variables,
@@ -54,9 +54,8 @@ from fpl.logic.moded.procedures import (
     ModedClause,
     Procedure,
     Step,
-    are_variables,
 )
-from fpl.logic.moded.specialisation import Specialiser, distributed
+from fpl.logic.moded.specialisation import Specialiser, distributed, postpone_alias
 
 
 class Ordered(NamedTuple):
@@ -108,7 +107,9 @@ class Modes:
                 self.vocabulary.indicator(procedure.predicate), []
             )
             try:
-                procedure.clauses = _reachable((each.body, self.clause(each, procedure)) for each in clauses)
+                procedure.clauses = reachable_clauses(
+                    (each.body, self.clause(each, procedure)) for each in clauses
+                )
             except Stuck as stuck:
                 self.impossible[procedure] = stuck
                 self.pending |= {
@@ -167,7 +168,7 @@ class Modes:
         mentions: dict[int, Variables] = {}
         steps: list[Step] = []
         while pending and not (steps and isinstance(steps[-1], Fail)):
-            if self.keeps_order and self.postpone_alias(pending, outer):
+            if self.keeps_order and postpone_alias(pending, outer):
                 mentions.clear()
                 continue
             mentions = {id(each): mentions.get(id(each)) or set(variables(each)) for each in pending}
@@ -199,25 +200,6 @@ class Modes:
         """`p(n - 1, r)` waits for `n`. Only if nothing else can run does `p` give that argument instead."""
         for is_last_resort in (False, True):
             yield from ((index, is_last_resort) for index in range(1 if self.keeps_order else count))
-
-    def postpone_alias(self, pending: list[Term], outer: Moment) -> bool:
-        """Prolog's `R = [H|T], more(T)`: write `[H|T]` for `R` from here on, and give `R` its value last."""
-        goal = pending[0]
-        if len(pending) == 1 or not (isinstance(goal, Compound) and goal.indicator == ("=", 2)):
-            return False
-        for variable, term in (goal.arguments, goal.arguments[::-1]):
-            inside = set(variables(term))
-            if (
-                isinstance(variable, Variable)
-                and variable not in outer.known | inside
-                and inside - outer.known
-            ):
-                if goal.span is None and not any(variable in variables(each) for each in pending[1:]):
-                    return False  # it was postponed once already
-                rest = [substituted(each, {variable: term}) for each in pending[1:]]
-                pending[:] = rest + [Compound("=", (variable, term))] * (variable in outer.live)
-                return True
-        return False
 
     # Terms
 
@@ -354,20 +336,20 @@ class Modes:
         inputs = [each for each in mentioned if each in moment.known]
         procedure = Procedure(name, INPUT * len(inputs) + OUTPUT * len(results), moment.span)
         spans = [(span_of(body[0]) if len(bodies) > 1 else None) or moment.span for body in bodies]
-        procedure.clauses = _reachable(
+        procedure.clauses = reachable_clauses(
             (body[0], self.branch(inputs, body, results, set(inputs), span))
             for body, span in zip(bodies, spans, strict=True)
         )
         return Call(inputs, results, moment.span, procedure)
 
     def holds(self, name: str, body: Term, moment: Moment, negated: bool) -> Holds:
-        call = self.part(name, _bodies(body), variables(body), [], moment)
+        call = self.part(name, branches_of(body), variables(body), [], moment)
         return Holds(call.inputs, (), moment.span, call.procedure, negated)
 
     def alternatives(self, goal: Term, moment: Moment) -> Call:
         mentioned = variables(goal)
         results = [each for each in mentioned if each in moment.live and each not in moment.known]
-        return self.part("or", _bodies(goal), mentioned, results, moment)
+        return self.part("or", branches_of(goal), mentioned, results, moment)
 
     def for_all(
         self, quantified: list[Variable], antecedent: Term, consequent: Term, moment: Moment
@@ -378,37 +360,8 @@ class Modes:
             for each in dict.fromkeys([*variables(antecedent), *quantified])
             if each in quantified and each in wanted
         ]
-        generator = self.part("forall", _bodies(antecedent), variables(antecedent), given, moment)
+        generator = self.part("forall", branches_of(antecedent), variables(antecedent), given, moment)
         shared = [each for each in wanted if each in moment.known]
         inside = moment._replace(known={*given, *shared}, span=span_of(consequent) or moment.span)
-        continuation = self.part("then", _bodies(consequent), [*given, *shared], [], inside).procedure
+        continuation = self.part("then", branches_of(consequent), [*given, *shared], [], inside).procedure
         return ForAll([*generator.inputs, *shared], (), moment.span, generator, continuation, shared)
-
-
-def _reachable(clauses: Iterator[tuple[Term, ModedClause]]) -> list[ModedClause]:
-    """Given clauses with their bodies: those after `var(X), !` need no order where that holds."""
-    kept = []
-    for body, clause in clauses:
-        first = clause.steps[0] if clause.steps else None
-        if not isinstance(first, Fail):
-            kept.append(clause)
-        tests_mode = getattr(operands(body, ",")[0], "name", None) in (goals.BOUND, goals.UNBOUND)
-        if tests_mode and isinstance(first, Cut) and not first.inputs and are_variables(clause.patterns):
-            break
-    return kept
-
-
-def _bodies(goal: Term) -> list[list[Term]]:
-    """The clauses that a disjunction amounts to. An if-then-else commits with a cut."""
-    bodies: list[list[Term]] = []
-    while True:
-        is_disjunction = isinstance(goal, Compound) and goal.indicator == (";", 2)
-        first, *rest = goal.arguments if isinstance(goal, Compound) and is_disjunction else [goal]
-        match first:
-            case Compound("->", (condition, consequent)):
-                bodies.append([condition, Compound("!", (), first.span), consequent])
-            case _:
-                bodies.append([first])
-        if not rest:
-            return bodies
-        (goal,) = rest

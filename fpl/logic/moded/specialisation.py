@@ -24,6 +24,7 @@ from fpl.core.clauses import (
 from fpl.core.sorts import Predicate
 from fpl.core.source import Span
 from fpl.core.vocabulary import ABANDON, CUT_IF, Vocabulary
+from fpl.logic.moded.dataflow import Moment
 from fpl.logic.moded.mode_errors import Stuck
 from fpl.logic.unification import shape, solve
 
@@ -32,6 +33,22 @@ _LARGEST_CALL = 40
 _MOST_COPIES = 200
 # What follows a choice is copied into each branch, so several choices in a row multiply.
 _MOST_CHOICES_TO_COPY = 4
+
+
+def postpone_alias(pending: list[Term], outer: Moment) -> bool:
+    """Prolog's `R = [H|T], more(T)`: write `[H|T]` for `R` from here on, and give `R` its value last."""
+    goal = pending[0]
+    if len(pending) == 1 or not (isinstance(goal, Compound) and goal.indicator == ("=", 2)):
+        return False
+    for variable, term in (goal.arguments, goal.arguments[::-1]):
+        inside = set(variables(term))
+        if isinstance(variable, Variable) and variable not in outer.known | inside and inside - outer.known:
+            if goal.span is None and not any(variable in variables(each) for each in pending[1:]):
+                return False  # it was postponed once already
+            rest = [substituted(each, {variable: term}) for each in pending[1:]]
+            pending[:] = [*rest, Compound("=", (variable, term))] if variable in outer.live else rest
+            return True
+    return False
 
 
 def distributed(conjuncts: Sequence[Term]) -> Term | None:
