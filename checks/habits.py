@@ -9,8 +9,8 @@ _ADVICE = {
     **dict.fromkeys(
         ("foldl", "foldr", "reduce"), f"{_FIRST_ORDER}: write an equation for `[]` and one for `[x | xs]`"
     ),
-    "all": "write `forall x (member(x, xs) -> p(x))`",
-    "any": "write `exists x (member(x, xs), p(x))`",
+    **dict.fromkeys(("all", "forall"), "write `forall x (member(x, xs) -> p(x))`"),
+    **dict.fromkeys(("any", "exists"), "write `exists x (member(x, xs), p(x))`"),
     "findall": "write `[term for goal]`",
     **dict.fromkeys(("show", "str"), "`import strings` has `show_int`; other sorts need their own function"),
     **dict.fromkeys(("print", "write"), "there is no output: `fpl eval` prints the value of its goal"),

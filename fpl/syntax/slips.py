@@ -16,6 +16,17 @@ _MEMBER = "`import lists` has `member`: write `[x * 2 for member(x, xs), x > 0]`
 _ELEMENT = "`import lists` has `nth(position, list)`, `take` and `drop`"
 _LAMBDA = "there are no anonymous functions: every function is declared by name"
 _LAW = "write `law name: claim` or `law name: premise -> claim`"
+_CONDITIONAL = "write `if c then a else b`"
+# Signs that are read as several tokens. The error falls on the first or the second.
+_LONG_SIGNS = {
+    "{-": f"{_COMMENT}, or stands between `/*` and `*/`",
+    '"""': f"{_COMMENT}, or stands between `/*` and `*/`",
+    "?-": "a goal needs no `?-`, and a file holds none: give it to `fpl eval` or `fpl query`",
+    "!!": _ELEMENT,
+    "===": "write `==`",
+    "=\\=": _UNEQUAL,
+    "==>": "write `->`, as in `law name: premise -> claim`",
+}
 _HINTS = {
     "::": "a declaration has one colon: `f: INT x INT -> INT`; a list is `[head | tail]`",
     ":-": "an equation is written `header, guards <- invocations`, and a clause `name(terms) :- goal`",
@@ -36,7 +47,9 @@ _HINTS = {
     "..": "there are no ranges: `import lists` has `range(low, high)`",
     **dict.fromkeys(("\\", "λ"), _LAMBDA),
     "@": "to name a value and match it too, use a guard: `f(xs) = xs, xs = [_ | _]`",
-    "?": "a goal needs no `?-`, and a file holds none: give it to `fpl eval` or `fpl query`",
+    "?": _CONDITIONAL,
+    "$": "arguments go in brackets: `f(g(x))`",
+    "rem": _DIVISION,
     "`": "an operator needs no backquotes, and a function goes before its arguments; " + _QUOTES,
     "and": "write `&&`",
     "or": "write `||`",
@@ -180,7 +193,7 @@ def _hint(statement: list[Token], index: int, inside: bool) -> str | None:
             return "an equation is written with `=`, and a declaration with `name: SORTS -> SORT`"
         case "DOT" | "_SEMICOLON" if not inside:
             return "each equation or clause needs a line of its own"
-        case "NAME" | "NUMBER" | "STRING" | "OPEN_LIST" if before.type == "NAME":
+        case "NAME" | "NUMBER" | "STRING" if before.type == "NAME":
             if "let" in words or "case" in words:
                 return "there is no `let` or `case`: write `f(x) = y * y <- x + 1 = y`, or more equations"
             return f"arguments go in brackets: `{before.text}({token.span.excerpt(20)}, ...)`"
@@ -194,18 +207,27 @@ def _phrase_hint(statement: list[Token], index: int) -> str | None:
     opened = _open_brackets(statement[:index])
     in_list = bool(opened) and opened[-1].type == "OPEN_LIST"
     words = [each.text for each in statement[:index]]
-    if text.startswith("{-", start):
-        return f"{_COMMENT}, or stands between `/*` and `*/`"
-    if words[:1] == ["law"] and (":" not in words or text.startswith("==>", before.span.start)):
+    for sign, hint in _LONG_SIGNS.items():
+        if text.startswith(sign, start) or text.startswith(sign, before.span.start):
+            return hint
+    if index == 0 and token.text == ":-":
+        return f"there are no directives; to use a module, {_FIRST_WORDS['from']}"
+    if words[:1] == ["law"] and ":" not in words:
         return _LAW
     if is_declaration(statement):
         return None
     if before.text == "lambda" and token.type == "NAME":
         return _LAMBDA
-    if text.startswith("!!", start) or (
-        token.type == "OPEN_LIST" and before.type in ("NAME", "CLOSE") and before.span.end == start
-    ):
-        return _ELEMENT
+    if before.text == "return":
+        return "there is no `return`: the result stands directly after `=`"
+    if token.text == ":" and words.count("if") > words.count("then"):
+        return _CONDITIONAL
+    if token.type == "DOT" and text[start + 1 : start + 2].isalpha() and before.span.end == start:
+        return "there are no fields or methods: call `f(x)`, or match `point(x, y)` in a pattern"
+    if before.type == "_COMMA" and token.type in CLOSERS:
+        return "remove the last comma"
+    if token.type == "OPEN_LIST" and before.type in ("NAME", "CLOSE"):
+        return _ELEMENT if before.span.end == start else "arguments go in brackets: `f([1, 2])`"
     if in_list and (token.text in ("<-", "in") or (token.text == "if" and "for" in words)):
         return _MEMBER
     if token.text == "in" and token.type == "NAME" and "let" not in words:
@@ -225,9 +247,11 @@ def _declaration_hint(statement: list[Token], token: Token) -> str | None:
         return "the sort of lists is `LIST(a)`"
     if first.type == "PRED":
         return "a predicate has sorts and no result: `pred p: INT x INT`"
-    arrows = (index for index, each in enumerate(statement) if each.type == "_ARROW")
-    if _open_brackets(statement[: next(arrows, 0)]):
+    arrows = [index for index, each in enumerate(statement) if each.type == "_ARROW"]
+    if len(arrows) > 1 and _open_brackets(statement[: arrows[0]]):
         return "functions are not values, so there is no sort of functions"
+    if token.type == "_ARROW" and _open_brackets(statement[: statement.index(token)]):
+        return "close the bracket before the arrow"
     return "inputs are separated by `x`, before one arrow: `f: INT x INT -> INT`"
 
 
