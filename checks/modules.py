@@ -12,7 +12,7 @@ from fpl.checks.overlap import Clash, build_tree, order_rules
 from fpl.checks.scope import Scope
 from fpl.checks.sorts import sort_equation, sort_invocations, sort_term
 from fpl.checks.typos import find_typos
-from fpl.core.diagnostics import Diagnostic
+from fpl.core.diagnostics import Diagnostic, error
 from fpl.core.equations import Equation, Formula, Module
 from fpl.core.errors import CheckError
 from fpl.core.program import Definition, Goal, Program
@@ -21,6 +21,8 @@ from fpl.core.terms import Term, subterms
 
 if TYPE_CHECKING:
     from fpl.checks.first_order import FirstOrder
+
+_MOST_TESTS = 20_000  # in one equation: building its match tree is quadratic in them
 
 # Most programs have no clauses, and never load the code for them.
 Clauses = Callable[[], "FirstOrder"]
@@ -92,7 +94,13 @@ def _flatten(
         if not any(each.code == "pattern" for each in found):
             flow = equation_flow(equation, scope, found)
             if sorts.is_sound and flow.is_sound and not found:
-                definition.equations.append(flatten_equation(equation, definition, sorts, flow))
+                flat = flatten_equation(equation, definition, sorts, flow)
+                if len(flat.tests) <= _MOST_TESTS:
+                    definition.equations.append(flat)
+                else:
+                    message = f"the patterns and guards of an equation may make at most {_MOST_TESTS:,} tests"
+                    hint = "compare with `==`, which takes a term of any size"
+                    found.append(error("limit", equation.span, message, hint=hint))
         diagnostics += found
         if minds_typos:
             diagnostics += find_typos(equation, sorts, scope)

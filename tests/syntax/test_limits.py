@@ -25,3 +25,18 @@ def test_brackets_that_nest_too_deeply(tmp_path):
 def test_the_limits_themselves_are_allowed():
     text = "(" * DEEPEST_BRACKET + "7" * LONGEST_NUMERAL + ")()"
     assert decoded_source("most.fpl", text.encode()).text == text
+
+
+def test_a_pattern_that_is_too_large(tmp_path):
+    path = tmp_path / "pattern.fpl"
+    path.write_text(f"f: LIST(INT) -> INT\nf([{'_, ' * 20_000}last]) = last\n")
+    [fault] = pipeline.check(path)
+    assert fault.message == "the patterns and guards of an equation may make at most 20,000 tests"
+
+
+def test_a_file_that_is_too_large(tmp_path):
+    path = tmp_path / "large.fpl"
+    with path.open("wb") as file:
+        file.truncate(65 << 20)
+    [fault] = pipeline.check(path)
+    assert fault.message.endswith("it is larger than 64 MB")
