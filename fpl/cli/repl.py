@@ -1,5 +1,6 @@
 """Type goals and definitions at a prompt, or pipe them in. `:help` lists the prompt's commands."""
 
+import errno
 import gc
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
@@ -123,6 +124,11 @@ def _attempt(prompt: Prompt, action: Callable[[], None]) -> int:
             action()
         except BrokenPipeError:
             prompt.is_over = True
+        except OSError as fault:
+            if fault.errno == errno.ENOSPC and not fault.filename:
+                say(f"error: cannot write the output: {fault.strerror}")
+                raise SystemExit(Status.FAILED) from None
+            raise
         return Status.DONE
 
     return reporting(attempt)

@@ -167,6 +167,13 @@ def test_the_process_without_its_streams(redirection, status):
     assert subprocess.run(["sh", "-c", script, "sh", *FPL], timeout=60).returncode == status
 
 
+def test_the_prompt_ends_when_its_output_is_full():
+    done = subprocess.run(
+        ["sh", "-c", '"$@" repl >/dev/full', "sh", *FPL], input=b"1\n2\n", capture_output=True
+    )
+    assert done.returncode == 1 and done.stderr.count(b"cannot write the output") == 1
+
+
 def test_an_internal_error(monkeypatch):
     monkeypatch.setattr(pipeline, "check", lambda _: {}["key"])
     with pytest.raises(KeyError):
@@ -228,11 +235,14 @@ def test_a_full_cache(tmp_path):
     assert not [each for each in (tmp_path / "cache").rglob("*") if each.is_file()]
 
 
-@pytest.mark.skipif(os.name != "posix" or os.geteuid() == 0, reason="nothing is read-only to root")
-def test_a_read_only_cache(tmp_path):
-    (tmp_path / "cache").mkdir(0o500)
-    done = command("eval", "a.fpl", "count(50000)", environment={"FPL_CACHE": str(tmp_path / "cache")})
-    assert (done.stdout, done.stderr) == ("0\n", "")
+def test_a_read_only_cache(monkeypatch):
+    Path("cache").mkdir(0o500)
+    monkeypatch.setenv("FPL_CACHE", "cache")
+    prefix = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"] * (os.geteuid() == 0)
+    if prefix and (not shutil.which("setpriv") or subprocess.call([*prefix, "true"])):
+        pytest.skip("nothing is read-only to root")
+    done = subprocess.run([*prefix, *FPL, "eval", "a.fpl", "count(50000)"], capture_output=True, timeout=60)
+    assert (done.stdout, done.stderr, os.listdir("cache")) == (b"0\n", b"", [])
 
 
 def test_a_cached_file_is_private_and_never_loaded_if_damaged(tmp_path, monkeypatch):

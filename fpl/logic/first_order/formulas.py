@@ -170,6 +170,8 @@ def formula_of(clause: Clause, defined: Container[Indicator], is_logical: bool) 
             return joined([apart(each, scope) for each in operands(goal, ",")], ",", "true")
         if not _is_quantifier(goal, defined):
             places = inner_goals(goal)
+            if goal.name in ("call", "bagof", "setof", "^"):  # one more `call` would hide a `^`
+                places = tuple(each for each in places if isinstance(goal.arguments[each], Compound))
             arguments = [
                 apart(each, scope) if place in places else substituted(each, scope)
                 for place, each in enumerate(goal.arguments)
@@ -195,7 +197,8 @@ def formula_of(clause: Clause, defined: Container[Indicator], is_logical: bool) 
         return [each for each, count in here.items() if count == occurrences[each]]
 
     def scoped(goal: Term, inside: bool) -> Term:
-        assert isinstance(goal, Compound)
+        if not isinstance(goal, Compound):  # a goal that is known only at run time
+            return goal
         if goal.indicator == (",", 2):
             return joined([scoped(each, inside) for each in operands(goal, ",")], ",", "true")
         places = inner_goals(goal)

@@ -69,7 +69,8 @@ class GoalCompiler:
 
     def positive(self, formula: Term, owner: str) -> Term:
         """The goal that proves a formula."""
-        assert isinstance(formula, Compound)
+        if not isinstance(formula, Compound):  # a goal that is known only at run time
+            return formula
         name, arguments = formula.indicator, formula.arguments
         if name == ALL:
             if cut := next((each for each in formulas.subgoals(formula, ()) if is_atom(each, "!")), None):
