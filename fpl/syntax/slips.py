@@ -106,7 +106,7 @@ def _open_brackets(tokens: list[Token]) -> list[Token]:
     for token in tokens:
         if token.type in OPENERS:
             opened.append(token)
-        elif token.type in CLOSERS:
+        elif token.type in CLOSERS and opened:
             opened.pop()
     return opened
 

@@ -37,3 +37,8 @@ def test_a_variable_or_a_number_as_a_goal_beside_a_quantifier(body, argument, st
     Path("a.pl").write_text(f"p(G) :- {body}.\n")
     assert fuzzing.status_of(["check", "a.pl"]) == 0
     assert fuzzing.status_of(["query", "a.pl", f"p({argument})"]) == status
+
+
+def test_a_stray_bracket_in_a_declaration():
+    Path("a.fpl").write_text("f: INT) -> INT -> INT\n")
+    assert fuzzing.status_of(["check", "a.fpl"]) == 2
