@@ -153,13 +153,7 @@ class Converter:
         self, origin: Term, suffix: str, head: list[clauses.Term], sorts: list[AnySort], body: clauses.Term
     ) -> Predicate:
         sorts = generalised(sorts)
-        numbers: dict[clauses.Term, int] = {}
-        shape = tuple(
-            (numbers.setdefault(each, len(numbers)),)
-            if isinstance(each, Variable)
-            else getattr(each, "indicator", each)
-            for each in clauses.subterms(*head, body)
-        )
+        shape = clauses.shape([*head, body])
         key = (suffix, shape, tuple(tree_text(each, _identity, width=None) for each in sorts))
         if key not in self.known:
             self.known[key] = Predicate(f"{self.stem}_{suffix}", tuple(sorts), origin.span, is_lifted=True)

@@ -13,6 +13,7 @@ from fpl.cli.conventions import Status, add_limit_options, limits_from, positive
 from fpl.core.diagnostics import error, warning
 from fpl.core.errors import CheckError, EvalError
 from fpl.core.limits import Limits
+from fpl.drivers.answer_lines import bindings_line
 from fpl.logic.solver.solver import Answer, Search, UncaughtError
 from fpl.logic.solver.tracing import Step
 from fpl.syntax.files import language_of
@@ -66,7 +67,7 @@ class _Lines:
             raise _Enough
 
     def bindings(self, values: Iterable[tuple[str, str]]) -> None:
-        self.answer(", ".join(f"{name} = {text}" for name, text in values) or "true")
+        self.answer(bindings_line(values))
 
     def end_line(self) -> None:
         if self.search and self.search.machine.column:

@@ -108,6 +108,19 @@ def variables(*terms: Term) -> list[Variable]:
     return list(dict.fromkeys(each for each in subterms(*terms) if isinstance(each, Variable)))
 
 
+def functor(term: Term) -> object:
+    """Equal for terms with the same outermost symbol. `1` and `1.0` differ."""
+    if isinstance(term, Compound):
+        return term.indicator
+    return repr(term) if isinstance(term, float) else term
+
+
+def shape(terms: Sequence[Term]) -> tuple[object, ...]:
+    """Equal for terms that differ only in the names of their variables."""
+    numbers = {each: (number,) for number, each in enumerate(variables(*terms))}
+    return tuple(numbers[each] if isinstance(each, Variable) else functor(each) for each in subterms(*terms))
+
+
 def rebuilt(term: Term, change: Callable[[Term], Term]) -> Term:
     """A copy in which `change` has been applied to every part, from the inside out."""
     done: list[Term] = []

@@ -16,6 +16,7 @@ from fpl.core.clauses import (
     Term,
     Variable,
     arguments_of,
+    functor,
     substituted,
     subterms,
     variables,
@@ -26,7 +27,6 @@ from fpl.logic.solver.arithmetic import COMPARISONS, evaluate
 from fpl.logic.solver.conversion import ground_value, sketch
 from fpl.logic.solver.faults import Thrown, explanation
 from fpl.logic.solver.values import Value, compare
-from fpl.logic.unification import functor
 
 Row = tuple[int, ...]
 Stage = Callable[[Row], Iterable[Row]]

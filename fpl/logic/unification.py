@@ -3,7 +3,7 @@
 from collections.abc import Container, Iterable, Sequence, Set
 from typing import NamedTuple
 
-from fpl.core.clauses import Compound, Term, Variable, substituted, subterms, variables
+from fpl.core.clauses import Compound, Term, Variable, functor, substituted, variables
 
 
 class Solved(NamedTuple):
@@ -12,11 +12,6 @@ class Solved(NamedTuple):
     values: dict[Variable, Term]
     subjects: list[Term]
     patterns: list[Term]
-
-
-def functor(term: Term) -> object:
-    """Equal for terms with the same outermost symbol. `1` and `1.0` differ."""
-    return term.indicator if isinstance(term, Compound) else repr(term) if isinstance(term, float) else term
 
 
 def solve(left: Term, right: Term, known: Set[Variable]) -> Solved | None:
@@ -57,12 +52,6 @@ def clash(left: Sequence[Term], right: Sequence[Term]) -> bool:
             if isinstance(one, Compound) and isinstance(other, Compound):
                 pending += zip(one.arguments, other.arguments, strict=True)
     return False
-
-
-def shape(terms: Sequence[Term]) -> tuple[object, ...]:
-    """Equal for terms that differ only in the names of their variables."""
-    numbers = {each: (number,) for number, each in enumerate(variables(*terms))}
-    return tuple(numbers[each] if isinstance(each, Variable) else functor(each) for each in subterms(*terms))
 
 
 def renaming(old: Iterable[Variable]) -> dict[Variable, Variable]:

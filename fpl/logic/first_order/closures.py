@@ -10,12 +10,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from fpl.core.clauses import Indicator, Term, Variable, substituted, variables
+from fpl.core.clauses import Indicator, Term, Variable, shape, substituted, variables
 from fpl.core.source import Span
 from fpl.logic.first_order.equality import disequation, together
 from fpl.logic.first_order.formulas import FAIL, TRUE, call, conditional, conjunction
 from fpl.logic.first_order.output import Output
-from fpl.logic.unification import clash, shape
+from fpl.logic.unification import clash
 
 _MOST_OPEN_PATTERNS = 16
 _MOST_DISEQUATIONS = 3

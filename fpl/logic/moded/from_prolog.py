@@ -19,6 +19,7 @@ from fpl.core.clauses import (
     list_term,
     operands,
     rebuilt,
+    shape,
     substituted,
     subterms,
     variables,
@@ -30,7 +31,7 @@ from fpl.logic.moded.closures import CalledArguments, Home
 from fpl.logic.moded.prolog_terms import NUMBER, OPERATIONS, Universe
 from fpl.logic.solver.procedures import Database
 from fpl.logic.solver.refusals import missing_diagnostic
-from fpl.logic.unification import renaming, shape
+from fpl.logic.unification import renaming
 
 _DEEPEST_GOAL = 60
 # A predicate that passes itself a longer closure would be copied without end.

@@ -17,6 +17,7 @@ from fpl.core.clauses import (
     Variable,
     joined,
     list_term,
+    shape,
     substituted,
     subterms,
     variables,
@@ -26,7 +27,7 @@ from fpl.core.source import Span
 from fpl.core.vocabulary import ABANDON, CUT_IF, Vocabulary
 from fpl.logic.moded.dataflow import Moment
 from fpl.logic.moded.mode_errors import Stuck
-from fpl.logic.unification import shape, solve
+from fpl.logic.unification import solve
 
 # A difference list that is passed on unfinished would make ever larger calls.
 _LARGEST_CALL = 40
