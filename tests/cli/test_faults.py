@@ -200,12 +200,12 @@ import fpl.__main__
     "line",
     [
         *["query loop.pl loop --engine solver", "query loop.pl nat(X) --fair", "query a.elpi loop"],
-        *["trace a.fpl count(-1) -o t.html", "trace a.fpl count(-1)", "model a.fpl --depth 500"],
+        *["trace a.fpl count(-1) -o t.html", "trace a.fpl count(-1)", "model long.fpl --depth 150"],
         "test long.fpl --cases 1000000000",
     ],
 )
 def test_ctrl_c_during_a_long_command(line):
-    Path("long.fpl").write_text("law right: abs(n) >= n\n")
+    Path("long.fpl").write_text("add: INT x INT -> INT\nadd(m, n) = m + n\nlaw right: abs(n) >= n\n")
     previous = signal.signal(signal.SIGPROF, signal.default_int_handler)
     signal.setitimer(signal.ITIMER_PROF, 0.2)
     try:
