@@ -62,7 +62,9 @@ def compare(seeds, counts):
 
             def interpreted(steps, goal=goal):
                 return answer(
-                    lambda write: Evaluation(loaded.linker, [goal], write, Limits(steps)).run("interpreter")
+                    lambda write: Evaluation(loaded.linker, [goal], write, Limits(steps, 2)).run(
+                        "interpreter"
+                    )
                 )
 
             expected = interpreted(2_000)
