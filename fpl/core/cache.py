@@ -6,9 +6,7 @@ from binascii import crc32
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import TypeVar
 
-_Made = TypeVar("_Made")
 _CHECKSUM_BYTES = 4
 
 
@@ -32,38 +30,32 @@ def cache_folder() -> Path | None:
     return folder
 
 
-def with_cached_file(name: str, make: Callable[[Path | None], _Made]) -> _Made:
-    """`make` is given a sound file to load, an empty one to fill, or none if there is no usable cache.
+def cached_bytes(name: str, key: str, make: Callable[[], bytes]) -> bytes:
+    """What `make` gives, from an earlier run with the same `key` if the cache has it.
 
-    A file is kept with a checksum at its end, which `make` must ignore, and appears by a rename.
+    A file appears by a rename, and ends with a checksum of the key and its content.
     """
     folder = cache_folder()
     if folder is None:
-        return make(None)
-    kept, draft = folder / name, folder / f"{name}.{os.getpid()}"
+        return make()
+    seed = crc32(key.encode(), 1)  # from 1, so that a file of zeros does not pass
+    kept, draft = folder / f"{name}-{seed:08x}", folder / f"{name}.{os.getpid()}"
+    with suppress(OSError):
+        content = kept.read_bytes()
+        data = content[:-_CHECKSUM_BYTES]
+        if content == data + _checksum(data, seed):
+            return data
+    data = make()
     try:
-        data = kept.read_bytes()
-    except OSError:
-        data = b""
-    if data[-_CHECKSUM_BYTES:] == _checksum(data[:-_CHECKSUM_BYTES]):
-        return make(kept)
-    try:
-        draft.touch(0o600, exist_ok=False)
-    except OSError:
-        return make(None)
-    try:
-        made = make(draft)
         with suppress(OSError):
-            with draft.open("r+b") as file:
-                file.write(_checksum(file.read()))
+            draft.touch(0o600, exist_ok=False)
+            draft.write_bytes(data + _checksum(data, seed))
             draft.replace(kept)
-        return made
-    except OSError:  # the disk is full
-        return make(None)
     finally:
         with suppress(OSError):
             draft.unlink()
+    return data
 
 
-def _checksum(data: bytes) -> bytes:
-    return crc32(data, 1).to_bytes(_CHECKSUM_BYTES)  # from 1, so that a file of zeros does not pass
+def _checksum(data: bytes, seed: int) -> bytes:
+    return crc32(data, seed).to_bytes(_CHECKSUM_BYTES)

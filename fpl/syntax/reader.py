@@ -1,5 +1,6 @@
 """The reader for `.fpl` files and goals. Each statement is parsed alone, so one error hides no other."""
 
+import io
 import re
 from collections.abc import Sequence
 from functools import cache
@@ -8,7 +9,7 @@ from typing import Any, cast
 
 import lark
 
-from fpl.core.cache import with_cached_file
+from fpl.core.cache import cached_bytes
 from fpl.core.diagnostics import Diagnostic, warning
 from fpl.core.equations import (
     DataDeclaration,
@@ -28,6 +29,7 @@ from fpl.syntax.builder import Builder, refusal
 from fpl.syntax.tokens import CLOSERS, OPENERS, Token, is_declaration, statements, tokens
 
 DEEPEST_SORT = 100
+_STARTS = ["statement", "goal", "query"]
 # After a name, `% 2` and `% n == 0` are more likely another language's remainder than a comment.
 _REMAINDER = re.compile(r" ?% ?(?:\d+ *$|\w+ *(?:==|!=|\)))", re.MULTILINE)
 
@@ -89,19 +91,16 @@ def _parse_whole(source: Source, start: str) -> Any:
 
 @cache
 def _parser() -> lark.Lark:
-    return with_cached_file("fpl.tables", _parser_with)
+    """lark's own cache is not used, because it writes its file in place, where another run may be reading."""
+    grammar = Path(__file__).with_name("fpl.lark").read_text(encoding="utf-8")
 
+    def tables() -> bytes:
+        saved = io.BytesIO()
+        lark.Lark(grammar, parser="lalr", lexer="basic", start=_STARTS, transformer=Builder()).save(saved)
+        return saved.getvalue()
 
-def _parser_with(tables: Path | None) -> lark.Lark:
-    """lark keeps its tables in the file, and makes them again if that is empty or out of date."""
-    return lark.Lark(
-        Path(__file__).with_name("fpl.lark").read_text(encoding="utf-8"),
-        parser="lalr",
-        lexer="basic",
-        start=["statement", "goal", "query"],
-        transformer=Builder(),
-        cache=str(tables) if tables else False,
-    )
+    key = ascii([grammar, _STARTS, Builder, lark.__version__])
+    return lark.Lark.load(io.BytesIO(cached_bytes("parser", key, tables)))
 
 
 def _parse(statement: list[Token], start: str) -> Any:

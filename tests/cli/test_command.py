@@ -139,9 +139,23 @@ def test_without_a_compiler(file):
     assert "no-such-compiler" in done.stderr
 
 
+def test_parser_tables_are_made_once(file, tmp_path):
+    def after_a_run():
+        assert (
+            command("eval", file, "1 + 1", environment={"FPL_CACHE": str(tmp_path / "cache")}).stdout == "2\n"
+        )
+        return [(each.name, each.stat().st_mtime_ns) for each in (tmp_path / "cache").iterdir()]
+
+    first = after_a_run()
+    assert len(first) == 1
+    assert after_a_run() == first
+
+
 def test_a_damaged_or_missing_cache(file, tmp_path):
-    (tmp_path / "fpl.tables").write_bytes(b"nonsense")
-    for cache in (tmp_path, tmp_path / "fpl.tables" / "below a file"):
+    command("eval", file, "1 + 1", environment={"FPL_CACHE": str(tmp_path)})
+    (tables,) = tmp_path.glob("parser-*")
+    tables.write_bytes(b"nonsense")
+    for cache in (tmp_path, tables / "below a file"):
         done = command("eval", file, "1 + 1", environment={"FPL_CACHE": str(cache)})
         assert (done.stdout, done.stderr) == ("2\n", "")
 

@@ -18,7 +18,7 @@ from support import ENGINES, FPL, command, needs_compiler
 
 from fpl import pipeline
 from fpl.cli.main import main
-from fpl.core.cache import with_cached_file
+from fpl.core.cache import cached_bytes
 from fpl.core.limits import Limits
 from fpl.drivers.evaluation import Evaluation
 
@@ -246,21 +246,18 @@ def test_a_read_only_cache(monkeypatch):
 
 
 def test_a_cached_file_is_private_and_never_loaded_if_damaged(tmp_path, monkeypatch):
-    def make(path):
-        found = path and path.read_bytes()[:6]
-        if found == b"":
-            path.write_bytes(b"tables")
-        return found
-
-    file = tmp_path / "cache" / "file"
-    monkeypatch.setenv("FPL_CACHE", str(file.parent))
-    assert [with_cached_file("file", make) for _ in range(2)] == [b"", b"tables"]
-    assert [stat.S_IMODE(each.stat().st_mode) for each in (file.parent, file)] == [0o700, 0o600]
+    folder = tmp_path / "cache"
+    monkeypatch.setenv("FPL_CACHE", str(folder))
+    assert cached_bytes("file", "key", lambda: b"first") == b"first"
+    assert cached_bytes("file", "key", lambda: b"second") == b"first"
+    (file,) = folder.iterdir()
+    assert [stat.S_IMODE(each.stat().st_mode) for each in (folder, file)] == [0o700, 0o600]
+    assert cached_bytes("file", "another key", lambda: b"other") == b"other"
     for damaged in (file.read_bytes().replace(b"t", b"c", 1), bytes(4), b""):
         file.write_bytes(damaged)
-        assert with_cached_file("file", make) == b""
-    file.parent.chmod(0o777)
-    assert with_cached_file("file", make) is None
+        assert cached_bytes("file", "key", lambda: b"again") == b"again"
+    folder.chmod(0o777)
+    assert cached_bytes("file", "key", lambda: b"afresh") == b"afresh"
 
 
 @pytest.mark.parametrize(
