@@ -210,7 +210,8 @@ class Facts:
             if test.subject.operation is COMPARE:
                 left, right = map(self.best, test.subject.operands)
                 unfolds = not (left.is_data or right.is_data)
-                if unfolds and not may_unfold:
+                # A test that has joined its operands must stay, as it is the only reason why they are equal.
+                if left is right or (unfolds and not may_unfold):
                     continue
                 parts = compared_with(self.graph, test, left, right)
             ways = alternatives(self.graph, parts[0]) if parts else None

@@ -11,6 +11,7 @@ from fpl.core.match_trees import MatchTree, Race, Refuse, Row, Switch, Test, sub
 from fpl.core.program import Definition
 
 _MOST_PATHS = 200
+_FEW_EQUATIONS = 20
 # A shared subtree is entered by several paths, since no call may be able to take the first.
 _MOST_VISITS = 4
 
@@ -26,7 +27,7 @@ def advise(definition: Definition, evaluate: Evaluator) -> Iterator[Diagnostic]:
             accepts(each, definition.graph, arguments, evaluate) is False for each in definition.equations
         )
 
-    for tests in islice(_refusals(definition), _MOST_PATHS):
+    for tests in _leads(definition):
         if call := find_call(definition, tests, none_accepts):
             message = f"no equation of `{symbol.name}` accepts {call}"
             yield warning(
@@ -42,6 +43,15 @@ def advise(definition: Definition, evaluate: Evaluator) -> Iterator[Diagnostic]:
             hint = "they are matched in fair turns, by the interpreter only; `otherwise` would fix an order"
             yield note("non-sequential", symbol.span, message, *labels, hint=hint)
             break
+
+
+def _leads(definition: Definition) -> Iterator[list[Test]]:
+    """What a missed call may pass. Reasoning can lose its way, so at last any small call is tried."""
+    tests = None
+    for tests in islice(_refusals(definition), _MOST_PATHS):
+        yield tests
+    if tests is not None and len(definition.equations) <= _FEW_EQUATIONS:
+        yield []
 
 
 def _refusals(definition: Definition) -> Iterator[list[Test]]:

@@ -79,10 +79,20 @@ def report_clash(
     guarded = [bool(each.source.guards) for each in (upper, lower)]
     code = "condition-5" if all(guarded) else "condition-4"
     last_resort = "mark this equation `otherwise` (`f(x) = result, otherwise`), to be tried after those above"
-    if call := find_call(definition, upper.tests + lower.tests, both_accept):
+    # Where reasoning on both equations loses its way, a small call for one of them may still do.
+    leads = (upper.tests + lower.tests, upper.tests, lower.tests)
+    if call := next(filter(None, (find_call(definition, each, both_accept) for each in leads)), None):
         message = f"two equations of `{name}` overlap: both accept {call}"
         label = "this equation accepts it too"
         hint = f"equations have no order: make their patterns or guards exclusive, or {last_resort}"
+    elif guarded[0] != guarded[1]:
+        bare = lower if guarded[0] else upper
+        message = f"the patterns of two equations of `{name}` unify, and they cannot be shown to be disjoint"
+        label = "the other equation"
+        hint = (
+            f"the equation on line {bare.source.span.line} has no guard: give it one that the other's guards"
+            f" exclude, or make the patterns exclude each other, or {last_resort}"
+        )
     elif any(guarded):
         message = f"the guards of two equations of `{name}` cannot be shown to be disjoint"
         label = "the other equation"

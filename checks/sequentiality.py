@@ -24,7 +24,7 @@ from fpl.checks.comparisons import (
     rank,
 )
 from fpl.core.builtins import COMPARE, EQUAL, IF, Primitive
-from fpl.core.graph import Argument, Case, Graph, Node, Select, outermost
+from fpl.core.graph import Argument, Case, Graph, Node, Select, outermost, reachable
 from fpl.core.match_trees import Accept, FlatEquation, MatchTree, Race, Refuse, Row, Switch, Test
 from fpl.core.sorts import Constructor
 
@@ -35,6 +35,7 @@ _SPARE_SWITCHES = 10_000
 _MOST_EXPANSIONS = 16
 _DEEPEST_UNFOLDING = 4
 _FEW_ROWS = 8
+_LONGEST_SHAPE = 200
 
 
 class _State(NamedTuple):
@@ -123,10 +124,29 @@ def _may_unfold(subject: Node) -> bool:
     return not level
 
 
-def _is_position(node: Node) -> bool:
+def _position(node: Node) -> list[int]:
+    """The path from the call to a part of its inputs. It is empty for any other node."""
+    path = []
     while isinstance(node.operation, Select):
+        path.append(node.operation.position)
         node = node.operands[0]
-    return isinstance(node.operation, Argument)
+    return [node.operation.position, *reversed(path)] if isinstance(node.operation, Argument) else []
+
+
+def _precedence(subject: Node) -> tuple[bool, list[int], str]:
+    """Parts of the inputs come first, from the left, and then guards, by their shapes."""
+    shapes: dict[Node, str] = {}
+    for node in reachable([subject]):
+        operation, parts = node.operation, [shapes[each] for each in node.operands]
+        if isinstance(operation, Argument | Select):
+            name = str(operation.position)
+        else:
+            name = getattr(operation, "name", None) or hex(magnitude(node) or 0)
+        shapes[node] = f"{name}({','.join(sorted(parts) if operation is COMPARE else parts)})"[
+            :_LONGEST_SHAPE
+        ]
+    path = _position(_prerequisite(subject))
+    return not path, path, shapes[subject]
 
 
 def _middle_comparison(rows: Sequence[Row], evaluated: frozenset[Node]) -> Node | None:
@@ -157,9 +177,10 @@ def _needed_by_all(rows: Sequence[Row], evaluated: frozenset[Node]) -> Node | No
     # To reach `otherwise`, a row is refuted from the left: `x != 0` protects `10 div x > 1` after it.
     is_leading = set(leading).__contains__
     unprotected = evaluated | _needs([row.tests[0] for row in takewhile(is_leading, rows)])
-    subjects = list(candidates)
-    preferred = (each for each in subjects if _prerequisite(each) in unprotected)
-    return next(preferred, None) or next(filter(_is_position, subjects), None)
+    subjects = list(dict.fromkeys(candidates))
+    preferred = [each for each in subjects if _prerequisite(each) in unprotected]
+    # The choice decides whether a failure is met before `otherwise`, so the rows' order has no say in it.
+    return min(preferred or filter(_position, subjects), key=_precedence, default=None)
 
 
 class _Builder:

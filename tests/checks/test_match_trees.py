@@ -1,6 +1,7 @@
 import pytest
 from support import diagnose, evaluate, load
 
+from fpl.core.errors import EvalError
 from fpl.core.match_trees import subtrees
 
 PREAMBLE = """
@@ -83,3 +84,30 @@ def test_long_patterns_without_variables():
     loaded = load(f'f: STRING -> INT\nf("{text}") = 1\nf("{text}c") = 2\nf("") = 3\nf(_) = 4, otherwise')
     assert loaded.own_definitions[0].is_sequential
     assert evaluate(loaded, f'[f("{text}"), f("{text}c"), f(""), f("{text}d")]') == "[1, 2, 3, 4]"
+
+
+@pytest.mark.parametrize(
+    ("equations", "call"),
+    [
+        (["f(1, 0) = 1", "f(x, 1) = 2, x > 5, x < 9"], "f(1 div 0, 7)"),
+        (["f(1, 0) = 1", "f(x, 1) = 2, x > 5, x < 9"], "f(3, 1 div 0)"),
+        (["f(x, y) = 1, g(x) = 1, g(y) = 1", "f(x, y) = 2, g(y) = 2, g(x) = 2"], "f(3, 1 div 0)"),
+        (["f(x, y) = 1, g(x) = 1, g(y) = 1", "f(x, y) = 2, g(y) = 2, g(x) = 2"], "f(1 div 0, 3)"),
+    ],
+)
+def test_the_order_of_the_equations_above_otherwise_does_not_matter(equations, call):
+    def outcome(ordered):
+        text = "\n".join(
+            ["g: INT -> INT", "g(n) = n", "f: INT x INT -> INT", *ordered, "f(_, _) = 3, otherwise"]
+        )
+        try:
+            return evaluate(text, call)
+        except EvalError:
+            return "fails"
+
+    assert outcome(equations) == outcome(equations[::-1])
+
+
+def test_an_overlap_through_an_equality_with_data_is_shown():
+    ((_, message),) = report("LIST(INT) x INT", "f(xs, _) = 1, xs == [-7]", "f(_, n) = 2, n > 0")
+    assert message.endswith("both accept f([-7], 1)")
