@@ -20,6 +20,11 @@ PARTIAL = {
     "tail": "tail(drop(1, [1]))",
     "last": "last(drop(1, [1]))",
     "nth": "nth(-1, from(0))",
+    "set_nth": "set_nth(1, 0, drop(1, [1]))",
+    "index_of": "index_of([1], 2)",
+    "cycle": "cycle(drop(1, [1]))",
+    "chunks": "chunks(0, [1])",
+    "replace": 'replace("", "a", "b")',
     "minimum": "minimum(drop(1, [1]))",
     "maximum": "maximum(drop(1, [1]))",
     "from_just": "from_just(parse_int([]))",
@@ -302,3 +307,35 @@ def test_parse_int(library, text):
 )
 def test_character_classes(agree, name, members):
     agree({f"{name}(chr({code}))": chr(code) in members for code in range(130)})
+
+
+@seeded
+@given(xs=numbers, x=small, n=st.integers(1, 5))
+def test_searching_and_editing_lists(agree, xs, x, n):
+    ys, part = [*xs, x], xs[1:n]
+    agree({
+        f"index_of({ys}, {x})": ys.index(x),
+        f"set_nth({len(xs) // 2}, 99, {ys})": [*ys[: len(xs) // 2], 99, *ys[len(xs) // 2 + 1 :]],
+        f"drop_last({xs})": xs[:-1],
+        f"chunks({n}, {xs})": [xs[start : start + n] for start in range(0, len(xs), n)],
+        f"without({xs}, {x})": [each for each in xs if each != x],
+        f"occurrences({xs}, {x})": xs.count(x),
+        f"enumerate({xs})": list(enumerate(xs)),
+        f"take({3 * len(ys)}, cycle({ys}))": ys * 3,
+        f"has_infix({xs}, {part})": True,
+        f"justs([nothing, just({x}), nothing, just({n})])": [x, n],
+        f"map_to_list(map_union(map_from_list(zip({xs}, from(0))), insert({x}, -1, empty_map)))": sorted(
+            ({key: place for place, key in enumerate(xs)} | {x: -1}).items()
+        ),
+    })  # fmt: skip
+
+
+@seeded
+@given(text=st.text("ab ", max_size=12), old=st.text("ab", min_size=1, max_size=3))
+def test_searching_and_editing_text(agree, text, old):
+    agree({
+        f'replace("{old}", "ba", "{text}")': text.replace(old, "ba"),
+        f'has_infix("{text}", "{old}")': old in text,
+        f'trim_end("{text}")': text.rstrip(),
+        f"is_alphanumeric('{(text + '7')[0]}')": (text + "7")[0].isalnum(),
+    })  # fmt: skip
