@@ -85,6 +85,21 @@ def reversal_hint(formula: Formula) -> str:
     return f"data flows from left to right: write `{right} = {left}`"
 
 
+def _is_test(formula: Formula) -> bool:
+    return formula.relation is None and not formula.outputs
+
+
+def _test_hint(test: Term, variable: Application) -> str:
+    """For a lone `BOOL` term that seems meant to give the variable its value."""
+    if isinstance(test, Application) and test.name == "==":
+        value, pattern = test.arguments
+        if variable in subterms([value]):
+            value, pattern = pattern, value
+        return f"`==` only compares; to match, write `{value.span.excerpt(40)} = {pattern.span.excerpt(40)}`"
+    name = variable.name
+    return f"a test gives no values: write `term = {name}` or, for a goal, `[v for goal] = [{name} | _]`"
+
+
 def _never_needed(formula: Formula, outputs: list[Application]) -> Diagnostic:
     if outputs:
         names = ", ".join(f"`{each.name}`" for each in outputs)
@@ -150,18 +165,34 @@ class _Wiring:
     def check_sources(self, results: list[Application], code: str, what_it_is_not: str) -> None:
         """Conditions 3.1 and 7.1: every variable that is read has a source."""
         readers: list[tuple[Formula | None, list[Application]]] = [*self.reads.items(), (None, results)]
+        returned = {each.name for each in results}
+        read = {each.name for _, variables in readers for each in variables}
+        unread = [each for each in (*self.inputs, *self.sources) if each not in read]
         for formula, variables in readers:
+            is_miscalled = formula is not None and self.is_miscalled(formula)
             for variable in variables:
                 name = variable.name
                 if name in self.inputs or name in self.sources or name in self.sourceless:
                     continue
                 self.sourceless.add(name)
-                if name not in self.scope.broken:
-                    hint = (formula and self.reversal(formula)) or self.source_hint(name, code)
+                hint = formula and self.reversal(formula)
+                if formula and _is_test(formula) and (is_miscalled or name in returned):
+                    self.faulty.add(formula)
+                    hint = _test_hint(formula.inputs[0], variable)
+                if name not in self.scope.broken and not is_miscalled:
+                    hint = hint or self.source_hint(name, code, unread)
                     message = f"`{name}` has no value: it is {what_it_is_not}"
                     self.report(error(code, variable.span, message, hint=hint))
 
-    def source_hint(self, name: str, code: str) -> str:
+    def is_miscalled(self, formula: Formula) -> bool:
+        """Whether it is a lone call that the sorts refuse. As in Prolog, it may be meant to give values."""
+        term = formula.inputs[0] if _is_test(formula) else None
+        if type(term) is not Application or not term.arguments:
+            return False
+        symbol = self.scope.symbol(term.name, len(term.arguments))
+        return symbol is None or len(symbol.inputs) != len(term.arguments)
+
+    def source_hint(self, name: str, code: str, unread: list[str]) -> str:
         symbols = self.scope.symbols.meanings
         if name == "_":
             return "`_` can only stand in a pattern"
@@ -169,13 +200,13 @@ class _Wiring:
             wants = counted(len(symbols[name].inputs), "argument")
             return f"the symbol `{name}` takes {wants}, and functions are not values"
         constants = (each for each, symbol in symbols.items() if not symbol.inputs)
-        if near := closest(name, [*constants, *self.inputs, *self.sources]):
+        if near := closest(name, [*constants, *self.inputs, *self.sources]) or closest(name, unread, 0.6):
             return f"did you mean `{near}`?"
         hint = f"compute it with an invocation, `term = {name}`, or declare a constant, `{name}: -> SORT`"
         if code == "condition-7.1":
             hint += "; to search a predicate for it, use `fpl query`"
         # Most such names are meant as variables, so only a capital suggests another language's constant.
-        return (name[0].isupper() and habit_hint(name, self.scope)) or hint
+        return (name[0].isupper() and len(name) > 2 and habit_hint(name, self.scope)) or hint
 
     def check_guards(self, guards: Sequence[Formula]) -> None:
         """Condition 3.1: guards read nothing from the right part."""

@@ -32,6 +32,11 @@ def declare(module: Module, scope: Scope, diagnostics: list[Diagnostic]) -> Decl
     return _Declarer(module, scope, diagnostics).run()
 
 
+def sort_meant(name: str) -> str:
+    """The sort that a name in lower case, such as `int` or `str`, is likely to stand for."""
+    return _FOREIGN_SORTS.get(name.upper(), name.upper())
+
+
 def _is_variable(sort: SortTerm) -> bool:
     return sort.name[0].islower()
 
@@ -140,12 +145,19 @@ class _Declarer:
         ]
         return [*parts[:-1], parts[-1]._replace(arguments=sort.arguments)]
 
-    def product(self, sorts: Sequence[SortTerm], variables: dict[str, SortVariable]) -> tuple[AnySort, ...]:
-        return tuple(self.sort(each, variables) for sort in sorts for each in self.factors(sort) or [sort])
+    def product(
+        self, sorts: Sequence[SortTerm], variables: dict[str, SortVariable], owner: SortTerm | None = None
+    ) -> tuple[AnySort, ...]:
+        """The fields of a constructor of `owner` may have no variables but those that are given."""
+        factors = (each for sort in sorts for each in self.factors(sort) or [sort])
+        return tuple(self.sort(each, variables, owner) for each in factors)
 
-    def sort(self, sort: SortTerm, variables: dict[str, SortVariable]) -> AnySort:
+    def sort(self, sort: SortTerm, variables: dict[str, SortVariable], owner: SortTerm | None) -> AnySort:
         found = self.find(sort)
         if found is None and _is_variable(sort) and not sort.arguments and sort.name != "x":
+            if owner and sort.name not in variables:
+                self.report_stray_variable(sort, owner)
+                return MISTAKEN
             return variables.setdefault(sort.name, SortVariable(sort.name))
         if found is None:
             if sort.name not in self.scope.broken:
@@ -161,10 +173,18 @@ class _Declarer:
             self.report(error("sort", sort.span, message))
             return MISTAKEN
         return (
-            Sort(found.family, tuple(self.sort(each, variables) for each in sort.arguments))
+            Sort(found.family, tuple(self.sort(each, variables, owner) for each in sort.arguments))
             if wanted
             else found
         )
+
+    def report_stray_variable(self, variable: SortTerm, owner: SortTerm) -> None:
+        parameters = ", ".join(each.name for each in (*owner.arguments, variable))
+        hint = f"write `{owner.name}({parameters})`; a sort's name starts with a capital"
+        if (meant := sort_meant(variable.name)) in self.scope.sorts.meanings:
+            hint = f"a name in lower case is a variable: did you mean `{meant}`?"
+        message = f"the sort variable `{variable.name}` is not a parameter of `{owner.name}`"
+        self.report(error("sort", variable.span, message, hint=hint))
 
     def sort_hint(self, sort: SortTerm) -> str:
         if sort.name == "x":
@@ -196,11 +216,7 @@ class _Declarer:
                 f"a constructor's result is `{family.name}` with a different sort variable for each parameter"
             )
             self.report(error("no-equations", declaration.span, message, hint=hint))
-        inputs = self.product(declaration.inputs, variables)
-        for name in sorted(variables.keys() - names):
-            message = f"the sort variable `{name}` is not a parameter of `{family.name}`"
-            hint = f"write `{family.name}({', '.join([*names, name])})`; a sort's name starts with a capital"
-            self.report(error("sort", declaration.span, message, hint=hint))
+        inputs = self.product(declaration.inputs, variables, result)
         is_numeral = declaration.name.isdecimal()
         if is_numeral and inputs:
             self.report(error("sort", declaration.span, "a numeral is a constant, and takes no arguments"))

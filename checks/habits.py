@@ -11,7 +11,13 @@ _ADVICE = {
     ),
     **dict.fromkeys(("all", "forall"), "write `forall x (member(x, xs) -> p(x))`"),
     **dict.fromkeys(("any", "exists"), "write `exists x (member(x, xs), p(x))`"),
-    "findall": "write `[term for goal]`",
+    **dict.fromkeys(("findall", "bagof", "setof"), "write `[term for goal]`"),
+    **dict.fromkeys(("elem", "memberchk"), "`import lists` has `contains(list, x)`"),
+    **dict.fromkeys(("get", "findWithDefault"), "`import maps` has `or_else(lookup(key, map), fallback)`"),
+    **dict.fromkeys(
+        ("zipWith", "concatMap"), f"{_FIRST_ORDER}: use `[term for goal]` with `zip` or `concat`"
+    ),
+    **dict.fromkeys(("takeWhile", "dropWhile", "span"), f"{_FIRST_ORDER}: see `take_until` and `take_below`"),
     **dict.fromkeys(("show", "str"), "`import strings` has `show_int`; other sorts need their own function"),
     **dict.fromkeys(("print", "write"), "there is no output: `fpl eval` prints the value of its goal"),
     **dict.fromkeys(
@@ -23,8 +29,21 @@ _RENAMED = {
     "len": "length", "null": "is_empty", "elem": "contains", "sorted": "sort", "reversed": "reverse",
     "nub": "distinct", "fst": "first", "snd": "second", "pow": "power", "sqrt": "square_root",
     "int": "parse_int", "read": "parse_int", "strip": "trim", "intercalate": "join", "none": "nothing",
-    "fromMaybe": "or_else",
+    "fromMaybe": "or_else", "is_alpha": "is_letter", "isalpha": "is_letter", "is_alnum": "is_alphanumeric",
+    "isalnum": "is_alphanumeric", "is_alpha_num": "is_alphanumeric", "upper": "to_upper", "lower": "to_lower",
+    "sum_list": "sum", "sumlist": "sum", "max_list": "maximum", "min_list": "minimum", "msort": "sort",
+    "numlist": "range", "nth0": "nth", "index": "index_of", "elem_index": "index_of", "count": "occurrences",
+    "init": "drop_last", "remove": "without", "is_infix_of": "has_infix", "is_prefix_of": "starts_with",
+    "items": "map_to_list", "to_list": "map_to_list", "from_list": "map_from_list", "dict": "map_from_list",
+    "cat_maybes": "justs", "rjust": "pad_left", "ljust": "pad_right", "flatten": "concat",
 }  # fmt: skip
+_OTHER_ARITIES = {
+    ("max", 1): "for the greatest element of a list, `import lists` has `maximum`",
+    ("min", 1): "for the least element of a list, `import lists` has `minimum`",
+    ("range", 1): "write `range(0, n - 1)`: both ends are given, and included",
+    ("append", 2): "`append` is a predicate; the function is `front ++ back`",
+    ("split", 1): "write `words(text)`, or `split(separator, text)`",
+}
 
 
 def habit_hint(name: str, scope: Scope) -> str | None:
@@ -40,3 +59,8 @@ def habit_hint(name: str, scope: Scope) -> str | None:
     if ours != name and (module := scope.module_with(ours)):
         return f"did you mean `{ours}`, from `import {module}`?"
     return None
+
+
+def arity_hint(name: str, count: int) -> str | None:
+    """What to write for a standard function that has another number of arguments elsewhere."""
+    return _OTHER_ARITIES.get((name, count))

@@ -8,11 +8,11 @@ from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 from fpl.checks.dataflow import reversal_hint
-from fpl.checks.declarations import MISTAKEN
-from fpl.checks.habits import habit_hint
+from fpl.checks.declarations import MISTAKEN, sort_meant
+from fpl.checks.habits import arity_hint, habit_hint
 from fpl.checks.inference import Unknown, head, instantiate, resolved, unify
 from fpl.checks.scope import Scope, Symbol, symbol_key
-from fpl.core.builtins import BOOL, CHAR, INT, LIST, NEGATE, STRING, Primitive
+from fpl.core.builtins import BOOL, CHAR, INT, LIST, NEGATE, STRING, Primitive, is_string
 from fpl.core.diagnostics import Diagnostic, Label, closest, counted, error
 from fpl.core.equations import Equation, Formula
 from fpl.core.graph import Numeral
@@ -67,6 +67,22 @@ def _declaration(symbol: Symbol | None) -> list[Label]:
     return [Label(span, f"`{symbol.name}` is declared here")] if symbol and span else []
 
 
+def _listed(terms: Sequence[Term]) -> str:
+    return ", ".join(each.span.excerpt(30) for each in terms[:8])
+
+
+def _relation_hint(symbol: Symbol, arguments: Sequence[Term]) -> str:
+    """For a relation that is written like a function, or like a predicate of Prolog."""
+    count, wanted = len(symbol.inputs), len(outputs_of(symbol))
+    start = f"{symbol.name}(in: {_listed(arguments[:count])}; out:"
+    if len(arguments) == count + wanted:
+        return f"write `{start} {_listed(arguments[count:])})`"
+    if len(arguments) == count:
+        names = ", ".join(f"r{each + 1}" for each in range(wanted))
+        return f"write `{start} {names})`, as a header or an invocation: it cannot stand inside a term"
+    return f"write `{symbol.name}(in: ...; out: ...)`"
+
+
 def _signature(symbol: Symbol) -> str:
     text = signature_text(symbol.name, symbol.inputs, outputs_of(symbol))
     return f"`pred {text.removesuffix(' -> BOOL')}`" if isinstance(symbol, Predicate) else f"`{text}`"
@@ -85,6 +101,8 @@ class Checker:
         self.variables: dict[Hashable, AnySort] = {}
         # Generated symbols whose sorts are being found: each use has the same ones.
         self.inferred: set[Function] = set()
+        # The term that stands alone as an invocation, as a call does in Prolog.
+        self.test: Term | None = None
         self.numerals: list[tuple[Number, AnySort, Symbol | None]] = []
 
     def report(self, diagnostic: Diagnostic) -> None:
@@ -110,6 +128,7 @@ class Checker:
     def check_invocation(self, formula: Formula) -> None:
         if formula.relation is None:
             sort = Unknown() if formula.outputs else BOOL
+            self.test = None if formula.outputs else formula.inputs[0]
             self.check_all(formula.inputs, [sort])
             if formula.outputs:
                 self.check_output(formula, sort)
@@ -146,20 +165,31 @@ class Checker:
         """Whether a header, invocation or call is written as its symbol was declared."""
         name, wanted = symbol.name, outputs_of(symbol)
         hint = None
-        if is_relational != (isinstance(symbol, Function) and symbol.bundle is not None):
+        is_miswritten = is_relational != (isinstance(symbol, Function) and symbol.bundle is not None)
+        if is_miswritten:
             kind = {Constructor: "constructor", Predicate: "predicate"}.get(type(symbol), "function")
             message = f"`{name}` is a {kind if is_relational else 'relation'}, but is not written as one here"
-            hint = f"write `{name}(...) = result`" if is_relational else f"write `{name}(in: ...; out: ...)`"
+            hint = f"write `{name}(...) = result`" if is_relational else _relation_hint(symbol, inputs)
         elif len(inputs) != len(symbol.inputs):
             wants = counted(len(symbol.inputs), "input" if is_relational else "argument")
             message = f"`{name}` takes {wants}, but is given {len(inputs) or 'none'}"
+            if (
+                isinstance(symbol, Function)
+                and self.test in outputs
+                and len(inputs) == len(symbol.inputs) + 1
+            ):
+                call, result = _listed(inputs[:-1]), _listed(inputs[-1:])
+                hint = f"a function's result follows `=`: write `{name}({call}) = {result}`"
+            elif not self.scope.symbols.is_own(name):
+                hint = arity_hint(name, len(inputs))
         elif len(outputs) != len(wanted):
             message = f"`{name}` has {counted(len(wanted), 'output')}, but is written with {len(outputs)}"
             if not is_relational:
                 hint = f"that makes it a relation: write `{name}(in: ...; out: ...)`"
         else:
             return True
-        if name in self.scope.broken:
+        # Which form a symbol has is read from its equations, and those may be what is broken.
+        if name in self.scope.broken and (is_miswritten or not self.scope.symbols.is_own(name)):
             self.is_sound = False
         else:
             hint = hint or f"its sort is {_signature(symbol)}"
@@ -295,7 +325,8 @@ class Checker:
         message = f"{text} has the sort {sort_text(found)}, but {sort_text(wanted)} is needed here"
         if isinstance(found, Unknown) or isinstance(wanted, Unknown):
             message = f"the sort of {text} would have to contain itself"
-        hint = _hint(term, found, wanted) or (f"by {_signature(context)}" if context else None)
+        reasons = (f"by {_signature(context)}" if context else None, _conversion_hint(term, found, wanted))
+        hint = _hint(term, found, wanted) or "; ".join(filter(None, reasons)) or None
         symbol = self.meanings.get(term)
         if (
             isinstance(term, Application)
@@ -316,7 +347,8 @@ def _hint(term: Term, found: AnySort, wanted: AnySort) -> str | None:
     for sort in (found, wanted):
         if type(sort) is SortVariable:
             if len(sort.name) > 2:
-                return f"`{sort.name}` is in lower case, so it is a variable: is `{sort.name.upper()}` meant?"
+                meant = sort_meant(sort.name)
+                return f"`{sort.name}` is in lower case, so it is a variable: is `{meant}` meant?"
             return f"the declaration promises that `{sort.name}` may be any sort"
     if not (isinstance(found, Sort) and isinstance(wanted, Sort)):
         return None
@@ -334,4 +366,21 @@ def _hint(term: Term, found: AnySort, wanted: AnySort) -> str | None:
         and STRING.family in (found.family, wanted.family)
     ):
         return "a character is written 'c', and a string \"c\""
+    return None
+
+
+def _conversion_hint(term: Term, found: AnySort, wanted: AnySort) -> str | None:
+    """For what other languages convert silently."""
+    if not (isinstance(found, Sort) and isinstance(wanted, Sort)):
+        return None
+    if isinstance(term, Application) and term.name == "*" and wanted.family is LIST:
+        return "to repeat, `import lists` has `replicate(n, x)` and `concat`"
+    if found.family.name == "MAYBE" and wanted.family is not found.family and isinstance(term, Application):
+        return "it may be `nothing`: match `just(value)` in a guard, or use `or_else` or `from_just`"
+    if wanted is BOOL and (found.family is LIST or found is INT):
+        return f"only a BOOL is true or false: compare it, as in `... != {'0' if found is INT else '[]'}`"
+    if is_string(wanted) and found is INT:
+        return "`import strings` has `show_int`, which gives a number's text"
+    if is_string(wanted) and found is CHAR and not isinstance(term, Quoted):
+        return f"a string of one character is `[{term.span.excerpt(30)}]`"
     return None

@@ -50,6 +50,29 @@ PEOPLE = "data PERSON = ann | bob\npred likes: PERSON x PERSON\n"
         (":- use_module(library(lists)).", "`import lists`"),
         ('"""A module."""', "a comment starts with `%`"),
         ("{- a comment -}", "`/*`"),
+        (ON_LISTS + "xs if true else []", "if c then a else b"),
+        (ON_LISTS + "[1, *xs]", "[head | tail]"),
+        (ON_LISTS + 'f"{xs}"', "show_int"),
+        (ON_LISTS + '"a" "b"', "`++`"),
+        (ON_LISTS + "[1_000]", "`1000`"),
+        (ON_LISTS + "g((+), xs)", "both of its operands"),
+        (ON_LISTS + "g((1 +), xs)", "both of its operands"),
+        (ON_LISTS + "(reverse . sort)(xs)", "`f(g(x))`"),
+        (ON_LISTS + "[max(xs)]", "`maximum`"),
+        (ON_LISTS + "[0] * 3", "replicate"),
+        (ON_LISTS + "if xs then xs else []", "!= []"),
+        (ON_LISTS + "ys <- sort(xs, ys)", "`sort(xs) = ys`"),
+        (ON_LISTS + "ys <- split_at(1, xs, ys, _)", "`split_at(in: 1, xs; out: ys, _)`"),
+        (ON_LISTS + "split_at(1, xs)", "`split_at(in: 1, xs; out: r1, r2)`"),
+        (ON_LISTS + "ys <- split_at(in: 1, xs, out: ys, _)", "a semicolon"),
+        (ON_LISTS + "ys <- append(xs, xs, ys)", "[v for goal] = [ys | _]"),
+        (ON_LISTS + "ys, xs == [1 | ys]", "`xs = [1 | ys]`"),
+        (ON_LISTS + "Ts <- xs = [_ | T]", "did you mean `T`?"),
+        ('import strings\nc: -> INT\nc = parse_int("1")', "`just(value)`"),
+        ('c: -> STRING\nc = "n = " ++ 1', "`show_int`"),
+        ("data T = t(str)", "`STRING`"),
+        ("data T = a | b\n  deriving (Show)", "leave this out"),
+        ("assert f(1) == 2", "law name: claim"),
         (PEOPLE + "likes(ann, bobb)", "the constant `bob`"),
         (PEOPLE + "likes(ann, bob)\nlikes(bob, x) :- likes(Ann, x)", "the constant `ann`"),
     ],
@@ -82,3 +105,26 @@ def test_eval_sends_a_search_to_query(tmp_path):
     path = tmp_path / "likes.fpl"
     path.write_text(PEOPLE + "likes(ann, bob)")
     assert "`fpl query`" in command("eval", path, "likes(ann, X)").stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "codes"),
+    [
+        (ON_LISTS + "ys <- split_at(1, xs, ys, _)", ["sort"]),
+        (ON_LISTS + "ys <- msort(xs, ys)", ["undeclared"]),
+        ('data T = t(str)\nc: -> T\nc = t("a")', ["sort"]),
+        ("f: INT -> INT\nf(0) = 1\n  g: INT -> INT\ng(n) = f(n)", ["syntax"]),
+    ],
+)
+def test_one_mistake_is_one_error(text, codes):
+    assert [each.code for each in diagnose(text)] == codes
+
+
+def test_a_syntax_error_hides_no_error_about_the_names_in_its_statement():
+    text = """
+        f: INT -> INT
+        f(0) = g(y) / 2
+        f(n) = f(n, n), n > 0
+        f(n) = g(n) + y, n < 0
+    """
+    assert [each.code for each in diagnose(text)] == ["syntax", "sort", "undeclared", "condition-3.1"]

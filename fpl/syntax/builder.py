@@ -259,7 +259,10 @@ def _defined_by(header: Formula) -> tuple[str, list[Term]]:
         return header.relation, list(header.inputs)
     left = header.inputs[0]
     if not header.outputs:
-        hint = "an equation is `name(patterns) = result, guards`, and a clause `name(terms) :- goal`"
+        hint = (
+            "an equation is `f(patterns) = result, guards` or `r(in: patterns; out: results), guards`,"
+            " and a clause `p(terms) :- goal`"
+        )
         if isinstance(left, Application) and left.name == "==":
             hint = "`==` compares; an equation is written with `=`"
         raise refusal(header.span, "expected `=` and a result after this", hint)

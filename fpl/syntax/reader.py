@@ -58,8 +58,10 @@ def read_module(source: Source) -> tuple[Module, list[Diagnostic]]:
                 case WrittenLaw() as read:
                     module.laws.append(read)
         except CheckError as fault:
+            from fpl.syntax.slips import names_at_stake
+
             diagnostics += fault.diagnostics
-            module.broken.update(token.text for token in statement)
+            module.broken.update(names_at_stake(statement))
         if _REMAINDER.match(source.text, end := statement[-1].span.end) and statement[-1].type == "NAME":
             percent = source.text.index("%", end)
             message = "`%` starts a comment, so the rest of this line is not read"

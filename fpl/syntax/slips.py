@@ -1,11 +1,12 @@
 """Messages for syntax errors, with hints for habits that people bring from other languages."""
 
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from itertools import groupby, takewhile
 
 from fpl.core.diagnostics import Diagnostic, Label, error
 from fpl.core.source import Span
-from fpl.syntax.operators import KEYWORDS
+from fpl.syntax.operators import INFIX, KEYWORDS
 from fpl.syntax.tokens import CLOSERS, OPENERS, Token, is_declaration
 
 _COMMENT = "a comment starts with `%`"
@@ -61,13 +62,16 @@ _HINTS = {
     **dict.fromkeys("−–—", "write a plain minus sign, `-`"),
     **dict.fromkeys("{}", "lists use `[ ]`, and records are constructors: `data POINT = point(INT, INT)`"),
 }
+_SORT_WORDS = ("type", "newtype", "class", "enum", "sort")
 _FIRST_WORDS = {
     **dict.fromkeys(
         ("def", "fun", "func", "fn", "function"), "declare `f: INT -> INT`, then write `f(x) = ...`"
     ),
     **dict.fromkeys(
-        ("type", "class", "enum", "sort"), "declare a sort with `data NAME = first | second(INT)`"
+        _SORT_WORDS, "declare a sort with `data NAME = first | second(INT)`; there are no aliases"
     ),
+    "assert": "write `law name: claim`, which `fpl test` tries",
+    "instance": "there are no classes: values of every sort can be compared and printed",
     **dict.fromkeys(("from", "use", "include"), 'write `import lists` or `import "file.fpl"`'),
     "let": "declare `name: -> SORT`, then write `name = ...`",
     "module": "a file is a module, and needs no heading",
@@ -95,10 +99,30 @@ def unexpected(statement: list[Token], index: int, accepted: Collection[str]) ->
     if token.type == "STRAY" and (stray := _stray(token)):
         return stray
     message = f"unexpected `{token.span.excerpt(30)}`" + (f": expected {wanted}" if wanted else "")
-    if opened and (token.type in CLOSERS or opened[-1].span.line != token.span.line):
+    is_matched = bool(opened) and token.text == OPENERS[opened[-1].type]
+    if opened and not is_matched and (token.type in CLOSERS or opened[-1].span.line != token.span.line):
         label = Label(opened[-1].span, f"this needs its `{OPENERS[opened[-1].type]}`")
         return error("syntax", token.span, message, label, hint=_hint(statement, index, inside=True))
     return error("syntax", token.span, message, hint=_hint(statement, index, inside=bool(opened)))
+
+
+def names_at_stake(statement: list[Token]) -> Iterator[str]:
+    """What a statement that cannot be read may have been meant to declare or define.
+
+    A stray indent or bracket joins statements, so any of its lines may be the start of one.
+    """
+    declares = False
+    for _, tokens in groupby(statement, key=lambda token: token.span.line):
+        line = list(tokens)
+        header = list(takewhile(lambda token: token.type not in ("_EQUALS", "NECK"), line))
+        opening = [token.text for token in takewhile(lambda token: token.type != "OPEN", header)]
+        declares |= (
+            is_declaration(line)
+            or line[0].text in _SORT_WORDS
+            or any(token.text in ("::", "->") for token in header)
+        )
+        yield from opening
+        yield from (token.text for token in (line if declares else header) if declares or token.text in INFIX)
 
 
 def _open_brackets(tokens: list[Token]) -> list[Token]:
@@ -137,6 +161,8 @@ def _stray(token: Token) -> Diagnostic | None:
         return error("syntax", start, "unexpected `#`", hint=_COMMENT)
     if first.isdigit():
         hint = "numbers are whole, and in the digits 0 to 9; a name does not start with a digit"
+        if (plain := token.text.replace("_", "")).isdecimal() and plain != token.text:
+            hint = f"write `{plain[:30]}`"
         return error("syntax", token.span, f"`{token.span.excerpt(30)}` is not a number", hint=hint)
     if not first.isprintable():
         name = unicodedata.name(first, "a control character").lower()
@@ -164,13 +190,17 @@ def _hint(statement: list[Token], index: int, inside: bool) -> str | None:
     if index == 0:
         hint = None if token.text in ("then", "else", "otherwise") else _keyword_hint(token)
         return hint or "to go on with the statement above, indent this line"
-    if token.span.line > before.span.line and not inside:
+    if token.type == "STRING" and before.type == "STRING":
+        return "strings are joined with `++`"
+    if token.span.line > before.span.line and not inside and token.text not in ("deriving", "|"):
         return "this line is indented deeper than the one above, so it continues that statement"
     if is_declaration(statement):
         return _declaration_hint(statement, token)
     match token.type:
         case "THEN" if "if" in words:
             return "`if(` is read as a call: put a space after `if`"
+        case "OUT" if before.type == "_COMMA" and "in" in words:
+            return "a semicolon goes before `out:`, as in `r(in: a, b; out: c, d)`"
         case "IN" | "OUT":
             return "a relation is invoked as `r(in: a, b; out: c, d)`, and not inside a term"
         case "_EQUALS":
@@ -185,6 +215,8 @@ def _hint(statement: list[Token], index: int, inside: bool) -> str | None:
             return "a constant is written without brackets"
         case "_COMMA" if inside:
             return "there are no tuples: use a constructor, or a relation with several outputs"
+        case "IF" if any(each.type == "ELSE" for each in statement[index:]):
+            return _CONDITIONAL
         case "IF" | "OTHERWISE" if "<-" not in words:
             return "guards follow a comma: `f(x) = a, x > 0` and `f(x) = b, otherwise`"
         case "OTHERWISE":
@@ -218,6 +250,17 @@ def _phrase_hint(statement: list[Token], index: int) -> str | None:
         return None
     if before.text == "lambda" and token.type == "NAME":
         return _LAMBDA
+    following = statement[min(index + 1, len(statement) - 1)]
+    if before.text == "f" and token.type == "STRING" and before.span.end == start:
+        return 'strings have no fields: write `"n is " ++ show_int(n)`, after `import strings`'
+    if in_list and token.text == "*" and before.type == "_COMMA":
+        return "a list with a head and a tail is written `[head | tail]`"
+    if {before.type, token.type, following.type} == {"OPEN", "OPERATOR", "CLOSE"} or (
+        token.type == "CLOSE" and before.type == "OPERATOR" and "(" in words[-3:-1]
+    ):
+        return "an operator needs both of its operands: functions are not values"
+    if token.type == "DOT" and before.span.end < start and following.type == "NAME":
+        return "functions are not values, and do not compose: write `f(g(x))`"
     if before.text == "return":
         return "there is no `return`: the result stands directly after `=`"
     if token.text == ":" and words.count("if") > words.count("then"):
@@ -239,6 +282,8 @@ def _phrase_hint(statement: list[Token], index: int) -> str | None:
 
 def _declaration_hint(statement: list[Token], token: Token) -> str | None:
     first = statement[0]
+    if token.text == "deriving":
+        return "leave this out: values of every sort can be compared and printed"
     if first.type == "DATA":
         return "write `data TREE(a) = leaf | node(TREE(a), a, TREE(a))`"
     if first.type == "IMPORT":

@@ -23,7 +23,7 @@ from fpl.core.errors import CheckError
         ("f: INT -> INT\nf(x) = (x, x)", "syntax", "(x, x)", "tuples"),
         ("data T = a\nb: -> T", "no-equations", "b", "constructor"),
         ("data T = a | a", "duplicate", "a", "twice"),
-        ("data T = c(a)", "sort", "c", "parameter"),
+        ("data T = c(a)", "sort", "a", "parameter"),
         ("data T(a) = c(T)", "sort", "T", "1 argument"),
         ("data T = c(INT)\nc(1) = c(2)", "sort", "c(1) = c(2)", "constructor"),
         ("0: -> N\ns: N -> N\np: N -> N\nf: -> N\nf = 2", "sort", "2", "0, s, p"),
