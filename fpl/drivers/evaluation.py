@@ -31,6 +31,8 @@ Engine = Literal["auto", "interpreter", "native"]
 _BUDGET = 0.05
 # Writing C holds up the interpreter, so on a very large program that first runs for about as long.
 _ORDINARY_EQUATIONS, _SECONDS_PER_EQUATION = 1000, 0.0003
+# Many goals that the interpreter is on course to finish in so many seconds are not worth optimising for.
+_MANY_GOALS, _HASTY_SECONDS = 500, 300
 _PIECES_PER_WRITE = 8192
 
 
@@ -130,8 +132,8 @@ class Evaluation:
         def on_progress() -> None:
             flush()
             self.statistics.rewrites = machine.rewrites
-            if self._may_go_native and time.perf_counter() - started > budget:
-                self._look_for_native_code()
+            if self._may_go_native and (seconds := time.perf_counter() - started) > budget:
+                self._look_for_native_code(seconds)
 
         def count(_: Closure, step: Step) -> None:
             if step.rewrites:
@@ -156,23 +158,29 @@ class Evaluation:
             self.statistics.rewrites = machine.rewrites
             flush()
 
-    def _look_for_native_code(self) -> None:
-        """The interpreter runs on while the compiler works."""
+    def _look_for_native_code(self, seconds: float) -> None:
+        """The interpreter, which has run for so many `seconds`, runs on while the compiler works."""
+        is_hasty = (
+            len(self._goals) >= _MANY_GOALS
+            and seconds * len(self._goals) < _HASTY_SECONDS * self._finished_goals
+        )
         try:
-            if (build := self._started_build()).poll():
+            if (build := self._started_build(is_hasty)).poll():
                 raise _NativeCodeIsReady
             build.give_way()
         except EngineError:
             self._may_go_native = False
 
-    def _started_build(self) -> Build:
+    def _started_build(self, is_hasty: bool = False) -> Build:
         from fpl.native.build import Build
         from fpl.native.support import obstacle
 
         if self._build is None:
             if reason := obstacle(self._linker.program, self._goals[self._finished_goals :]):
                 raise EngineError(reason)
-            self._build = self._cleanup.enter_context(Build(self._linker.program, self._goals))
+            self._build = self._cleanup.enter_context(
+                Build(self._linker.program, self._goals, is_hasty=is_hasty)
+            )
         return self._build
 
     def _run_native(self) -> None:

@@ -15,7 +15,7 @@ from fpl.core.graph import reachable
 from fpl.core.limits import Limits
 from fpl.core.program import Goal, Program
 from fpl.core.sorts import Function
-from fpl.native.fingerprint import engine_key, executable_key, runtime_key
+from fpl.native.fingerprint import digest, engine_key, executable_key, runtime_key
 from fpl.native.store import Store
 
 if TYPE_CHECKING:
@@ -35,9 +35,17 @@ class Build:
 
     It can evaluate any goal, but most care goes to what `goals` and the program's entries can call.
     `standalone` is C from `standalone_text` to link in. Such an executable is not kept in the cache.
+    With `is_hasty`, compiling takes a third of the time. The slower code serves only other hasty builds.
     """
 
-    def __init__(self, program: Program, goals: Sequence[Goal] = (), standalone: str | None = None) -> None:
+    def __init__(
+        self,
+        program: Program,
+        goals: Sequence[Goal] = (),
+        standalone: str | None = None,
+        is_hasty: bool = False,
+    ) -> None:
+        self._is_hasty = is_hasty
         self._goals = goals
         self._jobs: list[Job] = []
         self._started = self._last_gave_way = time.monotonic()
@@ -92,6 +100,9 @@ class Build:
         engine = engine_key()
         key = executable_key(engine, program)
         cached = None if self._standalone else store.find(key)
+        if self._is_hasty:
+            key = digest(key.encode(), b"hasty")
+            cached = cached or store.find(key)
         yield cached or (yield from self._compile(program, store, engine, key))
 
     def _compile(self, program: Program, store: Store, engine: str, key: str) -> Generator[None, None, Path]:
@@ -125,9 +136,15 @@ class Build:
             else:
                 to_keep[runtime] = start_unit(name, unit)
 
-        from fpl.native.emit import program_units
+        from fpl.native.emit import hasty_units, program_units
 
-        for number, unit in enumerate(program_units(program, _likely_called(program, self._goals))):
+        if self._is_hasty:
+            units = hasty_units(program)
+        else:
+            units = program_units(
+                program, _likely_called(program, self._goals), 1 if self._standalone else _cores()
+            )
+        for number, unit in enumerate(units):
             while sum(not job.is_done() for job in jobs) >= max(2, _cores()):
                 yield None
             jobs.append(start_unit(f"program{number}", unit))

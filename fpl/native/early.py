@@ -26,7 +26,11 @@ class Eagerness:
 
     def __init__(self, procedures: Sequence[Procedure]) -> None:
         callees = {procedure.symbol: procedure.callees() for procedure in procedures}
-        self._able = {each.symbol for each in procedures if _is_small(each) and not _branches(each, callees)}
+        self._able = {
+            each.symbol
+            for each in procedures
+            if each.is_kept or (_is_small(each) and not _branches(each, callees))
+        }
         self._called: set[Function] = set()
         self.wanted: list[Function] = []
 

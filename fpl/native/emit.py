@@ -2,24 +2,22 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from enum import Enum, auto
-from itertools import accumulate, groupby
+from itertools import accumulate, chain, groupby
 
-from fpl.core.builtins import Primitive
 from fpl.core.errors import EngineError
 from fpl.core.program import Program
 from fpl.core.sorts import Function
 from fpl.native import sources
+from fpl.native.arrays import constructor_arrays, function_array, word_array
 from fpl.native.early import Eagerness
 from fpl.native.expressions import Procedure
 from fpl.native.generate import generate
 from fpl.native.lower import Constants, lower
-from fpl.native.sort_pairs import FIRST_PAIR, SortPairs
 from fpl.native.sources import Unit
-from fpl.native.spelling import Spelling, string_literal
-from fpl.native.statements import REGISTER_ARGUMENTS, render
-from fpl.native.strictness import Strictness, analyse
-from fpl.native.tables import RUNTIME_FUNCTIONS, Tables
-from fpl.native.words import FIRST_NUMBER, Layout
+from fpl.native.spelling import Spelling
+from fpl.native.statements import REGISTER_ARGUMENTS, Kind, body
+from fpl.native.strictness import analyse
+from fpl.native.tables import Tables
 
 _ENDLESS_RECURSION_IS_ALLOWED = """\
 #if defined(__clang__) || __GNUC__ >= 12
@@ -33,6 +31,7 @@ static MAYBE_UNUSED __attribute__((noinline)) Word evaluated_apart(Word word) { 
 
 _MOST_HOT_EXPRESSIONS, _MOST_HOT_LINES = 8000, 30_000  # past so many, compiling quickly matters more
 _LEAST_COLD_EXPRESSIONS = 60  # fewer are not worth a run of the compiler
+_LEAST_SPLIT_LINES = 3000  # less is left whole, for the C compiler to inline in
 _LOOP_EXPRESSIONS = 1000
 _UNIT_EXPRESSIONS = 5000
 
@@ -54,8 +53,8 @@ def program_text(program: Program) -> str:
     return compiler.code(compiler.procedures, _Care.HOT) + compiler.data()
 
 
-def program_units(program: Program, entries: Iterable[Function]) -> Iterator[Unit]:
-    """The program as translation units, each made when it is asked for.
+def program_units(program: Program, entries: Iterable[Function], cores: int = 1) -> Iterator[Unit]:
+    """The program as translation units, each made when it is asked for. More `cores` get more units.
 
     What `entries` cannot call is there only for unlikely goals, and is compiled cheaply.
     """
@@ -65,19 +64,21 @@ def program_units(program: Program, entries: Iterable[Function]) -> Iterator[Uni
     rest = [each for each in compiler.procedures if each.symbol not in hot]
     if _size(rest) < _LEAST_COLD_EXPRESSIONS:
         first, rest = compiler.procedures, []
-    interface = sources.interface()
-    text = compiler.code(first, _Care.HOT) if _size(first) <= _MOST_HOT_EXPRESSIONS else None
-    is_too_large = text is None or text.count("\n") > _MOST_HOT_LINES
-    if text is None or is_too_large:
+    parts = compiler.parts(first, _Care.HOT, cores) if _size(first) <= _MOST_HOT_EXPRESSIONS else []
+    is_too_large = not parts or sum(each.count("\n") for each in parts) > _MOST_HOT_LINES
+    if is_too_large:
         chosen = _likely_loops(first)
         rest = [each for each in compiler.procedures if each not in chosen]
-        text = compiler.code([each for each in first if each in chosen], _Care.HOT)
-    yield Unit(interface + text + ("" if rest else compiler.data()), "-O2")
+        parts = [compiler.code([each for each in first if each in chosen], _Care.HOT)]
+    yield from compiler.units(parts, "-O2", has_data=not rest)
     care = _Care.COMPACT if is_too_large or _size(rest) > _MOST_HOT_EXPRESSIONS else _Care.COLD
-    groups = list(_groups(rest))
-    for group in groups:
-        text = interface + compiler.code(group, care)
-        yield Unit(text + compiler.data() if group is groups[-1] else text, "-O1")
+    yield from compiler.cheap_units(rest, care)
+
+
+def hasty_units(program: Program) -> Iterator[Unit]:
+    """As `program_units`, for a run so short that compiling would take longer than it does."""
+    compiler = _Compiler(program)
+    return compiler.cheap_units(compiler.procedures, _Care.COMPACT)
 
 
 def _likely_loops(procedures: Sequence[Procedure]) -> set[Procedure]:
@@ -94,10 +95,10 @@ def _size(procedures: Iterable[Procedure]) -> int:
     return sum(len(each.expressions) for each in procedures)
 
 
-def _groups(procedures: list[Procedure]) -> Iterator[list[Procedure]]:
-    sizes = accumulate(len(each.expressions) for each in procedures)
-    for _, group in groupby(zip(sizes, procedures, strict=True), lambda pair: pair[0] // _UNIT_EXPRESSIONS):
-        yield [procedure for _, procedure in group]
+def _groups(procedures: Sequence[Procedure], sizes: Iterable[int], size: int) -> list[list[Procedure]]:
+    """Runs of procedures whose `sizes` add up to about `size`."""
+    runs = groupby(zip(accumulate(sizes), procedures, strict=True), lambda pair: pair[0] // size)
+    return [[procedure for _, procedure in run] for _, run in runs]
 
 
 class _Compiler:
@@ -109,28 +110,64 @@ class _Compiler:
         self.procedures = self.lowered.procedures
         self.strictness = analyse(self.procedures)
         self.spell = Spelling(self.tables, self.constants)
+        self.interface = sources.interface()
         self.most_parameters = 0
 
+    def units(self, parts: list[str], level: str, has_data: bool) -> Iterator[Unit]:
+        for text in parts:
+            yield Unit(self.interface + text + (self.data() if has_data and text is parts[-1] else ""), level)
+
+    def cheap_units(self, procedures: Sequence[Procedure], care: _Care) -> Iterator[Unit]:
+        """The last of them has the program's data."""
+        groups = _groups(procedures, (len(each.expressions) for each in procedures), _UNIT_EXPRESSIONS)
+        for group in groups:
+            yield from self.units([self.code(group, care)], "-O1", has_data=group is groups[-1])
+
     def code(self, procedures: Sequence[Procedure], care: _Care) -> str:
+        return self.parts(procedures, care, 1)[0]
+
+    def parts(self, procedures: Sequence[Procedure], care: _Care, most: int) -> list[str]:
+        """The code, in up to `most` parts of about equal length that can be compiled apart."""
         self.spell.tables.clear()
         eagerness, is_compact = Eagerness(procedures if care is _Care.HOT else ()), care is _Care.COMPACT
-        routines = generate(procedures, self.strictness, self.spell, eagerness, is_compact)
-        self.most_parameters = max([self.most_parameters, *(len(each.parameters) for each in routines)])
-        own = {procedure.symbol for procedure in procedures}
-        others = {callee: None for each in procedures for callee in each.callees() if callee not in own}
-        return "\n".join(
-            [
-                _ENDLESS_RECURSION_IS_ALLOWED + _EVALUATED_APART * is_compact,
-                *(
-                    _word_array(f"static MAYBE_UNUSED const Word {name}", each)
-                    for each, name in self.spell.tables.items()
-                ),
-                *map(self.declaration, others),
-                *(f"{routine.signature};" for routine in routines),
-                "",
-                *map(render, routines),
-            ]
-        )
+        made = generate(procedures, self.strictness, self.spell, eagerness, is_compact)
+        routines = dict(zip(procedures, made, strict=True))
+        self.most_parameters = max([self.most_parameters, *(len(each.parameters) for each in chain(*made))])
+        bodies = {each: body(each) for each in chain(*made)}
+        lines = [sum(bodies[each].count("\n") for each in own) for own in made]
+        count = min(most, 1 + sum(lines) // _LEAST_SPLIT_LINES)
+        early = [each for each in chain(*made) if each.kind is Kind.EARLY and count > 1]
+        for each in early:
+            each.is_entry = True
+        preamble = [
+            _ENDLESS_RECURSION_IS_ALLOWED + _EVALUATED_APART * is_compact,
+            *(
+                word_array(f"static MAYBE_UNUSED const Word {name}", each)
+                for each, name in self.spell.tables.items()
+            ),
+            *(f"{each.signature};" for each in early),
+        ]
+
+        def text(part: list[Procedure]) -> str:
+            symbols = {procedure.symbol for procedure in part}
+            others = {callee: None for each in part for callee in each.callees() if callee not in symbols}
+            own = [routine for each in part for routine in routines[each]]
+            return "\n".join(
+                [
+                    *preamble,
+                    *map(self.declaration, others),
+                    *(
+                        f"static Kept {self.spell.kept(each.symbol)} = NOT_KEPT;"
+                        for each in part
+                        if each.is_kept
+                    ),
+                    *(f"{each.signature};" for each in own),
+                    "",
+                    *(f"{each.signature} {bodies[each]}" for each in own),
+                ]
+            )
+
+        return [text(part) for part in _groups(procedures, lines, 1 + sum(lines) // count)] or [text([])]
 
     def data(self) -> str:
         """What the runtime needs to know of the program. All its code must have been made."""
@@ -138,52 +175,13 @@ class _Compiler:
         return "\n".join(
             [
                 f"Word constants[{len(numbers) + 1}], spilled[{self.most_parameters + 1}];",
-                _word_array("const Word constant_table", self.tables.table(list(numbers))),
-                *_constructors(self.tables.layout),
+                word_array("const Word constant_table", self.tables.table(list(numbers))),
+                *constructor_arrays(self.tables.layout),
                 *(self.declaration(procedure.symbol) for procedure in self.procedures),
-                _array("const Function functions", _functions(self.tables, self.strictness, self.spell)),
+                function_array(self.tables, self.strictness, self.spell),
             ]
         )
 
     def declaration(self, symbol: Function) -> str:
         parameters = ", ".join(["Word"] * min(len(symbol.inputs), REGISTER_ARGUMENTS))
         return f"Word {self.spell.function(symbol)}({parameters or 'void'});"
-
-
-def _array(declaration: str, rows: Iterable[str]) -> str:
-    return "\n".join([f"{declaration}[] = {{", *(f"    {row}," for row in rows), "};\n"])
-
-
-def _word_array(declaration: str, words: Sequence[int]) -> str:
-    rows = (", ".join(map(hex, words[start : start + 10])) for start in range(0, len(words), 10))
-    return _array(declaration, rows)
-
-
-def _constructors(layout: Layout) -> list[str]:
-    sorts = SortPairs()
-    rows = ["{0}"] * FIRST_NUMBER
-    for constructor in layout.numbers:
-        name = constructor.name + ("(" if constructor.inputs else "")
-        family, arity = constructor.family, len(constructor.inputs)
-        fields = sorts.sequence([sorts.number(sort, family.parameters) for sort in constructor.inputs])
-        counts = int(arity > 0 and family.counting is not None)
-        numbers = ", ".join(map(str, [len(name.encode()), arity, constructor.rank, fields, counts]))
-        rows.append(f"{{{string_literal(name)}, {numbers}}}")
-    pairs = [(0, 0)] * FIRST_PAIR + list(sorts.pairs)
-    templates = ",\n".join(f"    {{{first}, {rest}}}" for first, rest in pairs)
-    return [
-        _array("const Constructor constructors", rows),
-        f"const int32_t sort_templates[][2] = {{\n{templates},\n}};\n",
-    ]
-
-
-def _functions(tables: Tables, strictness: Strictness, spell: Spelling) -> Iterator[str]:
-    for callee in tables.callees:
-        if isinstance(callee, str):
-            name, (arity, strict) = callee, RUNTIME_FUNCTIONS[callee]
-        elif isinstance(callee, Primitive):
-            name, arity = f"primitive_{callee.word}", len(callee.inputs) + 1
-            strict = (1 << len(callee.inputs)) - 1
-        else:
-            name, arity, strict = spell.function(callee), len(callee.inputs), strictness[callee]
-        yield f"{{(void (*)(void)){name}, {arity}, {strict:#x}}}"

@@ -236,12 +236,16 @@ def _is_field_of(expression: Expression, subject: Expression) -> bool:
 
 
 class Procedure:
-    """A definition as an expression. `expressions` is all of it, operands first."""
+    """A definition as an expression. `expressions` is all of it, operands first.
+
+    The value of a constant that `is_kept` serves later calls too: see `runtime/kept.h`.
+    """
 
     def __init__(self, symbol: Function, pool: Pool, body: Expression) -> None:
         self.symbol = symbol
         self.pool = pool
         self.body = body
+        self.is_kept = False
         self.expressions = below([body])
         uses = Counter(operand for each in self.expressions for operand in computed_operands(each))
         self.shared = {expression for expression, count in uses.items() if count > 1}

@@ -63,8 +63,8 @@ def generate(
     spell: spelling.Spelling,
     eagerness: Eagerness,
     is_compact: bool,
-) -> list[Routine]:
-    """Each procedure's own routine, then its early one, and those of its thunks and parts set apart."""
+) -> list[list[Routine]]:
+    """For each procedure its own routine, then its early one, and those of its thunks and parts set apart."""
     generators = {
         each.symbol: _Generator(each, strictness, eagerness, spell, is_compact) for each in procedures
     }
@@ -72,7 +72,7 @@ def generate(
         generator.write(Kind.CALLED)
     while eagerness.wanted:
         generators[eagerness.wanted.pop()].write(Kind.EARLY)
-    return [routine for generator in generators.values() for routine in generator.made.values()]
+    return [list(generator.made.values()) for generator in generators.values()]
 
 
 class _Generator(Writer):
@@ -86,6 +86,7 @@ class _Generator(Writer):
     ) -> None:
         super().__init__()
         self.is_compact = is_compact
+        self.is_loop = procedure.symbol in procedure.callees()
         self.eagerness = eagerness
         self.run = counted_run(procedure)
         self.procedure = procedure
@@ -109,10 +110,24 @@ class _Generator(Writer):
             scope.evaluated.update(scope.variables[each] for each in closure.evaluated)
             self.routine_name, self.body = routine.name, closure.body
             self.variable_count, self.steps = len(closure.captured), 0
+            if self.procedure.is_kept and closure.body is self.procedure.body:
+                self.keep(routine.kind, scope)
+                continue
             if routine.kind is Kind.EARLY:
                 scope.speculative = True
                 scope.block.append(Escape("is_out_of_fuel()", Abandon()))
             self.deliver(closure.body, scope)
+
+    def keep(self, kind: Kind, scope: Scope) -> None:
+        """The early routine of a kept constant has a value only if an earlier call left one."""
+        kept = self.spell.kept(self.procedure.symbol)
+        recall = Leave(f"return {kept}.value;")
+        if kind is Kind.EARLY:
+            return scope.block.append(recall)
+        scope.block.append(Escape(f"{kept}.value != HOLE", recall))
+        scope.needed |= self.needs[self.body]
+        value = self.strict(self.body, scope)
+        scope.block.append(Leave(f"return keep(&{kept}, checked({value}));"))
 
     def routine_for(self, closure: Closure, kind: Kind) -> str:
         if (closure, kind) not in self.made:
@@ -239,7 +254,7 @@ class _Generator(Writer):
                 failure = Leave(f"fail_on({spelling.word_literal(site)}, {values[0]}, {values[-1]});")
                 has_failed = f"!try_{primitive.word}(&{result}, {', '.join(values)})"
                 slow = spelling.slow_arithmetic(primitive, spelling.word_literal(site), values)
-                if self.is_compact:
+                if self.is_compact and not scope.speculative:
                     operation = (
                         f"primitive_{primitive.word}({', '.join(values)}, {spelling.word_literal(site)})"
                     )
@@ -373,7 +388,7 @@ class _Generator(Writer):
         captured = [scope.variables[each] for each in closure.captured]
         thunk = Assign(self.fresh(), spelling.new_thunk(self.routine_for(closure, Kind.THUNK), captured))
         scope.has_allocated = True
-        if self.is_compact or (calls := self.eagerness.calls_to_try(expression, scope)) is None:
+        if not self.may_try(expression) or (calls := self.eagerness.calls_to_try(expression, scope)) is None:
             scope.block.append(thunk)
             scope.suspended.add(thunk.target)
         else:
@@ -386,6 +401,10 @@ class _Generator(Writer):
                 fuel = "fuel = FULL_FUEL" if calls else None
             scope.block.append(Attempt(early.block, [thunk], fuel))
         return thunk.target
+
+    def may_try(self, expression: Expression) -> bool:
+        """Compact code tries only the arithmetic of loops, where thunks could else pile up in a chain."""
+        return not self.is_compact or (self.is_loop and isinstance(expression.operator, Arithmetic))
 
     def bind_shared(self, expression: Expression, scope: Scope, is_thunk: bool) -> None:
         if is_thunk or expression is not scope.goal:

@@ -1,10 +1,11 @@
 """From the core to expressions: folds each match tree into its graph, and inlines small functions."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from fpl.core.builtins import FALSE, IF, TRUE, Primitive
+from fpl.core.components import components
 from fpl.core.graph import Argument, Case, Expect, Graph, Node, Select, reachable
 from fpl.core.match_trees import Accept, MatchTree, Switch
 from fpl.core.program import Definition, Program
@@ -82,31 +83,29 @@ class Lowered:
 
 def lower(program: Program, tables: Tables, constants: Constants) -> Lowered:
     owners = {symbol: owner for owner, symbol in enumerate(program.definitions)}
+    calls = {symbol: _callees(definition) for symbol, definition in program.definitions.items()}
     whole = Lowered(output_functions(program))
-    for defined in _callees_first(program):
-        for symbol in filter(None, [whole.output_functions.get(defined), defined]):
-            lowering = _Lowering(
-                symbol, program.definitions[defined], owners[defined], tables, constants, whole
-            )
-            whole.procedures.append(procedure := lowering.procedure())
-            size = sum(len(computed_operands(each)) for each in procedure.expressions)
-            if size <= _INLINED_SIZE and symbol not in procedure.callees():
-                whole.inlinable[symbol] = procedure
+    for component in components(calls):
+        for defined in reversed(component):
+            is_recursive = len(component) > 1 or defined in calls[defined]
+            for symbol in filter(None, [whole.output_functions.get(defined), defined]):
+                definition, owner = program.definitions[defined], owners[defined]
+                procedure = _Lowering(symbol, definition, owner, tables, constants, whole).procedure()
+                procedure.is_kept = not is_recursive and _is_costly_constant(procedure)
+                whole.procedures.append(procedure)
+                size = sum(len(computed_operands(each)) for each in procedure.expressions)
+                if size <= _INLINED_SIZE and not procedure.is_kept and symbol not in procedure.callees():
+                    whole.inlinable[symbol] = procedure
     return whole
 
 
-def _callees_first(program: Program) -> Iterator[Function]:
-    seen: set[Function] = set()
-    pending = [(symbol, False) for symbol in reversed(program.definitions)]
-    while pending:
-        symbol, is_ready = pending.pop()
-        if is_ready:
-            yield symbol
-        elif symbol not in seen:
-            seen.add(symbol)
-            pending.append((symbol, True))
-            nodes = reachable(program.definitions[symbol].roots())
-            pending += [(node.operation, False) for node in nodes if isinstance(node.operation, Function)]
+def _callees(definition: Definition) -> list[Function]:
+    return [node.operation for node in reachable(definition.roots()) if isinstance(node.operation, Function)]
+
+
+def _is_costly_constant(procedure: Procedure) -> bool:
+    is_costly = any(isinstance(each.operator, Call | Table) for each in procedure.expressions)
+    return is_costly and not procedure.symbol.inputs
 
 
 def _numeral_branches(tree: MatchTree) -> list[MatchTree]:

@@ -87,6 +87,9 @@ class Spelling:
     def early(self, symbol: Function) -> str:
         return f"early_{self.function(symbol)}"
 
+    def kept(self, symbol: Function) -> str:
+        return f"kept_{self.function(symbol)}"
+
     def table(self, function: str, table: Table, inputs: Sequence[str]) -> str:
         """A call of one of the runtime's functions on a table, whose name is noted in `tables`."""
         name = self.tables.setdefault(table.words, f"table_{len(self.tables)}")

@@ -1,7 +1,7 @@
 """Statements, and their text in C.
 
 The statements hold C expressions over variables named `v0`, `v1` and so on. What they add to C is that
-they say where the collector may run. `render` goes backwards through them, and so knows at each such
+they say where the collector may run. `body` goes backwards through them, and so knows at each such
 place which variables are still wanted. It saves just those, and drops assignments that nothing reads.
 
     Invoke(v2, "f(v0)")                  roots[0] = v1; roots += 1;
@@ -104,7 +104,7 @@ class Kind(Enum):
     THUNK = auto()
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Routine:
     """A C function, whose `parameters` are the first variables. That of a thunk finds them in the thunk."""
 
@@ -112,7 +112,7 @@ class Routine:
     parameters: list[str]
     kind: Kind
     block: Block = field(default_factory=list)
-    is_entry: bool = False  # it is a function's own, which other units may call
+    is_entry: bool = False  # other units may call it
     is_compact: bool = False  # it is quick to compile: never inlined, and with each failure written once
 
     @property
@@ -135,7 +135,8 @@ def after(effects: Sequence[str], value: str) -> str:
     return f"({', '.join([*effects, value])})" if effects else value
 
 
-def render(routine: Routine) -> str:
+def body(routine: Routine) -> str:
+    """The C that follows its signature."""
     renderer = _Renderer(routine.is_compact)
     lines = renderer.block(routine.block, set())
     lines += [f"{label}: {failure}" for failure, label in renderer.failures.items()]
@@ -152,7 +153,7 @@ def render(routine: Routine) -> str:
     if named:
         declared = ", ".join(f"{each} = {sources.get(each, 0)}" for each in _in_order(named))
         lines.insert(0, f"MAYBE_UNUSED Word {declared};")
-    return "\n".join([f"{routine.signature} {{", *_indented(lines), "}\n"])
+    return "\n".join(["{", *_indented(lines), "}\n"])
 
 
 def _variables(text: str) -> set[str]:

@@ -15,6 +15,7 @@ So `[f(1)]` is `0 2 1   f 1   cons #0 []   #1`.
 """
 
 from collections.abc import Callable, Sequence
+from functools import cache
 
 from fpl.core.builtins import IF, PRIMITIVES, Primitive
 from fpl.core.graph import Expect, Node, Select, reachable
@@ -38,6 +39,10 @@ class Tables:
         self.layout = Layout(program)
         callees: list[Callee] = [*RUNTIME_FUNCTIONS, *ARITHMETIC, *program.definitions]
         self.callees = {callee: number for number, callee in enumerate(callees)}
+        # A file can have thousands of goals, and nearly all their nodes need no more than these.
+        self._word = cache(self.layout.word)
+        self._heads: dict[object, int] = {each: self.layout.tag(each) for each in self.layout.numbers}
+        self._heads.update((each, integer_word(self.callees[each])) for each in program.definitions)
 
     def table(
         self,
@@ -60,25 +65,25 @@ class Tables:
         for node in reachable(results, operands):
             if constant_number and node.is_data:
                 continue
-            if not node.operands and (word := self.layout.word(node.operation)) is not None:
+            if not node.operands and (word := self._word(node.operation)) is not None:
                 operands[node] = word
                 continue
-            arguments = [operand(each) for each in node.operands]
-            if isinstance(node.operation, Expect) and is_big(pattern := node.operation.case):
-                arguments.append((words[0] + words[1]) << 3 | THUNK)
-                words += big_words(pattern)
-                words[1] += 1
-            words += self._instruction(node, arguments, owner)
+            if head := self._heads.get(node.operation):
+                words.append(head)
+                words += map(operand if constant_number else operands.__getitem__, node.operands)
+            else:
+                arguments = [operand(each) for each in node.operands]
+                if isinstance(node.operation, Expect) and is_big(pattern := node.operation.case):
+                    arguments.append((words[0] + words[1]) << 3 | THUNK)
+                    words += big_words(pattern)
+                    words[1] += 1
+                words += self._instruction(node, arguments, owner)
             operands[node] = (words[0] + words[1]) << 3 | THUNK
             words[1] += 1
         return words + [operand(node) for node in results]
 
     def _instruction(self, node: Node, operands: list[int], owner: int) -> list[int]:
         match operation := node.operation:
-            case Constructor():
-                return [self.layout.tag(operation), *operands]
-            case Function():
-                return self._call(operation, *operands)
             case Select(constructor, position):
                 return [position << TAG_BITS | self.layout.tag(constructor) - CELL + CODE, *operands]
             case Expect(Constructor(inputs=[_, *_]) as constructor):

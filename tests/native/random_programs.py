@@ -30,13 +30,15 @@ class RandomProgram:
 
     def goals(self, count_each: int) -> list[str]:
         return [
-            f"{name}({self.arguments(inputs, [], 2)})"
+            f"{name}({self.arguments(inputs, [], 2)})" if inputs else name
             for name, inputs, _ in self.functions
             for _ in range(count_each)
         ]
 
     def definition(self, name: str) -> str:
         random = self.random
+        if self.functions and random.random() < 0.2:
+            return self.constant(name, random.choice(_SORTS))
         inputs = [random.choice([*_CONSTRUCTORS]), *random.choices(_SORTS, k=random.choice([0, 1, 1, 2, 7]))]
         outputs = random.choices(_SORTS, k=random.choice([1, 1, 1, 2]))
         lines = [f"{name}: {' x '.join(inputs)} -> {' x '.join(outputs)}"]
@@ -48,6 +50,11 @@ class RandomProgram:
         else:
             self.relations.append((name, inputs, outputs))
         return "\n".join(lines) + "\n\n"
+
+    def constant(self, name: str, sort: str) -> str:
+        text = f"{name}: -> {sort}\n{name} = {self.term(sort, [], 3)}\n\n"
+        self.functions.append((name, [], sort))
+        return text
 
     def equations(
         self, name: str, inputs: list[str], outputs: list[str], shape: str, fields: Terms
@@ -124,7 +131,7 @@ class RandomProgram:
         callees = [(name, inputs) for name, inputs, output in self.functions if output == sort]
         if callees and chance < 0.35:
             name, inputs = random.choice(callees)
-            return f"{name}({', '.join('{}' for _ in inputs)})", inputs
+            return f"{name}({', '.join('{}' for _ in inputs)})" if inputs else name, inputs
         if chance > 0.8:
             return "(if {} then {} else {})", ["BOOL", sort, sort]
         if sort == "INT":

@@ -9,6 +9,7 @@ import pytest
 
 from fpl.core.errors import EngineError, LimitError
 from fpl.core.limits import Limits
+from fpl.drivers.evaluation import Evaluation
 from fpl.native import store
 from fpl.native.build import Build
 from fpl.native.fingerprint import program_key
@@ -119,3 +120,16 @@ def test_leaving_stops_the_compiler(cache: Path, tmp_path: Path, monkeypatch: py
             build.wait(Limits(seconds=0.01))
     wait_until(lambda: all(has_ended(int(process)) for process in record.read_text().split()))
     assert not any(work_folders(cache))
+
+
+@pytest.mark.parametrize(("count", "size", "is_hasty"), [(2000, 300, True), (2, 3_000_000, False)])
+def test_only_many_short_goals_are_compiled_in_haste(count, size, is_hasty, monkeypatch):
+    def build(*arguments, is_hasty):
+        choices.append(is_hasty)
+        return Build(*arguments, is_hasty=is_hasty)
+
+    choices, output = [], bytearray()
+    monkeypatch.setattr("fpl.native.build.Build", build)
+    loaded = loads("down: INT -> INT\ndown(n) = if n == 0 then 7 else down(n - 1)\n")
+    Evaluation(loaded.linker, [loaded.goal(f"down({size})")] * count, output.extend, Limits()).run("auto")
+    assert (output, choices) == (b"7\n" * count, [is_hasty])

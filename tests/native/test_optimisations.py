@@ -8,10 +8,11 @@ from pathlib import Path
 import pytest
 
 from fpl.core.limits import Limits
+from fpl.native import emit
 from fpl.native.build import Build
 from fpl.native.emit import program_text, program_units
 from fpl.pipeline import loads
-from native.engines import Compiled, compiled, compiled_in, use_tiny_heap
+from native.engines import Compiled, compiled, compiled_in, needs_gmp, use_tiny_heap
 
 TEXT = Path(__file__).with_name("optimised.fpl").read_text(encoding="utf-8")
 
@@ -36,6 +37,8 @@ GOALS = [
     "[take(3, reciprocals(3)), take(3, squares(2)), take(100, firsts(unwanted(0)))]",
     "[zigzag(1000, tree(1)), total(take(1000, evens(from(1))), 0), final_of(100) | kept(100)]",
     "is_chosen(1)",
+    "[lookups(300), lookups(7), stream_sums(4, 3000), both_halves(5)]",
+    "[take(3, ones), take(4, ones), take(5, ones), take(3, unfinished(0)), take(3, unfinished(1))]",
 ]
 
 
@@ -78,10 +81,36 @@ def test_a_run_is_one_step(both: Compiled) -> None:
         ("final_of(10000000)", "10000000"),
         ("kept(10000000)", "[49999995000000, 10000000]"),
         ("zigzag(3000000, tree(1)) >= 0", "true"),
+        ("stream_sums(3, 3000000)", "13500004500000"),
     ],
 )
 def test_no_space_leak(both: Compiled, goal: str, value: str) -> None:
     assert both.value(goal, megabytes=30) == value
+
+
+def test_a_constant_is_not_computed_at_every_call(both: Compiled) -> None:
+    """It takes a million steps, so a million calls would outlast any time limit."""
+    assert both.value("repeated_total(1000000, 0)") == str(1000000 * sum(range(1000001)))
+
+
+@needs_gmp
+def test_a_constant_does_not_keep_large_integers(both: Compiled) -> None:
+    assert both.value("doubling_residues(3)", megabytes=30) == str(3 * pow(2, 39999, 1000))
+
+
+def test_code_that_is_hasty_or_split(both: Compiled, monkeypatch: pytest.MonkeyPatch) -> None:
+    monkeypatch.setattr(emit, "_LEAST_SPLIT_LINES", 100)
+    monkeypatch.setattr("fpl.native.build._cores", lambda: 3)
+    loaded = loads(TEXT + "\nunlike_any: -> INT\nunlike_any = 2\n")
+    assert [unit.level for unit in program_units(loaded.program, loaded.program.entries, 3)].count("-O2") == 3
+    executables = set()
+    for is_hasty in (True, False):
+        with Build(loaded.program, is_hasty=is_hasty) as build:
+            other = Compiled(loaded, build.wait(Limits(seconds=300)))
+            executables.add(other.executable.read_bytes())
+            for goal in [*GOALS, "[final_of(5000000) | kept(5000000)]"]:
+                assert other.value(goal, numerals=True, megabytes=30) == both.value(goal, numerals=True)
+    assert len(executables) == 2
 
 
 def test_unlikely_functions_still_loop_in_constant_space(both: Compiled) -> None:

@@ -102,6 +102,9 @@ static void see_bigs(const Word *word, const Word *end) {
 
 /* The next sweep is as far off as this one had work to do. */
 static void sweep_bigs(void) {
+    /* The collector does not see limbs, so it cannot tell whose these are. */
+    for (; kept_constants && big_bytes > kept_room(); kept_constants = kept_constants->next)
+        kept_constants->value = HOLE;
     size_t live_words = collect_and_visit(see_bigs);
     free_bigs = NULL;
     for (Big *big = all_bigs() + big_count; big-- > all_bigs();) {

@@ -25,6 +25,7 @@ typedef struct {
 } Space;
 
 Word *heap_limit, *young_start, **remembered;
+Kept *kept_constants;
 
 static Space survivors, old;
 static Space *destinations[REGIONS]; /* for each region, where its objects go, if they are moving */
@@ -150,6 +151,25 @@ static void scan_copies(Word *young_slot, Word *old_slot) {
     }
 }
 
+/* Comes last, so that what it copies is what only the constants hold. One that brings that past the room
+ * is dropped, and the next major collection frees its value. */
+static void scan_kept_constants(void) {
+    size_t room = kept_room() / sizeof(Word);
+    for (Kept **link = &kept_constants, *constant; (constant = *link);) {
+        Word *young_slot = survivors.next, *old_slot = old.next;
+        constant->value = evacuate(constant->value);
+        scan_copies(young_slot, old_slot);
+        size_t copied = (size_t)((survivors.next - young_slot) + (old.next - old_slot));
+        if (copied > room) {
+            constant->value = HOLE;
+            *link = constant->next;
+        } else {
+            room -= copied;
+            link = &constant->next;
+        }
+    }
+}
+
 static void vacate(Space space, size_t kept) {
     Word *start = start_of(space.region);
     destinations[space.region] = NULL;
@@ -181,6 +201,7 @@ void collect(void) {
     scan_remembered();
     scan_roots();
     scan_copies(start_of(survivors.region), first_promoted);
+    scan_kept_constants();
 
     note_cost(is_major, words_in(survivors) + (size_t)(old.next - first_promoted));
 
@@ -207,6 +228,7 @@ size_t collect_and_visit(void (*visit)(const Word *start, const Word *end)) {
         visit(start_of(spaces[each].region), spaces[each].next);
         words += words_in(spaces[each]);
     }
+    for (Kept *each = kept_constants; each; each = each->next) visit(&each->value, &each->value + 1);
     return words;
 }
 

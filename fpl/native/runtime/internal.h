@@ -56,6 +56,9 @@ ENDS_THE_RUN void out_of_memory(void);
 extern Word *young_start, **remembered;
 void start_heap(void);
 
+/* The bytes that may be held for the sake of `kept_constants` alone. */
+INLINE size_t kept_room(void) { return lesser(16 << 20, host.memory_limit / 32); }
+
 /* A major collection, which then shows `visit` every live word, and returns how many there are. */
 size_t collect_and_visit(void (*visit)(const Word *start, const Word *end));
 

@@ -8,6 +8,7 @@
 
 #include "arithmetic.h"
 #include "early.h"
+#include "kept.h"
 #include "words.h"
 
 /* ---- Supplied by the program ---- */
