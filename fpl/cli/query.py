@@ -85,12 +85,7 @@ def run(options: Namespace, loaded: Program | None = None) -> int:
         if options.engine == "equations":
             options.usage_error("--fair and --trace belong to the solver: leave out --engine equations")
         options.engine = "solver"
-    trace = None
-    if options.trace:
-        from fpl.render.solver_trace import step_writer
-
-        trace = step_writer(sys.stderr)
-    lines = _Lines(options.limit)
+    trace, lines = _trace_writer(options), _Lines(options.limit)
     ask = _ask_prolog if language == "prolog" else _ask_predicates
     try:
         with limits_from(options) as limits, suppress(_Enough):
@@ -113,18 +108,29 @@ def run(options: Namespace, loaded: Program | None = None) -> int:
     return Status.DONE if lines.count else Status.FAILED
 
 
+def _trace_writer(options: Namespace) -> Callable[[Step], None] | None:
+    if not options.trace:
+        return None
+    from fpl.render.solver_trace import step_writer
+
+    return step_writer(sys.stderr)
+
+
 def _run_lambda_prolog(options: Namespace, loaded: Program | None) -> Status:
     from fpl.drivers.harrop_queries import LoadedHarrop, answer_text, load_harrop
 
-    if options.fair or options.trace or options.engine == "equations":
-        options.usage_error("--fair, --trace and --engine equations do not apply to λProlog")
+    if options.fair or options.engine == "equations":
+        options.usage_error("--fair and --engine equations do not apply to λProlog")
     lines = _Lines(options.limit)
     try:
         with limits_from(options) as limits, suppress(_Enough):
             if not isinstance(loaded, LoadedHarrop):
                 loaded = load_harrop(options.file)
                 report(loaded.diagnostics)
-            for answer in loaded.solve(options.goal, options.form or "lc1", limits, write_text, report):
+            trace = _trace_writer(options)
+            for answer in loaded.solve(
+                options.goal, options.form or "lc1", limits, write_text, report, trace
+            ):
                 lines.answer(answer_text(answer))
     except EvalError as failure:
         assert failure.span

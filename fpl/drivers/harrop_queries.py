@@ -12,11 +12,14 @@ from fpl.core.lambda_terms import HarropProgram
 from fpl.core.limits import Limits
 from fpl.core.source import Source, Span
 from fpl.drivers.answer_lines import VALUE_PRIORITY, answer_line
+from fpl.logic.harrop.discards import scoped
 from fpl.logic.harrop.formulas import Rule, program_rules
 from fpl.logic.harrop.machine import HarropMachine
 from fpl.logic.harrop.modes import ModeAnalysis
 from fpl.logic.harrop.survey import refusals, slips, unknown_calls
+from fpl.logic.harrop.tracing import HarropTracer
 from fpl.logic.harrop.translate import Form, Translator
+from fpl.logic.solver.tracing import Step
 from fpl.logic.unification import renamed
 from fpl.syntax.files import read_source, text_source
 from fpl.syntax.lambda_printer import clause_text, name_apart, term_text
@@ -49,11 +52,13 @@ class LoadedHarrop:
         limits: Limits | None = None,
         output: Callable[[str], None] = lambda _: None,
         warn: Callable[[list[Diagnostic]], None] = lambda _: None,
+        trace: Callable[[Step], None] | None = None,
     ) -> Iterator[Answer]:
         """Raises `CheckError`; the answers raise `EvalError` or `LimitError`. `print` calls `output`."""
         source = text_source("<goal>", query)
         span = Span(source, 0, len(source.text))
         goal, diagnostics = read_goal(source)
+        goal = scoped(goal, is_goal=True)
         analysis = self.analysis()
         analysis.calls.clear()
         analysis.add_query(goal, span)
@@ -65,6 +70,8 @@ class LoadedHarrop:
         clauses = [translator.clause(each) for each in self.rules]
         names = {each.name for each in subterms(goal, *clauses) if isinstance(each, Compound)}
         machine = HarropMachine(translator, clauses, names, limits or Limits(), term_text, output)
+        if trace:
+            machine.observer = HarropTracer(machine, trace)
         return machine.answers(goal, span)
 
 
@@ -94,6 +101,7 @@ def check_harrop(source: Source, path: Path) -> list[Diagnostic]:
 
 def _loaded(source: Source, path: Path) -> LoadedHarrop:
     program, diagnostics = read_harrop(source, path)
+    program.formulas = [(scoped(formula, is_goal=False), span) for formula, span in program.formulas]
     diagnostics += refusals(formula for formula, _ in program.formulas)
     rules: list[Rule] = []
     try:

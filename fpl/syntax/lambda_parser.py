@@ -10,7 +10,7 @@ from fpl.core.clauses import EMPTY_LIST, LIST_CELL, Compound, Term, Variable, re
 from fpl.core.errors import CheckError
 from fpl.core.lambda_terms import ABSTRACTION, applied, string_term
 from fpl.core.source import Source, Span
-from fpl.syntax.lambda_tokens import JUXTAPOSITION, OPERATORS
+from fpl.syntax.lambda_tokens import JUXTAPOSITION, OPERATORS, family_operator
 from fpl.syntax.prolog_operators import TERM_PRIORITY, Operators
 from fpl.syntax.prolog_parser import Operand, Parser
 from fpl.syntax.prolog_slips import missing_operand
@@ -60,7 +60,9 @@ def _single_binders(tokens: Sequence[Token]) -> list[Token]:
 
 def _with_applications(tokens: Sequence[Token]) -> Iterator[Token]:
     previous = ""
-    for token in tokens:
+    for token, following in zip(tokens, [*tokens[1:], tokens[-1]], strict=True):
+        if (token.kind, following.kind) == (",", "]") and previous in _ENDS:  # `[a, b,]`
+            continue
         if previous in _ENDS and token.kind in _STARTS:
             yield Token("name", JUXTAPOSITION, token.start, token.start)
         yield token
@@ -69,7 +71,8 @@ def _with_applications(tokens: Sequence[Token]) -> Iterator[Token]:
 
 class _LambdaParser(Parser):
     def __init__(self, source: Source, tokens: list[Token]) -> None:
-        super().__init__(source, tokens, Operators(standard=OPERATORS))
+        families = filter(None, (family_operator(each.text) for each in tokens if each.kind == "name"))
+        super().__init__(source, tokens, Operators(families, standard=OPERATORS))
         # A binder holds for as long as its entry is at its height on the parser's stack.
         self._binders: dict[str, list[tuple[Variable, int, object]]] = {}
 

@@ -26,8 +26,8 @@ from fpl.core.lambda_terms import (
     string_text,
 )
 from fpl.core.literals import ESCAPES, decimal
-from fpl.syntax.lambda_tokens import APPLICATION_PRIORITY, OPERATORS
-from fpl.syntax.prolog_operators import ARGUMENT_PRIORITY, TERM_PRIORITY, Operators
+from fpl.syntax.lambda_tokens import APPLICATION_PRIORITY, OPERATORS, family_operator
+from fpl.syntax.prolog_operators import ARGUMENT_PRIORITY, TERM_PRIORITY, Binding, Operators
 
 _INFIX = Operators(standard=OPERATORS).infix
 _INFIX |= dict.fromkeys((EQUALS, MATCH, ASSIGN), _INFIX["="])
@@ -51,6 +51,11 @@ def term_text(term: Term, *, quoted: bool = True, priority: int = TERM_PRIORITY)
     return "".join(written)
 
 
+def _infix(name: str) -> Binding | None:
+    operator = None if name[0].isalpha() else family_operator(name)
+    return Operators(standard=[operator]).infix[name] if operator else _INFIX.get(name)
+
+
 def _parts(term: Term, limit: int, is_last: bool, quoted: bool) -> list[_Part]:
     if isinstance(term, Variable):
         return [term.name]
@@ -71,8 +76,9 @@ def _parts(term: Term, limit: int, is_last: bool, quoted: bool) -> list[_Part]:
         if not (isinstance(tail, Compound) and tail.name == EMPTY_LIST):
             parts += [" | ", (tail, ARGUMENT_PRIORITY, False)]
         return ["[", *parts[1:], "]"]
-    if name in _INFIX and len(arguments) == 2:
-        priority, left, right = _INFIX[name]
+    infix = _infix(name)
+    if infix and len(arguments) == 2:
+        priority, left, right = infix
         if priority > limit:
             return bracketed
         return [
@@ -80,7 +86,7 @@ def _parts(term: Term, limit: int, is_last: bool, quoted: bool) -> list[_Part]:
             _SPELLINGS.get(name, f" {name} "),
             (arguments[1], right, is_last),
         ]
-    parts = ["(::)" if name == LIST_CELL else f"({name})" if name in _INFIX else name]
+    parts = ["(::)" if name == LIST_CELL else f"({name})" if infix else name]
     if not arguments:
         return parts
     last = arguments[-1]

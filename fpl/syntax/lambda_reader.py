@@ -15,10 +15,10 @@ from fpl.syntax.lambda_parser import parse
 from fpl.syntax.lambda_tokens import tokens
 from fpl.syntax.prolog_tokens import Token
 
-_REFUSED = re.compile(
-    "namespace|shorten|constraint|rule|macro|external|import|local|localkind|closed|exportdef|useonly"
-    "|use_sig|infix[lr]?|prefixr?|postfixl?"
-)
+_REFUSED = ("namespace", "shorten", "constraint", "rule", "macro", "external", "local", "localkind", "closed")
+_FIXITY = re.compile("infix[lr]?|prefixr?|postfixl?")
+_MODULES, _SIGNATURES = (".elpi", ".mod"), (".sig",)
+_ACCUMULATED = {"accumulate": _MODULES, "import": _MODULES, "accum_sig": _SIGNATURES, "use_sig": _SIGNATURES}
 _DEEPEST_FILE = 50
 
 
@@ -75,7 +75,7 @@ class _Reader:
             self.read(read_source(signature), signature, depth)
         for sentence in _sentences(source):
             try:
-                if sentence[0].kind == "word" and sentence[0].text in ("accumulate", "accum_sig"):
+                if sentence[0].kind == "word" and sentence[0].text in _ACCUMULATED:
                     self.accumulate(source, sentence, path, depth)
                 else:
                     self.sentence(source, sentence)
@@ -83,7 +83,7 @@ class _Reader:
                 self.diagnostics += fault.diagnostics
 
     def accumulate(self, source: Source, sentence: list[Token], path: Path, depth: int) -> None:
-        suffixes = (".sig",) if sentence[0].text == "accum_sig" else (".elpi", ".mod")
+        suffixes = _ACCUMULATED[sentence[0].text]
         if depth == _DEEPEST_FILE:
             raise _fault(source, sentence[0], f"files may nest at most {_DEEPEST_FILE} deep", "import")
         names, rest = _names(source, sentence[1:], ("word", "string"))
@@ -95,18 +95,23 @@ class _Reader:
             self.read(read_source(found, Span(source, name.start, name.end)), found, depth + 1)
 
     def sentence(self, source: Source, sentence: list[Token]) -> None:
+        sentence = _without_attributes(source, sentence)
         first, *rest = sentence
         keyword = first.text if first.kind == "word" else ""
-        if first.kind == ":":
-            raise _fault(source, first, f"the attribute `:{rest[0].text}` is not supported", "unsupported")
-        if _REFUSED.fullmatch(keyword):
+        if _FIXITY.fullmatch(keyword):
+            hint = "as in Elpi, symbols such as `-->`, `==>`, `&&` and `++` are operators with no declaration"
+            span = Span(source, first.start, first.end)
+            raise CheckError([error("unsupported", span, f"`{keyword}` is not supported", hint=hint)])
+        if keyword in _REFUSED:
             raise _fault(source, first, f"`{keyword}` is not supported", "unsupported")
         if (keyword in ("module", "sig") and len(rest) == 2) or (keyword == "end" and len(rest) == 1):
             return
-        if keyword in ("kind", "type"):
-            names, rest = _names(source, rest, ("word",))
+        if keyword in ("kind", "type", "exportdef", "useonly"):
+            names, rest = _names(source, rest, ("word", "name"))
+            if rest[0].kind == "stop" and keyword in ("exportdef", "useonly"):
+                return
             parts = _arrows(parse(source, rest)[0])
-            for name in names if keyword == "type" else ():
+            for name in names if keyword != "kind" else ():
                 self.declare(source, name, len(parts) - 1, parts[-1])
         elif keyword == "typeabbrev":
             self.program.has_abbreviations = True
@@ -119,7 +124,25 @@ class _Reader:
                 self.mode(each, span)
         else:
             self.diagnostics += _run_together(source, sentence)
-            self.program.formulas.append(parse(source, sentence))
+            self.program.formulas.append(self.clause(source, sentence))
+
+    def clause(self, source: Source, sentence: list[Token]) -> tuple[Term, Span]:
+        """Elpi reads every variable that begins with `_` as `_`."""
+        bound = {each.text for each in sentence if each.kind == "binder"}
+        met = set()
+        for index, token in enumerate(sentence):
+            if token.kind == "variable" and token.text[0] == "_" and token.text not in (*bound, "_"):
+                sentence[index] = token._replace(text="_")
+                if token.text in met:
+                    span, message = (
+                        Span(source, token.start, token.end),
+                        f"each `{token.text}` is a new variable",
+                    )
+                    self.diagnostics.append(
+                        warning("syntax", span, message, hint="to share it, drop the `_`")
+                    )
+                met.add(token.text)
+        return parse(source, sentence)
 
     def declare(self, source: Source, name: Token, arity: int, result: Term) -> None:
         span = Span(source, name.start, name.end)
@@ -127,16 +150,20 @@ class _Reader:
 
     def predicate(self, source: Source, sentence: list[Token]) -> None:
         """`p i:a, o:b.`"""
-        name, *rest = sentence
-        if name.kind != "word":
+        name, *rest = _unbracketed(sentence)
+        if name.kind not in ("word", "name"):
             raise _fault(source, name, "expected the name of a predicate")
         letters = ""
         while rest and (letters or rest[0].kind != "stop"):
             if rest[0].text not in ("i", "o") or len(rest) < 3 or rest[1].kind != ":":
                 raise _fault(source, rest[0], "expected `i:` or `o:`, and a type")
-            end = next(index for index, each in enumerate(rest) if each.kind in (",", "stop", "end"))
+            end = next(
+                index
+                for index, each in enumerate(rest)
+                if each.kind in (",", "stop", "end") or (index > 2 and rest[index + 1].kind == ":")
+            )
             parse(source, [*rest[2:end], rest[end]._replace(kind="stop") if rest[end].text else rest[end]])
-            letters, rest = letters + rest[0].text, rest[end + 1 :]
+            letters, rest = letters + rest[0].text, rest[end + (rest[end].kind != "word") :]
         self.declare(source, name, len(letters), Compound("prop"))
         self.set_mode(name.text, letters, Span(source, name.start, name.end))
 
@@ -154,12 +181,34 @@ class _Reader:
 
 def _names(source: Source, sentence: list[Token], kinds: tuple[str, ...]) -> tuple[list[Token], list[Token]]:
     """The names of `a, b, c`, and what follows them."""
-    index = 0
-    while sentence[index].kind in kinds:
-        if sentence[index + 1].kind != ",":
-            return sentence[: index + 1 : 2], sentence[index + 1 :]
-        index += 2
-    raise _fault(source, sentence[index], "expected a name that begins in lower case")
+    names = []
+    while (sentence := _unbracketed(sentence))[0].kind in kinds:
+        names.append(sentence[0])
+        if sentence[1].kind != ",":
+            return names, sentence[1:]
+        sentence = sentence[2:]
+    raise _fault(source, sentence[0], "expected a name that begins in lower case")
+
+
+def _unbracketed(sentence: list[Token]) -> list[Token]:
+    """An operator is declared in brackets: `type (-->) ...`."""
+    if [each.kind for each in sentence[:3]] == ["(", "name", ")"]:
+        return [sentence[1], *sentence[3:]]
+    return sentence
+
+
+def _without_attributes(source: Source, sentence: list[Token]) -> list[Token]:
+    """`:name "text"` and `:index (...)` change no answer."""
+    while sentence[0].kind == ":":
+        kinds = [each.kind for each in sentence]
+        if sentence[1].text == "name" and kinds[2] == "string":
+            sentence = sentence[3:]
+        elif sentence[1].text == "index" and kinds[2] == "(" and ")" in kinds:
+            sentence = sentence[kinds.index(")") + 1 :]
+        else:
+            message = f"the attribute `:{sentence[1].text}` is not supported"
+            raise _fault(source, sentence[0], message, "unsupported")
+    return sentence
 
 
 def _arrows(type_: Term) -> list[Term]:

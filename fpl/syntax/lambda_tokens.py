@@ -26,6 +26,17 @@ _ROWS = (
     (500, "yfx", "+ - ^ i+ i- r+ r-"),
     (400, "yfx", "* / div mod i* r*"),
 )
+# Any symbol that begins with one of these is an operator too, with no declaration: `-->`, `==>`, `++`.
+_FAMILIES = (
+    (700, "xfx", "< >"),
+    (500, "yfx", "^ +"),
+    (400, "yfx", "*"),
+    (350, "xfy", "--"),
+    (300, "xfy", "=="),
+    (250, "xfy", "||"),
+    (200, "xfy", "&&"),
+    (150, "yfx", "#"),
+)
 OPERATORS = (
     *(Operator(priority, kind, name) for priority, kind, names in _ROWS for name in names.split()),
     Operator(APPLICATION_PRIORITY, "yfx", JUXTAPOSITION),
@@ -33,15 +44,16 @@ OPERATORS = (
 _INFIX = frozenset(each.name for each in OPERATORS)
 _NAME = r"[^\W\d](?:[-\w+*/^<>`'?@#~=&!$]|\.(?=[a-z]))*"
 _TOKEN = re.compile(
-    rf"""(?:\s+|%[^\n]*|/\*.*?\*/)*+
-    (?: (?P<binder>{_NAME})\s*\\
+    rf"""(?:\s+|%(?![ ]*elpi:skip[ ]+[0-9]{{1,6}}\b)[^\n]*|/\*.*?\*/)*+
+    (?: %[ ]*elpi:skip[ ]+(?P<skip>[0-9]+)[^\n]*\n?
+      | (?P<binder>{_NAME})\s*\\
       | (?P<word>{_NAME}|!|~)
       | (?P<number>-?[0-9]+(?:\.[0-9]+)?)
       | (?P<string>"(?:[^"\\]|\\.|"")*+")
-      | (?P<punctuation>[][(),|])
+      | (?P<punctuation>[][(),]|\|(?!\|))
       | (?P<stop>\.)
       | (?P<unclosed>/\*.*|"[^\n]*)
-      | (?P<symbol>:-|::|[;:]|[-+*/^<>=&?@#$]+)
+      | (?P<symbol>:-|::|[;:]|(?:\|\||[-+*/^<>=&?@#$])[-+*/^<>=&?@#$~!]*)
       | (?P<end>\Z)
       | (?P<other>.)
     )""",
@@ -54,15 +66,34 @@ _REFUSED = {
 }
 
 
+def family_operator(name: str) -> Operator | None:
+    """For a symbol that is not among `OPERATORS`."""
+    for priority, kind, starts in _FAMILIES:
+        if name.startswith(tuple(starts.split())) and name not in _INFIX:
+            return Operator(priority, kind, name)
+    return None
+
+
+def _matches(text: str) -> Iterator[re.Match[str]]:
+    """The comment `% elpi:skip 2` hides the next two lines, which are for other systems."""
+    position = 0
+    while found := _TOKEN.match(text, position):
+        position = found.end()
+        if not found["skip"]:
+            yield found
+        for _ in range(int(found["skip"] or 0)):
+            position = text.find("\n", position) + 1 or len(text)
+
+
 def tokens(source: Source) -> Iterator[Token]:
     """The last token has the kind `end`."""
-    for found in _TOKEN.finditer(source.text):
+    for found in _matches(source.text):
         kind = found.lastgroup or ""
         text, start, end = found[kind], found.start(kind), found.end()
         if kind == "end":
             yield Token(kind, "", found.start(), found.start())
             return
-        if kind in ("word", "symbol") and text in _INFIX:
+        if kind in ("word", "symbol") and (text in _INFIX or family_operator(text)):
             yield Token("name", text, start, end)
         elif kind == "word":
             yield Token("variable" if text[0] == "_" or text[0].isupper() else kind, text, start, end)

@@ -11,6 +11,7 @@ from support import command, diagnose
 from fpl.core.errors import CheckError, EvalError, LimitError
 from fpl.core.limits import Limits
 from fpl.drivers.harrop_queries import answer_text, load_harrop, loads_harrop
+from fpl.logic.harrop import instructions
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 FORMS = ["lc0", "lc1", "lc2"]
@@ -37,6 +38,13 @@ assume D G :- D => G.
 inner X :- (member X [1, 2], ! ; X = 3).
 inner 4.
 left 1 & left 2.
+:index (1) pred abstraction i:A o:int.
+:name "any" abstraction (lam x\ _) 1.
+type (-->) a -> a -> a.
+% elpi:skip 1
+infixr --> 5.
+exportdef apart a -> a -> o.
+apart _X _X.
 """
 # A goal, and each of its values of R.
 ANSWERS = [
@@ -71,6 +79,21 @@ ANSWERS = [
     (r"f = (x\ f x), R = yes", ["yes"]),
     (r"F = (g\ x\ g (g x)), R = F (y\ s y) z", ["s (s z)"]),
     (r"(x\ y\ x) = (x\ y\ y), R = yes", []),
+    (r"(x\ y\ z\ f z y x) = F, R = F 1 2", [r"c0 \ f c0 2 1"]),
+    (r"abstraction (lam x\ f x) R", ["1"]),
+    (r"pi x\ member x [_], R = yes", ["yes"]),
+    ("h _ => (h 1, h 2), R = yes", ["yes"]),
+    (r"(lam x\ _) = (lam x\ x), R = yes", ["yes"]),
+    ("apart 1 2, R = yes", ["yes"]),
+    ("(a --> b --> c ++ d ==> e) = (R ++ _)", ["a --> b --> c"]),
+    ("R = [(a && b) && c || d,]", ["[(a && b) && c || d]"]),
+    ("[member R [1, 2], true]", ["1", "2"]),
+    ("run [member R [1, 2, 3], R > 1, !]", ["2"]),
+    (r"run (sigma Y\ pi x\ x = Y ; R = 1)", ["1"]),
+    (r"run (sigma X\ member X [1, 2], sigma Y\ member Y [3, 4], R is X * Y)", ["3", "4", "6", "8"]),
+    # What was ground on one branch is not on the next.
+    ("upto 20 L, append L [X] M, (X = 0, _ = f M, Y = M, fail ; X = M), R = yes", []),
+    (r"upto 20 L, pi x\ sigma M X Y\ append L [X] M, X = x, Y = M, R = M", []),
 ]
 
 
@@ -83,12 +106,16 @@ def squeezed(text):
     return "".join(text.split())
 
 
+@pytest.mark.parametrize("is_compiled", [False, True])
 @pytest.mark.parametrize("form", FORMS)
-@pytest.mark.parametrize(("goal", "expected"), ANSWERS)
-def test_answers(goal, expected, form):
-    printed = []
-    list(loads_harrop(PROGRAM).solve(f"({goal}), print R", form, output=printed.append))
-    assert [each.strip() for each in printed] == expected
+def test_answers(form, is_compiled, monkeypatch):
+    if is_compiled:
+        monkeypatch.setattr(instructions, "USES_BEFORE_COMPILING", 0)
+    loaded = loads_harrop(PROGRAM)
+    for goal, expected in ANSWERS:
+        printed = []
+        list(loaded.solve(f"({goal}), print R", form, output=printed.append))
+        assert [each.strip() for each in printed] == expected, goal
 
 
 @pytest.mark.skipif(not shutil.which("elpi"), reason="no Elpi")
@@ -165,6 +192,9 @@ def test_a_goal_that_cannot_be_run_is_an_error(goal):
         ("p (a.", "syntax", "."),
         ("p :- q {r}.", "syntax", "{"),
         ("pred p int.", "syntax", "int"),
+        ("infixl and 5.", "unsupported", "infixl"),
+        (':before "a" p.', "unsupported", ":"),
+        ("p _X _X.", "syntax", "_X"),
         ("namespace a.", "unsupported", "namespace"),
         ("p :- std.rev [] _.", "unsupported", "std.rev [] _"),
         ("X a.", "head", "X a"),
@@ -197,6 +227,24 @@ def test_depth_takes_no_python_stack(form):
     (answer,) = answers(PROGRAM, rf"upto 3000 _L, append _L [] M, pi x\ F x = {deep}", form)
     assert answer.count("s ") == 3000 and "2999, 2998" in answer
     assert answers("p :- " + r"pi x\ q x => " * 1500 + "q x.", "p, !", form) == ["true"]
+
+
+def test_taking_a_list_apart_does_not_walk_each_tail():
+    program = PROGRAM + "walk []. walk L :- L = [_ | T], walk T."
+    assert answers(program, "upto 20000 _L, walk _L", seconds=30) == ["true"]
+
+
+def test_trace():
+    steps = []
+    list(loads_harrop(PROGRAM).solve("member X [1, 2], left 3", trace=steps.append))
+    assert steps[:3] == [
+        ("call", "member X [1, 2]", ["left 3"], []),
+        ("call", "left 3", [], ["member X [1, 2] by the clause at line 16"]),
+        ("retry", "member X [1, 2]", ["left 3"], []),
+    ]
+    for goal, _ in ANSWERS[:20]:
+        traced = loads_harrop(PROGRAM).solve(goal, "lc2", trace=steps.append)
+        assert list(map(answer_text, traced)) == answers(PROGRAM, goal, "lc2")
 
 
 def test_limits():

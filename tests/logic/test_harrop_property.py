@@ -10,6 +10,7 @@ from itertools import count
 import pytest
 
 from fpl.drivers.harrop_queries import loads_harrop
+from fpl.logic.harrop import instructions
 
 
 def substitute(formula, name, term):
@@ -66,7 +67,9 @@ def formula(rng, names, terms, rank, depth, is_goal):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_the_forms_prove_what_figure_1_does(seed):
+def test_the_forms_prove_what_figure_1_does(seed, monkeypatch):
+    if seed % 2:
+        monkeypatch.setattr(instructions, "USES_BEFORE_COMPILING", 0)
     rng, names, outcomes = random.Random(seed), count(), set()
     for _ in range(12):
         program = [formula(rng, names, ["a", "b"], rank, 3, False) for rank in (0, 0, 1, 1, 2, 2)]

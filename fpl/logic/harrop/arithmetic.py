@@ -3,7 +3,17 @@
 import math
 
 from fpl.core.literals import decimal
-from fpl.logic.harrop.values import Abstraction, Poll, Stuck, Text, Unknown, Value, head_normal, spine
+from fpl.logic.harrop.values import (
+    Abstraction,
+    Application,
+    Poll,
+    Stuck,
+    Text,
+    Unknown,
+    Value,
+    head_normal,
+    spine,
+)
 from fpl.logic.solver.arithmetic import COMPARISONS, FUNCTIONS, Function
 from fpl.logic.solver.faults import Thrown
 
@@ -35,6 +45,12 @@ _TYPE_NAMES = {int: "an integer", float: "a float", Text: "a string"}
 
 def evaluate(term: Value, poll: Poll) -> Value:
     """Raises `Stuck`."""
+    if type(term) is int:
+        return term
+    if type(term) is Application and len(term.parts) == 3:
+        name, left, right = term.parts
+        if type(left) is type(right) is int and type(name) is str and name in FUNCTION_NAMES:
+            return _applied(name, [left, right])
     done: list[Value] = []
     pending = [(term, 0)]
     while pending:

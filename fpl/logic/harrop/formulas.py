@@ -64,6 +64,13 @@ def is_flexible(formula: Term) -> bool:
     return isinstance(formula, Variable) or (isinstance(formula, Compound) and formula.name == APPLICATION)
 
 
+def listed_goals(goal: Term) -> Term:
+    """A list in the place of a goal is the conjunction of its items."""
+    if isinstance(goal, Compound) and goal.indicator in ((LIST_CELL, 2), (EMPTY_LIST, 0)):
+        return Compound("," if goal.arguments else "true", goal.arguments, goal.span)
+    return goal
+
+
 def atom(formula: Term, role: str, around: Span) -> Compound:
     """Raises `CheckError` for data in the place of a formula."""
     if isinstance(formula, Compound):

@@ -9,13 +9,26 @@ As in Elpi, `;`, `not` and `if` act as predicates with two clauses: a cut inside
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
+from fpl.core.clauses import EMPTY_LIST, LIST_CELL
 from fpl.core.lambda_terms import ASSIGN, CALL, MATCH
 from fpl.core.source import Span
 from fpl.logic.harrop.arithmetic import compare, evaluate
-from fpl.logic.harrop.formulas import COMPARISONS, is_built_in
-from fpl.logic.harrop.values import Abstraction, Eigen, Stuck, Unknown, Value, head_normal, spine
+from fpl.logic.harrop.formulas import COMPARISONS, CONNECTIVES, is_built_in
+from fpl.logic.harrop.generate import USES_BEFORE_COMPILING, Equation, builder, matcher
+from fpl.logic.harrop.values import (
+    Abstraction,
+    Application,
+    Eigen,
+    Slot,
+    Stuck,
+    Unknown,
+    Value,
+    head_normal,
+    spine,
+)
 from fpl.logic.solver.machine import FAIL, Frame
 
 if TYPE_CHECKING:
@@ -23,33 +36,64 @@ if TYPE_CHECKING:
 
 Predicate = tuple[str | Eigen, int]
 Environment = list[Value]
-# The clauses of a predicate: `(procedure, environment, rest)`, or None. Assumptions go in front.
+# The clauses of a predicate: `(procedure, environment, rest, key)`, or None. Assumptions go in front.
+# `key` is the constant that heads the clause's first argument, if one does.
 Clauses = Any
 # The predicates that have assumptions, the number of universal goals around, and where a cut goes back to.
 Scope = tuple[dict[Predicate, Clauses], int, int]
 
 
 class Instruction:
-    __slots__ = ("code", "name", "operands", "span")
+    """The `operands` of an atom, a primitive or a computed goal are the templates of its arguments."""
+
+    __slots__ = ("build", "code", "name", "operands", "predicate", "span", "uses")
+    predicate: Predicate  # of an atom
 
     def __init__(self, name: str, operands: Sequence[Any], span: Span | None) -> None:
         self.code, self.name, self.operands, self.span = _CODE[name], name, operands, span
+        self.uses = 0
+        self.build: Callable[..., list[Value]] | None = None
+
+    def arguments(self, machine: HarropMachine, environment: Environment) -> list[Value]:
+        machine.span = self.span or machine.span
+        if self.build:
+            return self.build(machine, environment, 0)
+        self.uses += 1
+        if self.uses >= USES_BEFORE_COMPILING:
+            self.build = builder(self.operands)
+        return machine.instances(self.operands, environment)
 
 
-class Procedure(NamedTuple):
-    """A clause. `key` is the constant that heads its first argument, if one does.
-
-    Each of `equations` is the number of an argument, its pattern, and whether it is an input.
-    `registers` and `own` are the slots of its arguments and of its existential variables.
-    """
+@dataclass(eq=False, slots=True)
+class Procedure:
+    """A clause. `registers` and `own` are the slots of its arguments and of its existential variables."""
 
     predicate: Predicate
-    key: str | int | None
     registers: list[int]
-    equations: list[tuple[int, Value, bool]]
+    equations: list[Equation]
     own: list[int]
     body: Instruction
     span: Span | None
+    uses: int = 0
+    match: Callable[..., bool] | None = None
+
+    def before(self, rest: Clauses, environment: Environment) -> Clauses:
+        """This clause, closed over an environment, and then the others."""
+        key = next((spine(pattern)[0] for index, pattern, _ in self.equations if index == 0), None)
+        if type(key) is Slot:
+            key = environment[key.index]
+        return self, environment, rest, key if type(key) in (str, int, Eigen) else None
+
+    def fits(
+        self, machine: HarropMachine, arguments: list[Value], environment: Environment, level: int
+    ) -> bool:
+        self.uses += 1
+        if self.uses >= USES_BEFORE_COMPILING:
+            self.match = matcher(self.equations)
+        return all(
+            machine.fits(arguments[index], pattern, environment, level, is_input)
+            for index, pattern, is_input in self.equations
+        )
 
 
 def start(goal: Instruction, continuation: Frame, environment: Environment, scope: Scope) -> Frame:
@@ -92,15 +136,13 @@ def _assume(machine: HarropMachine, frame: Frame) -> Frame:
     assumed = dict(assumed)
     for each in reversed(procedures):
         rest = assumed.get(each.predicate) or machine.procedures.get(each.predicate)
-        assumed[each.predicate] = each, environment, rest
+        assumed[each.predicate] = each.before(rest, environment)
     return start(body, continuation, environment, (assumed, level, barrier))
 
 
 def _atom(machine: HarropMachine, frame: Frame) -> Frame:
     _, continuation, goal, environment, scope = frame
-    predicate, templates = goal.operands
-    machine.span = goal.span or machine.span
-    return _call(machine, predicate, machine.instances(templates, environment), continuation, scope)
+    return _call(machine, goal.predicate, goal.arguments(machine, environment), continuation, scope)
 
 
 def _call(
@@ -109,64 +151,92 @@ def _call(
     machine.count_step()
     key = None
     if arguments:
-        arguments[0] = head_normal(arguments[0], machine.poll)
-        key = spine(arguments[0])[0]
+        key = arguments[0] = head_normal(arguments[0], machine.poll)
+        if type(key) is Application:
+            key = key.parts[0]
         if type(key) is Unknown or type(key) is Abstraction:
             key = None
     clauses = _candidates(scope[0].get(predicate) or machine.procedures.get(predicate), key)
-    return (_backchain, continuation, clauses, arguments, scope, key) if clauses else FAIL
+    if clauses:
+        return backchain, continuation, clauses, arguments, scope, key
+    return no_clause, continuation, predicate, arguments, scope
+
+
+def no_clause(machine: HarropMachine, frame: Frame) -> Frame:
+    """A frame of its own, so that a trace shows the call."""
+    return FAIL
 
 
 def _candidates(clauses: Clauses, key: Value) -> Clauses:
-    while clauses and key is not None and clauses[0].key is not None and clauses[0].key != key:
+    while clauses and key is not None and clauses[3] is not None and clauses[3] != key:
         clauses = clauses[2]
     return clauses
 
 
-def _backchain(machine: HarropMachine, frame: Frame) -> Frame:
-    _, continuation, (procedure, outer, rest), arguments, scope, key = frame
+def backchain(machine: HarropMachine, frame: Frame) -> Frame:
+    _, continuation, (procedure, outer, rest, _), arguments, scope, key = frame
     level, barrier = scope[1], len(machine.choices)
-    if rest := _candidates(rest, key):
-        machine.push((_backchain, continuation, rest, arguments, scope, key))
+    if rest and (rest := _candidates(rest, key)):
+        machine.push((backchain, continuation, rest, arguments, scope, key))
     machine.span = procedure.span or machine.span
     environment = outer.copy()
     for slot, argument in zip(procedure.registers, arguments, strict=False):
         environment[slot] = argument
-    for index, pattern, is_input in procedure.equations:
-        if not machine.fits(arguments[index], pattern, environment, level, is_input):
-            return FAIL
+    if not (procedure.match or procedure.fits)(machine, arguments, environment, level):
+        return FAIL
     for slot in procedure.own:
         if environment[slot] is None:
             environment[slot] = Unknown(level, machine.tick())
-    return start(procedure.body, continuation, environment, (scope[0], level, barrier))
+    body = procedure.body
+    if body.name == "true":
+        return tuple(continuation)
+    return body.code, continuation, body, environment, (scope[0], level, barrier)
 
 
 def _computed_goal(machine: HarropMachine, frame: Frame) -> Frame:
     _, continuation, goal, environment, scope = frame
-    machine.span = goal.span or machine.span
-    formula = head_normal(machine.instances(goal.operands, environment)[0], machine.poll)
+    formula = head_normal(goal.arguments(machine, environment)[0], machine.poll)
     head, *arguments = spine(formula)
     if type(head) is Eigen or (
         type(head) is str and head[0].isalpha() and not is_built_in(head, len(arguments))
     ):
         return _call(machine, (head, len(arguments)), arguments, continuation, scope)
     machine.count_step()
+    if type(head) is str and (opened := _outermost(head, arguments, machine.span)):
+        return start(opened, continuation, [None], scope)
     compiled, environment = machine.compiled(formula)
     if compiled.name == CALL:
         raise Stuck("this goal, or a clause that it assumes, is a variable that has no value")
     return start(compiled, continuation, environment, scope)
 
 
+def _outermost(name: str, arguments: list[Value], span: Span) -> Instruction | None:
+    """A computed goal whose parts stay computed goals. Only an assumption has to be compiled whole."""
+    indicator = (",", 2) if (name, len(arguments)) == (LIST_CELL, 2) else (name, len(arguments))
+    if indicator == (EMPTY_LIST, 0):
+        return Instruction("true", (), span)
+    if name == "=>" or not is_built_in(*indicator):
+        return None
+    if name in ("pi", "sigma"):
+        return Instruction(name, (0, Instruction(CALL, [Application([arguments[0], Slot(0)])], span)), span)
+    if indicator in CONNECTIVES:
+        return Instruction(indicator[0], [Instruction(CALL, [each], span) for each in arguments], span)
+    return Instruction(name, arguments, span)
+
+
 def _primitive(machine: HarropMachine, frame: Frame) -> Frame:
     _, continuation, goal, environment, scope = frame
-    machine.span = goal.span or machine.span
     name, unifier, poll = goal.name, machine.unifier, machine.poll
-    values = machine.instances(goal.operands, environment)
+    values = goal.arguments(machine, environment)
     holds = True
     if name == "print":
         machine.write(" ".join(machine.texts(values, scope[1], quoted=False)) + "\n")
     elif name == "is":
-        holds = unifier.unify(values[0], evaluate(values[1], poll))
+        result = evaluate(values[1], poll)
+        if type(values[0]) is Unknown:
+            unifier.assign(values[0], result)
+        else:
+            holds = unifier.unify(values[0], result)
     elif name in COMPARISONS:
         holds = compare(name, evaluate(values[0], poll), evaluate(values[1], poll))
     elif name == ASSIGN and type(values[0]) is Unknown and values[0].level == scope[1]:

@@ -26,7 +26,6 @@ from fpl.logic.harrop.values import (
     Text,
     Value,
     application,
-    spine,
 )
 
 
@@ -77,10 +76,8 @@ class Loader:
                     body.append((yield self._goal(goal)))
         mode = self.modes.get(head.indicator, "o" * len(head.arguments))
         equations = [(at, self._template(each), mode[at] == "i") for at, each in patterns.items()]
-        key = spine(equations[0][1])[0] if 0 in patterns else None
         return Procedure(
             (self.constants.get(head.name, head.name), len(head.arguments)),
-            key if type(key) in (str, int) else None,
             registers,
             equations,
             own,
@@ -106,7 +103,9 @@ class Loader:
         templates = [self._template(each) for each in arguments]
         if name in (MATCH, ASSIGN, CALL) or is_built_in(name, len(arguments)):
             return Instruction(name, templates, goal.span)
-        return Instruction("atom", ((self.constants.get(name, name), len(templates)), templates), goal.span)
+        atom = Instruction("atom", templates, goal.span)
+        atom.predicate = self.constants.get(name, name), len(templates)
+        return atom
 
     def _template(self, term: Term) -> Value:
         return walked(self._value(term, {}))

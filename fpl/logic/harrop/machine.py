@@ -52,18 +52,20 @@ class HarropMachine(Machine):
         self.translator, self.constants, self.printer = translator, constants, printer
         self.unifier = Unifier(self.trail, self.tick, self.poll)
         self.span: Span  # of the goal or clause that is being run
+        self.named: dict[Unknown, Variable] = {}  # the variables of the query
         self._polls = 0
         self.procedures: dict[Predicate, Clauses] = {}
         for clause in reversed(clauses):
             loader = Loader(translator.modes)
             procedure = loader.clause(clause)
             rest = self.procedures.get(procedure.predicate)
-            self.procedures[procedure.predicate] = procedure, [None] * len(loader.slots), rest
+            self.procedures[procedure.predicate] = procedure.before(rest, [None] * len(loader.slots))
 
     def answers(self, goal: Term, span: Span) -> Iterator[dict[str, Term]]:
         """The values of the goal's variables, less those that begin with `_`. Raises `EvalError`."""
         self.span = span
         unknowns = {each: Unknown(0, self.tick()) for each in free_variables(goal)}
+        self.named = {value: each for each, value in unknowns.items() if each.name != "_"}
         shown = {each.name: value for each, value in unknowns.items() if not each.name.startswith("_")}
         instruction, environment = self._loaded(goal, unknowns, Loader(self.translator.modes))
         frame = start(instruction, ANSWER, environment, ({}, 0, len(self.choices)))
@@ -72,7 +74,7 @@ class HarropMachine(Machine):
                 yield self._answer(shown)
                 frame = FAIL
         except OutsideFragment as problem:
-            left, right = (_shortened(each) for each in self.texts(problem.args, 0, quoted=True))
+            left, right = (shortened(each) for each in self.texts(problem.args, 0, quoted=True))
             message = f"`{left}` = `{right}` is outside the pattern fragment: a variable may be applied only"
             raise EvalError(
                 f"{message} to distinct names that are bound inside its scope", self.span
@@ -114,7 +116,7 @@ class HarropMachine(Machine):
     def instances(self, templates: Sequence[Value], environment: Environment, level: int = 0) -> list[Value]:
         """A slot that is still empty gets a new variable of `level`."""
 
-        def content(slot: Slot) -> Value:
+        def content(slot: Slot, _: int = 0) -> Value:
             value = environment[slot.index]
             if value is None:
                 value = environment[slot.index] = Unknown(level, self.tick())
@@ -158,5 +160,5 @@ class HarropMachine(Machine):
         return True
 
 
-def _shortened(text: str) -> str:
+def shortened(text: str) -> str:
     return text if len(text) <= _WIDEST_QUOTE else text[: _WIDEST_QUOTE - 3] + "..."

@@ -12,7 +12,16 @@ from fpl.core.clauses import Compound, Indicator, Term, Variable, operands, span
 from fpl.core.diagnostics import Diagnostic, error, warning
 from fpl.core.lambda_terms import ABSTRACTION, APPLICATION, free_variables, opened
 from fpl.core.source import Span
-from fpl.logic.harrop.formulas import COMPARISONS, Rule, Walk, is_built_in, is_flexible, rules, walked
+from fpl.logic.harrop.formulas import (
+    COMPARISONS,
+    Rule,
+    Walk,
+    is_built_in,
+    is_flexible,
+    listed_goals,
+    rules,
+    walked,
+)
 
 _QUERY = Indicator("?-", 0)
 _Graph = defaultdict[Indicator, set[Indicator]]
@@ -68,7 +77,7 @@ class ModeAnalysis:
 
     def _goal(self, goal: Term, ground: set[Variable], owner: Indicator, span: Span) -> Walk[None]:
         """Adds to `ground` what is ground once the goal has succeeded."""
-        span = span_of(goal) or span
+        span, goal = span_of(goal) or span, listed_goals(goal)
         match goal:
             case Compound(",", (_, _)):
                 for each in operands(goal, ","):

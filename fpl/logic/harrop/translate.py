@@ -27,7 +27,7 @@ from fpl.core.clauses import (
 from fpl.core.clauses import variables as variables_of
 from fpl.core.lambda_terms import ASSIGN, CALL, EQUALS, GOAL_BINDER, MATCH, opened, quantified
 from fpl.core.source import Span
-from fpl.logic.harrop.formulas import CONNECTIVES, Rule, Walk, atom, is_flexible, rules, walked
+from fpl.logic.harrop.formulas import CONNECTIVES, Rule, Walk, atom, is_flexible, listed_goals, rules, walked
 
 Form = Literal["lc0", "lc1", "lc2"]
 
@@ -100,7 +100,7 @@ class Translator:
     def _goal(self, goal: Term, around: Span, unused: set[Variable]) -> Walk[Term]:
         """`unused` holds the clause's own variables that nothing has yet mentioned."""
         span = span_of(goal) or around
-        parts = []
+        parts, goal = [], listed_goals(goal)
         match goal:
             case Compound(",", (_, _)):
                 for each in operands(goal, ","):

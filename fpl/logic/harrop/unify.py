@@ -26,6 +26,8 @@ from fpl.logic.harrop.values import (
 )
 from fpl.logic.solver.values import Cell
 
+_SHORT_WALK = 12
+
 
 class OutsideFragment(Stuck):
     """The arguments are the two sides of the equation."""
@@ -42,6 +44,10 @@ class Unifier:
     def assign(self, variable: Unknown, value: Value) -> None:
         variable.value = value
         self.trail.append(variable)
+
+    def bind(self, variable: Unknown, term: Value) -> bool:
+        """Unify an unbound variable with a term that begins with a constant."""
+        return self._binds_at_once(variable, term) or self.unify(variable, term)
 
     def unify(self, left: Value, right: Value, *, frozen: int = 0) -> bool:
         """With `frozen=1` this is matching: a variable is not bound where it stands on the left.
@@ -131,14 +137,22 @@ class Unifier:
         return head if type(head) is Eigen and self.unify(term, head, frozen=2) else None
 
     def _binds_at_once(self, variable: Value, term: Value) -> bool:
-        """Bind a variable to the term as it stands, if neither check has anything to look into."""
+        """Bind a variable to the term as it stands, if neither check has anything to look into.
+
+        A long walk that finds no unbound variable leaves notes, or taking a list apart would be quadratic.
+        """
         if type(variable) is not Unknown:
             return False
         level, pending, seen = variable.level, [term], set()
+        reach, is_ground = 0, True
         while pending:
             part = pending.pop()
             kind = type(part)
-            if kind in CONSTANTS or part.reach <= level or part in seen:
+            if kind in CONSTANTS or part in seen:
+                continue
+            known = part.ground.value if kind is Unknown and part.ground else part.reach
+            if known is not None and known <= level:
+                reach = known if known > reach else reach
                 continue
             seen.add(part)
             if kind is Application:
@@ -149,7 +163,16 @@ class Unifier:
                 pending.append(part.value)
             elif kind is Eigen or part is variable or part.level > level:
                 return False
-        self.assign(variable, term)
+            else:
+                is_ground = False
+        if is_ground and len(seen) > _SHORT_WALK:
+            for part in seen:
+                if type(part) is Unknown:
+                    part.ground = note = Cell()
+                    note.value, note.age = reach, part.age
+                    self.trail.append(note)
+        variable.value = term
+        self.trail.append(variable)
         return True
 
     def _solve(self, variable: Unknown, pattern: list[Eigen], term: Value) -> bool:

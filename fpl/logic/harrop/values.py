@@ -33,13 +33,18 @@ class Text:
 
 
 class Unknown(Cell):
-    """A logic variable, made under `level` universal goals. It may mention only their constants."""
+    """A logic variable, made under `level` universal goals. It may mention only their constants.
 
-    __slots__ = ("level",)
+    `ground` is a note that its value has no unbound variable. It holds a bound on that value's true `reach`,
+    and is on the trail, so that backtracking wipes it.
+    """
+
+    __slots__ = ("ground", "level")
     loose, reach = 0, OPEN
 
     def __init__(self, level: int, age: int) -> None:
         self.value, self.level, self.age = None, level, age
+        self.ground: Cell | None = None
 
 
 class Eigen:
@@ -114,8 +119,11 @@ def spine(term: Value) -> Sequence[Value]:
     return term.parts if type(term) is Application else (term,)
 
 
-def replaced(term: Value, floor: int, replacement: Callable[[Value], Value]) -> Value:
-    """Replace each leaf whose `loose` is above `floor`, not counting the binders inside the term."""
+def replaced(term: Value, floor: int, replacement: Callable[[Value, int], Value]) -> Value:
+    """Replace each leaf whose `loose` is above `floor`, not counting the binders inside the term.
+
+    `replacement` is given the leaf, and how far above it is.
+    """
     stack = []
     remaining, done, is_body = iter((term,)), [], False
     while True:
@@ -130,7 +138,7 @@ def replaced(term: Value, floor: int, replacement: Callable[[Value], Value]) -> 
                 floor += is_body
                 break
             else:
-                done.append(replacement(part))
+                done.append(replacement(part, part.loose - floor))
         else:
             if not stack:
                 return done[0]
@@ -141,11 +149,24 @@ def replaced(term: Value, floor: int, replacement: Callable[[Value], Value]) -> 
 
 
 def reduced(function: Abstraction, argument: Value) -> Value:
-    return replaced(function.body, 0, lambda _: argument)
+    return replaced(function.body, 0, lambda _, __: argument)
+
+
+def _substituted(body: Value, arguments: list[Value]) -> Value:
+    """Several β-steps in one walk. The last argument is that of the innermost binder."""
+    return replaced(body, 0, lambda _, index: arguments[-index])
 
 
 def head_normal(term: Value, poll: Poll) -> Value:
     """An abstraction, or a constant or unbound variable with any arguments."""
+    while type(term) is Unknown and term.value is not None:
+        term = term.value
+    if type(term) is not Application or type(term.parts[0]) is str:
+        return term
+    return _head_reduced(term, poll)
+
+
+def _head_reduced(term: Value, poll: Poll) -> Value:
     waiting: list[Value] = []
     while True:
         kind = type(term)
@@ -156,6 +177,10 @@ def head_normal(term: Value, poll: Poll) -> Value:
             term = term.parts[0]
         elif kind is Abstraction and waiting:
             poll()
-            term = reduced(term, waiting.pop())
+            given = []
+            while type(term) is Abstraction and waiting:
+                given.append(waiting.pop())
+                term = term.body
+            term = _substituted(term, given)
         else:
             return application(term, waiting[::-1]) if waiting else term

@@ -10,12 +10,13 @@ from fpl.logic.solver.procedures import retry
 from fpl.logic.solver.values import Value
 
 _MOST_SHOWN = 6
+Port = Literal["call", "retry", "answer"]
 
 
 class Step(NamedTuple):
     """Both stacks have their top first. A last entry `...` stands for more."""
 
-    port: Literal["call", "retry", "answer"]
+    port: Port
     goal: str
     continuation: list[str]
     backtrack: list[str]
@@ -31,7 +32,7 @@ class Tracer:
     def __call__(self, frame: Frame) -> None:
         self._follow_choices()
         code = frame[0]
-        port: Literal["call", "retry", "answer"] = "retry"
+        port: Port = "retry"
         if frame is ANSWER:
             port, goal = "answer", ""
         elif code in (retry, control.next_solution):
@@ -42,9 +43,12 @@ class Tracer:
             port, goal = "call", self._call_text(frame)
         else:
             return
+        self._emit(port, goal, frame if code is fair.resolve else frame[1])
+
+    def _emit(self, port: Port, goal: str, continuation: Frame | None) -> None:
         self.last_goal = goal
-        waiting = self._goals(frame if code is fair.resolve else frame[1])
-        self.emit(Step(port, goal, _top(waiting), _top(text for _, text in reversed(self.described))))
+        choices = (text for _, text in reversed(self.described))
+        self.emit(Step(port, goal, _top(self._goals(continuation)), _top(choices)))
 
     def _call_text(self, call: Frame) -> str:
         name = self.machine.database.indicators[call[0]].name
