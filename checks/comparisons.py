@@ -12,7 +12,7 @@ from collections.abc import Iterable
 from fpl.core.builtins import COMPARE, EQUAL, FALSE, GREATER, IF, LESS, ORDER, TRUE, Primitive
 from fpl.core.graph import Case, Graph, Node, Numeral, outermost
 from fpl.core.match_trees import Test
-from fpl.core.sorts import Constructor
+from fpl.core.sorts import Constructor, SortFamily
 
 ORDERS = tuple(ORDER.family.constructors)
 MIRRORED: dict[Case, Case] = {LESS: GREATER, EQUAL: EQUAL, GREATER: LESS}
@@ -30,11 +30,16 @@ def rank(case: Case) -> int:
     return case.rank if isinstance(case, Constructor) else ord(case) if isinstance(case, str) else case
 
 
+def direction(family: SortFamily) -> int:
+    """-1 if the sort counts and declares its successor before its zero, so that `s(0) < 0`; or else 1."""
+    return -1 if family.counting and family.constructors[0].inputs else 1
+
+
 def magnitude(node: Node) -> int | None:
     """A literal or a numeral as a number with the same order."""
     operation = node.operation
     if isinstance(operation, Numeral):
-        return operation.count
+        return direction(operation.zero.family) * operation.count
     if isinstance(operation, Constructor):
         return 0 if operation.family.counting and not operation.inputs else None
     return rank(operation) if isinstance(operation, int | str) else None
@@ -125,7 +130,7 @@ def alternatives(graph: Graph, test: Test) -> list[list[Test]] | None:
             for case, branch in zip((TRUE, FALSE), branches, strict=True)
         ]
     elif operation is COMPARE and isinstance(constructor := outermost(operands[1]), Constructor):
-        if (magnitude(operands[1]) or 0) > _LONGEST_EXPANDED_NUMERAL:
+        if abs(magnitude(operands[1]) or 0) > _LONGEST_EXPANDED_NUMERAL:
             return None
         ways = _by_fields(graph, test, constructor)
     else:

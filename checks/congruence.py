@@ -154,7 +154,7 @@ class Facts:
             elif size is None and bound is not None:
                 self.narrow(self.ranges.setdefault(left, Range()), allowed, bound)
                 if isinstance(self.best(right).operation, Numeral):
-                    self.narrow(self.ranges[left], {EQUAL, GREATER}, 0)
+                    self.narrow(self.ranges[left], {EQUAL, order_of(bound, 0)}, 0)
 
     def narrow(self, asked: Range, allowed: set[Case], bound: int) -> None:
         step = 0 if EQUAL in allowed else 1

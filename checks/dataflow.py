@@ -176,7 +176,9 @@ class _Wiring:
                     continue
                 self.sourceless.add(name)
                 hint = formula and self.reversal(formula)
-                if formula and _is_test(formula) and (is_miscalled or name in returned):
+                if formula and hint:
+                    self.faulty.add(formula)
+                elif formula and _is_test(formula) and (is_miscalled or name in returned):
                     self.faulty.add(formula)
                     hint = _test_hint(formula.inputs[0], variable)
                 if name not in self.scope.broken and not is_miscalled:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice, product
 
-from fpl.checks.comparisons import magnitude
+from fpl.checks.comparisons import direction, magnitude
 from fpl.checks.congruence import Facts, Range, solutions
 from fpl.core.builtins import CHAR, INT
 from fpl.core.graph import Argument, Case, Graph, Node, Select, outermost, reachable
@@ -73,7 +73,7 @@ def _candidates(definition: Definition, facts: Facts) -> Iterator[list[Node]]:
             asked = facts.ranges.get(node, Range())
             if shape.is_data:
                 holes[node] = [shape]
-            elif isinstance(shape.operation, Constructor) and asked.lowest is None:
+            elif isinstance(shape.operation, Constructor) and asked.lowest is None and asked.highest is None:
                 fields = shape.operation.field_sorts(
                     sort if isinstance(sort, Sort) else shape.operation.result
                 )
@@ -120,7 +120,11 @@ class _Sampler:
         edges = [each for each in (asked.lowest, asked.highest) if each is not None]
         near = [point + step for point in (*edges, *self.landmarks) for step in (0, 1, -1)]
         many = range(start, start + len(asked.tests) + sum(len(test.cases) for test in asked.tests) + 12)
-        numbers = dict.fromkeys([start, start + 1, start + 2, start - 1, *near[:8], *many, *near])
+        first = [start, start + 1, start + 2, start - 1]
+        sign = direction(family)
+        numbers = dict.fromkeys(
+            [*(sign * each for each in first), *near[:8], *(sign * each for each in many), *near]
+        )
         nodes = (self.number(family, each) for each in numbers if asked.bounds(each))
         admitted = (
             node for node in nodes if node and (case := outermost(node)) is not None and asked.admits(case)
@@ -129,7 +133,8 @@ class _Sampler:
 
     def number(self, family: SortFamily, number: int) -> Node | None:
         if counting := family.counting:
-            return self.graph.numeral(*counting, number) if number >= 0 else None
+            count = direction(family) * number
+            return self.graph.numeral(*counting, count) if count >= 0 else None
         if family is CHAR.family:
             return self.graph.node(chr(number)) if is_character(number) else None
         return self.graph.node(number)

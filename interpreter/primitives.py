@@ -75,7 +75,9 @@ def compare(closure: Closure, step: Step) -> Closure | None:
         if type(left) is list or type(right) is list:
             left, right = settled(left), settled(right)
             if type(left) is list and type(right) is list and left[0].kind == right[0].kind == NUMERAL:
-                left, right = left[1], right[1]
+                # Where the successor is declared before zero, the longer numeral is the smaller.
+                sign = 1 if left[0].origin.operation.successor.rank else -1
+                left, right = sign * left[1], sign * right[1]
             elif type(left) is list or type(right) is list:
                 closure[1:] = (left, right, rest) if rest else (left, right)
                 needed: Closure = left if type(left) is list else right

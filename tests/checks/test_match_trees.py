@@ -1,5 +1,5 @@
 import pytest
-from support import diagnose, evaluate, load
+from support import ENGINES, diagnose, evaluate, load
 
 from fpl.core.errors import EvalError
 from fpl.core.match_trees import subtrees
@@ -111,3 +111,19 @@ def test_the_order_of_the_equations_above_otherwise_does_not_matter(equations, c
 def test_an_overlap_through_an_equality_with_data_is_shown():
     ((_, message),) = report("LIST(INT) x INT", "f(xs, _) = 1, xs == [-7]", "f(_, n) = 2, n > 0")
     assert message.endswith("both accept f([-7], 1)")
+
+
+BACKWARDS = "s: N -> N; 0: -> N\nsame: N -> N\nsame(n) = n\nf: N -> INT\n"
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_successor_that_is_declared_first_is_smaller(engine):
+    program = BACKWARDS + "f(n) = 1, n < 300\nf(n) = 2, n >= 300, n < 2\nf(n) = 3, n >= 2"
+    assert diagnose(program) == []
+    goal = "[same(2) < 3, same(1000) < 1001, same(1001) < 1000, f(301) == 1, f(300) == 2, f(2) == 3]"
+    assert evaluate(program, goal, engine) == "[false, false, true, true, true, true]"
+
+
+def test_ranges_overlap_in_the_declared_order():
+    (found,) = diagnose(BACKWARDS + "f(n) = 1, n < 2\nf(n) = 2, n > 5")
+    assert found.message.endswith("both accept f(s(s(s(0))))")
