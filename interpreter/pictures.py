@@ -10,7 +10,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from fpl.core.graph import Expect, Node
+from fpl.core.builtins import CONS, NIL
+from fpl.core.graph import Case, Expect, Node, Select
 from fpl.core.match_trees import FlatEquation
 from fpl.core.notation import tree_text
 from fpl.interpreter.closures import EVALUATED, NUMERAL, Closure, settled
@@ -21,15 +22,20 @@ _MOST_VERTICES = 14
 _MOST_WAITING = 6
 _MOST_NAMED_AT_ONCE = 200
 _WIDTH = 100
+_LIST_PATTERNS: dict[Case, str] = {CONS: "[_ | _]", NIL: "[]"}
 
 
 @dataclass(eq=False, slots=True)
 class Record:
-    """What a trace knows of a closure. `refuted` and `guards` belong to its present match."""
+    """What a trace knows of a closure. `refuted` and `guards` belong to its present match.
+
+    `outputs` has, by position, what the caller of a relation named its outputs.
+    """
 
     closure: Closure
     number: int = 0
     name: str = ""
+    outputs: dict[int, str] = field(default_factory=dict)
     is_changed: bool = True
     is_shared: bool = False
     is_matching: bool = False
@@ -40,6 +46,13 @@ class Record:
 def is_shown(term: Any) -> bool:
     """Whether a term is a closure that has a place of its own in a trace."""
     return type(term) is list and not selection(term) and term[0].kind != NUMERAL
+
+
+def _unfitted(node: Node) -> Node:
+    """A variable of a right part, without the patterns that must fit before it has its value."""
+    while isinstance(node.operation, Expect):
+        node = node.operands[1]
+    return node
 
 
 class Album(Sketcher):
@@ -69,6 +82,11 @@ class Album(Sketcher):
         self, made: Iterable[tuple[Node, Any]], names: Mapping[Node, str], old: Mapping[Node, int]
     ) -> None:
         """Name the new closures after the user's variables, given the node from which each term was made."""
+        names = {**{_unfitted(node): name for node, name in names.items()}, **names}
+        outputs: dict[Node, dict[int, str]] = {}
+        for node, name in names.items():
+            if isinstance(select := node.operation, Select) and select.constructor.is_bundle:
+                outputs.setdefault(node.operands[0], {})[select.position] = name
         pending = deque(made)
         for _ in range(_MOST_NAMED_AT_ONCE):
             if not pending:
@@ -77,6 +95,8 @@ class Album(Sketcher):
             if node not in old and not node.is_data and type(term) in (list, tuple):
                 if type(term) is list and node in names:
                     self.record(term).name = names[node]
+                if type(term) is list and node in outputs:
+                    self.record(term).outputs |= outputs[node]
                 pending += zip(node.operands, term[1:], strict=False)
 
     def exchange(self, closure: Closure, other: Closure) -> None:
@@ -106,6 +126,8 @@ class Album(Sketcher):
                 return super().part(term)
         name = self.record(term).name
         if select := selection(term):
+            if not name and type(whole := selected(term[1])) is list:
+                name = self.record(whole).outputs.get(select.position, "")
             name = name or f"{'out' if select.constructor.is_bundle else 'field'}{select.position + 1}"
             for _ in range(_MOST_NAMED_AT_ONCE):
                 term = selected(term[1]) if selection(term) else term
@@ -127,12 +149,16 @@ class Album(Sketcher):
         return [" with ", *pieces[1:]] if pieces else []
 
     def expectation(self, expect: Expect, subject: Any, result: Any) -> Sequence[Any]:
-        return [result, " if ", subject, f" fits {expect.span.excerpt(30)}"]
+        """A list pattern is fitted cell by cell, so its whole text would be wrong for most of them."""
+        pattern = _LIST_PATTERNS.get(expect.case) or expect.span.excerpt(30)
+        return [result, " if ", subject, f" fits {pattern}"]
 
     def content(self, closure: Closure) -> str:
         """What a closure is now: its invocation, its value, or the closure that it has become."""
         if closure[0] is EVALUATED or not hasattr(closure[0], "origin"):
             return self.text(closure[1], _WIDTH)
+        if selection(closure):
+            return self.text(closure, _WIDTH)
         return tree_text(closure, self.layout, _WIDTH)
 
     def value(self, term: Any) -> str:

@@ -28,15 +28,20 @@ def selection(term: Any) -> Select | None:
 
 def selected(term: Any) -> Any:
     """The term itself or, if it selects from something that is evaluated already, that field."""
+    waiting: list[Closure] = []  # each selects from the next, and the last from `term`
     for _ in range(_LONGEST_CHAIN):
         while type(term) is list and term[0] is FORWARD:
             term = term[1]
-        select = selection(term)
-        whole = select and settled(term[1])
+        if selection(term):
+            waiting.append(term)
+            term = term[1]
+            continue
+        select, whole = selection(waiting[-1]) if waiting else None, settled(term)
         if not (select and type(whole) is tuple and whole[0] is select.constructor):
             break
+        waiting.pop()
         term = whole[select.position + 1]
-    return term
+    return waiting[0] if waiting else term
 
 
 class Sketcher:

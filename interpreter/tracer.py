@@ -116,10 +116,16 @@ class Tracer:
                 if count % 4096 == 0:
                     self.machine.look_up()
         except (EvalError, LimitError) as ending:
-            refuted = ending.refutations() if isinstance(ending, Failure) else []
-            kind: Kind = "limit" if isinstance(ending, LimitError) else "failure"
-            self.emit(Event(kind, str(ending), rewrites=self.rewrites, refuted=self.cited(refuted)))
+            self.emit(self.ending(ending))
             raise
+
+    def ending(self, fault: EvalError | LimitError) -> Event:
+        kind: Kind = "limit" if isinstance(fault, LimitError) else "failure"
+        if not isinstance(fault, Failure):
+            return Event(kind, str(fault), rewrites=self.rewrites)
+        number, symbol = self.album.number(fault.closure), _symbol(fault.closure)
+        refuted = self.cited(fault.refutations())
+        return Event(kind, str(fault), 0, self.rewrites, number, symbol, refuted=refuted)
 
     # What the machine shows
 
@@ -184,8 +190,7 @@ class Tracer:
         self, kind: Kind, about: Closure, text: Callable[[], str], before: Closure | None = None, **more: Any
     ) -> None:
         """`text`, and any of `more` that is a function, are worked out only for an event that is wanted."""
-        operation = (before or about)[0].origin.operation
-        symbol = operation.name if isinstance(operation, Function | Primitive) else None
+        symbol = _symbol(before or about)
         if not self.only or symbol in self.only:
             sentence = text()
             fields = {name: value() if callable(value) else value for name, value in more.items()}
@@ -327,6 +332,11 @@ class Tracer:
             return f"{album.label(closure)}: {old} is {album.content(closure)}"
 
         self.tell(kind, closure, text, before, graph=self.picture, **more)
+
+
+def _symbol(closure: Closure) -> str | None:
+    operation = closure[0].origin.operation
+    return operation.name if isinstance(operation, Function | Primitive) else None
 
 
 def _base(term: Any) -> Any:

@@ -133,3 +133,23 @@ def test_a_long_chain_of_callers_is_cut(program):
     text = explained(program, "total(range(1, 500) ++ [1 div 0])")
     assert text.count("needed by") == 9
     assert "492 more calls" in text
+
+
+def test_a_relations_outputs_keep_the_users_names():
+    loaded = load("""
+        two: INT -> INT x LIST(INT)
+        two(in: n; out: n, [n])
+        last: INT -> INT
+        last(n) = a <- two(in: n; out: a, _)
+        inner: INT -> INT
+        inner(n) = b + 1 <- two(in: n; out: _, [b])
+    """)
+    assert "#1 becomes a#2" in drawn(traced(loaded, "last(1)")[0])
+    text = drawn(traced(loaded, "inner(1)")[0])
+    assert "b#3 if field2#3 fits []" in text and "1 if [] fits []" in text
+
+
+def test_a_failure_names_its_closure(program):
+    events, _ = traced(program, "double(fact(-1))")
+    begun = [each for each in events if each.event == "match"][-1]
+    assert (events[-1].event, events[-1].closure, events[-1].symbol) == ("failure", begun.closure, "fact")
