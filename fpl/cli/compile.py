@@ -1,14 +1,18 @@
 """Print a translation of a program."""
 
+import os
 import re
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
 
 from fpl import pipeline
-from fpl.cli.conventions import Status, write_text
+from fpl.cli.conventions import Status, output_file, write_text
 from fpl.core.clauses import Indicator
 from fpl.core.diagnostics import closest, error
 from fpl.core.errors import CheckError
+from fpl.core.literals import quoted
 from fpl.core.sorts import Function, Predicate
 from fpl.core.source import Source, Span
 from fpl.syntax.files import language_of
@@ -32,17 +36,30 @@ def add_options(parser: ArgumentParser) -> None:
         default=[],
         help='an entry point for clauses, as in "qsort(+,-)": + is known, - is wanted; may be repeated',
     )
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", help="write to this file, and name imported files from its folder"
+    )
 
 
 def run(options: Namespace) -> Status:
+    text, sources = _translation(options)
+    if options.output:
+        with output_file(options.output, sources) as stream:
+            stream.write(text)
+    else:
+        write_text(text)
+    return Status.DONE
+
+
+def _translation(options: Namespace) -> tuple[str, list[str]]:
+    """The text that is asked for, and the files that it is made from."""
     language = language_of(options.file)
     if language == "lambda-prolog":
         from fpl.drivers.harrop_queries import load_harrop
 
         if options.mode or options.to not in (None, *_FORMS):
             options.usage_error("λProlog compiles --to lc0, lc1 or lc2, with the modes that it declares")
-        write_text(load_harrop(options.file).translation(options.to or "lc1"))
-        return Status.DONE
+        return load_harrop(options.file).translation(options.to or "lc1"), [options.file]
     if options.to in _FORMS:
         options.usage_error(f"--to {options.to} takes a λProlog file (.elpi or .mod)")
     is_prolog = language == "prolog"
@@ -50,23 +67,35 @@ def run(options: Namespace) -> Status:
     if target == "definite":
         if not is_prolog or options.mode:
             options.usage_error("--to definite takes a Prolog file (.pl), and no --mode")
-        write_text(_definite_text(options.file))
-        return Status.DONE
+        return _definite_text(options.file), [options.file]
     if is_prolog and not options.mode:
         options.usage_error('to compile Prolog to equations, name an entry point: --mode "qsort(+,-)"')
     loaded, entries = (_from_prolog if is_prolog else _from_fpl)(options.file, options.mode)
     if target == "c":
         from fpl.native.emit import emit_c
 
-        write_text(emit_c(loaded.program))
+        text = emit_c(loaded.program)
     elif target == "core":
         from fpl.syntax.core_printer import core_text
 
         generated = [loaded.program.definitions[each] for each in loaded.lowering().origins]
-        write_text(core_text([*loaded.own_definitions, *generated]))
+        text = core_text([*loaded.own_definitions, *generated])
     else:
-        write_text(loaded.translation(entries))
-    return Status.DONE
+        text = loaded.translation(entries)
+        if options.output:
+            text = _with_imports_from(Path(options.output).parent.resolve(), text, loaded)
+    return text, [options.file, *loaded.imported, *loaded.sources()]
+
+
+def _with_imports_from(folder: Path, text: str, loaded: pipeline.Loaded) -> str:
+    """A translation names files by their full paths, as it does not know where it will be saved."""
+    for wanted in loaded.module.imports:
+        if wanted.is_file:
+            path = pipeline.imported_path(wanted, loaded.path).resolve()
+            with suppress(ValueError):  # it is on another drive
+                relative = Path(os.path.relpath(path, folder)).as_posix()
+                text = text.replace(f"import {quoted(str(path))}", f"import {quoted(relative)}", 1)
+    return text
 
 
 def _definite_text(path: str) -> str:

@@ -1,12 +1,22 @@
 """Modules and terms as FPL text that reads back as the same program."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from textwrap import wrap
 
-from fpl.core.equations import DataDeclaration, Declaration, Equation, Formula, Module, SortTerm
+from fpl.core.equations import DataDeclaration, Declaration, Equation, Formula, Module, SortTerm, WrittenLaw
 from fpl.core.literals import decimal, quoted
 from fpl.core.notation import applied, separated, tree_text
-from fpl.core.terms import Application, Conditional, ListTerm, Number, Quoted, Term, children
+from fpl.core.terms import (
+    Application,
+    Conditional,
+    ListTerm,
+    Logical,
+    Number,
+    Quoted,
+    Term,
+    children,
+    subterms,
+)
 from fpl.syntax.operators import ATOM_LEVEL, CONDITIONAL_LEVEL, INFIX, PREFIX_LEVELS
 from fpl.syntax.spelling import respellings
 
@@ -17,7 +27,10 @@ _Part = tuple[Term, int]
 
 
 def module_text(module: Module, comments: Mapping[str, str] = {}) -> str:
-    """Imports, sorts, then each symbol's declaration with its comment and equations. Clauses are left out."""
+    """Imports, sorts, each symbol's declaration with its comment and equations, and then the laws.
+
+    Clauses are left out, and so are the laws that need them or have goals.
+    """
     printer = Printer(respellings(module) if module.is_rewrite_system else {})
     equations: dict[str, list[str]] = {}
     for equation in module.equations:
@@ -35,6 +48,7 @@ def module_text(module: Module, comments: Mapping[str, str] = {}) -> str:
             [*comment(each.name), printer.declaration(each), *equations.pop(each.name, ())]
             for each in functions
         ),
+        [printer.law(each, {predicate.name for predicate in module.predicates}) for each in module.laws],
         [f"% EVAL {printer.formula(goal.read())}" for goal in module.goals],
     ]
     return "\n".join("\n".join(lines) + "\n" for lines in paragraphs if lines)
@@ -78,6 +92,14 @@ class Printer:
             return line
         indented = ",\n    ".join
         return indented(left) + f" <-\n    {indented(right)}" * bool(right)
+
+    def law(self, law: WrittenLaw, predicates: Container[str]) -> str:
+        claim = law.claim
+        parts = claim.parts if isinstance(claim, Logical) and claim.operator == "->" else [claim]
+        for term in subterms(parts):
+            if isinstance(term, Logical) or (isinstance(term, Application) and term.name in predicates):
+                return f"% The law {law.name} has goals, and is left out."
+        return f"law {law.name}: {' -> '.join(map(self.term, parts))}"
 
     def formula(self, formula: Formula) -> str:
         inputs, outputs = ([self.term(each) for each in terms] for terms in (formula.inputs, formula.outputs))

@@ -1,5 +1,5 @@
 import pytest
-from support import evaluate
+from support import command, evaluate
 
 from fpl import pipeline
 
@@ -59,3 +59,16 @@ def test_every_missing_import_is_reported(files):
 def test_the_translation_can_be_saved_elsewhere(files):
     main = files(main='import "dir/near.fpl"\n' + constant("b", "a"), dir__near=constant("a", 2))
     assert evaluate(pipeline.load(main).translation(), "b") == "2"
+
+
+def test_a_translation_that_is_written_to_a_file_keeps_its_laws_and_moves_with_its_imports(files, tmp_path):
+    text = 'import "dir/near.fpl"\nlaw small: n < a -> n < 2\nlaw goal: a = 2\n'
+    main = files(main=text, dir__near=constant("a", 2))
+    assert command("compile", main, "-o", tmp_path / "dir" / "near.fpl").returncode == 2
+    assert command("compile", main, "-o", tmp_path / "dir" / "out.fpl").returncode == 0
+    assert (tmp_path / "dir" / "out.fpl").read_text().splitlines() == [
+        'import "near.fpl"',
+        "",
+        "law small: n < a -> n < 2",
+        "% The law goal has goals, and is left out.",
+    ]
