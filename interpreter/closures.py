@@ -29,7 +29,7 @@ Value = Any
 # The kinds of step, with the fields of `Step` that each uses.
 UNIFY: Final = 0  # the value in `slot` chooses among `branches`, or else `following`
 INSTANTIATE: Final = 1  # append `constants`, then what `builds` make; go on to `following`
-REWRITE: Final = 2  # instantiate likewise, then become what `pick` picks; counts as `rewrites`
+REWRITE: Final = 2  # instantiate likewise, then become the slots in `result`; counts as `rewrites`
 DONE: Final = 3  # the value is in slot 1
 ARITHMETIC: Final = 4  # `data` is the function to apply to the inputs
 COMPARISON: Final = 5  # `data` is the results for less, equal and greater
@@ -67,8 +67,8 @@ class Site(NamedTuple):
         return self.tree.rows if isinstance(self.tree, Switch | Race) else ()
 
 
-# Picks a constructor or a step, and its operands, from a closure; then makes those a value or a closure.
-Build = tuple[Callable[[Closure], Any], Callable[[Any], Any]]
+# The slots of a constructor or a step, and of its operands; and what makes those a value or a closure.
+Build = tuple[list[int], Callable[[list[Any]], Any]]
 
 
 class Step:
@@ -83,10 +83,12 @@ class Step:
         "following",
         "kind",
         "origin",
-        "pick",
+        "result",
         "rewrites",
         "site",
         "slot",
+        "take",
+        "uses",
     )
 
     kind: int
@@ -97,7 +99,9 @@ class Step:
     following: Step
     constants: Sequence[Any]
     builds: Sequence[Build]
-    pick: Callable[[Closure], Any]
+    result: Sequence[int]
+    take: Callable[[Closure, Step], None]  # does what `constants`, `builds` and `result` say
+    uses: int
     rewrites: int
     data: Any
     callback: Callable[[Closure], Closure | None]
@@ -122,10 +126,3 @@ def settled(term: Any) -> Any:
 def case_of(value: Value) -> Any:
     """The constructor of a value, or the `INT` or `CHAR` itself."""
     return value[0] if type(value) is tuple else value
-
-
-def instantiate(closure: Closure, step: Step) -> None:
-    """Append the closures and constructors of a guard or right part, with their inputs bound."""
-    closure += step.constants
-    for pick, make in step.builds:
-        closure.append(make(pick(closure)))

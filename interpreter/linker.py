@@ -35,11 +35,11 @@ from fpl.interpreter.closures import (
     Origin,
     Site,
     Step,
-    instantiate,
 )
 from fpl.interpreter.externs import Extern, extern_step
 from fpl.interpreter.fairness import Contender
-from fpl.interpreter.plans import Layout, Plan, picker
+from fpl.interpreter.instantiation import instantiate
+from fpl.interpreter.plans import Layout, Plan
 
 Places = Sequence[dict[Node, Span]]
 
@@ -50,7 +50,8 @@ def _place(node: Node, places: Places) -> Span | None:
 
 def _forward(slot: int, size: int, origin: Origin) -> Step:
     """Become what is in `slot`, in a closure of `size` slots."""
-    return Step(REWRITE, origin=origin, constants=[FORWARD], builds=(), pick=picker([size, slot]), rewrites=0)
+    fields = {"constants": [FORWARD], "builds": (), "result": [size, slot], "take": instantiate, "uses": 0}
+    return Step(REWRITE, origin=origin, rewrites=0, **fields)
 
 
 class Linker:
@@ -204,9 +205,9 @@ class Linker:
             parts = node.operands
             plan = plan_for(parts)
             first = self.first_step(node, places)
-        pick = picker(plan.slots_of(parts, first))
+        result = plan.slots_of(parts, first)
         here = site._replace(slots=layout.slots, made=parts)
-        return plan.step(REWRITE, origin=origin, site=here, pick=pick, rewrites=rewrites)
+        return plan.step(REWRITE, origin=origin, site=here, result=result, rewrites=rewrites)
 
     def conditional(self, site: Site, node: Node, made: set[Node], origin: Origin) -> tuple[Step, list[Node]]:
         """An `if` that is a result keeps what its branches read, and makes only the branch that is taken."""

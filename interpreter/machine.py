@@ -22,7 +22,6 @@ from fpl.interpreter.closures import (
     COMPARISON,
     EVALUATED,
     FAIL,
-    FORWARD,
     FORWARDING,
     INSTANTIATE,
     NUMERAL,
@@ -32,7 +31,6 @@ from fpl.interpreter.closures import (
     Closure,
     Step,
     Value,
-    instantiate,
 )
 from fpl.interpreter.failures import Failure
 from fpl.interpreter.fairness import Turns
@@ -75,7 +73,7 @@ def match(closure: Closure, step: Step) -> Closure | None:
     Gives the closure that must be evaluated before the walk can go on. Where there is no guard,
     MATCH is just UNIFY, and EVAL calls that.
     """
-    instantiate(closure, step)
+    step.take(closure, step)
     return unify(closure, step.following)
 
 
@@ -149,13 +147,7 @@ class Machine:
                     rewrites += step.rewrites
                     if on_rewrite is not None:
                         on_rewrite(closure, step)
-                    # As `instantiate` does. Calling it here would cost a tenth of the machine's speed.
-                    closure += step.constants
-                    for pick, make in step.builds:
-                        closure.append(make(pick(closure)))
-                    closure[:] = step.pick(closure)
-                    if closure[0] is FORWARD and type(closure[1]) is not list:
-                        closure[0] = EVALUATED
+                    step.take(closure, step)
                     continue
                 needed = None
                 if kind == INSTANTIATE:

@@ -1,13 +1,13 @@
 """Where in a closure each node is kept, and how the nodes that it lacks are made there."""
 
 from collections.abc import Callable, Sequence
-from operator import itemgetter
 from typing import Any, NamedTuple
 
 from fpl.core.builtins import Primitive
 from fpl.core.graph import Case, Graph, Node, Numeral, reachable
 from fpl.core.sorts import Constructor
-from fpl.interpreter.closures import Build, Closure, Step
+from fpl.interpreter.closures import Build, Step
+from fpl.interpreter.instantiation import instantiate
 from fpl.interpreter.primitives import at_once
 
 # A longer numeral is a closure, which yields its successors as they are needed.
@@ -26,10 +26,6 @@ class Layout(NamedTuple):
             return self
         fields = {field: slot for slot, field in enumerate(graph.fields(node, case), self.size + 1)}
         return Layout(self.slots | fields, self.size + 1 + len(fields))
-
-
-def picker(slots: Sequence[int]) -> Callable[[Closure], Any]:
-    return itemgetter(*slots) if len(slots) > 1 else itemgetter(slice(slots[0], slots[0] + 1))
 
 
 def _maker(node: Node, is_eager: bool) -> Callable[[Any], Any]:
@@ -99,6 +95,6 @@ class Plan:
 
     def step(self, kind: int, is_eager: bool = True, **fields: Any) -> Step:
         builds: list[Build] = [
-            (picker(self.resolved(recipe)), _maker(node, is_eager)) for node, recipe in self.recipes.items()
+            (self.resolved(recipe), _maker(node, is_eager)) for node, recipe in self.recipes.items()
         ]
-        return Step(kind, constants=self.constants, builds=builds, **fields)
+        return Step(kind, constants=self.constants, builds=builds, take=instantiate, uses=0, **fields)

@@ -19,10 +19,10 @@ from fpl.interpreter.closures import (
 
 # A comparison gives the machine a chance to pause after this many constructors.
 _LONGEST_STRETCH = 64
-_CHEAP_BITS = 256
+CHEAP_BITS = 256
 
 
-def at_once(parts: tuple[Step, Any, Any]) -> Any:
+def at_once(parts: list[Any]) -> Any:
     """The closure for an operation on two numbers, or its result where that is cheaper and cannot fail.
 
     No program can tell, except that an accumulator does not grow into a chain of closures.
@@ -35,7 +35,7 @@ def at_once(parts: tuple[Step, Any, Any]) -> Any:
     if type(left) is int and type(right) is int:
         if step.kind == COMPARISON:
             return step.data[(left > right) + (left >= right)]
-        if right and left.bit_length() < _CHEAP_BITS > right.bit_length():
+        if right and left.bit_length() < CHEAP_BITS > right.bit_length():
             return step.data(left, right)
     return [step, left, right]
 
