@@ -196,16 +196,33 @@ def formula_of(clause: Clause, defined: Container[Indicator], is_logical: bool) 
         here = Counter(each for each in subterms(*goals) if isinstance(each, Variable))
         return [each for each, count in here.items() if count == occurrences[each]]
 
-    def scoped(goal: Term, inside: bool) -> Term:
+    def implication(goal: Compound) -> Term:
+        antecedent, consequent = (scoped(each, True, True) for each in goal.arguments)
+        local = set(confined(goal))
+        bound = [each for each in free_variables(antecedent) if each in local]
+        chosen = [each for each in free_variables(consequent) if each in local and each not in bound]
+        return universal(bound, antecedent, existential(chosen, consequent), goal.span)
+
+    def scoped(goal: Term, inside: bool, is_formula: bool = False, is_branch: bool = False) -> Term:
+        """In a formula, `A -> B` is an implication unless it is a branch of an if-then-else."""
         if not isinstance(goal, Compound):  # a goal that is known only at run time
             return goal
         if goal.indicator == (",", 2):
-            return joined([scoped(each, inside) for each in operands(goal, ",")], ",", "true")
+            return joined([scoped(each, inside, is_formula) for each in operands(goal, ",")], ",", "true")
+        if is_formula and not is_branch and goal.indicator == ("->", 2):
+            return implication(goal)
         places = inner_goals(goal)
         is_negation = bool(places) and goal.name in ("\\+", "not")
         is_negation = is_negation and (inside or is_quantified(goal, defined))
         within = is_negation or goal.indicator == ALL or (inside and goal.indicator in (*CONTROL, EXIST))
-        arguments = [scoped(each, within) if n in places else each for n, each in enumerate(goal.arguments)]
+        is_formula = goal.indicator in (ALL, EXIST) or (
+            is_formula and (is_negation or goal.indicator in CONTROL)
+        )
+        is_choice = goal.indicator == (";", 2) and bool(conditional_parts(goal))
+        arguments = [
+            scoped(each, within, is_formula, is_choice) if n in places else each
+            for n, each in enumerate(goal.arguments)
+        ]
         result = call(goal.name, *arguments, span=goal.span)
         if not inside and not is_negation:
             return result
