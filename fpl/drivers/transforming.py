@@ -13,7 +13,7 @@ from fpl.logic.perfect_model import PerfectModel
 from fpl.logic.transformation.bodies import Outcome
 from fpl.logic.transformation.fusion import Fusion
 from fpl.logic.transformation.rules import Derivation
-from fpl.logic.transformation.script import Define, Step, numbered_step, step_term
+from fpl.logic.transformation.script import Define, Step, malformed, numbered_step, step_term
 from fpl.syntax.prolog_operators import Operators
 from fpl.syntax.prolog_parser import Parser
 from fpl.syntax.prolog_printer import clause_text, term_text
@@ -38,6 +38,8 @@ def read_script(source: Source, loaded: LoadedClauses) -> list[Step]:
         try:
             if isinstance(term, Compound) and term.indicator == ("define", 1):
                 steps.append(Define(clause_of(term.arguments[0], span), span))
+            elif isinstance(term, Compound) and term.name == "define" and term.arguments:
+                raise malformed(span, "a comma ends the clause here", "bracket it: define((Head :- A, B))")
             else:
                 steps.append(numbered_step(term, span))
         except CheckError as fault:

@@ -110,6 +110,13 @@ def test_a_refusal_names_its_condition_at_its_step(program, script, code):
     assert (fault.code, fault.span.source.name) == (code, "script")
 
 
+def test_a_definition_hides_the_library():
+    script = "define((member(X, Y) :- p(X, Y))). unfold(member/2, 1, 1)."
+    assert next(answers(derive(SEKI, script), "member(X, Y)")) == "X = 0, Y = 0"
+    with pytest.raises(Refusal, match="I1"):
+        derive(SEKI + "o :- maplist(member, [], []).", script)
+
+
 def test_f4_needs_an_unfolding():
     with pytest.raises(Refusal, match=r"\[F4\]"):
         derive(SEKI, C7 + "fold(r/2, 1, [1, 2], r/2).", "tamaki-sato")
@@ -117,7 +124,16 @@ def test_f4_needs_an_unfolding():
 
 @pytest.mark.parametrize(
     "script",
-    ["X.", "3.", "unfold(p, 1, 1).", "unfold(p/2, 0, 1).", "unfold(p/2, 3, 1).", "unfold(p/2, 1, 1).", "f("],
+    [
+        "X.",
+        "3.",
+        "unfold(p, 1, 1).",
+        "unfold(p/2, 0, 1).",
+        "unfold(p/2, 3, 1).",
+        "unfold(p/2, 1, 1).",
+        "f(",
+        "define(d :- a, b).",
+    ],
 )
 def test_a_malformed_script_is_no_refusal(script):
     with pytest.raises(CheckError) as fault:
@@ -335,6 +351,42 @@ def test_fusion_leaves_one_walk(body):
     assert reached & after.behaviour.recursive
     assert not called & after.behaviour.recursive
     assert not list(termination_warnings(after))
+
+
+TREES = """
+size(leaf, 0).  size(node(L, _, R), N) :- size(L, A), size(R, B), N is A + B + 1.
+total(leaf, 0).  total(node(L, X, R), N) :- total(L, A), total(R, B), N is A + B + X.
+mirror(leaf, leaf).  mirror(node(L, X, R), node(B, X, A)) :- mirror(L, A), mirror(R, B).
+"""
+LOOKING_AHEAD = """
+doubled([], []).  doubled([X|Xs], [Y|Ys]) :- Y is 2 * X, doubled(Xs, Ys).
+most([X], X).  most([X, Y|Xs], M) :- most([Y|Xs], N), M is max(X, N).
+even([], 0).  even([X|Xs], S) :- odd(Xs, R), S is R + X.  odd([], 0).  odd([_|Xs], S) :- even(Xs, S).
+"""
+TREE = "node(node(leaf, 1, leaf), 2, node(node(leaf, 3, leaf), 5, leaf))"
+
+
+@pytest.mark.parametrize(
+    ("program", "body", "given"),
+    [
+        (TREES, "total(L, S), size(L, N), R = S-N", TREE),
+        (TREES, "mirror(L, M), total(M, R)", TREE),
+        (TREES, "mirror(L, M), mirror(M, R)", TREE),
+        (LOOKING_AHEAD, "doubled(L, M), most(M, R)", "[1, 4, 2]"),
+        (LOOKING_AHEAD, "doubled(L, M), even(M, R)", "[1, 4, 2]"),
+    ],
+)
+def test_fusion_of_trees_lookahead_and_mutual_recursion(program, body, given):
+    before, after = fuse(body, program=program)
+    assert list(answers(after, f"go({given}, R)")) == list(answers(before, f"go({given}, R)")) != []
+    called = {g.indicator for name in after.definitions for rule in after.rules(name) for g in rule.goals}
+    assert called & after.definitions.keys() and not called & after.behaviour.recursive
+    assert not list(termination_warnings(after))
+
+
+def test_fusion_finds_nothing_where_a_lemma_is_needed():
+    before, after = fuse("rev(L, M), size(M, R)")
+    assert after is before
 
 
 def test_fusion_warns_where_it_may_lose_termination():

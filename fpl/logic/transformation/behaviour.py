@@ -7,7 +7,17 @@ a step gives to a body matters.
 from collections.abc import Iterator
 from copy import copy
 
-from fpl.core.clauses import Clause, ClauseProgram, Compound, Indicator, Term, Variable, operands, variables
+from fpl.core.clauses import (
+    Clause,
+    ClauseProgram,
+    Compound,
+    Indicator,
+    Term,
+    Variable,
+    operands,
+    subterms,
+    variables,
+)
 from fpl.logic.first_order.formulas import GOAL_ARGUMENTS
 from fpl.logic.first_order.purity import ARITHMETIC_TESTS, FUNCTIONS, INSPECTIONS, TESTS
 from fpl.logic.solver import output_builtins
@@ -21,12 +31,21 @@ _LOGICAL = {*ARITHMETIC_TESTS, *((name, 2) for name in (",", ";", "|", "=", "is"
 }
 _BINDS_NOTHING = {*TESTS, *NEGATIONS} - {("->", 2), ("*->", 2)}
 _ENDS = {*_LOGICAL, *TESTS, *NEGATIONS, *FUNCTIONS} - {("length", 2)}
-_TAKES_GOALS = {"call", "maplist", "foldl", "include", "exclude", "partition", "predsort", "phrase", "time"}
+_TAKES_GOALS = {
+    *("call", "maplist", "foldl", "include", "exclude", "partition", "convlist", "predsort"),
+    *("map_list_to_pairs", "phrase", "time", "apply", "assertion"),
+}
 
 
 class Behaviour:
     def __init__(self, program: ClauseProgram, library: ClauseProgram) -> None:
         self.known = set(Database(program, library, {}).known())
+        # A definition may hide a predicate of the library that the program never names.
+        bodies = subterms(*(each.body for each in program.clauses()))
+        named = {each.name for each in bodies if isinstance(each, Compound)}
+        self.hidable = {
+            each for each in library.predicates.keys() - program.predicates.keys() if each.name not in named
+        }
         # Those that call nothing but themselves, such as `append/3`, mean the same in any program.
         self.borrowed = {
             name: clauses
@@ -49,7 +68,11 @@ class Behaviour:
     def with_definition(self, clause: Clause) -> "Behaviour":
         extended = copy(self)
         extended._program = ClauseProgram(self._program.predicates | {clause.head.indicator: [clause]})
-        extended._bound = dict(self._bound)
+        extended._bound = {name: each for name, each in self._bound.items() if name != clause.head.indicator}
+        extended.borrowed = {
+            name: each for name, each in self.borrowed.items() if name != clause.head.indicator
+        }
+        extended.recursive = self.recursive - {clause.head.indicator}
         return extended
 
     def reached(self, goal: Term) -> Iterator[Compound]:

@@ -83,7 +83,10 @@ class Outcome(NamedTuple):
 
 
 def arranged(behaviour: Behaviour, rule: Rule, step: Fold, new_atom: Compound) -> Outcome:
-    """A goal among the folded atoms precedes the new atom, unless it uses what they first bind."""
+    """A goal among the folded atoms precedes the new atom, unless it uses what they first bind.
+
+    Another call of the first atom's predicate, as on the other branch of a tree, stays behind it too.
+    """
     first, last = min(step.atoms), max(step.atoms)
     hoisted: list[Literal] = []
     delayed: list[Literal] = []
@@ -92,6 +95,7 @@ def arranged(behaviour: Behaviour, rule: Rule, step: Fold, new_atom: Compound) -
     given = {each for goal in rule.goals[: first - 1] for each in behaviour.may_bind(goal)}
     numbers = variables(*(each for each in rule.goals[: first - 1] if each.indicator in ARITHMETIC))
     awaited: set[Variable] = set()
+    walk = rule.goals[first - 1].indicator
     for at, literal in enumerate(rule.body[first - 1 : last], first):
         goal, bound = literal.goal, behaviour.may_bind(literal.goal)
         # A built-in needs its values, and an earlier goal that mentions one need not have bound it.
@@ -99,7 +103,7 @@ def arranged(behaviour: Behaviour, rule: Rule, step: Fold, new_atom: Compound) -
         if at in step.atoms:
             late = {each for other in delayed for each in behaviour.may_bind(other.goal)}
             disturbed += [(goal, each) for each in variables(goal) if each in late]
-        elif awaited.isdisjoint(needed):
+        elif awaited.isdisjoint(needed) and not (goal.indicator == walk and walk in behaviour.recursive):
             hoisted.append(literal)
             tests = filter(behaviour.is_sensitive, passed)
             disturbed += [(test, each) for test in tests for each in variables(test) if each in bound]

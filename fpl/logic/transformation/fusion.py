@@ -2,15 +2,27 @@
 
 In `app(A, B, AB), app(AB, C, D)` the variable `AB` is a link: the second atom walks what the first one
 has. The strategy defines a predicate by the linked atoms, unfolds the first, unfolds the others where a link
-has become known, and folds. It keeps a definition only if that has become recursive. Every step goes
-through `Derivation.after`, and the numbers of attempts and of unfoldings are bounded.
+has become known, and folds. It keeps a definition only if that has become recursive, perhaps by way of a
+further one. If the second atom looks ahead, as `sorted([X, Y|T])` does, the first is unfolded once
+beforehand, and the link is then the `T` of `sorted([X|T])`. Every step goes through `Derivation.after`,
+and the numbers of attempts and of unfoldings are bounded.
 """
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import combinations, count, islice
 
-from fpl.core.clauses import Clause, Compound, Indicator, Term, Variable, joined, list_term, variables
+from fpl.core.clauses import (
+    Clause,
+    Compound,
+    Indicator,
+    Term,
+    Variable,
+    joined,
+    list_term,
+    subterms,
+    variables,
+)
 from fpl.core.diagnostics import Diagnostic, warning
 from fpl.core.source import Span
 from fpl.logic.transformation.bodies import Outcome, Rule
@@ -24,6 +36,8 @@ _MOST_UNFOLDINGS = 200
 _MOST_CHOICES = 500
 _LONGEST_CHAIN = 6
 _EXTRA_DEPTH = 4
+_LONGEST_CYCLE = 3
+_LARGEST_CONTEXT = 7
 
 
 class Fusion:
@@ -32,6 +46,7 @@ class Fusion:
     def __init__(self, target: Indicator, span: Span) -> None:
         self._target, self._span = target, span
         self._attempts = 0
+        self._unproven: list[Indicator] = []  # the definitions under way that are not yet recursive
 
     def fused(self, start: Derivation) -> Derivation:
         """`start` itself if nothing was found. Raises `Refusal` for a cut or output."""
@@ -39,12 +54,26 @@ class Fusion:
         if rules:
             start.check_purity(rules[0].head, Unfold(self._target, 1, 1, self._span))
         current = start
-        for number in range(1, len(rules) + 1):
+        for remaining in reversed(range(len(rules))):
             self._attempts = 0
+            number = len(_rules(current, self._target)) - remaining
             opened = self._without_wrappers(current, number)
             fused = self._fused_clause(opened, self._target, number)
-            current = current if fused is opened else fused
+            current = (self._peeled(opened, number) or current) if fused is opened else fused
         return current
+
+    def _peeled(self, start: Derivation, number: int) -> Derivation | None:
+        """Unfold the first of some linked atoms in the clause itself, whose results F4' lets us fold."""
+        rule = _rules(start, self._target)[number - 1]
+        for first in dict.fromkeys(group[0] for group in _groups(start, rule)):
+            self._attempts = 0
+            if current := _safely(start, Unfold(self._target, number, first, self._span)):
+                for each in range(number, number + len(current.outcomes[-1].rules)):
+                    current = self._fused_clause(current, self._target, each)
+                added = list(current.definitions.values())[len(start.definitions) :]
+                if any(each.goals[0].indicator == rule.goals[first - 1].indicator for each in added):
+                    return current
+        return None
 
     def _without_wrappers(self, current: Derivation, number: int) -> Derivation:
         """Unfold calls such as `sum(L, S)`, where the one clause is `sum(L, S) :- sum(L, 0, S)`."""
@@ -91,16 +120,16 @@ class Fusion:
         if not _safely(defined, fold):
             return None
         current = self._driven(defined.after(Unfold(new, 1, 1, self._span)), new, links)
-        is_recursive = any(
-            any(goal.indicator == new for goal in each.goals)
-            and not any(one.is_inherited for one in each.body)
-            for each in _rules(current, new)
-        )
-        if not is_recursive or not (found := _safely(current, fold)):
+        wanted = [*self._unproven, new]
+        is_recursive = _leads_to(current, new, wanted)
+        if not (is_recursive or len(wanted) < _LONGEST_CYCLE) or not (found := _safely(current, fold)):
             return None
+        outer, self._unproven = self._unproven, [] if is_recursive else wanted
         for each in range(1, len(_rules(found, new)) + 1):
-            found = self._fused_clause(found, new, each)
-        return found
+            if is_recursive or not any(one.is_inherited for one in _rules(found, new)[each - 1].body):
+                found = self._fused_clause(found, new, each)
+        self._unproven = outer
+        return found if _leads_to(found, new, wanted) else None
 
     def _driven(self, current: Derivation, new: Indicator, links: set[tuple[Indicator, int]]) -> Derivation:
         """Unfold each clause of the new predicate until it folds, or no link is known."""
@@ -139,6 +168,18 @@ class Fusion:
 
 def _rules(derivation: Derivation, predicate: Indicator) -> tuple[Rule, ...]:
     return derivation.rules(predicate) or ()
+
+
+def _leads_to(derivation: Derivation, new: Indicator, wanted: Sequence[Indicator]) -> bool:
+    """Whether a new predicate calls a wanted one, through clauses with no inherited atom."""
+    pending, seen = [new], set[Indicator]()
+    while pending:
+        for rule in _rules(derivation, pending.pop()):
+            if not any(each.is_inherited for each in rule.body):
+                called = {each.indicator for each in rule.goals} & derivation.definitions.keys()
+                pending += called - seen
+                seen |= called
+    return not seen.isdisjoint(wanted)
 
 
 def _safely(current: Derivation, step: Unfold | Fold, may_branch: bool = True) -> Derivation | None:
@@ -188,15 +229,35 @@ def _instances(patterns: list[Compound], goals: list[Compound]) -> Iterator[tupl
 
 
 def _links(current: Derivation, earlier: Sequence[Compound], atom: Compound) -> set[Term]:
-    """The arguments of earlier atoms that this one takes apart."""
+    """The arguments of earlier atoms that this one takes apart, at once or after a few steps."""
     heads = [each.head for each in _rules(current, atom.indicator)]
     return {
-        argument
+        link
         for at, argument in enumerate(atom.arguments)
-        if isinstance(argument, Variable)
-        and any(argument in each.arguments for each in earlier)
+        if isinstance(link := _end(argument), Variable)
+        and any(link in each.arguments for each in earlier)
         and any(not isinstance(head.arguments[at], Variable) for head in heads)
     }
+
+
+def _end(term: Term) -> Term:
+    """The `T` of `[X, Y|T]` or `s(T)`, if that is small; else the term itself."""
+    if len(list(islice(subterms(term), _LARGEST_CONTEXT + 1))) <= _LARGEST_CONTEXT:
+        while isinstance(term, Compound) and term.arguments:
+            term = term.arguments[-1]
+    return term
+
+
+def _generalised(term: Term, links: set[Term], replaced: list[Term]) -> Term:
+    """A new variable for all but the way to a link. `_end` bounds the recursion."""
+    if _end(term) not in links:
+        replaced.append(term)
+        return Variable(term.name if isinstance(term, Variable) else "A")
+    if not isinstance(term, Compound):
+        return term
+    *others, last = term.arguments
+    parts = [*(_generalised(each, set(), replaced) for each in others), _generalised(last, links, replaced)]
+    return Compound(term.name, tuple(parts))
 
 
 def _groups(current: Derivation, rule: Rule) -> Iterator[tuple[int, ...]]:
@@ -223,23 +284,21 @@ def _definition(
     """The most general clause that keeps the links, so that accumulators fold too, and the links' places."""
     atoms = [rule.goals[at - 1] for at in group]
     links = {each for at, atom in enumerate(atoms) for each in _links(current, atoms[:at], atom)}
+    generalised: list[Term] = []
     body = [
         Compound(
-            atom.name,
-            tuple(
-                each if each in links else Variable(each.name if isinstance(each, Variable) else "A")
-                for each in atom.arguments
-            ),
-            atom.span,
+            atom.name, tuple(_generalised(each, links, generalised) for each in atom.arguments), atom.span
         )
         for atom in atoms
     ]
     outside = [goal for at, goal in enumerate(rule.goals, 1) if at not in group]
-    generalised = [each for atom in atoms for each in atom.arguments if each not in links]
     internal = links - set(variables(rule.head, *outside, *generalised))
     head = Compound(name, tuple(each for each in variables(*body) if each not in internal))
     places = {
-        (atom.indicator, at) for atom in atoms for at, each in enumerate(atom.arguments) if each in links
+        (atom.indicator, at)
+        for atom in atoms
+        for at, each in enumerate(atom.arguments)
+        if _end(each) in links
     }
     return Clause(head, joined(body, ",", "true")), places
 
@@ -272,12 +331,19 @@ def termination_warnings(derivation: Derivation) -> Iterator[Diagnostic]:
 
 def _is_in_step(derivation: Derivation, new: Indicator) -> bool:
     behaviour = derivation.behaviour
-    first, *later = derivation.definitions[new].goals
-    others = [each for each in later if each.indicator != first.indicator]
-    if any(goal.indicator == first.indicator for each in others for goal in behaviour.reached(each)):
-        return False
-    looping = (
-        [goal.indicator for goal in each.goals if behaviour.may_loop(goal)]
-        for each in _rules(derivation, new)
-    )
-    return all(each in ([], [new]) for each in looping)
+    pending, seen = [new], {new}
+    while pending:
+        name = pending.pop()
+        first, *later = derivation.definitions[name].goals
+        walk = {each.indicator for each in behaviour.reached(first)} & behaviour.recursive
+        others = [each for each in later if each.indicator != first.indicator]
+        if any(goal.indicator in walk for each in others for goal in behaviour.reached(each)):
+            return False
+        for goal in (each for rule in _rules(derivation, name) for each in rule.goals):
+            if behaviour.may_loop(goal) and goal.indicator not in seen:
+                definition = derivation.definitions.get(goal.indicator)
+                if definition is None or definition.goals[0].indicator not in walk:
+                    return False
+                seen.add(goal.indicator)
+                pending.append(goal.indicator)
+    return True

@@ -111,7 +111,7 @@ class Derivation:
         name, body = step.clause.head.indicator, step.clause.body
         if name in self.definitions:
             raise _refusal("I3", step, f"the new predicate `{name}` must have exactly one clause")
-        if name in self.behaviour.known or name.name == "call":
+        if name in self.behaviour.known - self.behaviour.hidable or name.name == "call":
             raise _refusal("I1", step, f"`{name}` is not new: the program or the system defines it")
         for clause in (*self.initial.clauses(), *(each.clause for each in self.definitions.values())):
             for goal, _ in calls(clause.body, self.initial):
