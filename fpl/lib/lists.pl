@@ -129,8 +129,18 @@ ord_union(Xs, Ys, Set) :- append(Xs, Ys, All), sort(All, Set).
 ord_add_element(Xs, X, Set) :- sort([X|Xs], Set).
 ord_memberchk(X, Xs) :- member(Y, Xs), X == Y, !.
 
-ord_subtract([], _, []).
-ord_subtract([X|Xs], Ys, Zs) :- ( ord_memberchk(X, Ys) -> Zs = Rest ; Zs = [X|Rest] ), ord_subtract(Xs, Ys, Rest).
+ord_subtract(Xs, Ys, Others) :- '$ord_split'(Xs, Ys, _, Others).
+ord_intersection(Xs, Ys, Shared) :- '$ord_split'(Xs, Ys, Shared, _).
+ord_del_element(Xs, X, Others) :- '$ord_split'(Xs, [X], _, Others).
+ord_subset(Xs, Ys) :- '$ord_split'(Xs, Ys, _, []).
+ord_disjoint(Xs, Ys) :- '$ord_split'(Xs, Ys, [], _).
+
+'$ord_split'([], _, [], []).
+'$ord_split'([X|Xs], Ys, Shared, Others) :-
+    (   Ys = [Y|Rest], Y @< X -> '$ord_split'([X|Xs], Rest, Shared, Others)
+    ;   Ys = [Y|Rest], Y == X -> Shared = [X|More], '$ord_split'(Xs, Rest, More, Others)
+    ;   Others = [X|More], '$ord_split'(Xs, Ys, Shared, More)
+    ).
 
 % Pairs
 
@@ -145,6 +155,52 @@ group_pairs_by_key([K-V|Pairs], [K-[V|Vs]|Groups]) :- '$same_key'(Pairs, K, Vs, 
 
 '$same_key'([J-V|Pairs], K, [V|Vs], Rest) :- J == K, !, '$same_key'(Pairs, K, Vs, Rest).
 '$same_key'(Rest, _, [], Rest).
+
+transpose_pairs(Pairs, Sorted) :-
+    pairs_keys_values(Pairs, Ks, Vs), pairs_keys_values(Flipped, Vs, Ks), keysort(Flipped, Sorted).
+
+map_list_to_pairs(G, Xs, Pairs) :- '$map'(Xs, Keys, G), pairs_keys_values(Pairs, Keys, Xs).
+
+% Association lists are red-black trees: `t`, or `t(Colour, Left, Key-Value, Right)`.
+
+empty_assoc(t).
+
+get_assoc(Key, t(_, Left, K-V, Right), Value) :-
+    ( Key == K -> Value = V ; Key @< K -> get_assoc(Key, Left, Value) ; get_assoc(Key, Right, Value) ).
+
+put_assoc(Key, Old, Value, t(black, Left, Pair, Right)) :- '$put'(Old, Key, Value, t(_, Left, Pair, Right)).
+
+'$put'(t, Key, Value, t(red, t, Key-Value, t)).
+'$put'(t(Colour, Left, K-V, Right), Key, Value, New) :-
+    (   Key == K -> New = t(Colour, Left, K-Value, Right)
+    ;   Key @< K -> '$put'(Left, Key, Value, Tree), '$balanced'(Colour, Tree, K-V, Right, New)
+    ;   '$put'(Right, Key, Value, Tree), '$balanced'(Colour, Left, K-V, Tree, New)
+    ).
+
+'$balanced'(Colour, Left, Pair, Right, Tree) :-
+    (   Colour == black, '$two_reds'(Left, Pair, Right, A, X, B, Y, C, Z, D)
+    ->  Tree = t(red, t(black, A, X, B), Y, t(black, C, Z, D))
+    ;   Tree = t(Colour, Left, Pair, Right)
+    ).
+
+'$two_reds'(t(red, t(red, A, X, B), Y, C), Z, D, A, X, B, Y, C, Z, D).
+'$two_reds'(t(red, A, X, t(red, B, Y, C)), Z, D, A, X, B, Y, C, Z, D).
+'$two_reds'(A, X, t(red, t(red, B, Y, C), Z, D), A, X, B, Y, C, Z, D).
+'$two_reds'(A, X, t(red, B, Y, t(red, C, Z, D)), A, X, B, Y, C, Z, D).
+
+list_to_assoc(Pairs, Assoc) :-
+    sort(1, @<, Pairs, Unique),
+    ( same_length(Pairs, Unique) -> '$put_all'(Pairs, t, Assoc) ; domain_error(unique_key_pairs, Pairs) ).
+
+'$put_all'([], Assoc, Assoc).
+'$put_all'([K-V|Pairs], Old, Assoc) :- put_assoc(K, Old, V, New), '$put_all'(Pairs, New, Assoc).
+
+assoc_to_list(Assoc, Pairs) :- '$in_order'(Assoc, Pairs, []).
+assoc_to_keys(Assoc, Keys) :- assoc_to_list(Assoc, Pairs), pairs_keys(Pairs, Keys).
+assoc_to_values(Assoc, Values) :- assoc_to_list(Assoc, Pairs), pairs_values(Pairs, Values).
+
+'$in_order'(t, Pairs, Pairs).
+'$in_order'(t(_, Left, Pair, Right), Pairs, End) :- '$in_order'(Left, Pairs, [Pair|More]), '$in_order'(Right, More, End).
 
 % Applying a goal. The helpers have the list first, where it is indexed.
 
@@ -182,6 +238,11 @@ partition(G, Xs, In, Out) :- '$partition'(Xs, G, In, Out).
 '$partition'([X|Xs], G, In, Out) :-
     ( call(G, X) -> In = [X|Ins], Out = Outs ; In = Ins, Out = [X|Outs] ),
     '$partition'(Xs, G, Ins, Outs).
+
+convlist(G, Xs, Ys) :- '$convert'(Xs, G, Ys).
+
+'$convert'([], _, []).
+'$convert'([X|Xs], G, Ys) :- ( call(G, X, Y) -> Ys = [Y|More] ; Ys = More ), '$convert'(Xs, G, More).
 
 predsort(G, Xs, Sorted) :- length(Xs, N), ( N =:= 0 -> Sorted = [] ; '$sort_first'(N, G, Xs, _, Ys), Sorted = Ys ).
 
@@ -222,6 +283,8 @@ repeat :- repeat.
 _ ^ G :- call(G).
 ':'(_, G) :- call(G).
 time(G) :- call(G).
+apply(G, Arguments) :- Call =.. [call, G|Arguments], call(Call).
+assertion(G) :- ( \+ G -> throw(error(assertion_failed(G), _)) ; true ).
 
 findall(X, G, Xs, Tail) :- findall(X, G, Found), append(Found, Tail, Xs).
 
@@ -260,6 +323,11 @@ aggregate_all(What, G, Result) :- must_be(nonvar, What), '$aggregate'(What, G, R
 
 subsumes_term(General, Specific) :-
     \+ \+ ( term_variables(Specific, Before), General = Specific, term_variables(Before, After), Before == After ).
+
+% Names from older systems
+
+concat_atom(Parts, Atom) :- atomic_list_concat(Parts, Atom).
+concat_atom(Parts, Separator, Atom) :- atomic_list_concat(Parts, Separator, Atom).
 
 % Grammars
 

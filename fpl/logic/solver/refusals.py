@@ -18,6 +18,10 @@ _REFUSED = {
     "there is no input, and no access to files or the system": "open close see seen tell told read "
     "read_term get get0 get_char get_code peek_char peek_code read_line_to_codes read_line_to_string "
     "set_input set_output with_output_to shell getenv get_time statistics",
+    "there are no strings; use atoms or codes": "string atom_string number_string term_string string_chars "
+    "string_code string_codes string_concat string_length string_lower string_upper string_to_atom "
+    "split_string sub_string text_concat",
+    "a term cannot be read from text": "term_to_atom atom_to_term read_term_from_atom",
 }
 _REASONS = {name: reason for reason, names in _REFUSED.items() for name in names.split()}
 
@@ -31,6 +35,9 @@ def missing_diagnostic(indicator: Indicator, span: Span, known: Iterable[Indicat
     near = [each for each in public if each.name == indicator.name]
     if not near and (reason := refusal(indicator)):
         return error("unsupported", span, f"`{indicator}` is not supported: {reason}")
+    if indicator in (("all", 2), ("exist", 2)):
+        message = f"`{indicator}` is compiled with its clause, so it cannot be called as data"
+        return error("unsupported", span, message, hint="make this goal the body of a predicate")
     if not near:
         name = closest(indicator.name, [each.name for each in public])
         near = [each for each in public if each.name == name]

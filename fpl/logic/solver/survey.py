@@ -11,11 +11,12 @@ from fpl.logic.solver.refusals import missing_diagnostic
 # The arguments that are goals, each with the number of arguments that its call adds.
 _GOALS: dict[tuple[str, int], dict[int, int]] = {
     **{(name, 2): {0: 0, 1: 0} for name in (",", ";", "->", "*->", "forall")},
-    **{(name, 1): {0: 0} for name in ("\\+", "not", "once", "ignore", "time")},
+    **{(name, 1): {0: 0} for name in ("\\+", "not", "once", "ignore", "time", "assertion")},
     **{(name, 2): {1: 0} for name in ("^", "all", "exist")},
     **{(name, 3): {1: 0} for name in ("findall", "bagof", "setof", "aggregate_all")},
     **{(name, arity): {0: arity - 1} for name in ("call", "maplist", "foldl") for arity in range(1, 9)},
     **{(name, 3): {0: 1} for name in ("include", "exclude")},
+    **{(name, 3): {0: 2} for name in ("convlist", "map_list_to_pairs")},
     ("partition", 4): {0: 1},
     ("predsort", 3): {0: 3},
     ("catch", 3): {0: 0, 2: 0},
