@@ -12,13 +12,12 @@ An attempt has no effect and a fixed amount of fuel (`runtime/early.h`), so it c
 
 from collections.abc import Mapping, Sequence
 
-from fpl.core.graph import Select
 from fpl.core.sorts import Constructor, Function
-from fpl.native.expressions import Call, Expression, Procedure, Table, below, computed_operands
+from fpl.native.expressions import Call, Expression, Procedure, Table, below
 from fpl.native.scope import Scope
 
 _TRIED_SIZE = 24  # the largest expression that is tried early
-_EARLY_SIZE = 160  # the largest function with an early routine, with what it shares counted at each use
+_EARLY_SIZE = 160  # the largest function with an early routine
 
 
 class Eagerness:
@@ -29,7 +28,7 @@ class Eagerness:
         self._able = {
             each.symbol
             for each in procedures
-            if each.is_kept or (_is_small(each) and not _branches(each, callees))
+            if each.is_kept or (each.is_within(_EARLY_SIZE) and not _branches(each, callees))
         }
         self._called: set[Function] = set()
         self.wanted: list[Function] = []
@@ -77,14 +76,3 @@ def _leads_to(start: Function, end: Function, callees: Mapping[Function, list[Fu
             found.add(symbol)
             pending += callees.get(symbol, ())
     return end in found
-
-
-def _is_small(procedure: Procedure) -> bool:
-    sizes: dict[Expression, int] = {}
-    for each in procedure.expressions:
-        parts = computed_operands(each)
-        is_field = isinstance(each.operator, Select)  # read once, when its subject is matched
-        sizes[each] = sum(sizes[part] + (not is_field) for part in parts)
-        if sizes[each] > _EARLY_SIZE or isinstance(each.operator, Table):
-            return False
-    return True

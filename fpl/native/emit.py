@@ -9,10 +9,9 @@ from fpl.core.program import Program
 from fpl.core.sorts import Function
 from fpl.native import sources
 from fpl.native.arrays import constructor_arrays, function_array, word_array
-from fpl.native.early import Eagerness
 from fpl.native.expressions import Procedure
-from fpl.native.generate import generate
 from fpl.native.lower import Constants, lower
+from fpl.native.routines import routines_of
 from fpl.native.sources import Unit
 from fpl.native.spelling import Spelling
 from fpl.native.statements import REGISTER_ARGUMENTS, Kind, body
@@ -38,7 +37,7 @@ _UNIT_EXPRESSIONS = 5000
 
 class _Care(Enum):
     HOT = auto()
-    COLD = auto()  # no early calls
+    COLD = auto()  # no early or unboxed routines
     COMPACT = auto()  # nor anything else that takes the C compiler long
 
 
@@ -129,15 +128,15 @@ class _Compiler:
     def parts(self, procedures: Sequence[Procedure], care: _Care, most: int) -> list[str]:
         """The code, in up to `most` parts of about equal length that can be compiled apart."""
         self.spell.tables.clear()
-        eagerness, is_compact = Eagerness(procedures if care is _Care.HOT else ()), care is _Care.COMPACT
-        made = generate(procedures, self.strictness, self.spell, eagerness, is_compact)
+        is_compact = care is _Care.COMPACT
+        made = routines_of(procedures, self.strictness, self.spell, care is _Care.HOT, is_compact)
         routines = dict(zip(procedures, made, strict=True))
         self.most_parameters = max([self.most_parameters, *(len(each.parameters) for each in chain(*made))])
         bodies = {each: body(each) for each in chain(*made)}
         lines = [sum(bodies[each].count("\n") for each in own) for own in made]
         count = min(most, 1 + sum(lines) // _LEAST_SPLIT_LINES)
-        early = [each for each in chain(*made) if each.kind is Kind.EARLY and count > 1]
-        for each in early:
+        twins = [each for each in chain(*made) if each.kind in (Kind.EARLY, Kind.UNBOXED) and count > 1]
+        for each in twins:
             each.is_entry = True
         preamble = [
             _ENDLESS_RECURSION_IS_ALLOWED + _EVALUATED_APART * is_compact,
@@ -145,7 +144,7 @@ class _Compiler:
                 word_array(f"static MAYBE_UNUSED const Word {name}", each)
                 for each, name in self.spell.tables.items()
             ),
-            *(f"{each.signature};" for each in early),
+            *(f"{each.signature};" for each in twins),
         ]
 
         def text(part: list[Procedure]) -> str:
@@ -156,11 +155,7 @@ class _Compiler:
                 [
                     *preamble,
                     *map(self.declaration, others),
-                    *(
-                        f"static Kept {self.spell.kept(each.symbol)} = NOT_KEPT;"
-                        for each in part
-                        if each.is_kept
-                    ),
+                    *(static for each in own for static in each.statics),
                     *(f"{each.signature};" for each in own),
                     "",
                     *(f"{each.signature} {bodies[each]}" for each in own),

@@ -253,6 +253,16 @@ class Procedure:
     def callees(self) -> list[Function]:
         return [each.operator.symbol for each in self.expressions if isinstance(each.operator, Call)]
 
+    def is_within(self, size: int) -> bool:
+        """Whether it has no table, and at most `size` operands with what it shares counted at each use."""
+        sizes: dict[Expression, int] = {}
+        for each in self.expressions:
+            is_field = isinstance(each.operator, Select)  # read once, when its subject is matched
+            sizes[each] = sum(sizes[part] + (not is_field) for part in computed_operands(each))
+            if sizes[each] > size or isinstance(each.operator, Table):
+                return False
+        return True
+
 
 def computed_operands(expression: Expression) -> Sequence[Expression]:
     return () if isinstance(expression.operator, Failure) else expression.operands

@@ -28,6 +28,7 @@ from fpl.native.expressions import (
     GiveUp,
     Procedure,
     Table,
+    below,
     compares_integers,
     compares_words,
     is_only_constructor,
@@ -57,25 +58,9 @@ _SHOWN_DEPTH = 4
 _MOST_ROUTINES_EACH = 20  # for each expression. Only sharing that differs from path to path comes near it
 
 
-def generate(
-    procedures: Sequence[Procedure],
-    strictness: Strictness,
-    spell: spelling.Spelling,
-    eagerness: Eagerness,
-    is_compact: bool,
-) -> list[list[Routine]]:
-    """For each procedure its own routine, then its early one, and those of its thunks and parts set apart."""
-    generators = {
-        each.symbol: _Generator(each, strictness, eagerness, spell, is_compact) for each in procedures
-    }
-    for generator in generators.values():
-        generator.write(Kind.CALLED)
-    while eagerness.wanted:
-        generators[eagerness.wanted.pop()].write(Kind.EARLY)
-    return [list(generator.made.values()) for generator in generators.values()]
+class Generator(Writer):
+    """Writes the routines of one procedure. Those that it has named but not yet written are `pending`."""
 
-
-class _Generator(Writer):
     def __init__(
         self,
         procedure: Procedure,
@@ -99,35 +84,13 @@ class _Generator(Writer):
 
     # Routines
 
-    def write(self, kind: Kind) -> None:
-        symbol, arguments = self.procedure.symbol, self.procedure.pool.arguments
-        strict = frozenset(each for at, each in enumerate(arguments) if self.strictness[symbol] >> at & 1)
-        self.routine_for(Closure(self.procedure.body, tuple(arguments), strict, frozenset()), kind)
-        while self.pending:
-            closure, routine = self.pending.pop()
-            scope = Scope(closure.body, routine.block, cases=dict(closure.cases))
-            scope.variables.update(zip(closure.captured, routine.parameters, strict=True))
-            scope.evaluated.update(scope.variables[each] for each in closure.evaluated)
-            self.routine_name, self.body = routine.name, closure.body
-            self.variable_count, self.steps = len(closure.captured), 0
-            if self.procedure.is_kept and closure.body is self.procedure.body:
-                self.keep(routine.kind, scope)
-                continue
-            if routine.kind is Kind.EARLY:
-                scope.speculative = True
-                scope.block.append(Escape("is_out_of_fuel()", Abandon()))
-            self.deliver(closure.body, scope)
-
-    def keep(self, kind: Kind, scope: Scope) -> None:
-        """The early routine of a kept constant has a value only if an earlier call left one."""
-        kept = self.spell.kept(self.procedure.symbol)
-        recall = Leave(f"return {kept}.value;")
-        if kind is Kind.EARLY:
-            return scope.block.append(recall)
-        scope.block.append(Escape(f"{kept}.value != HOLE", recall))
-        scope.needed |= self.needs[self.body]
-        value = self.strict(self.body, scope)
-        scope.block.append(Leave(f"return keep(&{kept}, checked({value}));"))
+    def start(self, closure: Closure, routine: Routine) -> Scope:
+        self.routine_name, self.body = routine.name, closure.body
+        self.variable_count, self.steps = len(closure.captured), 0
+        scope = Scope(closure.body, routine.block, cases=dict(closure.cases))
+        scope.variables.update(zip(closure.captured, routine.parameters, strict=True))
+        scope.evaluated.update(scope.variables[each] for each in closure.evaluated)
+        return scope
 
     def routine_for(self, closure: Closure, kind: Kind) -> str:
         if (closure, kind) not in self.made:
@@ -137,6 +100,7 @@ class _Generator(Writer):
                 raise EngineError(f"{symbol.name} is too large for native code")
             name = self.spell.function(symbol) + (f"_{len(self.made)}" if self.made else "")
             name = self.spell.early(symbol) if kind is Kind.EARLY else name
+            name = self.spell.unboxed(symbol) if kind is Kind.UNBOXED else name
             parameters = [f"v{place}" for place in range(len(closure.captured))]
             routine = self.made[closure, kind] = Routine(name, parameters, kind)
             routine.is_entry, routine.is_compact = len(self.made) == 1, self.is_compact
@@ -211,6 +175,11 @@ class _Generator(Writer):
         operator = expression.operator
         if scope.is_attempt or isinstance(operator, Constant) or expression in scope.needed:
             return self.strict(expression, scope)
+        if scope.is_unboxed:
+            parts = below([expression], scope.computed_parts)
+            if any(isinstance(each.operator, Call) and each not in scope.variables for each in parts):
+                scope.block.append(Abandon())
+            return self.strict(expression, scope)
         with self.step():
             if self.depth > _DEEPEST:
                 variable = self.suspend(expression, scope)
@@ -252,7 +221,8 @@ class _Generator(Writer):
                 values = [self.strict(each, scope) for each in operands]
                 result = self.fresh()
                 failure = Leave(f"fail_on({spelling.word_literal(site)}, {values[0]}, {values[-1]});")
-                has_failed = f"!try_{primitive.word}(&{result}, {', '.join(values)})"
+                prefix = "small" if scope.is_unboxed else "try"
+                has_failed = f"!{prefix}_{primitive.word}(&{result}, {', '.join(values)})"
                 slow = spelling.slow_arithmetic(primitive, spelling.word_literal(site), values)
                 if self.is_compact and not scope.speculative:
                     operation = (
@@ -293,6 +263,8 @@ class _Generator(Writer):
         return arguments
 
     def callee(self, symbol: Function, scope: Scope) -> str:
+        if scope.is_unboxed:
+            return self.spell.unboxed(symbol)
         if scope.speculative and self.eagerness.call(symbol):
             return self.spell.early(symbol)
         if scope.speculative:
@@ -310,7 +282,7 @@ class _Generator(Writer):
     def compare(self, expression: Expression, compare: Compare, scope: Scope) -> str:
         left, right = (self.strict(each, scope) for each in expression.operands)
         arguments = ", ".join([left, right, *map(self.spell.word, compare.outcomes)])
-        kind = "integers" if compares_integers(expression) else "words"
+        kind = "integers" if compares_integers(expression) and not scope.is_unboxed else "words"
         result = self.assign(f"compare_{kind}({arguments})", scope)
         if not compares_words(expression):
             is_equality = compare.outcomes[0] is compare.outcomes[2]
@@ -350,7 +322,8 @@ class _Generator(Writer):
             if all(isinstance(each.operator, Constant) or self.is_ready(each, scope) for each in operands):
                 left, right = (self.strict(each, scope) for each in operands)
                 if left != right:
-                    outcomes, may_be_big = compare.outcomes, compares_integers(subject)
+                    outcomes = compare.outcomes
+                    may_be_big = compares_integers(subject) and not scope.is_unboxed
                     tests = [
                         spelling.relation_test(left, right, outcomes, each, may_be_big) for each in groups
                     ]

@@ -45,6 +45,7 @@ class Scope:
     has_allocated: bool = False
     speculative: bool = False
     is_attempt: bool = False  # speculative, and it makes no thunks: it computes the whole term or nothing
+    is_unboxed: bool = False  # speculative, and every value in it is a word: see `unboxed`
 
     def branch(self) -> Scope:
         return replace(

@@ -87,6 +87,9 @@ class Spelling:
     def early(self, symbol: Function) -> str:
         return f"early_{self.function(symbol)}"
 
+    def unboxed(self, symbol: Function) -> str:
+        return f"unboxed_{self.function(symbol)}"
+
     def kept(self, symbol: Function) -> str:
         return f"kept_{self.function(symbol)}"
 

@@ -92,7 +92,7 @@ class Attempt:
 
 @dataclass(slots=True)
 class Abandon:
-    """Leaves the `Attempt` that it is in, or else an early routine."""
+    """Leaves the `Attempt` that it is in, or else an early or unboxed routine."""
 
 
 Block = list[Assign | Invoke | Escape | Leave | Repeat | Branch | Attempt | Abandon]
@@ -101,6 +101,7 @@ Block = list[Assign | Invoke | Escape | Leave | Repeat | Branch | Attempt | Aban
 class Kind(Enum):
     CALLED = auto()
     EARLY = auto()
+    UNBOXED = auto()
     THUNK = auto()
 
 
@@ -112,6 +113,7 @@ class Routine:
     parameters: list[str]
     kind: Kind
     block: Block = field(default_factory=list)
+    statics: list[str] = field(default_factory=list)  # declarations, which its procedure's routines can see
     is_entry: bool = False  # other units may call it
     is_compact: bool = False  # it is quick to compile: never inlined, and with each failure written once
 

@@ -144,5 +144,33 @@ class RandomProgram:
         return random.choice(_CONSTRUCTORS[sort][1:])
 
 
+class RandomIntegerProgram(RandomProgram):
+    """Recursive functions on words alone, which get unboxed routines. Some of their results overflow."""
+
+    def definition(self, name: str) -> str:
+        random = self.random
+        inputs = ["INT", *random.choices(["INT", "INT", "BOOL"], k=random.choice([0, 1, 2, 7]))]
+        output = random.choice(["INT", "INT", "BOOL"])
+        variables = self.variables(inputs)
+        counter, terms = variables[0][0], list(variables)
+        base = self.term(output, list(terms), 2)
+        for _ in range(2):
+            others = [self.term(sort, terms, 1) for sort in inputs[1:]]
+            terms += [(f"{name}({', '.join([f'{counter} - 1', *others])})", output)] * 2
+        step = self.term(output, terms, 3)
+        self.functions.append((name, inputs, output))
+        body = f"if {counter} < 1 || {counter} > 4 then {base} else {step}"
+        return f"{name}: {' x '.join(inputs)} -> {output}\n{name}({', '.join(_texts(variables))}) = {body}\n"
+
+    def term(self, sort: str, terms: Terms, depth: int) -> str:
+        if sort == "INT" and self.random.random() < 0.03:
+            return str(self.random.choice([2**31, 2**62 - 1, 1 - 2**62, -7]))
+        return super().term(sort, terms, depth)
+
+    def shape(self, sort: str) -> tuple[str, list[str]]:
+        shape, sorts = super().shape(sort)
+        return shape, [each if each == "BOOL" else "INT" for each in sorts]
+
+
 def _texts(terms: Terms) -> list[str]:
     return [text for text, _ in terms]

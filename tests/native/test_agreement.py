@@ -5,7 +5,7 @@ import pytest
 from fpl.core.errors import EngineError, LimitError
 from fpl.native.support import obstacle
 from native.engines import GOALS, Compiled, compiled, needs_gmp
-from native.random_programs import RandomProgram
+from native.random_programs import RandomIntegerProgram, RandomProgram
 
 
 @pytest.mark.parametrize("goal", GOALS)
@@ -75,8 +75,7 @@ def test_only_a_reachable_symbol_is_an_obstacle(sample: Compiled) -> None:
     assert "berry is not sequential" in str(obstacle(loaded.program, [loaded.goal("uses_berry(true)")]))
 
 
-def check_random_program(seed: int, size: int) -> None:
-    program = RandomProgram(seed, size)
+def check_random_program(program: RandomProgram) -> None:
     with compiled(program.text) as both:
         for goal in program.goals(3):
             try:
@@ -88,6 +87,8 @@ def check_random_program(seed: int, size: int) -> None:
             assert (answer.text, not answer.failure) == (expected.text, not expected.failure), goal
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_random_programs(seed: int) -> None:
-    check_random_program(seed, size=25)
+@pytest.mark.parametrize(
+    ("kind", "seed"), [(RandomProgram, 0), (RandomProgram, 1), (RandomIntegerProgram, 0)]
+)
+def test_random_programs(kind: type[RandomProgram], seed: int) -> None:
+    check_random_program(kind(seed, size=25))

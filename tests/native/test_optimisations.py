@@ -37,6 +37,8 @@ GOALS = [
     "[take(3, reciprocals(3)), take(3, squares(2)), take(100, firsts(unwanted(0)))]",
     "[zigzag(1000, tree(1)), total(take(1000, evens(from(1))), 0), final_of(100) | kept(100)]",
     "is_chosen(1)",
+    "[fib(15), tak(9, 5, 2), power_of(3, 30), unless_zero(0, 5), unless_zero(3, 5), skipping(4, 0), wide(9)]",
+    "[letter_after('a', 3), letter_after(letter_after('x', 1), 1), letter_after('a', total([2], 0))]",
     "[lookups(300), lookups(7), stream_sums(4, 3000), both_halves(5)]",
     "[take(3, ones), take(4, ones), take(5, ones), take(3, unfinished(0)), take(3, unfinished(1))]",
 ]
@@ -53,7 +55,16 @@ def test_values(both: Compiled, goal: str) -> None:
 
 
 @pytest.mark.parametrize(
-    "goal", ["take(4, reciprocals(3))", "only_four(3)", "only_four(5)", "is_chosen(0)", "output_of(3)"]
+    "goal",
+    [
+        "take(4, reciprocals(3))",
+        "only_four(3)",
+        "only_four(5)",
+        "is_chosen(0)",
+        "output_of(3)",
+        "skipping(3, 1)",
+        "power_of(2, -1)",
+    ],
 )
 def test_failures_come_when_they_are_due(both: Compiled, goal: str) -> None:
     native, interpreted = both.native(goal), both.interpreted(goal)
@@ -86,6 +97,14 @@ def test_a_run_is_one_step(both: Compiled) -> None:
 )
 def test_no_space_leak(both: Compiled, goal: str, value: str) -> None:
     assert both.value(goal, megabytes=30) == value
+
+
+@needs_gmp
+def test_unboxed_code_hands_back_what_overflows(both: Compiled) -> None:
+    goal = "[power_of(2, 61), power_of(-2, 62), power_of(2, 62), power_of(7, 900), power_of(2, 5)]"
+    assert both.value(goal) == str([2**61, 2**62, 2**62, 7**900, 32])
+    assert both.value("tak(power_of(2, 70) + 3, power_of(2, 70) + 1, power_of(2, 70))") == str(2**70 + 1)
+    assert "unboxed_f" in program_text(both.loaded.program)
 
 
 def test_a_constant_is_not_computed_at_every_call(both: Compiled) -> None:

@@ -1,7 +1,7 @@
 /* The primitives on evaluated operands, each named `try_` and its `Primitive.word`.
  * They are false where there is no result, or where it or an operand does not fit a word. The one named
  * `big_` then gives the result or fails at `site`. It may collect, and takes any time, so it is
- * never speculated. */
+ * never speculated. The one named `small_` is `try_` for operands that are known to fit. */
 #ifndef FPL_ARITHMETIC_H
 #define FPL_ARITHMETIC_H
 
@@ -17,22 +17,17 @@ INLINE bool are_small(Word left, Word right) { return likely(is_integer(left)) &
     if (fits && (exact & 1)) __builtin_unreachable(); /* spares the next operation its test */ \
     return fits
 
-INLINE bool try_add(Word *result, Word left, Word right) {
-    if (!are_small(left, right)) return false;
+INLINE bool small_add(Word *result, Word left, Word right) {
     CHECKED(add, left, right);
 }
 
-INLINE bool try_subtract(Word *result, Word left, Word right) {
-    if (!are_small(left, right)) return false;
+INLINE bool small_subtract(Word *result, Word left, Word right) {
     CHECKED(sub, left, right);
 }
 
-INLINE bool try_multiply(Word *result, Word left, Word right) {
-    if (!are_small(left, right)) return false;
+INLINE bool small_multiply(Word *result, Word left, Word right) {
     CHECKED(mul, integer_of(left), right);
 }
-
-INLINE bool try_negate(Word *result, Word operand) { return try_subtract(result, integer(0), operand); }
 
 /* C rounds towards zero, and FPL rounds down. */
 INLINE bool was_rounded_up(Integer remainder, Integer divisor) {
@@ -50,9 +45,9 @@ INLINE bool are_narrow(Word left, Word right) {
     return !__builtin_constant_p(right) && !((left | right) >> 32);
 }
 
-INLINE bool try_divide(Word *result, Word left, Word right) {
+INLINE bool small_divide(Word *result, Word left, Word right) {
     Integer dividend = (Integer)left, divisor = (Integer)right;
-    if (!are_small(left, right) || divisor == 0) return false;
+    if (divisor == 0) return false;
     if (is_known_power_of_two(right)) {
         *result = integer(dividend >> __builtin_ctzll(right));
     } else if (are_natural(left, right)) {
@@ -64,9 +59,9 @@ INLINE bool try_divide(Word *result, Word left, Word right) {
     return true;
 }
 
-INLINE bool try_modulo(Word *result, Word left, Word right) {
+INLINE bool small_modulo(Word *result, Word left, Word right) {
     Integer dividend = (Integer)left, divisor = (Integer)right;
-    if (!are_small(left, right) || divisor == 0) return false;
+    if (divisor == 0) return false;
     if (is_known_power_of_two(right)) {
         *result = left & (right - 1);
     } else if (are_natural(left, right)) {
@@ -78,6 +73,19 @@ INLINE bool try_modulo(Word *result, Word left, Word right) {
     if (!is_integer(*result)) __builtin_unreachable();
     return true;
 }
+
+#define BIG_BINARY_PRIMITIVES(X) X(add) X(subtract) X(multiply) X(divide) X(modulo)
+#define DEFINE_TRY(name)                                                    \
+    INLINE bool try_##name(Word *result, Word left, Word right) {           \
+        return are_small(left, right) && small_##name(result, left, right); \
+    }
+BIG_BINARY_PRIMITIVES(DEFINE_TRY)
+
+INLINE bool try_negate(Word *result, Word operand) { return try_subtract(result, integer(0), operand); }
+
+#define small_negate try_negate
+#define small_ord try_ord
+#define small_chr try_chr
 
 INLINE bool try_ord(Word *result, Word character) {
     *result = integer((Integer)payload_of(character));

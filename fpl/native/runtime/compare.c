@@ -9,11 +9,22 @@ static int order_of_immediates(Word left, Word right) {
     return tagged_constructor(left)->rank == 0 ? -order : order;
 }
 
+/* Lists of single words, such as strings, need no stack for as far as they are there and agree. */
+INLINE void skip_equal_start(Word *left, Word *right) {
+    while (tag_of(*left) == CONS_TAG && tag_of(*right) == CONS_TAG) {
+        Word first = fields_of(*left)[0];
+        if (first != fields_of(*right)[0] || !(is_immediate(first) || is_integer(first))) break;
+        *left = peek(fields_of(*left)[1]);
+        *right = peek(fields_of(*right)[1]);
+    }
+}
+
 /* The pairs of fields that are still to be compared wait on the root stack. */
 Word compare(Word left, Word right, Word less, Word equal, Word greater) {
     Word *base = roots;
     int order;
     for (;;) {
+        skip_equal_start(&left, &right);
         if (is_thunk(left)) {
             push(right);
             left = force(left);

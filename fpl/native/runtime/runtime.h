@@ -75,7 +75,6 @@ Word expect(Word subject, Word result, Word pattern, Word site);
 ENDS_THE_RUN Word too_large(void);
 
 /* What a table calls for each primitive. */
-#define BIG_BINARY_PRIMITIVES(X) X(add) X(subtract) X(multiply) X(divide) X(modulo)
 #define DECLARE_BINARY(name) Word primitive_##name(Word left, Word right, Word site);
 BIG_BINARY_PRIMITIVES(DECLARE_BINARY)
 Word primitive_negate(Word operand, Word site);
