@@ -4,7 +4,7 @@ A symbol with equations is a function or a relation, as they are written. One wi
 constructor, and a sort exists by having constructors.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -27,9 +27,15 @@ class Declared(NamedTuple):
     equations: dict[Function, list[Equation]]
 
 
-def declare(module: Module, scope: Scope, diagnostics: list[Diagnostic]) -> Declared:
+# From a symbol's equations, and the names of all that lack a declaration, to the one that it should have.
+Suggester = Callable[[Sequence[Equation], Scope, Container[str]], str | None]
+
+
+def declare(
+    module: Module, scope: Scope, diagnostics: list[Diagnostic], suggest: Suggester = lambda *_: None
+) -> Declared:
     """Add the module's own names to its scope."""
-    return _Declarer(module, scope, diagnostics).run()
+    return _Declarer(module, scope, diagnostics).run(suggest)
 
 
 def sort_meant(name: str) -> str:
@@ -59,7 +65,7 @@ class _Declarer:
             self.equations.setdefault(symbol_key(equation.name, len(equation.patterns)), []).append(equation)
         scope.broken |= module.broken
 
-    def run(self) -> Declared:
+    def run(self, suggest: Suggester) -> Declared:
         data = [each for each in self.module.data if not self.restates_bool(each)]
         families = [self.add_family(each.sort) for each in data]
         has_own_bool = self.scope.sorts.is_own("BOOL")
@@ -80,7 +86,7 @@ class _Declarer:
                 symbol = Predicate(predicate.name, self.product(predicate.sorts, {}), predicate.span)
                 self.scope.symbols.add(predicate.name, symbol, OWN)
         for key, equations in self.equations.items():
-            self.report_undeclared(key, equations[0])
+            self.report_undeclared(key, equations[0], suggest(equations, self.scope, self.equations))
         return self.declared
 
     def restates_bool(self, data: DataDeclaration) -> bool:
@@ -278,7 +284,7 @@ class _Declarer:
             hint += f", or, if it is a constructor, add it where `{result.family.name}` is declared"
         self.report(error("no-equations", symbol.span, f"`{symbol.name}` has no equations", hint=hint))
 
-    def report_undeclared(self, key: str, equation: Equation) -> None:
+    def report_undeclared(self, key: str, equation: Equation, suggestion: str | None) -> None:
         name, span = equation.name, equation.header_span
         symbol: Symbol | None = self.scope.symbols.meanings.get(key)
         if self.scope.symbols.is_own(key) and isinstance(symbol, Predicate):
@@ -290,7 +296,7 @@ class _Declarer:
         elif name not in self.scope.broken:
             inputs = ("SORT x " * len(equation.patterns))[:-2]
             outputs = " x ".join(["SORT"] * len(equation.results)) or "()"
-            hint = f"declare it: `{name}: {inputs}-> {outputs}`"
+            hint = f"declare it: `{suggestion or f'{name}: {inputs}-> {outputs}'}`"
             near = closest(name, (each for each in self.places if self.scope.symbols.is_own(each)), 0.8)
             if symbol:
                 hint += f"; that hides the imported or built-in `{name}` in this file"

@@ -1,6 +1,6 @@
 """The checks in their order: from a module to definitions, and from a written goal to a flat one."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -41,7 +41,7 @@ def check_module(
     Goals in the module's equations are replaced by calls, whose definitions are still to be generated.
     Clashes are returned, not reported: finding a call that shows one may need any other definition.
     """
-    declared = declare(module, scope, diagnostics)
+    declared = declare(module, scope, diagnostics, _suggest)
     program.families += declared.families
     for clause in module.clauses:
         with _reporting(diagnostics):
@@ -68,6 +68,12 @@ def check_module(
             program.definitions[symbol] = definition
     module.equations = [lowered.get(each, each) for each in module.equations]
     return clashes
+
+
+def _suggest(equations: Sequence[Equation], scope: Scope, defined: Container[str]) -> str | None:
+    from fpl.checks.signatures import suggested_declaration  # only faulty programs pay for the import
+
+    return suggested_declaration(equations, scope, defined)
 
 
 @contextmanager

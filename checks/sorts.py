@@ -137,7 +137,8 @@ class Checker:
         inputs = outputs = None
         if symbol and self.has_form(symbol, True, formula.inputs, formula.outputs, formula.span):
             self.meanings[formula] = symbol
-            sorts = instantiate([*symbol.inputs, *outputs_of(symbol)])
+            sorts = [*symbol.inputs, *outputs_of(symbol)]
+            sorts = sorts if symbol in self.inferred else instantiate(sorts)
             inputs, outputs = sorts[: len(symbol.inputs)], sorts[len(symbol.inputs) :]
         self.check_all(formula.inputs, inputs, symbol)
         self.check_all(formula.outputs, outputs, symbol, is_pattern=True)

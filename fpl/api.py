@@ -134,4 +134,4 @@ def _limits(
 
 def _require_text(value: object, what: str) -> None:
     if not isinstance(value, str):
-        raise FplError(f"{what} must be a str, not a {type(value).__name__}")
+        raise FplError(f"{what} must be a str, not {type(value).__name__}")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from fpl.core.builtins import CONS, NIL
 from fpl.core.diagnostics import Label
 from fpl.core.errors import EvalError
 from fpl.core.graph import Expect, Numeral
@@ -36,6 +37,13 @@ class Failure(EvalError):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return EvalError, (str(self), self.span)
+
+    def hint(self) -> str | None:
+        """A list pattern is fitted cell by cell, so the message may show only the end of the list."""
+        operation = self.closure[0].origin.operation
+        if isinstance(operation, Expect) and operation.case in (CONS, NIL):
+            return f"the list is {'shorter' if operation.case is CONS else 'longer'} than the pattern allows"
+        return None
 
     def refutations(self) -> list[Refutation]:
         """Why each equation refused the call, in the order of the file. None if a built-in failed."""

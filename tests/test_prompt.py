@@ -203,3 +203,9 @@ def test_the_lexer_splits_programs_as_the_reader_does():
         text = path.read_text(encoding="utf-8")
         words = [word for kind, word in FplLexer().get_tokens(text) if kind not in Comment and word.strip()]
         assert words == [each.span.text for each in tokens(Source("", text))], path
+
+
+def test_other_prompts_words_lead_to_the_commands(enter):
+    enter("halt.", error="write `:quit`")
+    enter("exit()", error="write `:quit`")
+    enter("help", error="write `:help`")

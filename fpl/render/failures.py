@@ -34,6 +34,8 @@ def _lines(failure: EvalError) -> Iterator[Text]:
             "with `--engine interpreter`, the reasons and the callers are shown too",
         )
         return
+    if hint := failure.hint():
+        yield Text.assemble(("  hint: ", "bold green"), hint)
     for _, span, reason in refutations[:_MOST_REFUTATIONS]:
         yield from _marked(Label(span, reason), "red")
     if len(refutations) > _MOST_REFUTATIONS:

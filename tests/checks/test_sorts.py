@@ -14,7 +14,7 @@ from fpl.core.errors import CheckError
         ("f: Int -> INT\nf(x) = x", "undeclared", "Int", "`INT`"),
         ("f: INT -> INT\nf(x, y) = x", "sort", "f(x, y) = x", "1 argument"),
         ("f: INT -> INT\nf(x) = length([x])", "undeclared", "length", "import lists"),
-        ("f(x) = x\nf(x) = x", "undeclared", "f(x) = x", "f: SORT -> SORT"),
+        ("f(x) = x\nf(x) = x", "undeclared", "f(x) = x", "`f: a -> a`"),
         ("f: INT -> INT\nf(x) = z <- z = x + 1", "pattern", "x + 1", "x + 1 = z"),
         ("f: INT -> INT\nf(n + 1) = n", "pattern", "n + 1", "guard"),
         ("f: INT -> INT x INT\nf(x) = x", "sort", "f(x) = x", "out:"),
@@ -65,3 +65,26 @@ def test_constructors_without_data_may_be_polymorphic():
 def test_typos(variable, is_suspect):
     found = diagnose(f"data T = leaf | node(T)\nf: T -> INT\nf({variable}) = 1")
     assert [each.code for each in found] == ["typo"] * is_suspect
+
+
+@pytest.mark.parametrize(
+    ("equations", "declaration"),
+    [
+        ("size([]) = 0\nsize([_ | t]) = 1 + size(t)", "size: LIST(a) -> INT"),
+        ('greet(name) = "hi " ++ name', "greet: STRING -> STRING"),
+        ("limit = 10", "limit: -> INT"),
+        ("r(in: [], y; out: y, true)\nr(in: [x | t], _; out: a, b) <- r(in: t, x; out: a, b)",
+         "r: LIST(a) x a -> a x BOOL"),
+    ],
+)  # fmt: skip
+def test_a_missing_declaration_is_worked_out(equations, declaration):
+    (found,) = diagnose(equations)
+    assert found.hint == f"declare it: `{declaration}`"
+    assert diagnose(f"{declaration}\n{equations}") == []
+
+
+@pytest.mark.parametrize(
+    "equations", ["f(x) = g(x)", "f(x) = c\nc = 1", "f(x) = x + true", "f(x) = [x for x = 1]"]
+)
+def test_no_declaration_is_made_up(equations):
+    assert diagnose(equations)[0].hint == "declare it: `f: SORT -> SORT`"

@@ -153,3 +153,8 @@ def test_a_failure_names_its_closure(program):
     events, _ = traced(program, "double(fact(-1))")
     begun = [each for each in events if each.event == "match"][-1]
     assert (events[-1].event, events[-1].closure, events[-1].symbol) == ("failure", begun.closure, "fact")
+
+
+def test_a_list_of_the_wrong_length_is_called_so(program):
+    assert "longer than the pattern" in explained(program, "[1, 2, 3] = [a, b]")
+    assert "shorter than the pattern" in explained(program, "[1] = [a, b]")

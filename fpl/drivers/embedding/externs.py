@@ -24,7 +24,7 @@ def supply(loaded: pipeline.Loaded, externs: Mapping[str, Callable[..., Any]]) -
                 f"the program declares no extern `{name}`" + (f"; did you mean `{near}`?" if near else "")
             )
         if not callable(function):
-            raise SortError(f"the extern `{name}` must be a function, not a {type(function).__name__}")
+            raise SortError(f"the extern `{name}` must be a function, not {type(function).__name__}")
         for symbol in symbols:
             loaded.linker.externs[symbol] = _wrapped(symbol, function, loaded.scope)
 

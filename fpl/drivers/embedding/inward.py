@@ -119,7 +119,7 @@ class _Converter:
         for python_type, sort in ((bool, BOOL), (int, INT), (str, STRING), (list, NIL.result)):
             if isinstance(value, python_type):
                 return instantiate([sort])[0]
-        raise _mismatch(place, f"is {reprlib.repr(value)}, and a {type(value).__name__} has no sort")
+        raise _mismatch(place, f"is {reprlib.repr(value)}, and {_kind_of(value)} has no sort")
 
     def constructor(self, name: str, arity: int, sort: Sort, place: _Place) -> Constructor:
         found = next((each for each in sort.family.constructors if each.name == name), None)
@@ -171,6 +171,12 @@ def _scalar(value: Any, sort: Sort, place: _Place) -> Any:
     return numeral_term(*sort.family.counting, number)
 
 
+def _kind_of(value: Any) -> str:
+    """The name of a value's type, with its article."""
+    name = type(value).__name__
+    return f"{'an' if name[0] in 'aeioAEIO' else 'a'} {name}"
+
+
 def _check_type(value: Any, python_type: type, sort: AnySort, place: _Place) -> None:
     """typeguard judges all but the exact type, which is not worth its time. A `bool` is not a number here."""
     if type(value) is not python_type:
@@ -183,7 +189,7 @@ def _check_type(value: Any, python_type: type, sort: AnySort, place: _Place) -> 
         except TypeCheckError:
             pass
         wanted = "str" if is_string(resolved(sort)) else python_type.__name__
-        shown = f"{reprlib.repr(value)}, a {type(value).__name__}"
+        shown = f"{reprlib.repr(value)}, {_kind_of(value)}"
         raise _mismatch(place, f"is {shown}, but {sort_text(resolved(sort))} crosses as {wanted}")
 
 

@@ -19,6 +19,8 @@ from fpl.tools.prompt.names import definition_text, own_signatures, signature, t
 from fpl.tools.prompt.session import Session
 from fpl.tools.prompt.statements import is_definition, mentions_predicate
 
+_WORDS_FOR_COMMANDS = {"help": "help", **dict.fromkeys(("quit", "exit", "halt"), "quit")}
+
 
 class Host(Protocol):
     """Runs goals and shows things, in the way of the other commands. `write` is for results only."""
@@ -111,6 +113,8 @@ class Prompt:
         try:
             goal = loaded.goal(text)
         except CheckError:
+            if meant := _WORDS_FOR_COMMANDS.get(text.strip().removesuffix(".").removesuffix("()")):
+                raise FplError(f"commands start with a colon: write `:{meant}`") from None
             if not mentions_predicate(source, loaded.scope):
                 raise
             self.session.refresh()
