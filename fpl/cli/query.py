@@ -21,6 +21,7 @@ from fpl.syntax.files import language_of
 if TYPE_CHECKING:
     from fpl.drivers.harrop_queries import LoadedHarrop
     from fpl.drivers.querying import LoadedClauses
+    from fpl.logic.harrop.translate import Form
 
     Program = pipeline.Loaded | LoadedClauses | LoadedHarrop
 
@@ -119,17 +120,18 @@ def _trace_writer(options: Namespace) -> Callable[[Step], None] | None:
 def _run_lambda_prolog(options: Namespace, loaded: Program | None) -> Status:
     from fpl.drivers.harrop_queries import LoadedHarrop, answer_text, load_harrop
 
-    if options.fair or options.engine == "equations":
-        options.usage_error("--fair and --engine equations do not apply to λProlog")
+    if options.engine == "equations":
+        options.usage_error("--engine equations does not apply to λProlog")
     lines = _Lines(options.limit)
     try:
         with limits_from(options) as limits, suppress(_Enough):
             if not isinstance(loaded, LoadedHarrop):
                 loaded = load_harrop(options.file)
                 report(loaded.diagnostics)
+            form: Form = options.form or "lc1"
             trace = _trace_writer(options)
             for answer in loaded.solve(
-                options.goal, options.form or "lc1", limits, write_text, report, trace
+                options.goal, form, limits, write_text, report, trace, fair=options.fair
             ):
                 lines.answer(answer_text(answer))
     except EvalError as failure:

@@ -13,6 +13,7 @@ from fpl.core.limits import Limits
 from fpl.core.source import Source, Span
 from fpl.drivers.answer_lines import VALUE_PRIORITY, answer_line
 from fpl.logic.harrop.discards import scoped
+from fpl.logic.harrop.fair import start as start_fairly
 from fpl.logic.harrop.formulas import Rule, program_rules
 from fpl.logic.harrop.machine import HarropMachine
 from fpl.logic.harrop.modes import ModeAnalysis
@@ -53,6 +54,8 @@ class LoadedHarrop:
         output: Callable[[str], None] = lambda _: None,
         warn: Callable[[list[Diagnostic]], None] = lambda _: None,
         trace: Callable[[Step], None] | None = None,
+        *,
+        fair: bool = False,
     ) -> Iterator[Answer]:
         """Raises `CheckError`; the answers raise `EvalError` or `LimitError`. `print` calls `output`."""
         source = text_source("<goal>", query)
@@ -72,7 +75,7 @@ class LoadedHarrop:
         machine = HarropMachine(translator, clauses, names, limits or Limits(), term_text, output)
         if trace:
             machine.observer = HarropTracer(machine, trace)
-        return machine.answers(goal, span)
+        return machine.answers(goal, span, start_fairly) if fair else machine.answers(goal, span)
 
 
 def answer_text(answer: Answer) -> str:

@@ -247,6 +247,23 @@ def test_trace():
         assert list(map(answer_text, traced)) == answers(PROGRAM, goal, "lc2")
 
 
+@pytest.mark.parametrize("form", FORMS)
+def test_fair_selection(form):
+    loaded = loads_harrop(PROGRAM + "loop :- loop.")
+
+    def fairly(goal):
+        found = loaded.solve(goal, form, Limits(5000), trace=lambda _: None, fair=True)
+        return sorted(map(answer_text, found))
+
+    assert fairly(r"pi x\ h x => (loop, h 1)") == []
+    assert fairly("Y is X + 1, append L [Y] R, X = 1, L = [0]") == ["Y = 2, X = 1, L = [0], R = [0, 2]"]
+    assert fairly(r"F 1 = R, member F [(x\ s x)]") == [r"F = c0 \ s c0, R = s 1"]
+    for goal, expected in ANSWERS:
+        printed = []
+        list(loaded.solve(f"({goal}), print R", form, output=printed.append, fair=True))
+        assert sorted(each.strip() for each in printed) == sorted(expected), goal
+
+
 def test_limits():
     with pytest.raises(LimitError, match="steps"):
         answers("p :- p.", "p", steps=100)

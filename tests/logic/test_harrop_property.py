@@ -81,5 +81,7 @@ def test_the_forms_prove_what_figure_1_does(seed, monkeypatch):
             expected = provable(program, ["a", "b"], goal)
             outcomes.add(expected)
             for form in ("lc0", "lc1", "lc2"):
-                assert (next(loaded.solve(text(goal), form), None) is not None) == expected, (program, goal)
+                for fair in (False, True):
+                    found = next(loaded.solve(text(goal), form, fair=fair), None)
+                    assert (found is not None) == expected, (program, goal)
     assert outcomes == {True, False}

@@ -190,7 +190,15 @@ def backchain(machine: HarropMachine, frame: Frame) -> Frame:
     body = procedure.body
     if body.name == "true":
         return tuple(continuation)
+    if continuation[0] is deferring:
+        return tuple(continuation[2](body, environment, (scope[0], level, barrier)))
     return body.code, continuation, body, environment, (scope[0], level, barrier)
+
+
+def deferring(machine: HarropMachine, frame: Frame) -> Frame:
+    """`(deferring, continuation, receiver)`: a call with this continuation hands over its clause's body."""
+    continuation: Frame = frame[1]
+    return continuation
 
 
 def _computed_goal(machine: HarropMachine, frame: Frame) -> Frame:

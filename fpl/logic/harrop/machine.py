@@ -24,7 +24,7 @@ from fpl.logic.harrop.values import (
     head_normal,
     replaced,
 )
-from fpl.logic.solver.machine import ANSWER, FAIL, Machine
+from fpl.logic.solver.machine import ANSWER, FAIL, Frame, Machine
 from fpl.logic.solver.procedures import Database
 
 _POLLS_PER_PAUSE = 1024
@@ -61,14 +61,19 @@ class HarropMachine(Machine):
             rest = self.procedures.get(procedure.predicate)
             self.procedures[procedure.predicate] = procedure.before(rest, [None] * len(loader.slots))
 
-    def answers(self, goal: Term, span: Span) -> Iterator[dict[str, Term]]:
-        """The values of the goal's variables, less those that begin with `_`. Raises `EvalError`."""
+    def answers(
+        self, goal: Term, span: Span, begin: Callable[..., Frame] = start
+    ) -> Iterator[dict[str, Term]]:
+        """The values of the goal's variables, less those that begin with `_`. Raises `EvalError`.
+
+        `begin` makes the first frame, and so chooses the rule of selection.
+        """
         self.span = span
         unknowns = {each: Unknown(0, self.tick()) for each in free_variables(goal)}
         self.named = {value: each for each, value in unknowns.items() if each.name != "_"}
         shown = {each.name: value for each, value in unknowns.items() if not each.name.startswith("_")}
         instruction, environment = self._loaded(goal, unknowns, Loader(self.translator.modes))
-        frame = start(instruction, ANSWER, environment, ({}, 0, len(self.choices)))
+        frame = begin(instruction, ANSWER, environment, ({}, 0, len(self.choices)))
         try:
             while self.run(frame):
                 yield self._answer(shown)

@@ -1,13 +1,16 @@
 """Reads both stacks off the machine while it runs λProlog."""
 
 from collections.abc import Callable, Iterator
+from itertools import chain
 
 from fpl.core.clauses import Term
 from fpl.core.lambda_terms import CALL
 from fpl.logic.harrop.conversion import Reader
-from fpl.logic.harrop.instructions import Environment, Instruction, backchain, no_clause
+from fpl.logic.harrop.fair import turn
+from fpl.logic.harrop.instructions import Environment, Instruction, backchain, deferring, no_clause
 from fpl.logic.harrop.machine import HarropMachine, shortened
 from fpl.logic.harrop.values import Value, application
+from fpl.logic.solver.fair import linked
 from fpl.logic.solver.machine import ANSWER, FAIL, Frame
 from fpl.logic.solver.tracing import Step, Tracer
 
@@ -49,7 +52,12 @@ class HarropTracer(Tracer):
     def _goals(self, frame: Frame | None) -> Iterator[str]:
         while frame is not None and frame is not ANSWER and frame is not FAIL:
             goal: Instruction = frame[2]
-            if frame[0] is not goal.code:  # the cut that ends a condition
+            if frame[0] is turn:
+                waiting = chain(linked(frame[3]), reversed(list(linked(frame[2]))))
+                yield from (self._goal(each[0], each[1]) for each in waiting)
+            elif frame[0] is deferring:
+                pass
+            elif frame[0] is not goal.code:  # the cut that ends a condition
                 yield f"<end of the condition of {goal.name}>"
             else:
                 while goal.name == ",":

@@ -85,7 +85,7 @@ class Unifier:
     def _flexible(self, left: Value, right: Value, is_matching: bool) -> bool:
         (first, *lefts), (second, *rights) = spine(left), spine(right)
         if first is second:
-            ours, theirs = self._pattern(first, lefts), self._pattern(first, rights)
+            ours, theirs = self.pattern(first, lefts), self.pattern(first, rights)
             if ours is None or theirs is None or len(ours) != len(theirs):
                 if self.unify(left, right, frozen=2):
                     return True
@@ -106,7 +106,7 @@ class Unifier:
             )
             sides.insert(0 if goes_first else 1, (first, lefts, right))
         for variable, arguments, other in sides:
-            if (pattern := self._pattern(variable, arguments)) is not None:
+            if (pattern := self.pattern(variable, arguments)) is not None:
                 try:
                     return (not pattern and self._binds_at_once(variable, other)) or self._solve(
                         variable, pattern, other
@@ -117,7 +117,7 @@ class Unifier:
             raise OutsideFragment(left, right)
         return False
 
-    def _pattern(self, variable: Unknown, arguments: Sequence[Value]) -> list[Eigen] | None:
+    def pattern(self, variable: Unknown, arguments: Sequence[Value]) -> list[Eigen] | None:
         constants = []
         for argument in arguments:
             constant = self._constant(argument)
@@ -200,7 +200,7 @@ class Unifier:
             head, *arguments = spine(part)
             is_hidden = type(head) is Eigen and head.reach > variable.level
             if head is variable or (is_hidden and head not in binders):
-                if may_vanish or (head is variable and self._pattern(head, arguments) is None):
+                if may_vanish or (head is variable and self.pattern(head, arguments) is None):
                     raise _Undecided
                 return False
             inner = may_vanish or type(head) is Unknown
@@ -219,7 +219,7 @@ class Unifier:
         """Make a variable fit into one of `level`: prune the arguments that are out of its scope, and
         raise it over the constants among `binders` that it could mention without arguments.
         """
-        pattern = self._pattern(head, arguments)
+        pattern = self.pattern(head, arguments)
         kept = list(range(len(arguments)))
         if pattern is not None:
             arguments = list(pattern)

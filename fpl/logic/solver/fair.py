@@ -55,13 +55,13 @@ def start(goal: Goal, continuation: Frame) -> Frame:
     return turn, continuation, None, (goal, None), False
 
 
-def linked(goals: Goals) -> Iterator[Goal]:
+def linked(goals: Goals) -> Iterator[Any]:
     while goals is not None:
         goal, goals = goals
         yield goal
 
 
-def _moved(source: Goals, target: Goals) -> Goals:
+def moved(source: Goals, target: Goals) -> Goals:
     for goal in linked(source):
         target = goal, target
     return target
@@ -89,7 +89,7 @@ def turn(machine: Machine, frame: Frame) -> Frame:
 
 
 def _next_sweep(continuation: Frame, passed: Goals, ahead: Goals, has_moved: bool) -> Frame:
-    ahead = _moved(passed, ahead)
+    ahead = moved(passed, ahead)
     if has_moved:
         return turn, continuation, None, ahead, False
     leftmost: Goal = ahead[0]
