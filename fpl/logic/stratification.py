@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
 from fpl.core.clauses import ClauseProgram, Compound, Indicator, Term, span_of
+from fpl.core.components import components
 from fpl.core.diagnostics import Diagnostic, Label, error
 from fpl.core.errors import CheckError
 
@@ -43,34 +44,6 @@ def call_graph(program: ClauseProgram) -> Graph:
             if goal.indicator in graph:
                 graph[clause.head.indicator].setdefault(goal.indicator, goal)
     return graph
-
-
-def components(graph: Graph) -> list[list[Indicator]]:
-    """The sets of mutually recursive predicates, each after those that it calls, by Tarjan's algorithm."""
-    found: list[list[Indicator]] = []
-    unfinished: list[Indicator] = []
-    lowest: dict[Indicator, int] = {}
-    for root in graph:
-        if root in lowest:
-            continue
-        path = [(root, 0, iter(graph[root]))]
-        lowest[root] = 0
-        unfinished.append(root)
-        while path:
-            node, height, callees = path[-1]
-            callee = next((each for each in callees if each not in lowest), None)
-            if callee is not None:
-                lowest[callee] = len(unfinished)
-                path.append((callee, len(unfinished), iter(graph[callee])))
-                unfinished.append(callee)
-                continue
-            path.pop()
-            lowest[node] = min([height, *(lowest[each] for each in graph[node])])
-            if lowest[node] == height:
-                found.append(unfinished[height:])
-                del unfinished[height:]
-                lowest.update(dict.fromkeys(found[-1], len(graph)))
-    return found
 
 
 def strata(program: ClauseProgram) -> list[list[Indicator]]:

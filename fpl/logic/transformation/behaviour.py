@@ -18,12 +18,13 @@ from fpl.core.clauses import (
     subterms,
     variables,
 )
+from fpl.core.components import components
 from fpl.logic.first_order.formulas import GOAL_ARGUMENTS
 from fpl.logic.first_order.purity import ARITHMETIC_TESTS, FUNCTIONS, INSPECTIONS, TESTS
 from fpl.logic.solver import output_builtins
 from fpl.logic.solver.procedures import Database
 from fpl.logic.solver.refusals import refusal
-from fpl.logic.stratification import CONNECTIVES, call_graph, calls, components
+from fpl.logic.stratification import CONNECTIVES, call_graph, calls
 
 NEGATIONS = {("\\+", 1), ("not", 1), ("\\=", 2), ("forall", 2), ("->", 2), ("*->", 2)}
 _LOGICAL = {*ARITHMETIC_TESTS, *((name, 2) for name in (",", ";", "|", "=", "is"))} | {
