@@ -27,6 +27,7 @@ EVALUATE = "$evaluate"  # $evaluate(T, V): the new variable V is T, which is eva
 COLLECT = "$collect"  # $collect(T, G, V): the new variable V is the list of T for each answer of G
 UNBOUND = "$unbound"  # $unbound(T): T is a variable that nothing has given yet
 BOUND = "$bound"  # $bound(T): it is not
+KNOWN = "$known"  # $known(T): holds, but only in the modes in which T is known
 CUT_IF = "$cut_if"  # $cut_if(T): a cut, if the BOOL term T is true
 ABANDON = "$abandon"  # $abandon(T): what the branch has yet to give is T, for an answer that nobody will read
 

@@ -4,6 +4,8 @@ import codecs
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from fpl import pipeline
 from fpl.core import terms
@@ -17,6 +19,7 @@ from fpl.core.clauses import (
     operands,
 )
 from fpl.core.equations import Formula
+from fpl.core.errors import EngineError
 from fpl.core.limits import Limits
 from fpl.core.program import Goal
 from fpl.core.sorts import Constructor, Function, Predicate
@@ -26,8 +29,13 @@ from fpl.drivers.clause_files import read_library
 from fpl.drivers.evaluation import Engine, Evaluation
 from fpl.drivers.lowering import Lowering
 from fpl.logic.moded.from_prolog import Translation
-from fpl.logic.moded.prolog_terms import NUMBER
+from fpl.logic.moded.procedures import INPUT, OUTPUT
+from fpl.logic.moded.prolog_terms import NUMBER, VALUE, Field
+from fpl.logic.moded.unboxing import Unboxing
 from fpl.syntax.operators import KEYWORDS
+
+if TYPE_CHECKING:
+    from fpl.native.build import Build
 
 _PIECE = re.compile(r""""(?:[^"\\]|\\.)*+"|(?<![\w'])'(?:[^'\\]|\\.)*+'|[][(),]|(?P<open>"|(?<![\w'])')""")
 
@@ -42,6 +50,20 @@ class AnswerList:
     def run(self, engine: Engine, limits: Limits, found: Callable[[list[str]], None]) -> None:
         """Give `found` the text of each answer's values, as soon as the answer is complete."""
         Evaluation(self.loaded.linker, [self.goal], _Splitter(found).feed, limits).run(engine)
+
+    def build(self) -> "Build":
+        """A context that compiles to native code in the background. Raises `EngineError`."""
+        from fpl.native.build import Build
+        from fpl.native.support import obstacle
+
+        if reason := obstacle(self.loaded.program, [self.goal]):
+            raise EngineError(reason)
+        return Build(self.loaded.program, [self.goal])
+
+    def run_built(self, executable: Path, limits: Limits, found: Callable[[list[str]], None]) -> None:
+        from fpl.native.run import run
+
+        run(executable, self.loaded.program, [self.goal], _Splitter(found).feed, limits, False)
 
 
 class _Splitter:
@@ -100,15 +122,18 @@ class PrologEquations:
     ) -> tuple[pipeline.Loaded, list[Function]]:
         """The program, and the function for each predicate in its mode."""
         entries = [(self.translation.reach(indicator, span), mode) for indicator, mode, span in modes]
-        loaded = self.load()
+        loaded = self.unboxed(entries, is_query=False)
         functions = [
             loaded.lowering().compiler.natural_entry(self.predicates[each], mode) for each, mode in entries
         ]
         loaded.lowering().finish()
         return loaded, functions
 
-    def query(self, goal: Term, shown: Sequence[Variable], span: Span) -> AnswerList:
-        """The goal's numbers are passed in as data, so that its executable serves for other numbers too."""
+    def query(self, goal: Term, shown: Sequence[Variable], span: Span) -> tuple[AnswerList, list[Variable]]:
+        """The answers, and which of the `shown` variables have values in them.
+
+        The goal's numbers are passed in as data, so that its executable serves for other numbers too.
+        """
         numbers: dict[Variable, int] = {}
 
         def parameter(argument: Term) -> Term:
@@ -123,19 +148,32 @@ class PrologEquations:
             else each
             for each in operands(goal, ",")
         ]
-        answer = Compound("$answer", tuple(shown) or (0,))
-        entry = self.translation.add("query", [*numbers, answer], joined(conjuncts, ",", "true"), span)
-        loaded = self.load()
-        arguments = [terms.Application(NUMBER, [terms.Number(each, span)], span) for each in numbers.values()]
-        return answer_list(loaded, self.predicates[entry], arguments)
+        entry, shown = self.translation.add_query(list(numbers), joined(conjuncts, ",", "true"), shown, span)
+        loaded = self.unboxed([(entry, INPUT * len(numbers) + OUTPUT)], is_query=True)
+        arguments = [terms.Number(each, span) for each in numbers.values()]
+        return answer_list(loaded, self.predicates[entry], arguments), shown
 
-    def load(self) -> pipeline.Loaded:
-        loaded = pipeline.loads(self.translation.universe.text(), "<prolog>")
+    def unboxed(self, entries: Sequence[tuple[Indicator, str]], is_query: bool) -> pipeline.Loaded:
+        """Only the moded clauses tell which fields are integers. If any is, `TERM` is declared anew."""
+        fields: set[Field] = set()
+        while True:
+            loaded = self.load(fields)
+            compiler = loaded.lowering().compiler
+            roots = [compiler.ordered(self.predicates[each], mode) for each, mode in entries]
+            unboxing = Unboxing(compiler.vocabulary, roots, is_query)
+            if unboxing.integer_fields == fields:
+                unboxing.rewrite()
+                return loaded
+            fields = unboxing.integer_fields
+
+    def load(self, integer_fields: set[Field]) -> pipeline.Loaded:
+        loaded = pipeline.loads(self.translation.universe.text(integer_fields), "<prolog>")
         scope = loaded.scope
-        value, number = scope.symbol("value", 1), scope.symbol(NUMBER, 1)
+        value, number = scope.symbol(VALUE, 1), scope.symbol(NUMBER, 1)
         assert isinstance(value, Function) and isinstance(number, Constructor)
         lowering = Lowering(loaded.program, is_prolog=True, projections={value: number})
         loaded.lowering = lambda: lowering
+        lowering.compiler.prolog_libraries = self.translation.library_sources
         vocabulary = lowering.vocabulary
         for symbol in scope.symbols.meanings.values():
             if len(symbol.inputs) != 1 or symbol.name != "-":

@@ -5,10 +5,14 @@ can take over a long query, and hand it back if it meets what only the solver ca
 error: each engine skips as many answers as have been given already.
 """
 
+from __future__ import annotations
+
 import time
 from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from typing import TYPE_CHECKING
 
-from fpl.core.clauses import Compound, Term, variables
+from fpl.core.clauses import Term, span_of, variables
 from fpl.core.errors import CheckError, EngineError, EvalError, LimitError
 from fpl.core.limits import Limits
 from fpl.core.source import Source, Span
@@ -16,15 +20,42 @@ from fpl.drivers.evaluation import Engine
 from fpl.drivers.querying import LoadedClauses
 from fpl.logic.solver.solver import Answer, Search, UncaughtError
 
+if TYPE_CHECKING:
+    from fpl.native.build import Build
+
 # A query that the solver finishes in this many seconds is never compiled. A large program waits longer,
 # since compiling it takes longer.
-_BUDGET = 0.2
-_BUDGET_PER_CLAUSE = 0.004
+_BUDGET = 0.05
+_BUDGET_PER_CLAUSE = 0.001
+_SECONDS_PER_POLL = 0.005
 _FAULT = "the query raises an error, or needs what equations lack: `--engine solver` says which"
 
 
 class _Finished(Exception):
     pass
+
+
+class _CompiledQuery:
+    """Raises `CheckError` if the query is not well moded, or needs a built-in that equations lack."""
+
+    def __init__(self, loaded: LoadedClauses, goal: Term) -> None:
+        from fpl.drivers.moded_queries import PrologEquations
+        from fpl.logic.moded.dataflow import free_variables
+
+        is_quantifier = not {("all", 2), ("exist", 2)} & loaded.program.predicates.keys()
+        shown = [
+            each for each in (free_variables if is_quantifier else variables)(goal) if each.name[0] != "_"
+        ]
+        self.span = span_of(goal) or Span(Source("<goal>", ""), 0, 0)
+        equations = PrologEquations(loaded.program, loaded.library)
+        self.answers, self.shown = equations.query(goal, shown, self.span)
+        self.translation = equations.translation
+
+    def reader(self, found: Callable[[Answer], None]) -> Callable[[list[str]], None]:
+        read = self.translation.universe.read
+        return lambda values: found(
+            {each.name: read(text) for each, text in zip(self.shown, values, strict=False)}
+        )
 
 
 def by_equations(
@@ -34,30 +65,19 @@ def by_equations(
     found: Callable[[Answer], None],
     engine: Engine = "auto",
 ) -> None:
-    """Raises `CheckError` if the query is not well moded, or needs a built-in that equations lack."""
-    from fpl.drivers.moded_queries import PrologEquations
-    from fpl.logic.moded.dataflow import free_variables
-
-    is_quantifier = not {("all", 2), ("exist", 2)} & loaded.program.predicates.keys()
-    shown = [each for each in (free_variables if is_quantifier else variables)(goal) if each.name[0] != "_"]
-    span = (goal.span if isinstance(goal, Compound) else None) or Span(Source("<goal>", ""), 0, 0)
-    equations = PrologEquations(loaded.program, loaded.library)
-    answers = equations.query(goal, shown, span)
-    if engine == "native" and equations.translation.has_quantifiers:
-        raise EngineError("the solver proves a quantified goal once for each of its proofs")
-    read = equations.translation.universe.read
+    """Raises `CheckError` if the query has no equations."""
+    query = _CompiledQuery(loaded, goal)
     try:
-        answers.run(
-            engine,
-            limits,
-            lambda values: found({each.name: read(text) for each, text in zip(shown, values, strict=False)}),
-        )
+        query.answers.run(engine, limits, query.reader(found))
     except EvalError:
-        raise UncaughtError(_FAULT, span) from None
+        raise UncaughtError(_FAULT, query.span) from None
 
 
 class AutoQuery:
-    """Starts in the solver. `search` is the solver's side of it, and `found` gets each answer once."""
+    """Starts in the solver, which runs on while the C compiler works.
+
+    `search` is the solver's side of it, and `found` gets each answer once.
+    """
 
     def __init__(
         self,
@@ -72,19 +92,24 @@ class AutoQuery:
         self.limits = limits
         self.found = found
         self.given = 0
+        self.cleanup = ExitStack()
+        self.building: tuple[_CompiledQuery, Build] | None = None
         size = sum(map(len, loaded.program.predicates.values()))
         self.deadline: float | None = time.monotonic() + _BUDGET + _BUDGET_PER_CLAUSE * size
         self.search: Search = loaded.solve(goal, limits, output)
         self.search.machine.on_progress = self.on_progress
 
     def run(self) -> None:
-        try:
+        with self.cleanup, suppress(_Finished):
             give = self.giver()
-            for answer in self.search:
-                give(answer)
-                self.on_progress()
-        except _Finished:
-            pass
+            try:
+                for answer in self.search:
+                    give(answer)
+                    self.on_progress()
+            except LimitError:  # native data is smaller, so it may yet fit
+                self.limits.check_time()
+                self.try_native_code(waits=True)
+                raise
 
     def giver(self) -> Callable[[Answer], None]:
         count = 0
@@ -100,12 +125,27 @@ class AutoQuery:
 
     def on_progress(self) -> None:
         if self.deadline is not None and time.monotonic() > self.deadline:
+            self.try_native_code(waits=False)
+
+    def try_native_code(self, waits: bool) -> None:
+        """Raises `_Finished` if it has given all the answers. It gets one chance."""
+        if self.deadline is None:
+            return
+        try:
+            query, build = self.building = self.building or self.started_build()
+            if not (executable := build.wait(self.limits) if waits else build.poll()):
+                build.give_way()
+                self.deadline = time.monotonic() + _SECONDS_PER_POLL
+                return
+            query.answers.run_built(executable, self.limits, query.reader(self.giver()))
+        except (CheckError, EngineError, EvalError, LimitError):  # the solver may need less memory
             self.deadline = None
-            try:
-                by_equations(self.loaded, self.goal, self.limits, self.giver(), "native")
-            except (CheckError, EngineError, EvalError):
-                return
-            except LimitError:  # the solver may need less memory
-                self.limits.check_time()
-                return
+            self.limits.check_time()
+        else:
             raise _Finished
+
+    def started_build(self) -> tuple[_CompiledQuery, Build]:
+        query = _CompiledQuery(self.loaded, self.goal)
+        if query.translation.has_quantifiers:
+            raise EngineError("the solver proves a quantified goal once for each of its proofs")
+        return query, self.cleanup.enter_context(query.answers.build())

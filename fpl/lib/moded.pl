@@ -44,6 +44,15 @@ is_list(List) :- nonvar(List), '$known'(List), '$is_list'(List).
 '$is_list'([]).
 '$is_list'([_|Rest]) :- '$is_list'(Rest).
 
+append(Lists, All) :- var(All), !, '$joined'(Lists, All).
+append(Lists, All) :- '$parts'(Lists, All).
+
+'$joined'([], []).
+'$joined'([List|Lists], All) :- '$joined'(Lists, Rest), append(List, Rest, All).
+
+'$parts'([], []).
+'$parts'([List|Lists], All) :- append(List, Rest, All), '$parts'(Lists, Rest).
+
 reverse(List, Reversed) :- var(List), !, '$known'(Reversed), '$reverse'(Reversed, [], List).
 reverse(List, Reversed) :- '$known'(List), '$reverse'(List, [], Whole), Reversed = Whole.
 
@@ -67,7 +76,25 @@ msort(List, Sorted) :- '$twinned'(List, Pairs), keysort(Pairs, InOrder), pairs_v
 
 sort(List, Set) :- msort(List, Sorted), '$distinct'(Sorted, Distinct), Set = Distinct.
 
-max_member(Max, List) :- msort(List, Sorted), last(Sorted, Max).
+sort(Key, Order, List, Sorted) :-
+    '$natural'(Key), length(List, _), '$keyed'(List, Key, Pairs),
+    (   ( Order == (@<) ; Order == (@=<) ) -> keysort(Pairs, InOrder)
+    ;   ( Order == (@>) ; Order == (@>=) ) -> reverse(Pairs, Back), keysort(Back, Rising), reverse(Rising, InOrder)
+    ;   throw(order)
+    ),
+    ( ( Order == (@<) ; Order == (@>) ) -> '$first_of_keys'(InOrder, Kept) ; Kept = InOrder ),
+    pairs_values(Kept, All), Sorted = All.
+
+'$keyed'([], _, []).
+'$keyed'([X|Xs], Key, [K-X|Pairs]) :-
+    ( Key =:= 0 -> K = X ; Key =:= 1, X = K-_ -> true ; Key =:= 2, X = _-K -> true ; throw(key) ),
+    '$keyed'(Xs, Key, Pairs).
+
+'$first_of_keys'([], []).
+'$first_of_keys'([K-X|Pairs], Kept) :-
+    (   Pairs = [K-_|Rest] -> '$first_of_keys'([K-X|Rest], Kept)
+    ;   '$first_of_keys'(Pairs, Later), Kept = [K-X|Later]
+    ).
 
 keysort(Pairs, Sorted) :- length(Pairs, N), ( N =:= 0 -> All = [] ; '$sort_keys'(N, Pairs, _, All) ), Sorted = All.
 
@@ -86,7 +113,10 @@ keysort(Pairs, Sorted) :- length(Pairs, N), ( N =:= 0 -> All = [] ; '$sort_keys'
 '$merge_keys'([J-A|As], [K-B|Bs], [K-B|Merged]) :- K @< J, !, '$merge_keys'([J-A|As], Bs, Merged).
 '$merge_keys'([A|As], Bs, [A|Merged]) :- '$merge_keys'(As, Bs, Merged).
 
-% What `aggregate_all` makes of the list of answers
+% What `bagof`, `setof` and `aggregate_all` make of the list of answers
+
+'$bagof'(Found, Bag) :- Found \== [], Bag = Found.
+'$setof'(Found, Set) :- Found \== [], sort(Found, Set).
 
 '$count_of'(Found, Count) :- length(Found, Count).
 '$sum_of'(Found, Sum) :- sum_list(Found, Sum).

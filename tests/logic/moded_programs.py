@@ -175,3 +175,97 @@ class RandomProgram:
         if kind == 17:
             return f"forall(({body}), ({self.body(inside, depth - 1)}))"
         return f"findall({self.term(inside)}, ({body}), {self.pattern(known)})"
+
+
+class TrappedProgram(RandomProgram):
+    """Small clauses that seldom fail early, with recursion, closures and a `throw` here and there.
+
+    An error is the one side effect that equations have, so it shows which goals are run, and in what order.
+    """
+
+    LIBRARY = (
+        ("member", "oi"), ("memberchk", "oi"), ("select", "oio"), ("append", "ooi"), ("append", "iio"),
+        ("reverse", "io"), ("msort", "io"), ("sort", "io"), ("last", "io"), ("nth1", "oio"),
+        ("length", "io"), ("sum_list", "io"), ("max_list", "io"), ("list_to_set", "io"),
+        ("max_member", "oi"), ("flatten", "io"), ("permutation", "io"), ("delete", "iio"),
+    )  # fmt: skip
+
+    def __init__(self, seed):
+        self.random = random.Random(seed)
+        self.count = 0
+        self.predicates = [("n", 0, 1), ("trap", 1, 0), ("late", 0, 0), ("step", 1, 1), ("twice", 0, 0)]
+        lines = [
+            ":- dynamic none/1.",
+            "n(1). n(0). n(2). twice. twice. late. late :- throw(late).",
+            f"trap(X) :- X == {self.random.randint(0, 2)}, throw(trap). trap(_).",
+            "step(0, 1) :- !. step(1, 2). step(X, X). add(X, Y, Z) :- Z is X + Y.",
+        ]
+        self.queries = []
+        for name in ("p", "q", "r"):
+            inputs, outputs = self.random.randint(0, 2), self.random.randint(0, 2)
+            lines += [self.clause(name, inputs, outputs) for _ in range(self.random.randint(1, 3))]
+            self.predicates.append((name, inputs, outputs))
+        lines += ["walk([], S, S)" + self.random.choice([".", " :- !."]), self.walk(), self.walk()]
+        calls = [f"walk({self.items([])}, 1, W)", self.call([], self.predicates[-1], hidden=False)]
+        self.text = "\n".join(lines) + "\n"
+        self.queries = [*calls, f"n(A), n(B), {self.call(['A', 'B'], self.predicates[-1], hidden=False)}"]
+        self.mode = "walk(+, +, -)"
+
+    def walk(self):
+        known = ["H", "S"]
+        before = self.body(known, 1)
+        call = f"walk(T, {self.term(known)}, {self.pattern(known)})"
+        after = f", {self.goal(known, 0)}" * self.chance(0.5)
+        return f"walk([H|T], S, {self.term(known)}) :- {before}, {call}{after}."
+
+    def items(self, known):
+        return f"[{', '.join(self.term(known) for _ in range(self.random.randint(0, 3)))}]"
+
+    def term(self, known, depth=1):
+        if self.chance(0.07):
+            return super().term([], depth) if self.chance(0.3) else f"({self.term(known)} + 1)"
+        return self.random.choice(known) if known and self.chance(0.7) else str(self.random.randint(0, 2))
+
+    def expression(self, known, depth=2):
+        return super().expression(known, depth) if self.chance(0.3) else self.term(known)
+
+    def clause(self, name, inputs, outputs):
+        known = []
+        arguments = [self.pattern(known) for _ in range(inputs)]
+        body = self.body(known, self.random.randint(0, 2))
+        return f"{self.written(name, arguments + [self.term(known) for _ in range(outputs)])} :- {body}."
+
+    def goal(self, known, depth):
+        choose = self.random.choice
+        if self.chance(0.7):
+            return super().goal(known, depth)
+        kind = self.random.randrange(8)
+        if kind == 0:
+            return choose(["fail", "true", "late", "1 > 2", "throw(now)"])
+        if kind < 3:
+            return f"{self.term(known)} {choose([*COMPARISONS, '=', '==', '@<'])} {self.term(known)}"
+        before = list(known)
+        if kind == 3:
+            name, mode = choose(self.LIBRARY)
+            return self.written(
+                name, [self.items(before) if each == "i" else self.pattern(known) for each in mode]
+            )
+        if kind == 4:
+            shape = choose(
+                ["maplist(step, {}, [{}|_])", "include(trap, {}, [{}|_])", "foldl(add, {}, 0, {})"]
+            )
+            return shape.format(self.items(before), self.pattern(known))
+        if kind == 5:
+            given, inside = self.fresh(), list(known)
+            inside.append(given)
+            body = self.body(inside, 0)
+            closure = f"[{given}, {self.term(inside)}]>>({body})"
+            return f"maplist({closure}, {self.items(before)}, [{self.pattern(known)}|_])"
+        if kind == 6:
+            inside = list(known)
+            body = self.body(inside, 0)
+            hidden = f"[{', '.join(inside[len(known) :])}]^" * self.chance(0.9)
+            return (
+                f"{choose(['bagof', 'setof'])}({self.term(inside)}, {hidden}({body}), {self.pattern(known)})"
+            )
+        return f"\\+ ({choose(['late', 'twice', 'n(_)'])}, {self.body(before, 0)})"

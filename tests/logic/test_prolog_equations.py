@@ -5,11 +5,11 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from logic.moded_programs import RandomProgram, is_refusal, outcome
+from logic.moded_programs import RandomProgram, TrappedProgram, is_refusal, outcome
 from support import ENGINES, FPL, command, needs_compiler
 
 from fpl import pipeline
-from fpl.core.clauses import Indicator
+from fpl.core.clauses import Indicator, variables
 from fpl.core.errors import CheckError
 from fpl.drivers.moded_queries import PrologEquations
 from fpl.drivers.querying import load_clauses, loads_clauses
@@ -42,8 +42,9 @@ def test_programs(name):
     assert not refused if name == "moded" else refused != queries(path)
 
 
-def test_random_programs():
-    programs = [RandomProgram(seed) for seed in range(14, 24)]
+@pytest.mark.parametrize("kind", [RandomProgram, TrappedProgram])
+def test_random_programs(kind):
+    programs = [kind(seed) for seed in range(14, 24)]
     assert sum(agree(loads_clauses(each.text), each.queries[-1]) for each in programs) > 5
 
 
@@ -77,6 +78,9 @@ def test_arithmetic():
     [
         "skipped(a, Y)",
         "excluded(0, a)",
+        "same_or_more(a, a, Y)",
+        "\\+ (late, 1 > 2)",
+        "forall(late, true)",
         "between(1, 1 + 1, X)",
         "length([a], a)",
         "must_be(positive_integer, 0)",
@@ -87,6 +91,10 @@ def test_errors_are_not_passed_over(query):
     loaded = loads_clauses("""
         skipped(X, 1) :- X > 0, 1 > 2.
         skipped(_, 2).
+        same_or_more(X, X, same).
+        same_or_more(X, Y, more) :- X > Y.
+        late.
+        late :- throw(late).
         excluded(0, _).
         excluded(N, M) :- M > 0, N > 0.
     """)
@@ -104,10 +112,34 @@ def test_errors_are_not_passed_over(query):
         "same(X, f(X))",
         "grow(true)",
         "write(a)",
+        "bagof(X, member(X-Y, [1-a, 2-b]), L)",
+        "T = X-Y, setof(T, member(X-Y, [1-a, 2-b]), L)",
+        "maplist([X, Y]>>(Y = Z), [1], L), Z = 1",
+        "same([X]>>true, G)",
     ],
 )
 def test_refusals(query):
     assert not agree(loads_clauses("grow(G) :- G, grow((G, G)). same(X, X)."), query)
+
+
+@pytest.mark.parametrize(
+    ("query", "cell", "sorts"),
+    [
+        ("total([1, 2], 0, S)", "INT", ["TERM", "INT"]),
+        ("total([1, 1 + 1], 0, S)", "TERM", ["TERM", "INT"]),
+        ("findall(N, between(1, 3, N), _L), total(_L, 1 + 1, S)", "INT", ["TERM", "TERM"]),
+    ],
+)
+def test_places_that_hold_only_integers_are_unboxed(query, cell, sorts):
+    loaded = loads_clauses("total([], S, S). total([X|Xs], A, S) :- B is A + X, total(Xs, B, S).")
+    goal = loaded.goal(query)
+    compiled = (
+        PrologEquations(loaded.program, loaded.library).query(goal, variables(goal), goal.span)[0].loaded
+    )
+    total = next(each for each in compiled.program.definitions if each.name == "total_iio")
+    assert [each.family.name for each in total.inputs] == sorts
+    assert compiled.scope.symbol("cons", 2).inputs[0].family.name == cell
+    assert agree(loaded, query)
 
 
 def test_type_tests():
@@ -118,8 +150,12 @@ def test_type_tests():
 
 
 def test_a_refusal_names_the_goal_that_was_written():
-    with pytest.raises(CheckError, match=r"<goal>:1:7: .*`bagof/3` cannot"):
-        outcome(loads_clauses("n(1)."), "true, bagof(X, n(X), L)", "interpreter")
+    with pytest.raises(CheckError, match=r"<goal>:1:7: .*`subsumes_term/2` cannot"):
+        outcome(loads_clauses(""), "true, subsumes_term(a, a)", "interpreter")
+    with pytest.raises(CheckError, match=r"<goal>:1:7: .*a grammar body"):
+        outcome(loads_clauses(""), "true, phrase([a], [a])", "interpreter")
+    with pytest.raises(CheckError, match=r"`length\(L, 2\)` cannot run without a value for `L`$"):
+        outcome(loads_clauses(""), "length(L, 2)", "interpreter")
     with pytest.raises(CheckError, match="unknown predicate `n/2`"):
         outcome(loads_clauses("n(1)."), "n(X, Y)", "interpreter")
 

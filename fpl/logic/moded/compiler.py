@@ -1,6 +1,7 @@
 """Compiles predicates to equations, once for each mode and form in which they are called.
 
-The passes are `modes` (order the conjuncts), `determinism` (count the answers), `generation` (remove the
+The passes are `modes` (order the conjuncts), for Prolog `unboxing` (find the integers),
+`determinism` (count the answers), `generation` (remove the
 search) and `rules` (write the equations).
 """
 
@@ -13,7 +14,7 @@ from fpl.core.clauses import Term
 from fpl.core.diagnostics import error
 from fpl.core.errors import CheckError
 from fpl.core.sorts import BUNDLE, AnySort, Constructor, Function, Predicate, Sort, SortFamily, SortVariable
-from fpl.core.source import Span
+from fpl.core.source import Source, Span
 from fpl.core.vocabulary import Answers, Generated, Group, Vocabulary
 from fpl.logic.moded.determinism import Determinism, Reasoner
 from fpl.logic.moded.generation import Context, Form, Generator
@@ -39,6 +40,7 @@ class ModedCompiler:
         self.vocabulary = vocabulary
         self.modes = Modes(vocabulary, keeps_order=is_prolog)
         self.determinism = Determinism(vocabulary, may_hold, projections or {})
+        self.prolog_libraries: set[Source] = set()
         self._analysed: set[Procedure] = set()
         self._functions: dict[tuple[Procedure, Form], Function] = {}
         self._undefined: deque[tuple[Function, Procedure, Form]] = deque()
@@ -61,11 +63,15 @@ class ModedCompiler:
         form = Form.ONLY if procedure.is_total else Form.FIRST if procedure.is_single else Form.LIST
         return self.function(procedure, form)
 
-    def procedure(self, predicate: Predicate, mode: str) -> Procedure:
+    def ordered(self, predicate: Predicate, mode: str) -> Procedure:
+        """The procedure, whose answers are yet to be counted. Raises `CheckError` if no order works."""
         try:
-            root = self.modes.infer(predicate, mode)
+            return self.modes.infer(predicate, mode)
         except Stuck as stuck:
-            raise CheckError([stuck.diagnostic()]) from None
+            raise CheckError([stuck.diagnostic(self.prolog_libraries)]) from None
+
+    def procedure(self, predicate: Predicate, mode: str) -> Procedure:
+        root = self.ordered(predicate, mode)
         found = [] if root in self._analysed else [root]
         self._analysed.add(root)
         for procedure in found:
@@ -106,7 +112,7 @@ class ModedCompiler:
         predicate, mode = procedure.predicate, procedure.mode
         assert predicate is not None
         inputs, outputs = (
-            [sort for sort, letter in zip(predicate.inputs, mode, strict=True) if letter == wanted]
+            [sort for sort, letter in zip(procedure.sorts, mode, strict=True) if letter == wanted]
             for wanted in (INPUT, OUTPUT)
         )
         is_plain = predicate.is_lifted or (form is Form.HOLDS and len(inputs) == len(mode))

@@ -202,7 +202,7 @@ class Determinism:
         evaluated.update(each.subject for each in tests[:start])
         for index in range(start, len(tests)):
             if any(map(self.may_fail, reachable([tests[index].subject], evaluated))):
-                return tests[: index + 1]
+                return tests[:index]
         return tests
 
     def may_fail(self, node: Node) -> bool:

@@ -9,6 +9,8 @@ from collections.abc import Iterable, Sequence
 
 from fpl.core import vocabulary as goals
 from fpl.core.clauses import (
+    EMPTY_LIST,
+    LIST_CELL,
     Clause,
     ClauseProgram,
     Compound,
@@ -26,9 +28,12 @@ from fpl.core.clauses import (
 )
 from fpl.core.diagnostics import error
 from fpl.core.errors import CheckError
+from fpl.core.folding import fold
 from fpl.core.source import Span
+from fpl.logic.moded.all_solutions import ALL_SOLUTIONS, by_findall
 from fpl.logic.moded.closures import CalledArguments, Home
-from fpl.logic.moded.prolog_terms import NUMBER, OPERATIONS, Universe
+from fpl.logic.moded.lambdas import applied_lambda, is_lambda, is_own_variable, with_closed_lambdas
+from fpl.logic.moded.prolog_terms import NUMBER, OPERATIONS, VALUE, Universe
 from fpl.logic.solver.procedures import Database
 from fpl.logic.solver.refusals import missing_diagnostic
 from fpl.logic.unification import renaming
@@ -39,6 +44,7 @@ _LARGEST_CLOSURE = 200
 _MOST_COPIES = 100
 _COMPARISONS = {"<": "<", ">": ">", "=<": "<=", ">=": ">=", "=:=": "==", "=\\=": "!="}
 _ORDERS = {"@<": "<", "@>": ">", "@=<": "<=", "@>=": ">=", "==": "==", "\\==": "!="}
+_GRAMMAR_BODIES = {(EMPTY_LIST, 0), (LIST_CELL, 2), (",", 2), (";", 2), ("->", 2), ("{}", 1), ("\\+", 1)}
 _TYPE_TESTS = ("integer", "number", "float", "compound", "atomic", "atom")
 
 
@@ -49,6 +55,7 @@ class Translation:
         self, program: ClauseProgram, libraries: Sequence[ClauseProgram], reserved: Iterable[str]
     ) -> None:
         self.programs = [program, *libraries]
+        self.library_sources = {one.span.source for each in libraries for one in each.clauses() if one.span}
         self.universe = Universe([*reserved, "fail", "all", "exist"])
         # The clauses of each predicate that was reached, by its FPL name, and its place.
         self.clauses: dict[Indicator, list[Clause]] = {}
@@ -65,15 +72,24 @@ class Translation:
         self._home = 0
         self._closures: dict[Variable, Term] = {}
 
-    def add(self, name: str, head: Sequence[Term], body: Term, span: Span) -> Indicator:
-        """Translate a new clause and all that it can reach. Raises `CheckError` for what has no equations."""
-        indicator = Indicator(self.universe.new_name(Indicator(name, len(head))), len(head))
+    def add_query(
+        self, inputs: Sequence[Variable], goal: Term, shown: Sequence[Variable], span: Span
+    ) -> tuple[Indicator, list[Variable]]:
+        """Translate a goal and all that it can reach. Raises `CheckError` for what has no equations.
+
+        The predicate has the inputs, and then one term of those `shown` variables that the goal can bind.
+        """
+        indicator = Indicator(self.universe.new_name(Indicator("query", len(inputs) + 1)), len(inputs) + 1)
+        body = self.clause(indicator.name, Clause(Compound("query", tuple(inputs)), goal), {}, span).body
+        bound = _bindable(body)
+        shown = [each for each in shown if each in bound]
+        answer = self.term(Compound("$answer", tuple(shown) or (0,)), span)
         self.places[indicator] = span
-        self._pending.append((indicator, 0, [Clause(Compound(name, tuple(head)), body, span)], {}))
-        return self.finish(indicator)
+        self.clauses[indicator] = [Clause(Compound(indicator.name, (*inputs, answer)), body, span)]
+        return self.finish(indicator), shown
 
     def reach(self, predicate: Indicator, span: Span) -> Indicator:
-        """As `add`, for a predicate of the program."""
+        """As `add_query`, for a predicate of the program."""
         return self.finish(Indicator(self.predicate((0, predicate), {}, span), predicate.arity))
 
     def finish(self, entry: Indicator) -> Indicator:
@@ -99,7 +115,7 @@ class Translation:
         if key not in self._names:
             self._copies += bool(closures)
             if self._copies > _MOST_COPIES or sum(1 for _ in subterms(*closures.values())) > _LARGEST_CLOSURE:
-                raise _unsupported(span, "a call with so many or such large closures")
+                raise self.unsupported(span, "a call with so many or such large closures")
             number, indicator = home
             clauses = self.programs[number].predicates[indicator]
             self._names[key] = self.universe.new_name(indicator)
@@ -107,7 +123,8 @@ class Translation:
             renamed = Indicator(self._names[key], arity)
             self.places[renamed] = (clauses[0].span if clauses else None) or span
             if number:
-                self._origins[renamed.name] = (self._home and self._origin) or (indicator, span)
+                is_own = span.source not in self.library_sources
+                self._origins[renamed.name] = (not is_own and self._origin) or (indicator, span)
             self._pending.append((renamed, number, clauses, closures))
         return self._names[key]
 
@@ -125,7 +142,7 @@ class Translation:
             name, (*fresh.values(), *(self.term(each, span) for each in others)), clause.head.span
         )
         body = [Compound("=", tuple(self.term(each, span) for each in pair), span) for pair in equalities]
-        return Clause(head, _all([*body, *self.conjuncts(clause.body, span, 0)]), span)
+        return Clause(head, _all([*body, *self.conjuncts(with_closed_lambdas(clause), span, 0)]), span)
 
     def call(self, home: Home, arguments: Sequence[Term], span: Span) -> Compound:
         closures: dict[int, Term] = {}
@@ -138,12 +155,22 @@ class Translation:
         )
         return Compound(self.predicate(home, closures, span), (*variables(*closures.values()), *others))
 
+    def unsupported(self, span: Span, what: str) -> CheckError:
+        if span.source in self.library_sources and self._origin:
+            span = self._origin[1]
+        hint = (
+            "equations cover control, integer arithmetic, comparison and type tests; `fpl query` has the rest"
+        )
+        return CheckError([error("unsupported", span, f"{what} cannot be compiled to equations", hint=hint)])
+
     # Terms
 
     def term(self, term: Term, span: Span) -> Term:
         def encoded(part: Term) -> Term:
             if isinstance(part, float):
-                raise _unsupported(span, f"the float {part}")
+                raise self.unsupported(span, f"the float {part}")
+            if is_own_variable(part):
+                raise self.unsupported(span, "a lambda that is used as data")
             if isinstance(part, Compound):
                 return Compound(self.universe.constructor(part.indicator), part.arguments, part.span)
             return Compound(NUMBER, (part,)) if isinstance(part, int) else part
@@ -151,24 +178,28 @@ class Translation:
         return rebuilt(substituted(term, self._closures) if self._closures else term, encoded)
 
     def number(self, expression: Term, span: Span) -> Term:
-        def computed(part: Term) -> Term:
+        def parts_of(part: Term) -> Sequence[Term]:
+            return part.arguments if isinstance(part, Compound) and part.indicator in OPERATIONS else ()
+
+        def computed(part: Term, parts: list[Term]) -> Term:
             match part:
                 case int():
                     return part
-                case Variable():
+                case Variable() | Compound("[|]", (_, _)):
                     self.universe.evaluates_data = True
-                    return Compound("value", (part,), span)
-                case Compound("+", (operand,)):
-                    return operand
-                case Compound("-", (operand,)):
-                    return Compound("-", (0, operand), part.span)
-                case Compound(_, arguments) if part.indicator in OPERATIONS:
-                    return Compound(self.universe.function(OPERATIONS[part.indicator]), arguments, part.span)
-            raise _unsupported(
-                span, f"arithmetic with {part.indicator if isinstance(part, Compound) else 'floats'}"
-            )
+                    return Compound(VALUE, (self.term(part, span),), span)
+                case Compound("+", (_,)):
+                    return parts[0]
+                case Compound("-", (_,)):
+                    return Compound("-", (0, *parts), part.span)
+                case Compound() if parts:
+                    return Compound(
+                        self.universe.function(OPERATIONS[part.indicator]), tuple(parts), part.span
+                    )
+            what = part.indicator if isinstance(part, Compound) else "floats"
+            raise self.unsupported(span, f"arithmetic with {what}")
 
-        return rebuilt(substituted(expression, self._closures), computed)
+        return fold(substituted(expression, self._closures), parts_of, computed)
 
     def apply(self, function: str, *arguments: Term) -> Term:
         return Compound(self.universe.function(function), arguments)
@@ -178,7 +209,7 @@ class Translation:
     def conjuncts(self, goal: Term, span: Span, depth: int) -> list[Term]:
         """A cut that reaches out of the goal is among the conjuncts themselves, and never inside one."""
         if depth > _DEEPEST_GOAL:
-            raise _unsupported(span, f"a goal that nests over {_DEEPEST_GOAL} deep")
+            raise self.unsupported(span, f"a goal that nests over {_DEEPEST_GOAL} deep")
         translated: list[Term] = []
         for part in operands(goal, ","):
             place = (part.span if isinstance(part, Compound) else None) or span
@@ -195,10 +226,13 @@ class Translation:
     def applied(self, closure: Term, more: Sequence[Term], span: Span, depth: int) -> list[Compound]:
         """`call`, which means the user's predicates even in the library."""
         closure = self._closures.get(closure, closure) if isinstance(closure, Variable) else closure
-        if not isinstance(closure, Compound):
-            raise _unsupported(span, "a call of a computed goal")
+        if not isinstance(closure, Compound) or is_own_variable(closure):
+            raise self.unsupported(span, "a call of a computed goal")
+        goal = Compound(closure.name, (*closure.arguments, *more), closure.span)
+        if more and closure.indicator in _GRAMMAR_BODIES and not self.find(0, goal.indicator):
+            raise self.unsupported(span, "a grammar body that is not a nonterminal")
         home, self._home = self._home, 0
-        parts = self.conjuncts(Compound(closure.name, (*closure.arguments, *more), closure.span), span, depth)
+        parts = self.conjuncts(goal, span, depth)
         self._home = home
         if len(parts) == 1 and isinstance(parts[0], Compound) and not _is_cut(parts[0]):
             return [parts[0]]
@@ -220,8 +254,11 @@ class Translation:
 
         name, arguments = goal.name, goal.arguments
         if home := self.find(self._home, goal.indicator):
-            if home[0] and goal.indicator == ("aggregate_all", 3):
-                return self.aggregate(arguments, span, depth)
+            if home[0] and goal.indicator in ALL_SOLUTIONS:
+                return self.all_solutions(goal, span, depth)
+            if home[0] and is_lambda(closure := Compound(name, arguments[:2])):
+                needs = Compound(goals.KNOWN, tuple(variables(substituted(closure, self._closures))))
+                return [needs, *self.applied(applied_lambda(closure, arguments[2:]), (), span, depth)]
             return [self.call(home, arguments, span)]
         match name, arguments:
             case ("true" | "!" | "fail" | "false", ()):
@@ -230,12 +267,12 @@ class Translation:
                 return self.choice(goal, span, depth)
             case ("\\+" | "not", (body,)):
                 return [Compound("\\+", (inner(body),))]
-            case ("call", (closure, *more)):
-                return self.applied(closure, more, span, depth)
+            case ("call", (called, *more)):
+                return self.applied(called, more, span, depth)
             case ("throw", (_,)):
                 return [test("thrown", 0), Compound("fail")]
-            case ("$known", (needed,)) if self._home:
-                return [Compound(goals.EVALUATE, (self.term(needed, span), Variable("_")))]
+            case (goals.KNOWN, (needed,)) if self._home:
+                return [Compound(goals.KNOWN, (self.term(needed, span),))]
             case ("once" | "ignore", (body,)):
                 first = Compound("->", (inner(body), Compound("true")), span)
                 return [Compound(";", (first, Compound("true" if name == "ignore" else "fail")))]
@@ -273,7 +310,7 @@ class Translation:
         known = Database(self.programs[0], self.programs[-1], {}).known()
         if missing not in known:
             raise CheckError([missing_diagnostic(missing, span, known)])
-        raise _unsupported(span, f"`{missing}`")
+        raise self.unsupported(span, f"`{missing}`")
 
     def type_test(self, name: str, term: Term) -> list[Compound]:
         if name == "float":
@@ -288,22 +325,14 @@ class Translation:
     def nil(self, span: Span) -> Term:
         return self.term(list_term([]), span)
 
-    def aggregate(self, arguments: Sequence[Term], span: Span, depth: int) -> list[Compound]:
-        what, body, result = arguments
-        found = Variable("Found")
-        template: Term
-        match what:
-            case Compound("count", () | (_,)):
-                template, summary = 0, "$count_of"
-            case Compound("sum" | "bag" | "set" | "max" | "min" as kind, (template,)):
-                summary = f"${kind}_of"
-            case _:
-                raise _unsupported(span, "this `aggregate_all`")
+    def all_solutions(self, goal: Compound, span: Span, depth: int) -> list[Compound]:
+        arguments = tuple(substituted(each, self._closures) for each in goal.arguments)
+        if (expansion := by_findall(Compound(goal.name, arguments))) is None:
+            raise self.unsupported(span, f"this `{goal.name}`")
         home, self._home = self._home, 1
-        parts = self.goal(Compound("findall", (template, Compound("call", (body,)), found)), span, depth)
-        parts += self.goal(Compound(summary, (found, result)), span, depth)
+        parts = self.conjuncts(expansion, span, depth)
         self._home = home
-        return parts
+        return [each for each in parts if isinstance(each, Compound)]
 
     def quantified(self, quantifier: str, names: Term, body: Term, span: Span, depth: int) -> Compound:
         self.has_quantifiers = True
@@ -312,7 +341,7 @@ class Translation:
         if quantifier == "exist":
             return Compound("exist", (list_term(list(fresh.values())), self.opaque(body, span, depth)))
         if not (isinstance(body, Compound) and body.indicator == ("->", 2)):
-            raise _unsupported(span, "an `all` whose body is not an implication")
+            raise self.unsupported(span, "an `all` whose body is not an implication")
         sides = tuple(self.opaque(each, span, depth) for each in body.arguments)
         return Compound("all", (list_term(list(fresh.values())), Compound("->", sides)))
 
@@ -370,14 +399,22 @@ def _flagged(conjuncts: list[Term], flag: Variable, filler: Term) -> list[Term]:
     return rest
 
 
+def _bindable(goal: Term) -> set[Variable]:
+    """Those that occur outside negations, and outside the goals and templates of `findall`."""
+    found = set()
+    pending = [goal]
+    while pending:
+        match pending.pop():
+            case Variable() as variable:
+                found.add(variable)
+            case Compound(name, arguments) if name not in ("\\+", goals.COLLECT):
+                pending += arguments
+    return found
+
+
 def _is_cut(goal: Term) -> bool:
     return isinstance(goal, Compound) and goal.name in ("!", goals.CUT_IF)
 
 
 def _all(conjuncts: Sequence[Term]) -> Term:
     return joined(conjuncts, ",", "true")
-
-
-def _unsupported(span: Span, what: str) -> CheckError:
-    hint = "equations cover control, integer arithmetic, comparison and type tests; `fpl query` has the rest"
-    return CheckError([error("unsupported", span, f"{what} cannot be compiled to equations", hint=hint)])

@@ -201,7 +201,7 @@ class Generator:
         """A part of a clause needs no function if it is just tests, or just one call."""
         if procedure.predicate:
             return None
-        if context.form is Form.HOLDS and all(map(self.is_test, procedure.steps())):
+        if context.form is Form.HOLDS and all(self.are_tests(each.steps) for each in procedure.clauses):
             bodies = [[self.guard(step).inputs[0] for step in clause.steps] for clause in procedure.clauses]
             return self.joined(OR, [self.joined(AND, body, self.true) for body in bodies], self.false)
         match procedure.clauses:
@@ -298,9 +298,18 @@ class Generator:
             return None
         return self.call(callee, step.inputs, context if context.has_rest else Context(Form.STREAM), rest)
 
-    def is_test(self, step: Step) -> bool:
-        """Whether a step's guard is a BOOL term alone."""
-        return not step.patterns and isinstance(step, Match | Holds | ForAll | Call)
+    def are_tests(self, steps: Sequence[Step]) -> bool:
+        """Whether the steps hold just if their guards do, each of which is a BOOL term alone."""
+        return all(
+            not step.patterns
+            and isinstance(step, Match | Holds | ForAll | Call)
+            and (
+                not isinstance(step, Call)
+                or step.procedure.is_single
+                or self.needs_one_proof(Context(Form.HOLDS), steps[index + 1 :])
+            )
+            for index, step in enumerate(steps)
+        )
 
     def guard(self, step: Step) -> Step:
         """A step with at most one answer, as a `Match`, `Evaluate` or `Invoke`."""

@@ -2,11 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from fpl.core.clauses import Variable
 from fpl.core.diagnostics import Diagnostic, Label, error
-from fpl.core.source import Span
+from fpl.core.source import Source, Span
+
+_HINT = (
+    "add a conjunct that gives it, such as `member(x, list)` or `between(1, 9, x)`; "
+    "a negation, a `forall`, a comparison or a function can only test a variable"
+)
+_PROLOG_HINT = (
+    "equations need each goal to get its inputs in full from the left, and to give its outputs in full; "
+    "`fpl query` without `--engine equations` has no such limit"
+)
 
 
 class Stuck(Exception):
@@ -37,18 +46,18 @@ class Stuck(Exception):
             return f"{text} needs {self.names()}, which nothing gives before it"
         return f"{text} cannot run" + (f" without a value for {self.names()}" if self.unknown else "")
 
-    def diagnostic(self) -> Diagnostic:
+    def diagnostic(self, prolog_libraries: Collection[Source] = ()) -> Diagnostic:
+        """Prolog's libraries stand for built-ins, so their clauses are not quoted."""
         chain = [self]
         while chain[-1].cause:
             chain.append(chain[-1].cause)
+        chain = [each for each in chain if each.span.source not in prolog_libraries] or [self]
         first = next((each for each in chain if each.unknown), self)
         causes = chain[chain.index(first) + 1 :]
         message = first.fault() + (f", since {causes[-1].fault()}" if causes else "")
         labels = [
             Label(each.span, f"{each.names()} unknown here" if each.unknown else "") for each in causes[-3:]
         ]
-        if first is not self:
-            labels.append(Label(self.span, "for this call"))
-        hint = "add a conjunct that gives it, such as `member(x, list)` or `between(1, 9, x)`"
-        hint += "; a negation, a `forall`, a comparison or a function can only test a variable"
-        return error("mode", first.span, message, *labels, hint=hint)
+        if first is not chain[0]:
+            labels.append(Label(chain[0].span, "for this call"))
+        return error("mode", first.span, message, *labels, hint=_PROLOG_HINT if prolog_libraries else _HINT)

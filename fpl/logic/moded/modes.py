@@ -120,7 +120,7 @@ class Modes:
         procedure = self.procedures.get((predicate, mode))
         if procedure is None:
             procedure = self.procedures[predicate, mode] = Procedure(
-                predicate.name, mode, predicate.span, predicate
+                predicate.name, mode, predicate.span, predicate, predicate.inputs
             )
             self.pending[procedure], self.callers[procedure] = None, {}
         if self.current:
@@ -244,6 +244,9 @@ class Modes:
             case goals.EVALUATE, (term, variable):
                 self.read([term], moment)
                 return Ordered([Evaluate([term], [variable], span)])
+            case goals.KNOWN, needed:
+                self.read(needed, moment)
+                return Ordered([])
             case goals.INVOKE, (call, *outputs):
                 self.read([call], moment)
                 patterns, left_over = self.outputs(outputs, moment, is_last_resort)

@@ -15,7 +15,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from fpl.core.clauses import Term, Variable, variables
-from fpl.core.sorts import Predicate
+from fpl.core.sorts import AnySort, Predicate
 from fpl.core.source import Span
 
 # The letters of a mode. An output that the caller never reads is not computed at all.
@@ -101,6 +101,7 @@ class ModedClause(NamedTuple):
 class Procedure:
     """A predicate in a mode or, with no predicate, a part of a clause such as a disjunction.
 
+    `sorts` are those of a predicate's arguments.
     `is_single`: it has at most one answer. `is_total`: it has exactly one, for all finite inputs.
     """
 
@@ -108,6 +109,7 @@ class Procedure:
     mode: str
     span: Span
     predicate: Predicate | None = None
+    sorts: Sequence[AnySort] = ()
     clauses: list[ModedClause] = field(default_factory=list)
     is_single: bool = True
     is_total: bool = False

@@ -4,17 +4,18 @@ The constructors are declared in Prolog's standard order, so FPL's `<` is Prolog
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
 
 from fpl.core.clauses import EMPTY_LIST, LIST_CELL, Compound, Indicator, Term
 from fpl.core.literals import integer
 
-NUMBER = "int"
+NUMBER, CELL, VALUE = "int", "cons", "value"
 IN_TURN = "in_turn"
 # These have a value for any arguments.
 SURE_FUNCTIONS = frozenset(("is_number", "is_compound", "+", "-", "*"))
 _SYMBOLS = {
-    EMPTY_LIST: "nil", LIST_CELL: "cons", "+": "plus", "-": "minus", "*": "times", "/": "slash", "^": "caret",
+    EMPTY_LIST: "nil", LIST_CELL: CELL, "+": "plus", "-": "minus", "*": "times", "/": "slash", "^": "caret",
     "=": "equals", "<": "less", ">": "greater", ",": "comma", ":": "colon", "{}": "braces",
 }  # fmt: skip
 # Each arithmetic functor in FPL. A name is a function, and a sign an operator.
@@ -43,7 +44,7 @@ _FUNCTIONS = {
     "multiple": "INT x INT -> INT\nmultiple(A, B) = if A * B == 0 then 0 else abs(A * B) div divisor(A, B)",
     "is_number": "TERM -> BOOL\nis_number(int(_)) = true\nis_number(_) = false, otherwise",
     "is_compound": "TERM -> BOOL\nis_compound(T) = T > {last_atom}",
-    "listed": "LIST(TERM) -> TERM\nlisted([]) = nil\nlisted([H | T]) = cons(H, Rest), listed(T) = Rest",
+    "listed": "LIST({item}) -> TERM\nlisted([]) = nil\nlisted([H | T]) = cons(H, Rest), listed(T) = Rest",
     "quotient": "INT x INT -> INT\nquotient(A, B) = if (A < 0) == (B < 0) then A div B else -(-A div B)",
     "remainder": "INT x INT -> INT\nremainder(A, B) = A - B * quotient(A, B)",
     "exact_quotient": "INT x INT -> INT\nexact_quotient(A, B) = A div B, A mod B == 0",
@@ -62,6 +63,11 @@ _FUNCTIONS = {
     "either_bits": "INT x INT -> INT\neither_bits(A, B) = A + B - both_bits(A, B)",
     "differing_bits": "INT x INT -> INT\ndiffering_bits(A, B) = A + B - 2 * both_bits(A, B)",
 }
+
+
+class Field(NamedTuple):
+    constructor: str
+    position: int
 
 
 class Universe:
@@ -100,41 +106,62 @@ class Universe:
                 self.function(mentioned)
         return name
 
-    def text(self) -> str:
+    def text(self, integer_fields: Collection[Field] = ()) -> str:
         """The sort and the functions, as an FPL module."""
-        functors = sorted(self.constructors, key=lambda each: (each.arity, each.name))
+
+        def sort(constructor: str, position: int) -> str:
+            return "INT" if Field(constructor, position) in integer_fields else "TERM"
+
+        functors = sorted(
+            self.constructors, key=lambda each: (each.arity, each != (EMPTY_LIST, 0), each.name)
+        )
         alternatives = [
-            self.constructors[each] + f"({', '.join(['TERM'] * each.arity)})" * bool(each.arity)
-            for each in functors
+            name + f"({', '.join(sort(name, index) for index in range(arity))})" * bool(arity)
+            for name, arity in ((self.constructors[each], each.arity) for each in functors)
         ]
         last_atom = [self.constructors[each] for each in functors if not each.arity][-1]
-        evaluated = self.evaluator()
-        functions = {name: _FUNCTIONS[name].format(last_atom=last_atom) for name in self.functions}
+        evaluated = self.evaluator(integer_fields)
+        functions = {
+            name: _FUNCTIONS[name].format(last_atom=last_atom, item=sort(CELL, 0)) for name in self.functions
+        }
         if evaluated:
             functions["value"] += "\nvalue(T) = evaluated(T), otherwise"
             functions["evaluated"] = "\n".join(["TERM -> INT", f"evaluated({NUMBER}(N)) = N", *evaluated])
         data = f"data TERM = {' | '.join([f'{NUMBER}(INT)', *alternatives])}"
         return "\n".join([data, *(f"{name}: {text}" for name, text in functions.items())]) + "\n"
 
-    def evaluator(self) -> list[str]:
-        """The equations that evaluate the expressions which the program has as data."""
+    def evaluator(self, integer_fields: Collection[Field]) -> list[str]:
+        """The equations that evaluate the expressions which the program has as data.
+
+        A list of one item is that item's value or, for an atom of one character, its code.
+        """
+
+        def part(constructor: str, position: int) -> str:
+            name = "AB"[position]
+            return name if Field(constructor, position) in integer_fields else f"evaluated({name})"
+
+        if not self.evaluates_data:
+            return []
         equations = []
         for functor, constructor in self.constructors.items():
-            if functor in OPERATIONS and self.evaluates_data:
+            if (len(functor.name), functor.arity) == (1, 0) and Field(CELL, 0) not in integer_fields:
+                equations.append(f"evaluated({CELL}({constructor}, nil)) = {ord(functor.name)}")
+            if functor in OPERATIONS:
                 operation, names = self.function(OPERATIONS[functor]), "AB"[: functor.arity]
-                parts = [f"evaluated({each})" for each in names]
+                parts = [part(constructor, index) for index in range(functor.arity)]
                 result = (
                     f" {operation} ".join(parts)
                     if operation in _INFIX
                     else f"{operation}({', '.join(parts)})"
                 )
                 equations.append(f"evaluated({constructor}({', '.join(names)})) = {result}")
-        return equations
+        return [*equations, f"evaluated({CELL}(A, nil)) = {part(CELL, 0)}, otherwise"]
 
     def read(self, text: str) -> Term:
         """The Prolog term for a `TERM` as an engine prints it."""
         opened: list[tuple[str, list[Term]]] = [("", [])]
-        for sign, digits, name, bracket in re.findall(rf"\b{NUMBER}\((-?)(\d+)\)|(\w+)(\(?)|\)", text):
+        text = re.sub(rf"\b{NUMBER}\((-?\d+)\)", r"\1", text)
+        for sign, digits, name, bracket in re.findall(r"(-?)(\d+)|(\w+)(\(?)|\)", text):
             if bracket:
                 opened.append((name, []))
                 continue
