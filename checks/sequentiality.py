@@ -135,6 +135,7 @@ def _position(node: Node) -> list[int]:
 
 def _precedence(subject: Node) -> tuple[bool, list[int], str]:
     """Parts of the inputs come first, from the left, and then guards, by their shapes."""
+    path = _position(_prerequisite(subject))
     shapes: dict[Node, str] = {}
     for node in reachable([subject]):
         operation, parts = node.operation, [shapes[each] for each in node.operands]
@@ -145,7 +146,6 @@ def _precedence(subject: Node) -> tuple[bool, list[int], str]:
         shapes[node] = f"{name}({','.join(sorted(parts) if operation is COMPARE else parts)})"[
             :_LONGEST_SHAPE
         ]
-    path = _position(_prerequisite(subject))
     return not path, path, shapes[subject]
 
 
@@ -177,10 +177,11 @@ def _needed_by_all(rows: Sequence[Row], evaluated: frozenset[Node]) -> Node | No
     # To reach `otherwise`, a row is refuted from the left: `x != 0` protects `10 div x > 1` after it.
     is_leading = set(leading).__contains__
     unprotected = evaluated | _needs([row.tests[0] for row in takewhile(is_leading, rows)])
-    subjects = list(dict.fromkeys(candidates))
+    subjects = dict.fromkeys(candidates)
     preferred = [each for each in subjects if _prerequisite(each) in unprotected]
+    tops = (each for each in subjects if subjects.keys().isdisjoint(each.operands))
     # The choice decides whether a failure is met before `otherwise`, so the rows' order has no say in it.
-    return min(preferred or filter(_position, subjects), key=_precedence, default=None)
+    return min(preferred or filter(_position, tops), key=_precedence, default=None)
 
 
 class _Builder:

@@ -72,6 +72,9 @@ PEOPLE = "data PERSON = ann | bob\npred likes: PERSON x PERSON\n"
         ('c: -> STRING\nc = "n = " ++ 1', "`show_int`"),
         ("data T = t(str)", "`STRING`"),
         ("data T = a | b\n  deriving (Show)", "leave this out"),
+        (ON_LISTS + "xs, length(xs)<-1", "`x < -1`"),
+        (ON_LISTS + "if length(xs)<-1 then xs else []", "`x < -1`"),
+        ("f: INT -> INT. g: INT -> INT.", "separated by `;`"),
         ("assert f(1) == 2", "law name: claim"),
         (PEOPLE + "likes(ann, bobb)", "the constant `bob`"),
         (PEOPLE + "likes(ann, bob)\nlikes(bob, x) :- likes(Ann, x)", "the constant `ann`"),
@@ -114,6 +117,7 @@ def test_eval_sends_a_search_to_query(tmp_path):
         (ON_LISTS + "ys <- msort(xs, ys)", ["undeclared"]),
         ('data T = t(str)\nc: -> T\nc = t("a")', ["sort"]),
         ("f: INT -> INT\nf(0) = 1\n  g: INT -> INT\ng(n) = f(n)", ["syntax"]),
+        ("f: INT -> INT; g: INT -> INT\nf(x) = x. g(x) = x.", ["syntax"]),
     ],
 )
 def test_one_mistake_is_one_error(text, codes):

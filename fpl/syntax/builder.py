@@ -23,6 +23,7 @@ from fpl.syntax.operators import CONDITIONAL_LEVEL, INFIX, PREFIX_LEVELS
 from fpl.syntax.tokens import Token
 
 Children = list[Any]
+NEGATIVE_BOUND = "to compare with a negative number, leave a space: `x < -1`"
 
 
 def refusal(span: Span, message: str, hint: str | None = None) -> CheckError:
@@ -154,6 +155,15 @@ class Builder:
             return WrittenClause(head, None, header.span)
         marks = [each.type if isinstance(each, Token) else None for each in rest]
         arrow = marks.index("BACK_ARROW") if "BACK_ARROW" in marks else len(rest)
+        for first in rest[arrow + 1 : arrow + 2]:
+            if (
+                first.span.start == rest[arrow].span.end
+                and first.span.text[0].isdigit()
+                and not first.outputs
+            ):
+                raise refusal(
+                    rest[arrow].span, "this is read as the arrow before a right part", NEGATIVE_BOUND
+                )
         name, patterns = _defined_by(header)
         return Equation(
             name,

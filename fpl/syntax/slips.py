@@ -2,10 +2,11 @@
 
 import unicodedata
 from collections.abc import Collection, Iterator
-from itertools import groupby, takewhile
+from itertools import pairwise, takewhile
 
 from fpl.core.diagnostics import Diagnostic, Label, error
 from fpl.core.source import Span
+from fpl.syntax.builder import NEGATIVE_BOUND
 from fpl.syntax.operators import INFIX, KEYWORDS
 from fpl.syntax.tokens import CLOSERS, OPENERS, Token, is_declaration
 
@@ -112,8 +113,7 @@ def names_at_stake(statement: list[Token]) -> Iterator[str]:
     A stray indent or bracket joins statements, so any of its lines may be the start of one.
     """
     declares = False
-    for _, tokens in groupby(statement, key=lambda token: token.span.line):
-        line = list(tokens)
+    for line in _lines(statement):
         header = list(takewhile(lambda token: token.type not in ("_EQUALS", "NECK"), line))
         opening = [token.text for token in takewhile(lambda token: token.type != "OPEN", header)]
         declares |= (
@@ -123,6 +123,17 @@ def names_at_stake(statement: list[Token]) -> Iterator[str]:
         )
         yield from opening
         yield from (token.text for token in (line if declares else header) if declares or token.text in INFIX)
+
+
+def _lines(statement: list[Token]) -> list[list[Token]]:
+    """A dot or a semicolon may have been meant to end a line too."""
+    lines = [statement[:1]]
+    for before, token in pairwise(statement):
+        is_ended = before.type in ("DOT", "_SEMICOLON") and token.type != "OUT"
+        if is_ended or token.span.line > before.span.line:
+            lines.append([])
+        lines[-1].append(token)
+    return lines
 
 
 def _open_brackets(tokens: list[Token]) -> list[Token]:
@@ -251,6 +262,8 @@ def _phrase_hint(statement: list[Token], index: int) -> str | None:
     if before.text == "lambda" and token.type == "NAME":
         return _LAMBDA
     following = statement[min(index + 1, len(statement) - 1)]
+    if token.text == "<-" and following.type == "NUMBER" and following.span.start == token.span.end:
+        return NEGATIVE_BOUND
     if before.text == "f" and token.type == "STRING" and before.span.end == start:
         return 'strings have no fields: write `"n is " ++ show_int(n)`, after `import strings`'
     if in_list and token.text == "*" and before.type == "_COMMA":
@@ -282,6 +295,8 @@ def _phrase_hint(statement: list[Token], index: int) -> str | None:
 
 def _declaration_hint(statement: list[Token], token: Token) -> str | None:
     first = statement[0]
+    if token.type == "DOT" and first.type != "IMPORT":
+        return "declarations that share a line are separated by `;`"
     if token.text == "deriving":
         return "leave this out: values of every sort can be compared and printed"
     if first.type == "DATA":
