@@ -117,17 +117,43 @@ def test_one_answer_at_most_needs_no_search():
     ]
 
 
+@pytest.mark.parametrize(("first", "is_plain"), [("y <= p", True), ("y < p", False)])
+def test_tests_that_leave_no_gap_make_a_plain_relation(first, is_plain):
+    program = f"""
+import lists
+pred split: LIST(INT) x INT x LIST(INT) x LIST(INT)
+split([], _, [], [])
+split([y | t], p, [y | low], high) :- {first}, split(t, p, low, high)
+split([y | t], p, low, [y | high]) :- y > p, split(t, p, low, high)
+halves: LIST(INT) -> LIST(LIST(LIST(INT)))
+halves(l) = [[low, high] for split(l, 2, low, high)]
+"""
+    assert ("split_iioo(in: " in load(program).translation()) == is_plain
+    assert evaluate(program, "halves([3, 1, 2])") == ("[[[1, 2], [3]]]" if is_plain else "[]")
+
+
 UNIVERSALS = [
     "forall n (member(n, range(1, {0})) -> n > 0)",
     "forall n (between(1, {0}, n) -> n > 0)",
     "forall a, b (append(_, [a, b | _], range(1, {0})) -> a < b)",
     "forall n (between(1, {0}, n), n mod 2 == 0 -> exists m (member(m, [1, n]), m > 1))",
+    "forall n (holds(tree(1, {0}), n) -> n > 0)",
 ]
+TREES = """
+import lists
+data TREE = leaf | node(TREE, INT, TREE)
+tree: INT x INT -> TREE
+tree(a, b) = if a > b then leaf else node(tree(a, m - 1), m, tree(m + 1, b)) <- (a + b) div 2 = m
+pred holds: TREE x INT
+holds(node(left, _, _), n) :- holds(left, n)
+holds(node(_, n, _), n)
+holds(node(_, _, right), n) :- holds(right, n)
+"""
 
 
 @pytest.mark.parametrize("goal", UNIVERSALS)
 def test_forall_takes_linear_rewrites_and_constant_space(goal):
-    loaded, peaks = load(LISTS), []
+    loaded, peaks = load(TREES), []
     for size in (10, 500, 5000):
         tracemalloc.start()
         assert evaluate(loaded, goal.format(size), steps=30 * size) == "true"
@@ -139,7 +165,7 @@ def test_forall_takes_linear_rewrites_and_constant_space(goal):
 @needs_compiler
 def test_forall_takes_constant_space_in_native_code():
     goal = f"[{', '.join(UNIVERSALS)}]".format(3_000_000)
-    assert evaluate(LISTS, goal, "native", megabytes=30) == "[true, true, true, true]"
+    assert evaluate(TREES, goal, "native", megabytes=30) == "[true, true, true, true, true]"
 
 
 def calls_made(action):

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import takewhile
 
 from fpl.core.builtins import TRUE
-from fpl.core.clauses import Compound, Term, Variable, arguments_of, subterms
+from fpl.core.clauses import Compound, Term, Variable, arguments_of, shape, subterms
 from fpl.core.graph import Argument, Case, Graph, Node, Operation, Select, reachable
 from fpl.core.match_trees import Test
 from fpl.core.sorts import Constructor, Function, Predicate
@@ -27,6 +27,7 @@ from fpl.logic.moded.procedures import (
     Procedure,
     Step,
     are_variables,
+    opening_tests,
 )
 
 # Whether these tests might all pass for one call.
@@ -101,7 +102,7 @@ class Determinism:
             return False
         shrinking = set(range(procedure.mode.count("i")))
         for clause in procedure.clauses:
-            for step in clause.steps:
+            for step in clause.steps[len(opening_tests(clause)) :]:
                 is_total = isinstance(step, Call) and (step.procedure.is_total or step.procedure is procedure)
                 if (
                     not (is_total or isinstance(step, Match))
@@ -115,7 +116,23 @@ class Determinism:
                     }
                     if not shrinking:
                         return False
-        return self.covers([each.patterns for each in procedure.clauses])
+        return self.covers(self.sure_patterns(procedure.clauses))
+
+    def sure_patterns(self, clauses: Sequence[ModedClause]) -> list[Sequence[Term]]:
+        """The heads for which some clause passes its opening test, as one of `y <= p` and `y > p` does."""
+        groups: dict[object, list[ModedClause]] = {}
+        for clause in clauses:
+            if len(opening_tests(clause)) < 2:
+                groups.setdefault(shape(clause.patterns), []).append(clause)
+        sure = []
+        for group in groups.values():
+            if all(map(opening_tests, group)):
+                tests = [self.tests(each._replace(steps=each.steps[:1])) for each in group]
+                refuted = [each[-1]._replace(negated=True) for each in tests]
+                if self.may_hold(self.graph, [*tests[0][:-1], *refuted]):
+                    continue
+            sure.append(group[0].patterns)
+        return sure
 
     def covers(self, rows: Sequence[Sequence[Term]]) -> bool:
         """Whether some row of patterns fits any inputs. A large table is taken not to."""

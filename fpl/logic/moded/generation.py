@@ -4,18 +4,19 @@ As in Fuchi's derivation (section 1), OR is eliminated by an argument, `rest`, t
 be tried. It is a lazy list of answers, so they are made on demand. What remains to be proved after a call
 that has several answers is a function that walks over them. All else is patterns and guards.
 
-    mem(y, [y | _])                  mem_oi(in: [y | v], rest; out: [y | mem_oi_else([y | v], rest)])
-    mem(y, [_ | v]) :- mem(y, v)     mem_oi_else([_ | v], rest) = mem_oi(v, rest)
+    mem(y, [y | _])                  mem_oi(in: [y | v], rest; out: [y | mem_oi_else(v, rest)])
+    mem(y, [_ | v]) :- mem(y, v)     mem_oi_else(v, rest) = mem_oi(v, rest)
 
 A `forall` is Sato and Tamaki's universal continuation form (section 2.3): the same rules, but each answer
 is handed to a continuation, and the results are joined by `&&`. The continuation is known here, so it is
 a function and its variables, and no chain of continuation terms is ever built.
 
-    mem_forall([y | v], rest) = then(y) && mem_forall_else([y | v], rest)
+    mem_forall([y | v], rest) = then(y) && mem_forall_else(v, rest)
 """
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable, Sequence
 from enum import Enum
 from typing import TYPE_CHECKING, NamedTuple
@@ -24,7 +25,9 @@ from fpl.core.builtins import AND, FALSE, IF, NIL, NOT, OR, TRUE, Primitive
 from fpl.core.clauses import Compound, Term, Variable, list_term, subterms
 from fpl.core.sorts import Function
 from fpl.core.source import Span
+from fpl.logic.moded.alternatives import Alternative, narrowed
 from fpl.logic.moded.procedures import (
+    INPUT,
     Call,
     Collect,
     Cut,
@@ -37,6 +40,7 @@ from fpl.logic.moded.procedures import (
     Procedure,
     Step,
     is_same,
+    opening_tests,
     variables_read,
 )
 from fpl.logic.moded.rules import Rule
@@ -109,31 +113,41 @@ class Generator:
             Variable("rest") if context.has_rest else self.false if context.form is Form.HOLDS else self.nil
         )
         extras = [*context.shared, *[final] * context.has_rest]
-        anything = [Variable("input") for _ in range(procedure.mode.count("i"))]
         stem = function.name
         runs = self.runs(procedure.clauses)
         exclusions = self.compiler.determinism.exclusions([run[0] for run in runs])
-        for index, (run, excludes_later) in enumerate(zip(runs, exclusions, strict=True)):
-            patterns, steps, _, span = run[0]
-            # The later clauses get a function of their own only if this clause has to go on to them.
-            later = Compound("", (*patterns, *extras))
-            guards, result = self.row(
-                steps,
-                [each.results for each in run],
-                context,
-                Exits(final if excludes_later else later, final),
-            )
-            if index == len(runs) - 1:
-                guards, result = self.last_resort(guards, result, context, final)
-            self.rules[function].append(Rule([*patterns, *extras], guards, [result], span))
-            if any(each is later for each in subterms(result)):
-                following = self.helper("else", runs[index + 1][0].span, "the alternatives from", stem)
-                later.name = self.compiler.vocabulary.name(following)
-                self.otherwise(
-                    function, [*anything, *extras], self.term(following, *anything, *extras), procedure.span
-                )
-                function = following
-        self.otherwise(function, [*anything, *extras], final, procedure.span)
+        alternatives = [
+            Alternative(run[0].patterns, run[0].steps, [each.results for each in run], run[0].span, excludes)
+            for run, excludes in zip(runs, exclusions, strict=True)
+        ]
+        pending = [(function, deque(alternatives), procedure.mode.count(INPUT))]
+        while pending:
+            function, remaining, arity = pending.pop()
+            anything = [Variable("input") for _ in range(arity)]
+            last = final
+            while remaining:
+                patterns, steps, answers, span, excludes_later = clause = remaining.popleft()
+                # The later clauses get a function of their own only if this clause has to go on to them.
+                later = Compound("")
+                exits = Exits(later if remaining and not excludes_later else final, final)
+                guards, result = self.row(steps, answers, context, exits)
+                if not remaining:
+                    guards, result = self.last_resort(guards, result, context, final)
+                goes_on = any(each is later for each in subterms(result))
+                narrowing = narrowed(clause, remaining) if goes_on else None
+                rule = Rule([*(narrowing or clause).patterns, *extras], guards, [result], span)
+                self.rules[function].append(rule)
+                if not goes_on:
+                    continue
+                _, inputs, moved, remaining = narrowing or (patterns, patterns, remaining, deque())
+                following = self.helper("else", moved[0].span, "the alternatives from", stem)
+                later.name, later.arguments = self.compiler.vocabulary.name(following), (*inputs, *extras)
+                pending.append((following, moved, len(inputs)))
+                if not narrowing:
+                    last = self.term(following, *anything, *extras)
+                elif not rule.is_sure:
+                    self.rules[function].append(Rule(rule.patterns, [], [later], span))
+            self.otherwise(function, [*anything, *extras], last, procedure.span)
 
     def last_resort(
         self, guards: list[Step], result: Term, context: Context, rest: Term
@@ -165,6 +179,7 @@ class Generator:
             self.rules[function].append(Rule(patterns, [], [result], span))
 
     def total_rule(self, clause: ModedClause) -> Rule:
+        guards = opening_tests(clause)
         right_part = [
             Invoke(
                 [self.term(self.compiler.function(step.procedure, Form.ONLY), *step.inputs)],
@@ -173,9 +188,9 @@ class Generator:
             )
             if isinstance(step, Call)
             else step
-            for step in clause.steps
+            for step in clause.steps[len(guards) :]
         ]
-        return Rule(clause.patterns, [], clause.results, clause.span, right_part)
+        return Rule(clause.patterns, guards, clause.results, clause.span, right_part)
 
     def call(
         self, procedure: Procedure, inputs: Sequence[Term], context: Context, rest: Term | None = None

@@ -12,6 +12,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 from typing import NamedTuple
 
 from fpl.core.clauses import Term, Variable, variables
@@ -126,6 +127,11 @@ def procedures_of(step: Step) -> list[Procedure]:
     if isinstance(step, ForAll):
         return [step.antecedent.procedure, step.consequent]
     return [step.procedure] if isinstance(step, Call | Holds | Collect) else []
+
+
+def opening_tests(clause: ModedClause) -> list[Step]:
+    """The BOOL terms that it starts with."""
+    return list(takewhile(lambda step: isinstance(step, Match) and not step.patterns, clause.steps))
 
 
 def variables_read(

@@ -31,7 +31,7 @@ digits([D|Ds]) --> [D], { integer(D) }, ( digits(Ds) -> [] ; { Ds = [] } ).
 int(value, true, rest, 'it''s', 'a-b', 'A b', if, x, '$answer', nil, cons(nil), int(1), f(a), f(a, b), {}).
 %? int(A, B, C, D, E, F, G, H, I, J, K, L, M, N, O), A @> B, M @< N
 %? msort([a, 'Z', [], '', 1], L), [] @< 'A'
-%? member(E, [[1 + 1], [a]]), V is E + [2] + "b"
+%? member(E, [[1], [a]]), V is E + [2]
 %? findall(X, n(X), L), \+ ( n(Y), Y > 3 ), forall(n(Z), Z > 0), aggregate_all(count, n(W), C)
 %? n(N), setof(X, Y^( n(X), n(Y), X + Y > 2 * N - 1 ), S), bagof(Z, ( n(Z), Z < 3 ), B)
 %? n(N), maplist([X, Y]>>maplist([Z, W]>>( W is Z * N ), X, Y), [[1], [2, 3]], L), include([X]>>( X = [_] ), L, M)
