@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
 
 from fpl import pipeline
 from fpl.core.errors import FplError
-from fpl.core.limits import Limits
+from fpl.core.limits import KeywordLimits, Limits
 from fpl.drivers.embedding.calls import Calls
 from fpl.drivers.embedding.externs import supply
 from fpl.syntax.files import language_of, read_source
@@ -129,7 +129,9 @@ def _limits(
     for name, limit in (("max_steps", max_steps), ("timeout", timeout), ("max_memory", max_memory)):
         if limit is not None and not (isinstance(limit, int | float) and 0 <= limit < 1e18):
             raise FplError(f"{name} must be a number that is not negative, not {limit!r}")
-    return Limits(None if max_steps is None else int(max_steps), timeout, max_memory and int(max_memory))
+    return KeywordLimits(
+        None if max_steps is None else int(max_steps), timeout, max_memory and int(max_memory)
+    )
 
 
 def _require_text(value: object, what: str) -> None:

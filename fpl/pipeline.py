@@ -274,11 +274,12 @@ class _Loader:
         self.importers[identity] = path
         prelude = LIBRARY / "prelude.fpl"
         has_prelude = not module.is_rewrite_system and identity != os.path.realpath(prelude)
-        scope = Scope(
-            self.imports(module, path), self.scope_of(prelude, None) if has_prelude else None, _module_with
-        )
+        imports, missing = self.imports(module, path)
+        scope = Scope(imports, self.scope_of(prelude, None) if has_prelude else None, _module_with)
         del self.importers[identity]
-        known = len(self.program.definitions)
+        known, earlier = len(self.program.definitions), [*self.diagnostics, *missing]
+        if missing and self.importers:
+            raise CheckError(earlier)
         self.clashes += check_module(
             module, scope, self.program, lambda: self.lowering().checks, self.diagnostics
         )
@@ -292,6 +293,10 @@ class _Loader:
                 self._lowering.finish()
             except CheckError as fault:
                 self.diagnostics += fault.diagnostics
+        # Where something may have needed what is missing, most of what is found is noise.
+        if missing and any(each.code == "undeclared" for each in self.diagnostics):
+            raise CheckError(in_source_order(earlier))
+        self.diagnostics += missing
         self.scopes[identity] = scope
         return module, scope, own_definitions
 
@@ -301,18 +306,15 @@ class _Loader:
         self._lowering = self._lowering or Lowering(self.program)
         return self._lowering
 
-    def imports(self, module: Module, path: Path) -> list[Scope]:
-        """Without all of its imports a module is not checked: most of what was found would be noise."""
+    def imports(self, module: Module, path: Path) -> tuple[list[Scope], list[Diagnostic]]:
+        """Those that can be read, and the errors of the others."""
         scopes, errors = [], []
         for wanted in module.imports:
             try:
                 scopes.append(self.scope_of(imported_path(wanted, path), wanted))
             except CheckError as fault:
                 errors += fault.diagnostics
-        if errors:
-            del self.importers[os.path.realpath(path)]
-            raise CheckError(in_source_order(self.diagnostics + errors))
-        return scopes
+        return scopes, errors
 
     def scope_of(self, path: Path, wanted: Import | None) -> Scope:
         known = self.imported.get(str(path))

@@ -170,7 +170,7 @@ def test_externs(program):
 
 def test_limits_and_interrupts_leave_the_program_usable(program):
     for limit in ({"max_steps": 100}, {"timeout": 0.3}):
-        with pytest.raises(fpl.LimitError):
+        with pytest.raises(fpl.LimitError, match=r"\((max_steps|timeout)\)"):
             program.call("spin", 0, **limit)
     with pytest.raises(fpl.LimitError):
         list(program.iter("from", 1, max_steps=100))

@@ -27,9 +27,13 @@ class Limits:
         self.megabytes = megabytes or _machine_megabytes() // 2
         self._started = time.monotonic()
 
+    def option(self, name: str) -> str:
+        """How the user sets a limit."""
+        return f"--{name}"
+
     def check_time(self) -> None:
         if self.seconds is not None and time.monotonic() - self._started > self.seconds:
-            raise LimitError(f"stopped at the time limit of {self.seconds:g} s (--timeout)")
+            raise LimitError(f"stopped at the time limit of {self.seconds:g} s ({self.option('timeout')})")
 
     def check_size(self, size: int) -> None:
         if size > self.megabytes * MEGABYTE:
@@ -48,10 +52,17 @@ class Limits:
         return generate(time.monotonic())
 
     def out_of_steps(self) -> LimitError:
-        return LimitError(f"stopped at the limit of {self.steps} steps (--max-steps)")
+        return LimitError(f"stopped at the limit of {self.steps} steps ({self.option('max-steps')})")
 
     def out_of_memory(self) -> LimitError:
-        return LimitError(f"stopped at the memory limit of {self.megabytes} MB (--max-memory)")
+        return LimitError(f"stopped at the memory limit of {self.megabytes} MB ({self.option('max-memory')})")
+
+
+class KeywordLimits(Limits):
+    """Limits that were given as arguments in Python."""
+
+    def option(self, name: str) -> str:
+        return name.replace("-", "_")
 
 
 @cache

@@ -72,3 +72,11 @@ def test_a_translation_that_is_written_to_a_file_keeps_its_laws_and_moves_with_i
         "law small: n < a -> n < 2",
         "% The law goal has goals, and is left out.",
     ]
+
+
+@pytest.mark.parametrize(
+    ("value", "codes"), [("true", ["import", "sort"]), ("[true, perhaps_imported(1)]", ["import"])]
+)
+def test_a_missing_import_hides_only_what_may_depend_on_it(files, value, codes):
+    main = files(main="import math\n" + constant("a", value))
+    assert [each.code for each in pipeline.check(main)] == codes
