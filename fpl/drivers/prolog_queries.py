@@ -10,7 +10,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from fpl.core.clauses import Term, span_of, variables
 from fpl.core.errors import CheckError, EngineError, EvalError, LimitError
@@ -27,8 +27,12 @@ if TYPE_CHECKING:
 # since compiling it takes longer.
 _BUDGET = 0.05
 _BUDGET_PER_CLAUSE = 0.001
+# Reading an answer from native code costs about as much as printing it, so the search must cost more.
+_CREDIT_FOR_ANSWERS = 2
 _SECONDS_PER_POLL = 0.005
 _FAULT = "the query raises an error, or needs what equations lack: `--engine solver` says which"
+
+_Given = TypeVar("_Given")
 
 
 class _Finished(Exception):
@@ -51,11 +55,9 @@ class _CompiledQuery:
         self.answers, self.shown = equations.query(goal, shown, self.span)
         self.translation = equations.translation
 
-    def reader(self, found: Callable[[Answer], None]) -> Callable[[list[str]], None]:
+    def answer(self, values: list[str]) -> Answer:
         read = self.translation.universe.read
-        return lambda values: found(
-            {each.name: read(text) for each, text in zip(self.shown, values, strict=False)}
-        )
+        return {each.name: read(text) for each, text in zip(self.shown, values, strict=False)}
 
 
 def by_equations(
@@ -68,7 +70,7 @@ def by_equations(
     """Raises `CheckError` if the query has no equations."""
     query = _CompiledQuery(loaded, goal)
     try:
-        query.answers.run(engine, limits, query.reader(found))
+        query.answers.run(engine, limits, lambda values: found(query.answer(values)))
     except EvalError:
         raise UncaughtError(_FAULT, query.span) from None
 
@@ -101,25 +103,29 @@ class AutoQuery:
 
     def run(self) -> None:
         with self.cleanup, suppress(_Finished):
-            give = self.giver()
+            give: Callable[[Answer], None] = self.giver(lambda answer: answer)
             try:
                 for answer in self.search:
+                    started = time.process_time()
                     give(answer)
+                    if self.deadline is not None and not self.building:
+                        self.deadline += _CREDIT_FOR_ANSWERS * (time.process_time() - started)
                     self.on_progress()
             except LimitError:  # native data is smaller, so it may yet fit
                 self.limits.check_time()
                 self.try_native_code(waits=True)
                 raise
 
-    def giver(self) -> Callable[[Answer], None]:
+    def giver(self, read: Callable[[_Given], Answer]) -> Callable[[_Given], None]:
+        """For one engine's answers, from the first."""
         count = 0
 
-        def give(answer: Answer) -> None:
+        def give(answer: _Given) -> None:
             nonlocal count
             count += 1
             if count > self.given:
                 self.given = count
-                self.found(answer)
+                self.found(read(answer))
 
         return give
 
@@ -137,7 +143,7 @@ class AutoQuery:
                 build.give_way()
                 self.deadline = time.monotonic() + _SECONDS_PER_POLL
                 return
-            query.answers.run_built(executable, self.limits, query.reader(self.giver()))
+            query.answers.run_built(executable, self.limits, self.giver(query.answer))
         except (CheckError, EngineError, EvalError, LimitError):  # the solver may need less memory
             self.deadline = None
             self.limits.check_time()

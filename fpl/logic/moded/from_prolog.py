@@ -6,6 +6,7 @@ Terms become values of the sort `TERM`, and built-ins become tests and functions
 """
 
 from collections.abc import Iterable, Sequence
+from itertools import count
 
 from fpl.core import vocabulary as goals
 from fpl.core.clauses import (
@@ -65,6 +66,7 @@ class Translation:
         self._pending: list[tuple[Indicator, int, list[Clause], dict[int, Term]]] = []
         self._called = CalledArguments(self.find, lambda home: self.programs[home[0]].predicates[home[1]])
         self._copies = 0
+        self._numbers = count()
         # For each predicate of the library, the user's goal that first led to it.
         self._origins: dict[str, tuple[Indicator, Span]] = {}
         self._origin: tuple[Indicator, Span] | None = None
@@ -142,7 +144,9 @@ class Translation:
             name, (*fresh.values(), *(self.term(each, span) for each in others)), clause.head.span
         )
         body = [Compound("=", tuple(self.term(each, span) for each in pair), span) for pair in equalities]
-        return Clause(head, _all([*body, *self.conjuncts(with_closed_lambdas(clause), span, 0)]), span)
+        return Clause(
+            head, _all([*body, *self.conjuncts(with_closed_lambdas(clause, self._numbers), span, 0)]), span
+        )
 
     def call(self, home: Home, arguments: Sequence[Term], span: Span) -> Compound:
         closures: dict[int, Term] = {}

@@ -37,11 +37,14 @@ def is_lambda(term: Term) -> bool:
     return isinstance(end, Compound) and end.indicator == (EMPTY_LIST, 0)
 
 
-def with_closed_lambdas(clause: Clause) -> Term:
-    """The body, with no variable left that only lambdas have."""
+def with_closed_lambdas(clause: Clause, numbers: Iterator[int]) -> Term:
+    """The body, with no variable left that only lambdas have.
+
+    `numbers` never repeat, since one clause's lambda may come to stand inside another's.
+    """
     shared = {*variables(clause.head), *_outside_lambdas(clause.body)}
     own = [each for each in variables(clause.body) if each not in shared]
-    marks: dict[Variable, Term] = {each: _Own(f"${number} {each.name}") for number, each in enumerate(own)}
+    marks: dict[Variable, Term] = {each: _Own(f"${next(numbers)} {each.name}") for each in own}
     return substituted(clause.body, marks) if own else clause.body
 
 

@@ -38,3 +38,5 @@ int(value, true, rest, 'it''s', 'a-b', 'A b', if, x, '$answer', nil, cons(nil), 
 %? _L = [b-1, a-2, b-0, a-2], member(O, [@<, @=<, @>, @>=]), between(0, 2, K), sort(K, O, _L, S)
 %? append([[b, a], [], [b]], L), list_to_set(L, S), max_member(M, L)
 %? X is 1 + 1, Y = X, Z is X + Y
+both(G, Xs, Ys) :- maplist([X, Y]>>( call(G, X, Z), call(G, Z, Y) ), Xs, Ys).
+%? both([X, Y]>>( Y is X + 1 ), [1, 2], L)
