@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 from fpl.checks.binding import Binding, is_goal_term, is_negation
 from fpl.checks.inference import Unknown, instantiate, resolved
 from fpl.checks.scope import Scope, Symbol
-from fpl.checks.sorts import Checker, Task, outputs_of
+from fpl.checks.sorts import Checker, Sorted, Task, outputs_of
 from fpl.core.builtins import BOOL, LIST
 from fpl.core.clauses import Variable
 from fpl.core.diagnostics import Diagnostic, error
@@ -36,6 +36,11 @@ class GoalChecker(Checker):
         self.binding = binding
         self.element_sorts: dict[Term, AnySort] = {}
         self.calls: list[tuple[Predicate, Sequence[AnySort]]] = []
+
+    def finish(self) -> Sorted:
+        # A name whose declaration is at fault passes for a variable, and would be said to have no value.
+        self.is_sound &= all(each.name not in self.scope.broken for each in self.binding.variables.values())
+        return super().finish()
 
     def variable_key(self, term: Application) -> Hashable:
         variable = self.binding.variables.get(term)

@@ -63,6 +63,18 @@ def test_a_predicate_with_no_mode_is_a_warning_until_it_is_used():
     assert [each.code for each in errors(program + "f: -> BOOL\nf = big(1)")] == ["mode"]
 
 
+@pytest.mark.parametrize(
+    "use",
+    [
+        "f: -> LIST(INT)\nf = [y for member(y, xs)]",
+        "f: -> BOOL\nf = forall y (member(y, xs) -> y > 0)",
+        "pred p: INT\np(y) :- member(y, xs)\nf: -> BOOL\nf = p(1)",
+    ],
+)
+def test_an_undeclared_constant_is_not_also_a_mode_error(use):
+    assert [each.code for each in diagnose(f"import lists\nxs = [1]\n{use}\n")] == ["undeclared"]
+
+
 def test_an_output_that_nobody_reads_is_not_computed():
     assert value(LISTS, "exists l (member(1, l))", "BOOL") == "true"
 
