@@ -133,11 +133,14 @@ def _successor(machine: Machine, number: Value, following: Value) -> bool:
 
 
 def _plus(machine: Machine, left: Value, right: Value, total: Value) -> bool:
+    for each in (left, right, total):
+        if type(each) is not Cell:
+            integer_of(each)
     if type(left) is Cell:
         left, right = right, left
     if type(right) is Cell:
-        return machine.unify(right, evaluate(("-", total, left)))
-    return machine.unify(total, evaluate(("+", left, right)))
+        return machine.unify(right, integer_of(total) - integer_of(left))
+    return machine.unify(total, left + right)
 
 
 def _sort(machine: Machine, position: Value, order: Value, unsorted: Value, result: Value) -> bool:
