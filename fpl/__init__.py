@@ -5,8 +5,12 @@
 42
 """
 
+import os
+import sys
+
 TYPE_CHECKING = False  # see `fpl.cli.main`
 if TYPE_CHECKING:
+    from importlib.machinery import ModuleSpec
     from typing import Any
 
     from fpl.api import Program, load, loads
@@ -27,6 +31,24 @@ __all__ = [
     "load",
     "loads",
 ]
+
+_PARENT = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
+
+
+class _CloneFinder:
+    """In a clone, `fpl.checks` and `fpl.interpreter` are the folders beside this package."""
+
+    @staticmethod
+    def find_spec(name: str, path: object = None, target: object = None) -> "ModuleSpec | None":
+        if name not in ("fpl.checks", "fpl.interpreter"):
+            return None
+        from importlib.machinery import PathFinder
+
+        return PathFinder.find_spec(name, [_PARENT])
+
+
+if not os.path.isdir(os.path.join(os.path.dirname(__file__), "checks")):
+    sys.meta_path.insert(0, _CloneFinder())
 
 
 def __getattr__(name: str) -> "Any":

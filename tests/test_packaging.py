@@ -1,5 +1,7 @@
 """pyproject.toml names every package and every kind of data file, so that a wheel is whole."""
 
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
@@ -28,3 +30,10 @@ def test_every_data_file_fits_a_pattern():
     assert ("fpl.syntax", ROOT / "fpl/syntax/fpl.lark") in data
     for package, path in data:
         assert any(path.match(each) for each in [*patterns["*"], *patterns.get(package, [])]), path
+
+
+def test_a_python_started_in_the_clone_finds_the_whole_package():
+    """The clone's `fpl/` hides an installed one. `-S` keeps an editable install from helping."""
+    script = "from fpl import checks, interpreter; print(*checks.__path__, *interpreter.__path__, sep='|')"
+    printed = subprocess.check_output([sys.executable, "-S", "-c", script], cwd=ROOT, text=True)
+    assert [Path(each) for each in printed.strip().split("|")] == [ROOT / "checks", ROOT / "interpreter"]
