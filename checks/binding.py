@@ -1,10 +1,10 @@
 """Which occurrences of a name in a first-order goal are one variable, and where each is quantified.
 
-A variable that no quantifier binds belongs to its clause, or to the outermost `[... for ...]` that has
-it outside any inner one. If it occurs only within one `not`, it is local to that. A `_` is local to the
-nearest construct.
+A variable that no quantifier binds belongs to its clause, or to the outermost `not` or `[... for ...]`
+that has it outside any inner one. So a name in two negations, and nowhere around them, is two variables.
+A `_` is local to the nearest construct.
 
-    p(x) :- not (q(x, y), r(y))          is read as   p(x) :- not exists y (q(x, y), r(y))
+    p(x) :- not q(x, y), not r(y)        is read as   p(x) :- not exists y (q(x, y)), not exists y (r(y))
 """
 
 from collections.abc import Collection, Mapping, Sequence
@@ -24,12 +24,14 @@ DEEPEST_GOAL = 60
 class Binding(NamedTuple):
     """`locals` has the variables that are quantified at a term. Those of a consequent are under that term.
 
-    `outer` has the variables of the clause or equation itself, by name.
+    `outer` has the variables of the clause or equation itself, by name, and `quantified` those that a
+    quantifier names.
     """
 
     variables: dict[Term, Variable]
     locals: dict[Term, list[Variable]]
     outer: dict[str, Variable]
+    quantified: list[Variable]
 
 
 class _Place(NamedTuple):
@@ -64,7 +66,7 @@ def is_goal_term(term: Term, scope: Scope) -> bool:
 
 def bind(terms: Sequence[Term], goal: Term | None, scope: Scope, given: Collection[str] = ()) -> Binding:
     """The variables of some terms and a goal. `given` names those that an equation's patterns bind."""
-    binding = Binding({}, {}, {})
+    binding = Binding({}, {}, {}, [])
     occurrences: dict[str, list[tuple[Application, tuple[Term, ...]]]] = {}
     pending = [
         (each, _Place(each is goal, {}, (), 0)) for each in reversed([*terms, *([goal] if goal else [])])
@@ -82,30 +84,28 @@ def bind(terms: Sequence[Term], goal: Term | None, scope: Scope, given: Collecti
         else:
             occurrences.setdefault(term.name, []).append((term, () if term.name in given else place.path))
     for name, found in occurrences.items():
-        for owner, group in _by_owner(found).items():
-            variable = Variable(name, group[0][0].span)
-            binding.variables.update((term, variable) for term, _ in group)
-            common = [each for each in group[0][1] if all(each in path for _, path in group)]
-            inside = common[common.index(owner[-1]) :] if owner else common
-            homes = [each for each in inside if is_negation(each, scope)] or owner
-            if homes:
-                binding.locals.setdefault(homes[-1], []).append(variable)
+        for owner, group in _by_owner(found, scope).items():
+            variable = Variable(name, group[0].span)
+            binding.variables.update(dict.fromkeys(group, variable))
+            if owner:
+                binding.locals.setdefault(owner[-1], []).append(variable)
             else:
                 binding.outer[name] = variable
     return binding
 
 
 def _by_owner(
-    found: list[tuple[Application, tuple[Term, ...]]],
-) -> dict[tuple[Term, ...], list[tuple[Application, tuple[Term, ...]]]]:
-    """The occurrences of a name, by the chain of `for`s around the place where each variable is at home."""
-    chains = [
-        tuple(each for each in path if isinstance(each, Logical) and each.operator == "for")
-        for _, path in found
-    ]
+    found: list[tuple[Application, tuple[Term, ...]]], scope: Scope
+) -> dict[tuple[Term, ...], list[Application]]:
+    """The occurrences of a name, by the chain of `not`s and `for`s in which each variable is at home."""
+
+    def encloses(term: Term) -> bool:
+        return is_negation(term, scope) or (isinstance(term, Logical) and term.operator == "for")
+
+    chains = [tuple(filter(encloses, path)) for _, path in found]
     homes = set(chains)
-    groups: dict[tuple[Term, ...], list[tuple[Application, tuple[Term, ...]]]] = {}
-    for occurrence, chain in zip(found, chains, strict=True):
+    groups: dict[tuple[Term, ...], list[Application]] = {}
+    for (occurrence, _), chain in zip(found, chains, strict=True):
         owner = next(chain[:length] for length in range(len(chain) + 1) if chain[:length] in homes)
         groups.setdefault(owner, []).append(occurrence)
     return groups
@@ -126,6 +126,7 @@ def _parts(term: Term, place: _Place, scope: Scope, binding: Binding) -> list[tu
         *names, body = parts
         new = {each.name: Variable(each.name, each.span) for each in names if isinstance(each, Application)}
         binding.locals.setdefault(term, []).extend(new.values())
+        binding.quantified.extend(new.values())
         within = within._replace(quantified={**place.quantified, **new})
         if isinstance(body, Logical) and body.operator == "->":
             return [(body.parts[0], within), (body.parts[1], within._replace(path=(*within.path, body)))]

@@ -14,7 +14,7 @@ from fpl.checks.inference import Unknown, generalised
 from fpl.checks.overlap import Clash, build_tree
 from fpl.checks.scope import Scope
 from fpl.checks.sorts import Checker
-from fpl.checks.typos import find_clause_typos
+from fpl.checks.typos import find_singletons
 from fpl.core.builtins import INT
 from fpl.core.clauses import Clause, Compound
 from fpl.core.diagnostics import Diagnostic, closest, error
@@ -56,8 +56,8 @@ class FirstOrder:
         checker.check_all(head.arguments, predicate.inputs if fits else None, predicate)
         if body:
             checker.check_goal(body)
-        if (sorts := checker.finish()).is_sound:
-            diagnostics += find_clause_typos(clause, sorts, scope)
+        if checker.finish().is_sound:
+            diagnostics += find_singletons(checker.binding, checker.sort_of)
             predicate.is_uniform &= checker.recurses_uniformly(predicate)
             converter = Converter(checker, self.vocabulary, head.name, self.lifted)
             atom = self.vocabulary.term(predicate, *map(converter.term, head.arguments), span=head.span)
@@ -96,7 +96,9 @@ class FirstOrder:
         )
         return predicate, {each.name: sort for each, sort in zip(shown, sorts, strict=True)}
 
-    def lower_equation(self, equation: Equation, symbol: Function, scope: Scope) -> Equation | None:
+    def lower_equation(
+        self, equation: Equation, symbol: Function, scope: Scope, warnings: list[Diagnostic]
+    ) -> Equation | None:
         """The equation with a call in place of each goal. `None`, or `CheckError`, if it has errors."""
         formulas = [*equation.guards, *equation.right_part]
         errors: list[Diagnostic] = []
@@ -105,6 +107,8 @@ class FirstOrder:
         )
         checker.check_equation(equation, symbol)
         lower = self.lowering(checker, symbol.name, errors)
+        if lower:
+            warnings += checker.local_singletons()
         return lower and replace(
             equation,
             results=list(map(lower, equation.results)),

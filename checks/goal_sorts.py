@@ -6,6 +6,7 @@ from fpl.checks.binding import Binding, is_goal_term, is_negation
 from fpl.checks.inference import Unknown, instantiate, resolved
 from fpl.checks.scope import Scope, Symbol
 from fpl.checks.sorts import Checker, Sorted, Task, outputs_of
+from fpl.checks.typos import find_singletons
 from fpl.core.builtins import BOOL, LIST
 from fpl.core.clauses import Variable
 from fpl.core.diagnostics import Diagnostic, error
@@ -49,6 +50,10 @@ class GoalChecker(Checker):
     def sort_of(self, variable: Variable) -> AnySort:
         key = variable.name if self.binding.outer.get(variable.name) is variable else variable
         return self.variables.get(key) or Unknown()
+
+    def local_singletons(self) -> list[Diagnostic]:
+        """For the goals in an equation, a law or a query, whose own variables may well occur once."""
+        return list(find_singletons(self.binding, self.sort_of, self.binding.outer.values()))
 
     def recurses_uniformly(self, predicate: Predicate) -> bool:
         """Whether every call of a predicate here is at the sorts that it is declared with."""

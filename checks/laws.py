@@ -96,7 +96,7 @@ def _check_law(written: WrittenLaw, scope: Scope, diagnostics: list[Diagnostic])
     variables = {each.name: _settled(checker.variables[each.name]) for each in occurrences}
     sorted_sides = [(each, _settled(side_sort)) for each in sides]
     law = Law(written.name, written.span, variables, occurrences, premise, claim, sorted_sides)
-    diagnostics += _typos(law)
+    diagnostics += [*_typos(law), *checker.local_singletons()]
     return law
 
 

@@ -56,7 +56,7 @@ def check_module(
                 equations.append(each)
                 continue
             with _reporting(diagnostics):
-                if equation := clauses().lower_equation(each, symbol, scope):
+                if equation := clauses().lower_equation(each, symbol, scope, diagnostics):
                     equations.append(lowered.setdefault(each, equation))
         definition = _flatten(symbol, equations, scope, diagnostics, not module.is_rewrite_system)
         if module.is_rewrite_system:
@@ -116,7 +116,7 @@ def _flatten(
 def define_alone(symbol: Function, equation: Equation, scope: Scope, clauses: Clauses) -> Definition:
     """A symbol of one equation that is in no scope, such as a part of a law. Raises `CheckError`."""
     if has_goals(equation.results, [], scope):
-        equation = clauses().lower_equation(equation, symbol, scope) or equation
+        equation = clauses().lower_equation(equation, symbol, scope, []) or equation
     errors: list[Diagnostic] = []
     definition = _flatten(symbol, [equation], scope, errors, minds_typos=False)
     if errors:

@@ -335,11 +335,9 @@ class Checker:
             and isinstance(symbol, Constructor | Function)
         ):
             origin = f"declared at {symbol.span}" if symbol.span else "built in"
-            hint = (
-                hint
-                if self.scope.symbols.is_own(term.name)
-                else f"it is not a variable, but a constant {origin}"
-            )
+            is_own = self.scope.symbols.is_own(term.name)
+            reasons = (f"`{term.name}` is not a variable, but a constant {origin}", hint if is_own else None)
+            hint = "; ".join(filter(None, reasons))
         self.report(error("sort", term.span, message, hint=hint))
         return False
 

@@ -1,14 +1,17 @@
-"""A misspelt constant in a pattern is a variable, and matches everything. This finds the likely ones."""
+"""A misspelt name is a new variable, which matches everything. This finds the likely ones."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 
+from fpl.checks.binding import Binding
 from fpl.checks.scope import Scope
 from fpl.checks.sorts import Sorted
-from fpl.core.diagnostics import Diagnostic, warning
-from fpl.core.equations import Equation, WrittenClause
-from fpl.core.sorts import Sort
-from fpl.core.terms import Application, subterms
+from fpl.core.clauses import Variable
+from fpl.core.diagnostics import Diagnostic, closest, warning
+from fpl.core.equations import Equation
+from fpl.core.sorts import AnySort, Sort
+from fpl.core.source import Span
+from fpl.core.terms import subterms
 
 
 def find_typos(equation: Equation, sorts: Sorted, scope: Scope) -> list[Diagnostic]:
@@ -18,30 +21,58 @@ def find_typos(equation: Equation, sorts: Sorted, scope: Scope) -> list[Diagnost
     reads = [*equation.results, *(term for each in formulas for term in each.inputs)]
     bound = [term for term in subterms(patterns) if scope.is_variable(term) and term.name[0] != "_"]
     uses = Counter(term.name for term in subterms(reads) if scope.is_variable(term))
-    return _near_misses((each for each in bound if not uses[each.name]), sorts)
+    unused = (each for each in bound if not uses[each.name])
+    return list(
+        filter(None, (_near_miss(each.name, each.span, sorts.variables.get(each.name)) for each in unused))
+    )
 
 
-def find_clause_typos(clause: WrittenClause, sorts: Sorted, scope: Scope) -> list[Diagnostic]:
-    """The same for the variables that occur only once in a clause."""
-    terms = [*clause.head.arguments, *([clause.body] if clause.body else [])]
-    variables = [term for term in subterms(terms) if scope.is_variable(term) and term.name[0] != "_"]
-    uses = Counter(each.name for each in variables)
-    return _near_misses((each for each in variables if uses[each.name] == 1), sorts)
-
-
-def _near_misses(unused: Iterable[Application], sorts: Sorted) -> list[Diagnostic]:
-    warnings = []
-    for variable in unused:
-        sort = sorts.variables.get(variable.name)
-        if not isinstance(sort, Sort):
+def find_singletons(
+    binding: Binding, sort_of: Callable[[Variable], AnySort], exempt: Collection[Variable] = ()
+) -> Iterator[Diagnostic]:
+    """Warn of each variable of a clause or first-order goal that occurs once. A quantifier names one too."""
+    uses = Counter(binding.variables.values())
+    uses.update(binding.quantified)
+    names = {each.name for each in uses}
+    for variable, count in uses.items():
+        name, span = variable.name, variable.span
+        if count > 1 or name[0] == "_" or variable in exempt or span is None:
             continue
-        for constant in sort.family.constructors:
-            if not constant.inputs and resembles(variable.name.lower(), constant.name.lower()):
-                message = f"`{variable.name}` is a variable, so it matches any value, and it is never used"
-                hint = f"did you mean the constant `{constant.name}`? If not, write `_`"
-                warnings.append(warning("typo", variable.span, message, hint=hint))
-                break
-    return warnings
+        if typo := _near_miss(name, span, sort_of(variable)):
+            yield typo
+            continue
+        message = f"`{name}` is a variable that occurs only once, so it matches any value"
+        hint = f"if any value is meant, write `_` or `_{name}`"
+        constants = _constants(sort_of(variable))
+        if variable in binding.quantified:
+            message, hint = f"`{name}` is quantified, but never used", "leave it out"
+        elif any(each.name == name and each is not variable for each in uses):
+            message += f": each `not` and `for` has its own `{name}`"
+        if meant := _abbreviated(name, constants) or closest(name, constants):
+            hint = f"did you mean the constant `{meant}`? If not, write `_`"
+        elif meant := closest(name, sorted(names)):
+            hint = f"did you mean `{meant}`? If not, write `_`"
+        yield warning("singleton", span, message, hint=hint)
+
+
+def _constants(sort: AnySort | None) -> list[str]:
+    return (
+        [each.name for each in sort.family.constructors if not each.inputs] if isinstance(sort, Sort) else []
+    )
+
+
+def _abbreviated(name: str, constants: Iterable[str]) -> str | None:
+    return next((each for each in constants if len(name) > 2 and each.startswith(name.lower())), None)
+
+
+def _near_miss(name: str, span: Span, sort: AnySort | None) -> Diagnostic | None:
+    for constant in _constants(sort):
+        if resembles(name.lower(), constant.lower()):
+            message = f"`{name}` is a variable, so it matches any value, and it is never used"
+            return warning(
+                "typo", span, message, hint=f"did you mean the constant `{constant}`? If not, write `_`"
+            )
+    return None
 
 
 def resembles(first: str, second: str) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from fpl.core.builtins import CONS, NIL
+from fpl.core.builtins import CONS, IF, NIL
 from fpl.core.diagnostics import Label
 from fpl.core.errors import EvalError
 from fpl.core.graph import Expect, Numeral
@@ -68,8 +68,15 @@ class Failure(EvalError):
         """Of the waiting calls, counted from the innermost: each, with the place at which it waits."""
         for closure in self.waiting[::-1][start:stop]:
             span = _waits_at(closure)
-            if span is not None and not isinstance(closure[0].origin.operation, Numeral):
+            if span is not None and not _is_unwritten(closure[0]):
                 yield Label(span, _brief(closure))
+
+
+def _is_unwritten(step: Step) -> bool:
+    """A numeral's unfolding, or a connective that a compiler made: that has the place of a whole rule."""
+    equation = step.site.equation if hasattr(step, "site") else None
+    is_made = equation and step.origin.operation is IF and step.origin.span == equation.source.span
+    return bool(is_made) or isinstance(step.origin.operation, Numeral)
 
 
 def _waits_at(closure: Closure) -> Span | None:

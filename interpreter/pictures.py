@@ -58,6 +58,8 @@ def _unfitted(node: Node) -> Node:
 class Album(Sketcher):
     """Writes terms with closures as their labels. A closure gets its number when it is first mentioned."""
 
+    shows_generated = True  # their inputs are edges of the graph
+
     def __init__(self) -> None:
         self.records: dict[int, Record] = {}
         self.count = 0

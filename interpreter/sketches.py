@@ -47,6 +47,8 @@ def selected(term: Any) -> Any:
 class Sketcher:
     """Writes closures within terms out in full. A subclass may refer to them by name instead."""
 
+    shows_generated = False
+
     def text(self, term: Any, width: int) -> str:
         return tree_text(self.part(term), self.layout, width)
 
@@ -90,6 +92,8 @@ class Sketcher:
         operation, arity, _ = closure[0].origin
         inputs = [self.part(each) for each in closure[1 : arity + 1]]
         match operation:
+            case Function(written=written) if written and not self.shows_generated:
+                return [inputs[each] if isinstance(each, int) else each for each in written]
             case Function(name, bundle=bundle):
                 return [name, "(in: ", *separated(inputs), ")"] if bundle else applied(name, inputs)
             case Numeral(zero, successor):

@@ -85,7 +85,7 @@ def test_the_hint_leads_to_the_fix(text, advice):
 
 
 def test_a_variable_that_a_clause_uses_is_no_typo():
-    assert diagnose(PEOPLE + "likes(Ann, Ann)\nlikes(_bob, anyone)") == []
+    assert diagnose(PEOPLE + "likes(Ann, Ann)\nlikes(_bob, _anyone)") == []
 
 
 def test_a_misspelt_fact_is_pointed_out_by_a_query(tmp_path):

@@ -195,8 +195,7 @@ def _ask_predicates(
     if answers:
         answers.run("auto", limits, lambda values: lines.bindings(zip(query.sorts, values, strict=False)))
     else:
-        lines.search = query.by_solver(limits, options.fair, trace)
-        for answer in lines.search:
+        for answer in query.by_solver(limits, options.fair, trace):
             lines.bindings(query.texts(answer))
 
 

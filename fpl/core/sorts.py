@@ -95,6 +95,7 @@ class Function:
 
     The engines see a relation as a function whose value is its `bundle` constructor applied to its
     outputs. A function has no bundle, and one output. An extern has no equations: Python supplies it.
+    A generated function has `written`: the user's text for a call of it, with the positions of inputs.
     """
 
     name: str
@@ -103,6 +104,7 @@ class Function:
     span: Span
     bundle: Constructor | None = None
     is_extern: bool = False
+    written: tuple[str | int, ...] | None = None
 
     @property
     def is_polymorphic(self) -> bool:

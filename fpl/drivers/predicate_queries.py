@@ -5,13 +5,15 @@ from typing import Any
 
 from fpl import pipeline
 from fpl.core.builtins import CONS, is_string
-from fpl.core.clauses import ClauseProgram, Compound, Term, Variable, list_items, variables
-from fpl.core.errors import CheckError
+from fpl.core.clauses import ClauseProgram, Compound, Term, Variable, list_items, span_of, variables
+from fpl.core.diagnostics import error
+from fpl.core.errors import CheckError, EvalError
 from fpl.core.graph import Graph, Node, Operation
 from fpl.core.limits import Limits
 from fpl.core.literals import decimal, quoted
 from fpl.core.notation import applied, separated, tree_text
 from fpl.core.sorts import AnySort, Constructor, Predicate, Sort
+from fpl.core.source import Span
 from fpl.core.vocabulary import Answers, Meaning
 from fpl.drivers.moded_queries import AnswerList, answer_list
 from fpl.drivers.querying import LoadedClauses
@@ -22,6 +24,17 @@ from fpl.logic.solver.solver import Answer, Search
 from fpl.logic.solver.tracing import Step
 from fpl.syntax.files import text_source
 from fpl.syntax.reader import read_query
+
+
+def _all_or_error(search: Search, span: Span) -> Iterator[Answer]:
+    """The solver negates by cases, and cannot list the values that differ from a term."""
+    yield from search
+    if search.may_miss_answers:
+        message = "this goal is tested while a variable in it is unknown, so answers may be missing"
+        hint = (
+            "add a conjunct that gives the variable, such as `member(x, list)`; a negation can only test it"
+        )
+        raise CheckError([error("mode", search.unsafe_span or span, message, hint=hint)])
 
 
 class PredicateQuery:
@@ -46,7 +59,8 @@ class PredicateQuery:
         fair: bool = False,
         trace: Callable[[Step], None] | None = None,
         given: Sequence[Term] = (),
-    ) -> Search:
+    ) -> Iterator[Answer]:
+        """Every answer is right. If one may have been missed, `CheckError` is raised in place of the end."""
         try:
             is_moded = bool(self.lowering.compiler.procedure(self.predicate, "i" * len(given) + "o"))
         except CheckError:
@@ -67,7 +81,7 @@ class PredicateQuery:
             ]
 
         program = LoadedClauses(clauses.program, ClauseProgram(), [], {APPLY: apply})
-        return program.solve(goal, limits, fair=fair, trace=trace)
+        return _all_or_error(program.solve(goal, limits, fair=fair, trace=trace), self.predicate.span)
 
     def value(self, site: Site, values: Sequence[Term], machine: Machine) -> Term:
         """Call a function from the solver. It gets whole values, and its own is computed in full."""
@@ -77,7 +91,11 @@ class PredicateQuery:
         graph = Graph()
         given = {name: self.node(value, graph, {}) for name, value in zip(names, values, strict=True)}
         (root,) = self.loaded.linker.terms([self.node(site.term, graph, given)], {})
-        return self.logic_term(root, machine)
+        try:
+            return self.logic_term(root, machine)
+        except EvalError as failure:
+            failure.span = failure.span or span_of(site.term) or site.span
+            raise
 
     def logic_term(self, root: Any, machine: Machine) -> Term:
         """One of the interpreter's terms, evaluated in full."""

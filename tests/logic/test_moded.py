@@ -59,7 +59,10 @@ def test_a_mode_error_has_the_users_name_and_place(goal, place, name):
 
 def test_a_predicate_with_no_mode_is_a_warning_until_it_is_used():
     program = "pred big: INT\nbig(n) :- m > n\n"
-    assert [(each.severity, each.code) for each in diagnose(program)] == [("warning", "mode")]
+    assert [(each.severity, each.code) for each in diagnose(program)] == [
+        ("warning", "singleton"),
+        ("warning", "mode"),
+    ]
     assert [each.code for each in errors(program + "f: -> BOOL\nf = big(1)")] == ["mode"]
 
 

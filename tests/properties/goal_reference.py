@@ -81,11 +81,25 @@ def free(thing):
 
 
 class Writer:
-    """With `shuffles`, conjuncts change places. Quantified variables hide outer ones wherever they can."""
+    """With `shuffles`, conjuncts change places. Quantified variables hide outer ones wherever they can.
+
+    The variables that are local to a `not` or a `for` all take their names from one short list.
+    """
 
     def __init__(self, random, shuffles):
         self.random, self.shuffles = random, shuffles
         self.names = {}
+        self.around = []
+
+    def within(self, variables, *things):
+        """The texts of things in the reach of these variables."""
+        self.around.append(variables)
+        for variable in (each for each in variables if each not in self.names):
+            taken = {self.names.get(each) for group in self.around for each in group}
+            self.names[variable] = next(name for n in range(999) if (name := f"_local{n}") not in taken)
+        texts = list(map(self.text, things))
+        self.around.pop()
+        return texts
 
     def joined(self, things):
         return ", ".join(map(self.text, things))
@@ -111,8 +125,8 @@ class Writer:
                 return f"{name}({joined(arguments)})"
             case ("holds" | "test", inner):
                 return text(inner)
-            case ("for", _, template, goal):
-                return f"[{text(template)} for {text(goal)}]"
+            case ("for", variables, template, goal):
+                return "[{} for {}]".format(*self.within(variables, template, goal))
             case ("=", *sides):
                 return " = ".join(map(text, self.random.sample(sides, 2)))
             case ("halves", number, *outputs):
@@ -121,11 +135,12 @@ class Writer:
                 return joined(self.random.sample(goals, len(goals)) if self.shuffles else goals)
             case (";", *goals):
                 return f"({' ; '.join(map(text, goals))})"
-            case ("not", _, goal):
-                return f"not ({text(goal)})"
+            case ("not", variables, goal):
+                return "not ({})".format(*self.within(variables, goal))
             case ("exists" | "forall" as quantifier, variables, *goals):
                 self.hide(variables, thing)
-                return f"{quantifier} {joined(variables) or 'unused'} ({' -> '.join(map(text, goals))})"
+                body = " -> ".join(self.within(variables, *goals))
+                return f"{quantifier} {joined(variables) or '_unused'} ({body})"
             case (name, *arguments):
                 return f"{name}({joined(arguments)})" if arguments else name
 

@@ -86,7 +86,7 @@ def ask_predicates(calls: Calls, text: str, given: Mapping[str, Any], limits: Li
             with calls.lock:  # a function that a clause calls may need a new mode
                 answer = next(search, None)
             if answer is None:
-                return _warn_if_unsafe(search.may_miss_answers)
+                return
             sorts = zip(query.sorts, answer_sort.arguments, strict=False)
             yield {name: _sorted_value(answer[name], sort, query.vocabulary) for name, sort in sorts}
 

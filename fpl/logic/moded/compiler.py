@@ -7,12 +7,14 @@ search) and `rules` (write the equations).
 
 from collections import deque
 from collections.abc import Sequence
+from itertools import count
 from pathlib import PurePath
 
 from fpl.core.builtins import BOOL, LIST, TRUE
 from fpl.core.clauses import Term
 from fpl.core.diagnostics import error
 from fpl.core.errors import CheckError
+from fpl.core.notation import applied
 from fpl.core.sorts import BUNDLE, AnySort, Constructor, Function, Predicate, Sort, SortFamily, SortVariable
 from fpl.core.source import Source, Span
 from fpl.core.vocabulary import Answers, Generated, Group, Vocabulary
@@ -119,6 +121,7 @@ class ModedCompiler:
         function = self.new_function(
             predicate.name if is_plain else f"{predicate.name}_{mode or 'all'}", predicate.span
         )
+        function.written = _written(predicate, mode)
         answers = Sort(LIST, (self.tuple_sort(outputs),)) if form not in (Form.HOLDS, Form.ONLY) else BOOL
         function.inputs = (*inputs, *[answers] * (form is Form.STREAM))
         function.outputs = tuple(outputs) if form is Form.ONLY else (answers,)
@@ -129,8 +132,8 @@ class ModedCompiler:
         return function
 
     def new_function(self, name: str, span: Span) -> Function:
-        count = self._names[name] = self._names.get(name, 0) + 1
-        return Function(name if count == 1 else f"{name}_{count}", (), (), span)
+        number = self._names[name] = self._names.get(name, 0) + 1
+        return Function(name if number == 1 else f"{name}_{number}", (), (), span)
 
     # An answer of several values is one tuple. An answer of none is `true`.
 
@@ -149,6 +152,14 @@ class ModedCompiler:
             self._generated.tuples.append(family)
             self._tuples[size] = family.add_constructor(f"answer{size}", *parameters)
         return self._tuples[size] if size else TRUE
+
+
+def _written(predicate: Predicate, mode: str) -> tuple[str | int, ...]:
+    """The goal as the user wrote it, or the predicate's call with `_` for what is not known."""
+    if predicate.is_lifted:
+        return (predicate.span.excerpt(50),)
+    positions = count()
+    return tuple(applied(predicate.name, [next(positions) if each == INPUT else "_" for each in mode]))
 
 
 def _origin(procedure: Procedure, form: Form) -> str:

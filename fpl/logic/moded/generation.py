@@ -98,6 +98,7 @@ class Generator:
 
     def helper(self, suffix: str, span: Span, what: str, stem: str | None = None) -> Function:
         function = self.compiler.new_function(f"{stem or self.entry.name}_{suffix}", span)
+        function.written = tuple("..." if type(each) is int else each for each in self.entry.written or ())
         self.rules[function] = []
         self.origins[function] = f"{what} `{span.excerpt(50)}`, line {span.line}"
         return function
