@@ -9,13 +9,27 @@ with outputs that do not unify, which is what condition 5 asks for.
 
 from collections.abc import Iterable
 
-from fpl.core.builtins import COMPARE, EQUAL, FALSE, GREATER, IF, LESS, ORDER, TRUE, Primitive
+from fpl.core.builtins import (
+    COMPARE,
+    EQUAL,
+    FALSE,
+    GREATER,
+    IF,
+    LESS,
+    NEGATE,
+    ORDER,
+    TRUE,
+    Primitive,
+    primitive,
+)
 from fpl.core.graph import Case, Graph, Node, Numeral, outermost
 from fpl.core.match_trees import Test
 from fpl.core.sorts import Constructor, SortFamily
 
 ORDERS = tuple(ORDER.family.constructors)
 MIRRORED: dict[Case, Case] = {LESS: GREATER, EQUAL: EQUAL, GREATER: LESS}
+ADD, SUBTRACT, MULTIPLY, DIVIDE, MODULO = map(primitive, ("add", "subtract", "multiply", "divide", "modulo"))
+_ARITHMETIC = frozenset([NEGATE, ADD, SUBTRACT, MULTIPLY, DIVIDE, MODULO])
 
 # Taking a numeral apart costs a level of the match tree for each successor.
 _LONGEST_EXPANDED_NUMERAL = 2000
@@ -43,6 +57,26 @@ def magnitude(node: Node) -> int | None:
     if isinstance(operation, Constructor):
         return 0 if operation.family.counting and not operation.inputs else None
     return rank(operation) if isinstance(operation, int | str) else None
+
+
+def is_arithmetic(node: Node) -> bool:
+    return node.operation in _ARITHMETIC
+
+
+def is_comparison(node: Node) -> bool:
+    return isinstance(node.operation, Primitive) and node.operation.outcomes is not None
+
+
+def relates_unknowns(nodes: Iterable[Node]) -> bool:
+    """Whether there is more to these nodes than one comparison, or a range for each unknown."""
+    comparisons, has_two_unknowns = 0, False
+    for node in nodes:
+        if is_arithmetic(node):
+            return True
+        if is_comparison(node):
+            comparisons += 1
+            has_two_unknowns = has_two_unknowns or not any(each.is_data for each in node.operands)
+    return has_two_unknowns and comparisons > 1
 
 
 def is_impossible(test: Test) -> bool:

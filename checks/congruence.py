@@ -6,11 +6,13 @@ unify, and equal calls on equal inputs join one class, which is its "same invoca
     f(0, y), g(0, y) = true          Argument(0) = 0, so g(0, y) = g(x, y), and so true = false
     f(x, y), g(x, y) = false
 
+The comparisons must also have a solution as linear constraints on the classes.
 What a user's function computes is never looked at, so "they can" means only "nothing here forbids it".
 """
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from fpl.checks.comparisons import (
     MIRRORED,
@@ -21,11 +23,15 @@ from fpl.checks.comparisons import (
     magnitude,
     order_of,
     rank,
+    relates_unknowns,
 )
 from fpl.core.builtins import COMPARE, EQUAL, GREATER, IF, LESS, NEGATE, TRUE
 from fpl.core.graph import Case, Graph, Node, Numeral, outermost, reachable
 from fpl.core.match_trees import Test
 from fpl.core.sorts import Constructor
+
+if TYPE_CHECKING:
+    from fpl.checks.linear_sums import Arithmetic
 
 _MOST_CASE_SPLITS = 400
 # `x < s(x)` could be unfolded for ever, and each time the facts grow.
@@ -54,7 +60,10 @@ class Range:
 
 
 class Facts:
-    """The consequences of some tests. `shapes` gives a class's constructor or literal, as a node."""
+    """The consequences of some tests. `shapes` gives a class's constructor or literal, as a node.
+
+    `numbers` has a value for each class, such that the arithmetic comes out right, if any were looked for.
+    """
 
     def __init__(self, graph: Graph, tests: Sequence[Test]) -> None:
         self.graph = graph
@@ -62,6 +71,7 @@ class Facts:
         self.parents: dict[Node, Node] = {}
         self.shapes: dict[Node, Node] = {}
         self.ranges: dict[Node, Range] = {}
+        self.numbers: dict[Node, int] = {}
         self.merges = 0
 
     def find(self, node: Node) -> Node:
@@ -116,6 +126,17 @@ class Facts:
             self.apply_orders()
             self.apply_cases()
             self.join_equal_calls()
+
+    def apply_arithmetic(self, arithmetic: "Arithmetic") -> None:
+        """Join equal sums and find `numbers`, or raise `_Contradiction`."""
+        while pairs := arithmetic.equal_inputs(list(self.parents), self.best):
+            for pair in pairs:
+                self.merge(*pair)
+            self.saturate()
+        numbers = arithmetic.numbers(self.tests)
+        if numbers is None:
+            raise _Contradiction
+        self.numbers = {self.find(node): number for node, number in numbers.items()}
 
     def join_equal_calls(self) -> None:
         seen: dict[tuple[object, ...], Node] = {}
@@ -223,10 +244,10 @@ class Facts:
         return None
 
 
-def solutions(graph: Graph, tests: Sequence[Test]) -> Iterator[Facts]:
+def solutions(graph: Graph, tests: Sequence[Test], *, with_arithmetic: bool = True) -> Iterator[Facts]:
     """Each way found for the tests to pass together. If there is none, they are disjoint."""
     pending = [(list(tests), 0)]
-    splits = 0
+    splits, arithmetic = 0, None
     while pending:
         way, unfoldings = pending.pop()
         if any(map(is_impossible, way)):
@@ -234,6 +255,11 @@ def solutions(graph: Graph, tests: Sequence[Test]) -> Iterator[Facts]:
         facts = Facts(graph, way)
         try:
             facts.saturate()
+            if with_arithmetic and relates_unknowns(facts.parents):
+                from fpl.checks.linear_sums import Arithmetic
+
+                arithmetic = arithmetic or Arithmetic()
+                facts.apply_arithmetic(arithmetic)
         except _Contradiction:
             continue
         splits += 1

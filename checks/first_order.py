@@ -29,10 +29,9 @@ from fpl.core.vocabulary import Answers, Group, Vocabulary
 
 
 def may_hold(graph: Graph, tests: Sequence[Test]) -> bool:
-    """Whether conditions 4 and 5 would fail to show these tests disjoint."""
-    return (
-        next(solutions(graph, [each for test in tests for each in simplified(graph, test)]), None) is not None
-    )
+    """Whether the tests are not plainly disjoint. What only arithmetic tells apart may not be sequential."""
+    plain = [each for test in tests for each in simplified(graph, test)]
+    return next(solutions(graph, plain, with_arithmetic=False), None) is not None
 
 
 class FirstOrder:

@@ -4,13 +4,16 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
+from fpl.checks.comparisons import relates_unknowns
 from fpl.checks.congruence import solutions
 from fpl.checks.sequentiality import match_tree
 from fpl.checks.witnesses import Evaluator, accepts, find_call
 from fpl.core.diagnostics import Diagnostic, Label, error, warning
-from fpl.core.graph import Case, Node
-from fpl.core.match_trees import FlatEquation, Race, Row, subtrees
+from fpl.core.graph import Case, Node, reachable
+from fpl.core.match_trees import FlatEquation, MatchTree, Race, Row, subtrees
 from fpl.core.program import Definition
+
+_LONGEST_SHORT_TABLE = 16
 
 # Each equation that is not shown to be disjoint from those above it, with the first such one found.
 Clashes = dict[FlatEquation, FlatEquation]
@@ -20,7 +23,7 @@ Clash = tuple[Definition, FlatEquation, FlatEquation]
 
 def build_tree(definition: Definition) -> Clashes:
     """Give a definition its match tree, which can be trusted only if there are no clashes."""
-    definition.tree, groups = match_tree(definition.graph, definition.equations)
+    definition.tree, groups = _tree_and_groups(definition)
     clashes: Clashes = {}
     disjoint = set()
     for group in groups:
@@ -32,6 +35,24 @@ def build_tree(definition: Definition) -> Clashes:
             else:
                 disjoint.add((upper, lower))
     return clashes
+
+
+def _tree_and_groups(definition: Definition) -> tuple[MatchTree, list[tuple[Row, ...]]]:
+    """As `match_tree`, with the help of arithmetic where the guards have any."""
+    unordered = [each for each in definition.equations if not each.source.otherwise]
+    has_sums = len(unordered) > 1 and relates_unknowns(
+        reachable(test.subject for each in unordered if each.source.guards for test in each.tests)
+    )
+    if has_sums and len(unordered) > _LONGEST_SHORT_TABLE:
+        from fpl.checks.common_sums import respell
+
+        respell(definition.graph, unordered)
+    tree, groups = match_tree(definition.graph, definition.equations)
+    if has_sums and (races := [each for each in subtrees(tree) if isinstance(each, Race)]):
+        from fpl.checks.linear_trees import without_races
+
+        return without_races(definition, tree, races, groups)
+    return tree, groups
 
 
 def _suspects(group: Sequence[Row]) -> Iterator[tuple[FlatEquation, FlatEquation]]:
@@ -98,7 +119,7 @@ def report_clash(
         label = "the other equation"
         hint = (
             "guards are disjoint if they make the same call with outputs that differ, as `p(x)` and"
-            f" `not p(x)` do, or hold opposite comparisons; write them so, or {last_resort}"
+            f" `not p(x)` do, or compare sums in ways that no integers meet; write them so, or {last_resort}"
         )
     else:
         message = f"the patterns of two equations of `{name}` unify"

@@ -55,7 +55,7 @@ def find_call(
 
 
 def _candidates(definition: Definition, facts: Facts) -> Iterator[list[Node]]:
-    """Arguments of the shapes that the facts give, with small values in the holes."""
+    """Arguments of the shapes that the facts give, with its numbers or small values in the holes."""
     sampler = _Sampler(definition.graph, facts)
     holes: dict[Node, list[Node]] = {}
     shaped: dict[Node, None] = {}  # each class after those of its fields
@@ -79,7 +79,7 @@ def _candidates(definition: Definition, facts: Facts) -> Iterator[list[Node]]:
                 )
                 pending += [(node, None), *zip(shape.operands, fields, strict=True)]
             else:
-                holes[node] = sampler.for_hole(sort, asked)
+                holes[node] = sampler.for_hole(sort, asked, facts.numbers.get(node))
     for choice in _smallest_first(list(holes.values())):
         values = dict(zip(holes, choice, strict=True))
         for node in shaped:
@@ -111,7 +111,8 @@ class _Sampler:
         mentioned += [case for test in facts.tests for case in test.cases if isinstance(case, int)]
         self.landmarks = sorted({each for each in mentioned if each is not None}, key=abs)
 
-    def for_hole(self, sort: AnySort, asked: Range) -> list[Node]:
+    def for_hole(self, sort: AnySort, asked: Range, solved: int | None = None) -> list[Node]:
+        """`solved` comes first: it is this hole's part in a solution of the arithmetic."""
         family = sort.family if isinstance(sort, Sort) else INT.family
         if isinstance(sort, Sort) and family.constructors and not family.counting:
             allowed = list(islice(filter(asked.admits, family.constructors), _SAMPLES_PER_HOLE))
@@ -122,8 +123,9 @@ class _Sampler:
         many = range(start, start + len(asked.tests) + sum(len(test.cases) for test in asked.tests) + 12)
         first = [start, start + 1, start + 2, start - 1]
         sign = direction(family)
+        best = [] if solved is None or family is CHAR.family else [solved]
         numbers = dict.fromkeys(
-            [*(sign * each for each in first), *near[:8], *(sign * each for each in many), *near]
+            [*best, *(sign * each for each in first), *near[:8], *(sign * each for each in many), *near]
         )
         nodes = (self.number(family, each) for each in numbers if asked.bounds(each))
         admitted = (
