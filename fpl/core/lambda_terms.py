@@ -14,6 +14,7 @@ from fpl.core.source import Span
 ABSTRACTION = "\\"
 APPLICATION = " apply"  # of anything but a constant
 STRING = '"'  # its argument is an atom whose name is the text, after one more `"`
+OWN = " "  # ends the name of a built-in that the program defines for itself
 
 # Only in compiled programs. A `CALL` is a goal whose form is not known until it is run.
 EQUALS, MATCH, ASSIGN, GOAL_BINDER, CALL = "≐", "=:", ":=", "Λ", " call"
@@ -35,6 +36,7 @@ class HarropProgram:
     types: dict[str, list[Declaration]] = field(default_factory=dict)
     modes: dict[Indicator, str] = field(default_factory=dict)
     has_abbreviations: bool = False
+    hidden: frozenset[str] = frozenset()  # the built-ins that it defines
 
 
 def string_term(text: str, span: Span | None = None) -> Compound:

@@ -15,6 +15,7 @@ from fpl.drivers.answer_lines import VALUE_PRIORITY, answer_line
 from fpl.logic.harrop.discards import scoped
 from fpl.logic.harrop.fair import start as start_fairly
 from fpl.logic.harrop.formulas import Rule, program_rules
+from fpl.logic.harrop.hiding import hide_built_ins, with_own_names
 from fpl.logic.harrop.machine import HarropMachine
 from fpl.logic.harrop.modes import ModeAnalysis
 from fpl.logic.harrop.survey import refusals, slips, unknown_calls
@@ -61,7 +62,7 @@ class LoadedHarrop:
         source = text_source("<goal>", query)
         span = Span(source, 0, len(source.text))
         goal, diagnostics = read_goal(source)
-        goal = scoped(goal, is_goal=True)
+        goal = scoped(with_own_names(goal, self.program.hidden), is_goal=True)
         analysis = self.analysis()
         analysis.calls.clear()
         analysis.add_query(goal, span)
@@ -104,6 +105,7 @@ def check_harrop(source: Source, path: Path) -> list[Diagnostic]:
 
 def _loaded(source: Source, path: Path) -> LoadedHarrop:
     program, diagnostics = read_harrop(source, path)
+    hide_built_ins(program)
     program.formulas = [(scoped(formula, is_goal=False), span) for formula, span in program.formulas]
     diagnostics += refusals(formula for formula, _ in program.formulas)
     rules: list[Rule] = []

@@ -21,6 +21,10 @@ _STARTS = frozenset(("word", "variable", "number", "string", "binder", "(", "[")
 _SYNONYMS = {"::": LIST_CELL, "&": ","}
 
 
+def constant_name(word: str) -> str:
+    return {"nil": EMPTY_LIST, "cons": LIST_CELL}.get(word, word)
+
+
 def parse(source: Source, tokens: Sequence[Token]) -> tuple[Term, Span]:
     """The one term that `tokens` hold before their last, a full stop. Raises `CheckError`."""
     stop = tokens[-1]
@@ -92,7 +96,7 @@ class _LambdaParser(Parser):
         if token.kind == "string":
             term = string_term(token.text, span)
         elif token.kind == "word":
-            term = self._bound(token) or Compound(EMPTY_LIST if token.text == "nil" else token.text, (), span)
+            term = self._bound(token) or Compound(constant_name(token.text), (), span)
         elif token.kind == "variable":
             term = self._bound(token) or self._variable(token)
         elif token.kind == "name":

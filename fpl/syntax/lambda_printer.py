@@ -21,6 +21,7 @@ from fpl.core.lambda_terms import (
     EQUALS,
     GOAL_BINDER,
     MATCH,
+    OWN,
     STRING,
     opened,
     string_text,
@@ -86,7 +87,7 @@ def _parts(term: Term, limit: int, is_last: bool, quoted: bool) -> list[_Part]:
             _SPELLINGS.get(name, f" {name} "),
             (arguments[1], right, is_last),
         ]
-    parts = ["(::)" if name == LIST_CELL else f"({name})" if infix else name]
+    parts = ["(::)" if name == LIST_CELL else f"({name})" if infix else name.removesuffix(OWN)]
     if not arguments:
         return parts
     last = arguments[-1]

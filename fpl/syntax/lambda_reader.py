@@ -5,13 +5,13 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from fpl.core.clauses import Compound, Indicator, Term, operands
+from fpl.core.clauses import LIST_CELL, Compound, Indicator, Term, operands
 from fpl.core.diagnostics import Diagnostic, error, in_source_order, warning
 from fpl.core.errors import CheckError
 from fpl.core.lambda_terms import Declaration, HarropProgram
 from fpl.core.source import Source, Span
 from fpl.syntax.files import read_source
-from fpl.syntax.lambda_parser import parse
+from fpl.syntax.lambda_parser import constant_name, parse
 from fpl.syntax.lambda_tokens import tokens
 from fpl.syntax.prolog_tokens import Token
 
@@ -165,10 +165,10 @@ class _Reader:
             parse(source, [*rest[2:end], rest[end]._replace(kind="stop") if rest[end].text else rest[end]])
             letters, rest = letters + rest[0].text, rest[end + (rest[end].kind != "word") :]
         self.declare(source, name, len(letters), Compound("prop"))
-        self.set_mode(name.text, letters, Span(source, name.start, name.end))
+        self.set_mode(constant_name(name.text), letters, Span(source, name.start, name.end))
 
     def mode(self, term: Term, span: Span) -> None:
-        if isinstance(term, Compound) and term.name[0].isalpha():
+        if isinstance(term, Compound) and (term.name[0].isalpha() or term.name == LIST_CELL):
             letters = [each.name for each in term.arguments if isinstance(each, Compound)]
             if len(letters) == len(term.arguments) and set(letters) <= {"i", "o"}:
                 return self.set_mode(term.name, "".join(letters), span)

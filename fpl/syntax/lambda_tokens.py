@@ -29,9 +29,11 @@ _ROWS = (
 # Any symbol that begins with one of these is an operator too, with no declaration: `-->`, `==>`, `++`.
 _FAMILIES = (
     (700, "xfx", "< >"),
+    (550, "xfx", "'"),
     (500, "yfx", "^ +"),
     (400, "yfx", "*"),
     (350, "xfy", "--"),
+    (325, "xfx", "`"),
     (300, "xfy", "=="),
     (250, "xfy", "||"),
     (200, "xfy", "&&"),
@@ -42,7 +44,8 @@ OPERATORS = (
     Operator(APPLICATION_PRIORITY, "yfx", JUXTAPOSITION),
 )
 _INFIX = frozenset(each.name for each in OPERATORS)
-_NAME = r"[^\W\d](?:[-\w+*/^<>`'?@#~=&!$]|\.(?=[a-z]))*"
+_LETTER = r"[-\w+*/^<>`'?@#~=&!$]"
+_NAME = rf"[^\W\d](?:{_LETTER}|\.(?=[a-z]))*"
 _TOKEN = re.compile(
     rf"""(?:\s+|%(?![ ]*elpi:skip[ ]+[0-9]{{1,6}}\b)[^\n]*|/\*.*?\*/)*+
     (?: %[ ]*elpi:skip[ ]+(?P<skip>[0-9]+)[^\n]*\n?
@@ -53,7 +56,7 @@ _TOKEN = re.compile(
       | (?P<punctuation>[][(),]|\|(?!\|))
       | (?P<stop>\.)
       | (?P<unclosed>/\*.*|"[^\n]*)
-      | (?P<symbol>:-|::|[;:]|(?:\|\||[-+*/^<>=&?@#$])[-+*/^<>=&?@#$~!]*)
+      | (?P<symbol>:-|::|[;:]|[`']{_LETTER}+|(?:\|\||[-+*/^<>=&?@#$])[-+*/^<>=&?@#$~!]*)
       | (?P<end>\Z)
       | (?P<other>.)
     )""",

@@ -269,3 +269,33 @@ def test_limits():
         answers("p :- p.", "p", steps=100)
     with pytest.raises(LimitError, match="time"):
         answers("", r"F = (x\ x x), F F = a", seconds=0.05)
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize(
+    ("program", "goal", "expected"),
+    [
+        (
+            "pred cons i:A, i:list A, o:list A. cons X L (cons X L).",
+            "P = cons 1, P nil R",
+            "P = (::) 1, R = [1]",
+        ),
+        ("", r"R = cons\ cons 1 nil", r"R = c0 \ c0 1 []"),
+        (
+            "if C T _ :- C, !, T. if _ _ E :- E.",
+            "G = if fail fail (R = 1), G",
+            "G = if fail fail (1 = 1), R = 1",
+        ),
+        ("pred not i:prop. not G :- G, !, fail. not _.", "not (1 = 2), R = 1", "R = 1"),
+        ("false :- true.", "false, R = 1", "R = 1"),
+        ("", "(a `on b --> c 'by d) = (R --> _ 'by _)", "R = a `on b"),
+        ("", r"sigma A B\ print A, R = f B A", "R = f X1 X0"),
+    ],
+)
+def test_other_spellings_and_a_program_s_own_built_ins(program, goal, expected, form):
+    assert list(map(answer_text, loads_harrop(program).solve(goal, form))) == [expected]
+
+
+def test_a_predicate_of_elpi_s_is_refused_as_a_computed_goal_too():
+    with pytest.raises(EvalError, match="`var` is not supported"):
+        list(loads_harrop("apply P X :- P X.").solve("apply var X"))

@@ -1,7 +1,6 @@
 """From values at run time back to terms: for answers, and for goals that are compiled as they are met."""
 
 from collections.abc import Set
-from itertools import count
 
 from fpl.core.clauses import LIST_CELL, Compound, Term, Variable
 from fpl.core.lambda_terms import ABSTRACTION, applied, string_term
@@ -23,12 +22,21 @@ _FORMULAS = CONNECTIVES | {(":-", 2), (LIST_CELL, 2)}
 
 
 class Reader:
-    """Gives β-normal terms, with Elpi's names `c0` and `X0`, but none that is in `taken`."""
+    """Gives β-normal terms, with Elpi's names `c0` and `X0`, but none that is in `taken`.
 
-    def __init__(self, poll: Poll, taken: Set[str] = frozenset(), level: int = 0) -> None:
+    Readers that share `numbers` give an unbound variable the same name.
+    """
+
+    def __init__(
+        self,
+        poll: Poll,
+        taken: Set[str] = frozenset(),
+        level: int = 0,
+        numbers: dict[Unknown | Eigen, int] | None = None,
+    ) -> None:
         self.poll, self.taken, self.level = poll, taken, level
         self.variables: dict[Unknown | Eigen, Variable] = {}
-        self._numbers = count()
+        self._numbers = {} if numbers is None else numbers
 
     def term(self, value: Value) -> Term:
         return walked(self._term(value, self.level))
@@ -37,6 +45,9 @@ class Reader:
         while name in self.taken:
             name += "'"
         return name
+
+    def _number(self, head: Unknown | Eigen) -> int:
+        return self._numbers.setdefault(head, len(self._numbers))
 
     def _term(self, value: Value, depth: int) -> Walk[Term]:
         self.poll()
@@ -64,9 +75,9 @@ class Reader:
             return head
         if head not in self.variables:
             if type(head) is Unknown:
-                name = f"X{next(self._numbers)}"
+                name = f"X{self._number(head)}"
             else:
-                name = f"c{head.reach - 1}" if head.reach < LOCAL else f"x{next(self._numbers)}"
+                name = f"c{head.reach - 1}" if head.reach < LOCAL else f"x{self._number(head)}"
             self.variables[head] = Variable(self._name(name))
         return self.variables[head]
 

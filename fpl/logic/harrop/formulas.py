@@ -75,7 +75,8 @@ def atom(formula: Term, role: str, around: Span) -> Compound:
     """Raises `CheckError` for data in the place of a formula."""
     if isinstance(formula, Compound):
         kinds = {ABSTRACTION: "an abstraction", STRING: "a string", ":-": "a clause"}
-        kind = (kinds | {LIST_CELL: "a list", EMPTY_LIST: "a list"}).get(formula.name)
+        is_list = formula.name == EMPTY_LIST or formula.indicator == (LIST_CELL, 2)
+        kind = "a list" if is_list else kinds.get(formula.name)
         if kind is None:
             return formula
     else:

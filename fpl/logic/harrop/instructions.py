@@ -18,6 +18,7 @@ from fpl.core.source import Span
 from fpl.logic.harrop.arithmetic import compare, evaluate
 from fpl.logic.harrop.formulas import COMPARISONS, CONNECTIVES, is_built_in
 from fpl.logic.harrop.generate import USES_BEFORE_COMPILING, Equation, builder, matcher
+from fpl.logic.harrop.survey import is_elpi_only
 from fpl.logic.harrop.values import (
     Abstraction,
     Application,
@@ -208,7 +209,11 @@ def _computed_goal(machine: HarropMachine, frame: Frame) -> Frame:
     if type(head) is Eigen or (
         type(head) is str and head[0].isalpha() and not is_built_in(head, len(arguments))
     ):
-        return _call(machine, (head, len(arguments)), arguments, continuation, scope)
+        predicate = head, len(arguments)
+        is_defined = predicate in machine.procedures or predicate in scope[0]
+        if not is_defined and type(head) is str and is_elpi_only(head):
+            raise Stuck(f"Elpi's `{head}` is not supported")
+        return _call(machine, predicate, arguments, continuation, scope)
     machine.count_step()
     if type(head) is str and (opened := _outermost(head, arguments, machine.span)):
         return start(opened, continuation, [None], scope)
@@ -238,7 +243,7 @@ def _primitive(machine: HarropMachine, frame: Frame) -> Frame:
     values = goal.arguments(machine, environment)
     holds = True
     if name == "print":
-        machine.write(" ".join(machine.texts(values, scope[1], quoted=False)) + "\n")
+        machine.print(values, scope[1])
     elif name == "is":
         result = evaluate(values[1], poll)
         if type(values[0]) is Unknown:

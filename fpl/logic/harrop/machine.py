@@ -17,6 +17,7 @@ from fpl.logic.harrop.values import (
     CONSTANTS,
     TEMPLATE,
     Application,
+    Eigen,
     Slot,
     Stuck,
     Unknown,
@@ -53,6 +54,7 @@ class HarropMachine(Machine):
         self.unifier = Unifier(self.trail, self.tick, self.poll)
         self.span: Span  # of the goal or clause that is being run
         self.named: dict[Unknown, Variable] = {}  # the variables of the query
+        self._printed: dict[Unknown | Eigen, int] = {}  # the number in the name of each
         self._polls = 0
         self.procedures: dict[Predicate, Clauses] = {}
         for clause in reversed(clauses):
@@ -79,7 +81,8 @@ class HarropMachine(Machine):
                 yield self._answer(shown)
                 frame = FAIL
         except OutsideFragment as problem:
-            left, right = (shortened(each) for each in self.texts(problem.args, 0, quoted=True))
+            reader = Reader(self.poll, self.constants, 0, self._printed)
+            left, right = (shortened(self.printer(reader.term(each), quoted=True)) for each in problem.args)
             message = f"`{left}` = `{right}` is outside the pattern fragment: a variable may be applied only"
             raise EvalError(
                 f"{message} to distinct names that are bound inside its scope", self.span
@@ -88,15 +91,15 @@ class HarropMachine(Machine):
             raise EvalError(str(stuck), self.span) from None
 
     def _answer(self, shown: dict[str, Unknown]) -> dict[str, Term]:
-        reader = Reader(self.poll, {*self.constants, *shown})
+        reader = Reader(self.poll, {*self.constants, *shown}, 0, dict(self._printed))
         for name, unknown in shown.items():
             if type(value := head_normal(unknown, self.poll)) is Unknown:
                 reader.variables.setdefault(value, Variable(name))
         return {name: reader.term(unknown) for name, unknown in shown.items()}
 
-    def texts(self, values: Sequence[Value], level: int, *, quoted: bool) -> list[str]:
-        reader = Reader(self.poll, self.constants, level)
-        return [self.printer(reader.term(each), quoted=quoted) for each in values]
+    def print(self, values: Sequence[Value], level: int) -> None:
+        reader = Reader(self.poll, self.constants, level, self._printed)
+        self.write(" ".join(self.printer(reader.term(each), quoted=False) for each in values) + "\n")
 
     def poll(self) -> None:
         self._polls += 1

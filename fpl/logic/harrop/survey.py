@@ -9,13 +9,18 @@ from fpl.logic.harrop.arithmetic import FUNCTION_NAMES
 from fpl.logic.harrop.formulas import is_built_in
 from fpl.logic.harrop.modes import ModeAnalysis
 
-# Those of Elpi's own predicates that programs often call. To fail on one would be a wrong answer.
+# Elpi's own predicates. To fail on one would be a wrong answer.
 _ELPI_ONLY = """var name constant names occurs closed_term ground_term is_cdata same_term same_var cmp_term
     prune distinct_names unify_eq pattern_match declare_constraint print_constraints halt stop calc if2
     term_to_string string_to_term dprint counter new_int findall_solutions fst snd open_in open_out
     close_in close_out input output input_line flush getenv gettimeofday system new_safe stash_in_safe
-    open_safe rex_match rex_replace rex_split lt_ gt_ le_ ge_ printterm read readterm"""
-_ELPI_MODULES = ("std.", "rex.", "random.", "gc.", "trace.", "unix.")
+    open_safe rex_match rex_replace rex_split lt_ gt_ le_ ge_ printterm read readterm
+    open_append open_string eof lookahead quote_syntax primitive?"""
+_ELPI_MODULES = ("std.", "rex.", "random.", "gc.", "trace.", "unix.", "loc.")
+
+
+def is_elpi_only(name: str) -> bool:
+    return name in _ELPI_ONLY.split() or name.startswith(_ELPI_MODULES)
 
 
 def unknown_calls(program: HarropProgram, analysis: ModeAnalysis) -> Iterator[Diagnostic]:
@@ -24,11 +29,12 @@ def unknown_calls(program: HarropProgram, analysis: ModeAnalysis) -> Iterator[Di
         name = goal.name
         if goal.indicator in analysis.defined or goal.span is None or not name[0].isalpha():
             continue
-        if name not in defined and (name in _ELPI_ONLY.split() or name.startswith(_ELPI_MODULES)):
+        if name not in defined and is_elpi_only(name):
             yield error("unsupported", goal.span, f"Elpi's `{name}` is not supported")
         elif name in defined or not (name in program.types or name in analysis.used_as_data):
             near = closest(name, defined)
-            message = f"`{name}` has no clause with {counted(len(goal.arguments), 'argument')}, so this fails"
+            given = counted(len(goal.arguments), "argument")
+            message = f"`{name.strip()}` has no clause with {given}, so this fails"
             yield warning("undeclared", goal.span, message, hint=near and f"did you mean `{near}`?")
 
 
@@ -52,10 +58,12 @@ def slips(program: HarropProgram, analysis: ModeAnalysis) -> Iterator[Diagnostic
             is_closed = is_closed and not program.has_abbreviations
             most, fewest = max(each.arity for each in declared), min(each.arity for each in declared)
             if (is_closed and given > most) or (term in goals and given < fewest):
-                yield error("sort", term.span, f"`{name}` takes {counted(most, 'argument')}, not {given}")
+                yield error(
+                    "sort", term.span, f"`{name.strip()}` takes {counted(most, 'argument')}, not {given}"
+                )
         elif program.types and not (name in reported or name in FUNCTION_NAMES or is_built_in(name, given)):
             reported.add(name)
             near = closest(name, program.types)
             if name != "main":
-                message = f"`{name}` has no declared type"
+                message = f"`{name.strip()}` has no declared type"
                 yield warning("undeclared", term.span, message, hint=near and f"did you mean `{near}`?")
