@@ -11,6 +11,7 @@ from fpl.cli.conventions import (
     add_limit_options,
     limits_from,
     loaded_goals,
+    say,
     tell,
     write_bytes,
     write_text,
@@ -46,7 +47,10 @@ def run(options: Namespace) -> Status:
     if (options.trace or options.only) and options.engine == "native":
         options.usage_error("only the interpreter can be traced: leave out --engine native")
     with limits_from(options) as limits:
-        run_goals(*loaded_goals(options), limits, options)
+        loaded, goals = loaded_goals(options)
+        if not goals:
+            say(f"nothing to evaluate: {options.file} has no EVAL term, and no goal was given")
+        run_goals(loaded, goals, limits, options)
     return Status.DONE
 
 

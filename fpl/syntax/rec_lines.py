@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from fpl.core.diagnostics import Diagnostic, error, warning
+from fpl.core.diagnostics import Diagnostic, closest, error, warning
 from fpl.core.errors import CheckError
 from fpl.core.source import Source, Span
 from fpl.syntax.files import read_source
@@ -13,6 +13,7 @@ from fpl.syntax.files import read_source
 NAME = r"""\w[\w'"]*+"""
 
 _SECTIONS = ("SORTS", "CONS", "OPNS", "VARS", "RULES", "EVAL")
+_HEADINGS = "a specification has the sections " + ", ".join(_SECTIONS)
 _LINE = re.compile(r'^[^\S\n]*+(?:#include[^\S\n]*"(?P<file>[^"\n]*)"|(?P<code>[^%#\n]+))', re.MULTILINE)
 _KEYWORD = re.compile(rf"({'|'.join(_SECTIONS)}|REC-SPEC|END-SPEC|META|END-META)(?![\w'\"])\s*")
 _DEEPEST_INCLUDE = 50
@@ -23,19 +24,33 @@ def section_lines(source: Source, path: Path, diagnostics: list[Diagnostic]) -> 
     return _Splitter(diagnostics).specification(source, path, ())
 
 
+def misspelt_heading(line: Span) -> Diagnostic | None:
+    """For a line that makes no sense in its section, or is followed by one."""
+    word = line.text
+    if not re.fullmatch(r"[A-Za-z][-A-Za-z_]+", word):
+        return None
+    near = closest(word.upper(), [*_SECTIONS, "END-SPEC"])
+    if not word.isupper() and not near and word.upper() not in _SECTIONS:
+        return None
+    return error("syntax", line, f"`{word}` is not the heading of a section", hint=_HEADINGS)
+
+
 class _Splitter:
     def __init__(self, diagnostics: list[Diagnostic]) -> None:
         self.diagnostics = diagnostics
         self.imported: set[Path] = set()
+        self.follows_includes = True
 
     def specification(
         self, source: Source, path: Path, within: tuple[Path, ...]
     ) -> Iterator[tuple[str, Span]]:
         section = before_meta = ""
-        for line in self.lines(source, path, within):
+        lines = self.lines(source, path, within)
+        for line in lines:
             keyword = _KEYWORD.match(line.source.text, line.start, line.end)
             word = keyword[1] if keyword else None
-            if word == "END-SPEC":
+            if keyword and word == "END-SPEC":
+                self.pass_over(line._replace(start=keyword.end()), lines)
                 return
             if section == "META":
                 section = before_meta if word == "END-META" else section
@@ -52,15 +67,23 @@ class _Splitter:
             elif section:
                 yield section, line
             else:
-                hint = "a specification has the sections " + ", ".join(_SECTIONS)
-                self.diagnostics.append(error("syntax", line, "this line is in no section", hint=hint))
+                self.diagnostics.append(error("syntax", line, "this line is in no section", hint=_HEADINGS))
                 return
+
+    def pass_over(self, rest_of_line: Span, lines: Iterator[Span]) -> None:
+        self.follows_includes = False
+        if first := rest_of_line if rest_of_line.text else next(lines, None):
+            message = "this and what follows is not read, because it comes after `END-SPEC`"
+            self.diagnostics.append(warning("meta", first, message, hint="move `END-SPEC` to the end"))
+        self.follows_includes = True
 
     def lines(self, source: Source, path: Path, within: tuple[Path, ...]) -> Iterator[Span]:
         for match in _LINE.finditer(source.text):
             if match["code"]:
                 start = match.start("code")
                 yield Span(source, start, start + len(match["code"].rstrip()))
+            elif not self.follows_includes:
+                yield Span(source, *match.span())
             elif found := self.read([match["file"]], Span(source, *match.span("file")), path, within):
                 yield from self.lines(*found, (*within, path.resolve()))
 

@@ -17,7 +17,7 @@ from fpl.core.errors import CheckError
 from fpl.core.literals import integer
 from fpl.core.source import Source, Span
 from fpl.core.terms import Application, Number, Term, subterms
-from fpl.syntax.rec_lines import NAME, section_lines
+from fpl.syntax.rec_lines import NAME, misspelt_heading, section_lines
 
 _TOKEN = re.compile(rf"\s*(?:(?P<keyword>and-if\b)|(?P<name>{NAME})(?P<open>\s*\()?|(->/<-|-><-|->|<>|\S))")
 _DECLARATION = re.compile(rf"({NAME})\s*:((?:\s*{NAME})*+)\s*->\s*({NAME})")
@@ -29,12 +29,20 @@ _RELATIONS = {"-><-": "==", "=": "==", "->/<-": "!=", "<>": "!="}
 def read_rec(source: Source, path: Path) -> tuple[Module, list[Diagnostic]]:
     """The specification with all that it includes and imports. `path` says where to look for those."""
     reader = _Reader(source)
+    last_sorts: Span | None = None  # under `SORTS`, a misspelt heading passes for a sort
+    astray = None  # the section that seems to go on after a misspelt heading
     for section, line in section_lines(source, path, reader.diagnostics):
-        try:
-            reader.read_line(section, line)
-        except CheckError as fault:
-            reader.diagnostics += fault.diagnostics
-            reader.module.broken.update(re.findall(NAME, line.text))
+        if section != astray:
+            astray = None
+            try:
+                reader.read_line(section, line)
+                last_sorts = line if section == "SORTS" else None
+                continue
+            except CheckError as fault:
+                heading = misspelt_heading(last_sorts if last_sorts and section == "SORTS" else line)
+                reader.diagnostics += [heading] if heading else fault.diagnostics
+                astray = section if heading else None
+        reader.module.broken.update(re.findall(NAME, line.text))
     return reader.finish(), reader.diagnostics
 
 
@@ -170,6 +178,7 @@ class _Reader:
         for name in self.sorts:
             while not names[name][0].isupper() or (names[name] != name and names[name] in self.sorts):
                 names[name] = "S" + names[name]
+        module.broken.update([names[name] for name in self.sorts if name in module.broken])
 
         def renamed(each: Declaration) -> Declaration:
             sorts = tuple(

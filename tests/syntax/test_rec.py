@@ -145,3 +145,27 @@ def test_a_faulty_eval_term(term, code):
 def test_a_sort_without_constructors():
     text = "SORTS A B\nCONS a : -> A\nOPNS f : B -> A\nVARS X : B\nRULES f(X) -> a\nEVAL a"
     assert evaluate(pipeline.loads(text, "empty.rec"), None) == "a"
+
+
+@pytest.mark.parametrize("rest", [" z", "\n% a comment\nEVAL z", '\n#include "absent.rec"'])
+def test_text_after_the_end_is_warned_of_and_not_read(rest):
+    loaded = pipeline.loads(LIBRARY + TERMS.rstrip() + rest, "x.rec")
+    (found,) = [each for each in loaded.diagnostics if each.code == "meta"]
+    assert found.span.text == rest.splitlines()[-1].strip()
+    assert evaluate(loaded, None) == "true\ns(z)"
+
+
+@pytest.mark.parametrize(
+    ("heading", "slip"),
+    [
+        ("CONS", "OPS"),
+        ("CONS", "cons"),
+        ("OPNS", "OPS"),
+        ("VARS", "VAR"),
+        ("RULES", "EQNS"),
+        ("EVAL", "Eval"),
+    ],
+)
+def test_a_misspelt_heading_is_the_one_error(heading, slip):
+    found = diagnose((LIBRARY + TERMS).replace(heading, slip), "x.rec")
+    assert [each.span.text for each in found if each.severity == "error"] == [slip]
