@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from fpl import pipeline
 from fpl.cli.conventions import Status, add_limit_options, limits_from, positive, report, say, write_text
 from fpl.core.diagnostics import error, warning
-from fpl.core.errors import CheckError, EvalError
+from fpl.core.errors import CheckError, EvalError, LimitError
 from fpl.core.limits import Limits
 from fpl.drivers.answer_lines import bindings_line
 from fpl.logic.solver.solver import Answer, Search, UncaughtError
@@ -97,15 +97,19 @@ def run(options: Namespace, loaded: Program | None = None) -> int:
             report([error("exception", uncaught.span, str(uncaught))])
         else:
             say(f"error[exception]: {uncaught}")
+        _warn_of_missing_answers(lines.search)
         return Status.FAILED
+    except (LimitError, KeyboardInterrupt):  # an unsafe failure may be why the search did not end
+        lines.end_line()
+        _warn_of_missing_answers(lines.search)
+        raise
     finally:
         lines.end_line()
     if lines.search and lines.search.halt_status is not None:
         return lines.search.halt_status % 256
     if not lines.count:
         write_text("false\n")
-    if lines.search and lines.search.may_miss_answers:
-        _warn_of_missing_answers(lines.search)
+    _warn_of_missing_answers(lines.search)
     return Status.DONE if lines.count else Status.FAILED
 
 
@@ -199,7 +203,9 @@ def _ask_predicates(
             lines.bindings(query.texts(answer))
 
 
-def _warn_of_missing_answers(search: Search) -> None:
+def _warn_of_missing_answers(search: Search | None) -> None:
+    if search is None or not search.may_miss_answers:
+        return
     message = "answers may be missing: a goal under a quantifier was tested while a variable was unbound"
     if search.unsafe_span:
         hint = "bind the free variables of a universal goal before it is called"

@@ -7,7 +7,9 @@
 member(X, [X|_]).
 member(X, [_|Xs]) :- member(X, Xs).
 
-memberchk(X, Xs) :- member(X, Xs), !.
+memberchk(X, [X|_]) :- !.
+memberchk(X, [_|Xs]) :- !, memberchk(X, Xs).
+memberchk(_, Xs) :- Xs \== [], type_error(list, Xs).
 
 append([], Ys, Ys).
 append([X|Xs], Ys, [X|Zs]) :- append(Xs, Ys, Zs).
@@ -359,9 +361,9 @@ instantiation_error(_) :- throw(error(instantiation_error, _)).
 must_be(Type, X) :-
     (   var(Type) -> instantiation_error(Type)
     ;   '$has_type'(Type, X) -> true
-    ;   ( var(X) ; Type == ground ) -> instantiation_error(X)
     ;   \+ '$has_type'(Type, _), \+ ( member(Y, [1, 1.0, true, [], f(x)]), '$has_type'(Type, Y) )
-    ->  throw(error(existence_error(type, Type), _))
+    ->  '$refuse_type'(Type)
+    ;   ( var(X) ; Type == ground ) -> instantiation_error(X)
     ;   memberchk(Type, [nonneg, positive_integer]), \+ integer(X) -> type_error(integer, X)
     ;   type_error(Type, X)
     ).

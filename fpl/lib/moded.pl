@@ -39,6 +39,9 @@ length(List, Length) :-
 '$length'([_|Rest], SoFar, Length) :- !, Next is SoFar + 1, '$length'(Rest, Next, Length).
 '$length'(_, _, _) :- throw(list).
 
+memberchk(X, List) :- member(X, List), !.
+memberchk(_, List) :- '$known'(List), \+ '$is_list'(List), throw(list).
+
 is_list(List) :- nonvar(List), '$known'(List), '$is_list'(List).
 
 '$is_list'([]).
@@ -70,6 +73,7 @@ flatten(Tree, Flat) :- '$known'(Tree), '$flatten_onto'(Tree, [], Items), Flat = 
 % Comparing and sorting
 
 compare(Order, Left, Right) :-
+    ( var(Order) -> true ; ( Order == (<) ; Order == (=) ; Order == (>) ) -> true ; throw(order) ),
     ( Left @< Right -> Order = (<) ; Left == Right -> Order = (=) ; Order = (>) ).
 
 msort(List, Sorted) :- '$twinned'(List, Pairs), keysort(Pairs, InOrder), pairs_values(InOrder, All), Sorted = All.

@@ -25,7 +25,7 @@ from fpl.core.diagnostics import error
 from fpl.core.errors import CheckError, EvalError
 from fpl.logic.solver.arithmetic import COMPARISONS, evaluate
 from fpl.logic.solver.conversion import ground_value, sketch
-from fpl.logic.solver.faults import Thrown, explanation
+from fpl.logic.solver.faults import Refused, Thrown, explanation
 from fpl.logic.solver.values import Value, compare
 
 Row = tuple[int, ...]
@@ -251,6 +251,8 @@ class Join:
                 return evaluate(
                     ground_value(substituted(term, {v: terms[row[at]] for v, at in slots.items()}))
                 )
+            except Refused as refused:
+                raise EvalError(refused.ball, test.span) from None
             except Thrown as thrown:
                 raise EvalError(explanation(thrown.ball, _culprit), test.span) from None
 

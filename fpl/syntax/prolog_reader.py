@@ -1,8 +1,8 @@
 """Reads Prolog programs and queries."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from fpl.core.clauses import Clause, ClauseProgram, Compound, Operator, Term, Variable
+from fpl.core.clauses import Clause, ClauseProgram, Compound, Indicator, Operator, Term, Variable, variables
 from fpl.core.diagnostics import Diagnostic, closest, error, in_source_order, warning
 from fpl.core.errors import CheckError
 from fpl.core.source import Source, Span
@@ -15,6 +15,7 @@ from fpl.syntax.prolog_tokens import tokens
 _CONNECTIVES = frozenset([(",", 2), (";", 2), ("|", 2), ("->", 2), ("*->", 2), ("\\+", 1)])
 _NOT_HEADS = _CONNECTIVES | {("!", 0), (":-", 1), (":-", 2), ("-->", 2), ("[|]", 2), ("[]", 0)}
 _EXPANSIONS = frozenset([("term_expansion", 2), ("goal_expansion", 2)])
+_NECK = "a rule has `:-` between its head and its body"
 
 
 def read_prolog(source: Source) -> tuple[ClauseProgram, list[Diagnostic]]:
@@ -35,7 +36,7 @@ def read_prolog(source: Source) -> tuple[ClauseProgram, list[Diagnostic]]:
                         parser.diagnostics += _singletons(sentence)
         except CheckError as fault:
             parser.diagnostics += fault.diagnostics
-    return program, in_source_order(parser.diagnostics)
+    return program, in_source_order([*parser.diagnostics, *_mistyped_rules(program)])
 
 
 def read_query(source: Source, operators: Sequence[Operator]) -> Term:
@@ -80,7 +81,8 @@ def _head(head: Term, span: Span) -> Compound:
     names_module = indicator == (":", 2) and not isinstance(head.arguments[0], Variable)
     if names_module or indicator in _EXPANSIONS or indicator == ("=>", 2):
         what = {"=>": "a rule with `=>`", ":": "a clause for another module"}.get(head.name, f"`{indicator}`")
-        raise CheckError([error("unsupported", span, f"{what} is not supported")])
+        neck = None if indicator in _EXPANSIONS else _NECK
+        raise CheckError([error("unsupported", span, f"{what} is not supported", hint=neck)])
     return head
 
 
@@ -92,6 +94,19 @@ def _check_goals(body: Term, span: Span) -> None:
             raise CheckError([error("goal", around, "a number cannot be a goal")])
         if isinstance(goal, Compound) and goal.indicator in _CONNECTIVES:
             pending += [(each, goal.span or around) for each in goal.arguments]
+
+
+def _mistyped_rules(program: ClauseProgram) -> Iterator[Diagnostic]:
+    """`p(X) - q(X).` is a fact of `-`. It is suspect if its sides share a variable, or one is a predicate."""
+    for mark in ("-", "=", ":="):
+        for clause in program.predicates.get(Indicator(mark, 2), ()):
+            match clause.head.arguments, clause.body:
+                case (Compound() as left, Compound() as right), Compound("true", ()) if clause.span:
+                    shared = set(variables(left)) & set(variables(right))
+                    defined = program.predicates.keys() & {left.indicator, right.indicator}
+                    if left.name[:1].isalpha() and (shared or defined):
+                        message = f"this is a fact of `{mark}/2`, not a rule for `{left.indicator}`"
+                        yield warning("head", clause.span, message, hint=_NECK)
 
 
 def _singletons(sentence: Sentence) -> list[Diagnostic]:

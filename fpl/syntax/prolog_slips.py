@@ -1,11 +1,15 @@
 """What to say where a Prolog term cannot go on: the fault, and the slip that is its likeliest cause."""
 
+import re
+
 from fpl.core.diagnostics import Diagnostic, Label, error
 from fpl.core.source import Source, Span
 from fpl.syntax.prolog_operators import Operators
 from fpl.syntax.prolog_tokens import Token
 
+_WIDEST_LINE = 200
 CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_FOREIGN_COMMENT = re.compile(r"(?:^|[.,])[ \t]*(#+(?![#=<>\\/])|//|--(?!>))")
 _MEANT = {
     "<=": "=<",
     "=/=": "=\\=",
@@ -16,7 +20,7 @@ _MEANT = {
     "&": ",",
     "and": ",",
     "or": ";",
-    "<-": ":-",
+    **dict.fromkeys(("<-", "<--", "-:", ":--", "::-", "if", "\u2190"), ":-"),
     "\u2212": "-",
 }
 
@@ -30,6 +34,17 @@ def _shown(source: Source, token: Token) -> str:
     return words.get(token.kind) or f"`{_span(source, token).excerpt(30)}`"
 
 
+def _foreign_comment(source: Source, token: Token) -> Diagnostic | None:
+    """For a fault at a token that another language would take to be in a comment."""
+    start = max(token.start - _WIDEST_LINE, 0)
+    start += source.text[start : token.start].rfind("\n") + 1
+    found = _FOREIGN_COMMENT.search(source.text[start : token.end + 1])
+    if found is None or start + found.start(1) > token.start:
+        return None
+    span = Span(source, start + found.start(1), start + found.end(1))
+    return error("syntax", span, f"`{found[1]}` does not begin a comment", hint="a comment begins with `%`")
+
+
 def lacks_full_stop(source: Source, token: Token, operators: Operators) -> bool:
     """Whether a token that cannot continue a term looks like the start of the next clause."""
     if token.kind == "end":
@@ -41,6 +56,8 @@ def lacks_full_stop(source: Source, token: Token, operators: Operators) -> bool:
 def missing_operand(source: Source, previous: Token | None, token: Token) -> Diagnostic:
     if token.fault:
         return token.fault
+    if comment := _foreign_comment(source, token):
+        return comment
     hint = None
     if previous and previous.kind == ",":
         hint = "remove the `,` before it"
@@ -58,6 +75,8 @@ def missing_operator(
     """`token` follows a whole term, which ends in `previous` and stands in the bracket `opener`."""
     if token.fault:
         return token.fault
+    if comment := _foreign_comment(source, previous) or _foreign_comment(source, token):
+        return comment
     span, shown = _span(source, token), _shown(source, token)
     if opener is None and lacks_full_stop(source, token, operators):
         hint = "end the clause with `.`, or put `,` here if it goes on"

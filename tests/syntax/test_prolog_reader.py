@@ -148,3 +148,18 @@ def test_any_text_gives_clauses_or_diagnostics():
         program, diagnostics = read(text)
         assert all(0 <= each.span.start <= each.span.end <= len(text) for each in diagnostics)
         assert read(program_text(program))[1] == [], text
+
+
+@pytest.mark.parametrize(
+    ("text", "mark"),
+    [
+        *((f"q(1).\np(X) {each} q(X).", "`:-`") for each in ("-", "=", ":", ": -", "<-", "-:", "if", "=>")),
+        *((each + "\nq(1).", "`%`") for each in ("# a b", "#", "## (c)", "// a b", "-- a b", "p. # a, b")),
+    ],
+)
+def test_a_mark_of_another_language_gets_prolog_s(text, mark):
+    assert mark in read(text)[1][0].hint
+
+
+def test_a_fact_of_an_operator_need_not_be_a_slip():
+    assert read("a - b. f(1) - g(2). X - X.")[1] == []

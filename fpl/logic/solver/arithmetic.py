@@ -5,7 +5,8 @@ import operator
 from collections.abc import Callable
 
 from fpl.core.clauses import EMPTY_LIST, LIST_CELL
-from fpl.logic.solver.faults import Thrown, fault, integer_of, unbound, wrong_type
+from fpl.logic.solver.absent import FUNCTIONS_ELSEWHERE, is_absent
+from fpl.logic.solver.faults import Refused, Thrown, fault, integer_of, unbound, wrong_type
 from fpl.logic.solver.values import Cell, Value, folded, is_compound, resolved
 
 Function = Callable[..., Value]
@@ -38,7 +39,7 @@ def _number(value: Value) -> Value:
     if type(value) is not str:
         return value
     if value not in _CONSTANTS:
-        raise wrong_type("evaluable", ("/", value, 0))
+        raise _not_evaluable(value, 0)
     return _CONSTANTS[value]
 
 
@@ -48,8 +49,14 @@ def _applied(term: Value, arguments: list[Value]) -> Value:
         return ord(arguments[0]) if is_character else _number(arguments[0])
     function = FUNCTIONS.get((term[0], len(arguments)))
     if function is None:
-        raise wrong_type("evaluable", ("/", term[0], len(arguments)))
+        raise _not_evaluable(term[0], len(arguments))
     return function(*map(_number, arguments))
+
+
+def _not_evaluable(name: str, arity: int) -> Thrown:
+    if is_absent(FUNCTIONS_ELSEWHERE, name, arity):
+        return Refused(f"the function `{name}/{arity}`")
+    return wrong_type("evaluable", ("/", name, arity))
 
 
 def _cyclic(term: Value) -> Value:
@@ -150,6 +157,15 @@ def _shift(number: int, places: int) -> int:
     return number and (number << places if places >= 0 else number >> -places)
 
 
+def _extreme(choose: Function) -> Function:
+    """By the standard order, but a NaN on either side is the result."""
+
+    def extreme(left: Value, right: Value) -> Value:
+        return right if right != right else choose(left, right, key=lambda each: (each, type(each) is int))
+
+    return extreme
+
+
 def _highest_bit(number: int) -> int:
     if number < 1:
         raise wrong_type("not_less_than_one", number)
@@ -190,8 +206,8 @@ _ON_NUMBERS: dict[tuple[str, int], Function] = {
     ("+", 1): operator.pos,
     ("abs", 1): abs,
     ("sign", 1): lambda number: type(number)(_sign(number)) if number else number,
-    ("min", 2): lambda left, right: min(left, right, key=lambda each: (each, type(each) is int)),
-    ("max", 2): lambda left, right: max(left, right, key=lambda each: (each, type(each) is int)),
+    ("min", 2): _extreme(min),
+    ("max", 2): _extreme(max),
     ("float", 1): float,
     ("float_integer_part", 1): lambda number: number if type(number) is int else math.modf(number)[1],
     ("float_fractional_part", 1): lambda number: 0 if type(number) is int else math.modf(number)[0],

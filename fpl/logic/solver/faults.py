@@ -13,6 +13,13 @@ class Thrown(Exception):
         self.ball = ball
 
 
+class Refused(Thrown):
+    """SWI-Prolog has `what`, and the solver has not. No `catch` takes it: that would change an answer."""
+
+    def __init__(self, what: str) -> None:
+        super().__init__(f"{what} is not supported")
+
+
 class Halt(Exception):
     """The program called `halt`."""
 
@@ -50,6 +57,20 @@ def natural_of(value: Value) -> int:
     if integer_of(value) < 0:
         raise wrong_type("not_less_than_zero", value)
     return integer_of(value)
+
+
+def size_of(value: Value) -> int:
+    """As `natural_of`, for the built-ins that call a negative number a domain error."""
+    if integer_of(value) < 0:
+        raise fault("domain_error", "not_less_than_zero", value)
+    return integer_of(value)
+
+
+def check_partial_list(value: Value) -> None:
+    """For an output: it must be a list, or able to become one."""
+    tail = list_prefix(value)[1]
+    if type(tail) is not Cell and tail != EMPTY_LIST:
+        raise wrong_type("list", value)
 
 
 def items_of(value: Value) -> list[Value]:

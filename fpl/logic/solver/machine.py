@@ -18,10 +18,12 @@ from itertools import count, repeat
 from typing import TYPE_CHECKING, Any, Protocol
 
 from fpl.core.clauses import Term
+from fpl.core.diagnostics import error
+from fpl.core.errors import CheckError, FplError
 from fpl.core.limits import MEGABYTE, Limits
 from fpl.core.memory import resident_bytes
 from fpl.core.source import Span
-from fpl.logic.solver.faults import Thrown
+from fpl.logic.solver.faults import Refused, Thrown
 from fpl.logic.solver.values import Cell, Value, can_unify, copied, undo, unify
 
 if TYPE_CHECKING:
@@ -143,6 +145,9 @@ class Machine:
 
     def _recovery(self, thrown: Thrown, frame: Frame) -> Frame:
         """The calls of `catch` that are still running are those on the continuation stack."""
+        if isinstance(thrown, Refused):
+            span, message = place(thrown, frame), str(thrown.ball)
+            raise CheckError([error("unsupported", span, message)]) if span else FplError(message)
         ball = copied(thrown.ball, self.tick)
         waiting = frame
         while waiting is not None:

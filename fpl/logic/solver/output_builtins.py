@@ -7,13 +7,14 @@ from fpl.core.clauses import EMPTY_LIST
 from fpl.core.literals import decimal
 from fpl.logic.solver.arithmetic import FUNCTIONS, evaluate
 from fpl.logic.solver.conversion import Exporter
-from fpl.logic.solver.faults import fault, integer_of, items_of, natural_of
+from fpl.logic.solver.faults import Refused, fault, integer_of, items_of, natural_of, wrong_type
 from fpl.logic.solver.machine import Machine, column_after
 from fpl.logic.solver.term_builtins import Table
 from fpl.logic.solver.text_builtins import atomic_text, character_of, text_of
 from fpl.logic.solver.values import Value, is_compound, list_prefix, list_value, resolved
 
 _DIRECTIVE = re.compile(r"~(?P<argument>[0-9]{1,9}|\*|`.)?(?P<letter>.?)|[^~]+", re.DOTALL)
+_OTHER_SINKS = (("string", 1), ("codes", 2), ("chars", 2))
 
 
 def _written(
@@ -61,6 +62,8 @@ def _converted(machine: Machine, letter: str, number: int | None, value: Value) 
         case "a":
             return text_of(machine, value) if type(value) is tuple else atomic_text(machine, value)
         case "s":
+            if type(value) in (int, float):
+                raise wrong_type("text", value)
             return text_of(machine, value)
         case "c":
             return _repeated(machine, character_of(integer_of(value)), 1 if number is None else number)
@@ -76,6 +79,8 @@ def _converted(machine: Machine, letter: str, number: int | None, value: Value) 
             return format(FUNCTIONS["float", 1](value), f".{places}{letter}")
         case "i":
             return ""
+        case "@" | "W" | "I" | "E" | "G" | ":":
+            raise Refused(f"the directive `~{letter}` of `format`")
     raise fault("format", f"unknown directive ~{letter}")
 
 
@@ -134,6 +139,8 @@ def _format_to(machine: Machine, sink: Value, pattern: Value, values: Value) -> 
     if sink == "user_output":
         machine.write(_formatted(machine, pattern, values, machine.column))
         return True
+    if sink in ("user_error", "current_output") or any(is_compound(sink, *each) for each in _OTHER_SINKS):
+        raise Refused("this destination of `format/3`")
     if not any(is_compound(sink, each, 1) for each in ("atom", "codes", "chars")):
         raise fault("domain_error", "output_sink", sink)
     text = _formatted(machine, pattern, values, 0)

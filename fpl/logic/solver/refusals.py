@@ -6,12 +6,14 @@ from fpl.core.clauses import Indicator
 from fpl.core.diagnostics import Diagnostic, closest, error
 from fpl.core.errors import CheckError, FplError
 from fpl.core.source import Span
+from fpl.logic.solver.absent import PREDICATES_ELSEWHERE, is_absent
 
 _REFUSED = {
     "a program cannot change or inspect its own clauses": "assert asserta assertz retract retractall "
     "abolish clause current_predicate predicate_property listing dynamic consult use_module op current_op",
     "there is no mutable state": "recorda recordz recorded erase flag nb_setval nb_getval b_setval "
     "b_getval setarg nb_setarg gensym random random_between random_member random_permutation",
+    "the flags are fixed": "current_prolog_flag set_prolog_flag create_prolog_flag",
     "there is no tabling": "table abolish_all_tables tnot",
     "there are no constraints or coroutines": "#= #\\= #< #> #=< #>= in ins label labeling all_different "
     "all_distinct dif freeze when put_attr get_attr",
@@ -27,6 +29,8 @@ _REASONS = {name: reason for reason, names in _REFUSED.items() for name in names
 
 
 def refusal(indicator: Indicator) -> str | None:
+    if indicator.name not in _REASONS and is_absent(PREDICATES_ELSEWHERE, *indicator):
+        return "it is one of SWI-Prolog's, and not built in here"
     return _REASONS.get(indicator.name)
 
 

@@ -6,7 +6,19 @@ from itertools import count
 
 from fpl.core.clauses import EMPTY_LIST
 from fpl.logic.solver.arithmetic import COMPARISONS, Function, evaluate
-from fpl.logic.solver.faults import Halt, Thrown, fault, integer_of, items_of, natural_of, unbound, wrong_type
+from fpl.logic.solver.faults import (
+    Halt,
+    Refused,
+    Thrown,
+    check_partial_list,
+    fault,
+    integer_of,
+    items_of,
+    natural_of,
+    size_of,
+    unbound,
+    wrong_type,
+)
 from fpl.logic.solver.machine import Machine
 from fpl.logic.solver.values import (
     Cell,
@@ -54,6 +66,12 @@ def _order_test(holds: Function) -> Callable[..., bool]:
     return lambda _, left, right: holds(compare(left, right), 0)
 
 
+def _compare(machine: Machine, order: Value, left: Value, right: Value) -> bool:
+    if type(order) is not Cell and order not in ("<", "=", ">"):
+        raise fault("domain_error", "order", order) if type(order) is str else wrong_type("atom", order)
+    return machine.unify(order, "=><"[compare(left, right)])
+
+
 def _is_variant(machine: Machine, left: Value, right: Value) -> bool:
     left, right = copied(left, machine.tick), copied(right, machine.tick)
     for one, other in zip(list(unbound_cells(left)), list(unbound_cells(right)), strict=False):
@@ -69,7 +87,7 @@ def _functor(machine: Machine, term: Value, name: Value, arity: Value) -> bool:
     if type(term) is not Cell:
         found = (term[0], len(term) - 1) if type(term) is tuple else (term, 0)
         return machine.unify(name, found[0]) and machine.unify(arity, found[1])
-    machine.reserve(natural_of(arity) * BYTES_PER_ITEM)
+    machine.reserve(size_of(arity) * BYTES_PER_ITEM)
     return machine.unify(term, _composed(name, [fresh(machine.tick) for _ in range(arity)]))
 
 
@@ -83,6 +101,7 @@ def _composed(name: Value, arguments: Sequence[Value]) -> Value:
 
 def _univ(machine: Machine, term: Value, parts: Value) -> bool:
     if type(term) is not Cell:
+        check_partial_list(parts)
         return machine.unify(parts, list_value(term if type(term) is tuple else [term]))
     items = items_of(parts)
     if not items:
@@ -95,7 +114,7 @@ def _arguments(machine: Machine, number: Value, term: Value, argument: Value) ->
         raise wrong_type("compound", term)
     if type(number) is Cell:
         yield from ((each, term, term[each]) for each in range(1, len(term)))
-    elif 0 < integer_of(number) < len(term):
+    elif 0 < size_of(number) < len(term):
         yield number, term, term[number]
 
 
@@ -110,8 +129,8 @@ def _between(machine: Machine, low: Value, high: Value, number: Value) -> Soluti
 
 def _length(machine: Machine, term: Value, length: Value) -> Solutions:
     items, tail = list_prefix(term)
-    if type(length) is not Cell and integer_of(length) < 0:
-        raise fault("domain_error", "not_less_than_zero", length)
+    if type(length) is not Cell:
+        size_of(length)
     if tail == EMPTY_LIST:
         yield term, len(items)
     elif type(tail) is not Cell:
@@ -194,6 +213,10 @@ def _throw(machine: Machine, ball: Value) -> bool:
     raise unbound() if type(ball) is Cell else Thrown(ball)
 
 
+def _refuse_type(machine: Machine, kind: Value) -> bool:
+    raise Refused(f"the type `{kind[0] if type(kind) is tuple else kind}` of `must_be/2`")
+
+
 def _halt(machine: Machine, status: Value = 0) -> bool:
     raise Halt(integer_of(status))
 
@@ -220,7 +243,7 @@ DETERMINISTIC: Table = {
         machine.unify(left, right) and not is_cyclic(left)
     ),
     ("is", 2): lambda machine, result, term: machine.unify(result, evaluate(term)),
-    ("compare", 3): lambda machine, order, left, right: machine.unify(order, "=><"[compare(left, right)]),
+    ("compare", 3): _compare,
     ("functor", 3): _functor,
     ("=..", 2): _univ,
     ("copy_term", 2): lambda machine, term, copy: machine.unify(copy, copied(term, machine.tick)),
@@ -235,6 +258,7 @@ DETERMINISTIC: Table = {
     ("msort", 2): lambda machine, items, result: _sort(machine, 0, "@=<", items, result),
     ("keysort", 2): _keysort,
     ("$free_variables", 4): _free_variables,
+    ("$refuse_type", 1): _refuse_type,
     ("throw", 1): _throw,
     ("halt", 0): _halt,
     ("halt", 1): _halt,

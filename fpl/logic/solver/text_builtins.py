@@ -1,33 +1,24 @@
 """Built-ins on the text of atoms and numbers."""
 
-import re
 from collections.abc import Callable, Iterable
 
 from fpl.core.clauses import EMPTY_LIST
-from fpl.core.literals import decimal, integer, is_character
-from fpl.logic.solver.faults import fault, integer_of, items_of, unbound, wrong_type
-from fpl.logic.solver.machine import Machine
-from fpl.logic.solver.term_builtins import BYTES_PER_ITEM, Solutions, Table
-from fpl.logic.solver.values import Cell, Value, is_ground, list_value, resolved
-
-_NUMBER = re.compile(
-    r"(?P<sign>[-+]?)(?:0'(?P<character>[^\\']|'')|0(?P<based>x[0-9a-fA-F]+|o[0-7]+|b[01]+)"
-    r"|(?P<whole>[0-9]+)|(?P<float>[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?))"
+from fpl.core.literals import decimal, is_character
+from fpl.logic.solver.absent import CHARACTER_CLASSES_ELSEWHERE, is_absent
+from fpl.logic.solver.control import indicator_of
+from fpl.logic.solver.faults import (
+    Refused,
+    check_partial_list,
+    fault,
+    integer_of,
+    items_of,
+    size_of,
+    wrong_type,
 )
-
-
-def number_from(text: str) -> int | float | None:
-    found = _NUMBER.fullmatch(text)
-    if found is None:
-        return None
-    number: int | float
-    if found["character"]:
-        number = ord(found["character"][0])
-    elif found["based"]:
-        number = int("0" + found["based"], 0)
-    else:
-        number = integer(found["whole"]) if found["whole"] else float(found["float"])
-    return None if number == float("inf") else -number if found["sign"] == "-" else number
+from fpl.logic.solver.machine import Machine
+from fpl.logic.solver.number_text import number_from
+from fpl.logic.solver.term_builtins import BYTES_PER_ITEM, Solutions, Table
+from fpl.logic.solver.values import Cell, Value, is_ground, list_prefix, list_value, resolved
 
 
 def atomic_text(machine: Machine, value: Value) -> str:
@@ -54,8 +45,17 @@ def character_of(value: Value) -> str:
 def text_of(machine: Machine, value: Value) -> str:
     """From an atom, a number, or a list of characters or codes."""
     if type(value) is tuple or value == EMPTY_LIST:
-        return "".join(map(character_of, items_of(value)))
+        return _spelt(value)
     return atomic_text(machine, value)
+
+
+def _spelt(characters: Value) -> str:
+    return "".join(map(character_of, items_of(characters)))
+
+
+def _has_text(machine: Machine, value: Value, text: str) -> bool:
+    """An unbound value becomes the atom."""
+    return machine.unify(value, text) if type(value) is Cell else atomic_text(machine, value) == text
 
 
 def _number(text: str) -> Value:
@@ -70,13 +70,26 @@ def _number_or_atom(text: str) -> Value:
     return text if number is None else number
 
 
-def _spelling(item: Callable[[str], Value], read: Callable[[str], Value]) -> Callable[..., bool]:
-    """`atom_codes` and its kin: `item` makes an element of the list, and `read` the atom or number."""
+def _is_string(value: Value) -> bool:
+    """Whether it is a list of codes, which stands for a string of SWI-Prolog's."""
+    items, tail = list_prefix(value)
+    return tail == EMPTY_LIST and bool(items) and all(type(each) is int for each in items)
+
+
+def _spelling(kind: str, item: Callable[[str], Value], read: Callable[[str], Value]) -> Callable[..., bool]:
+    """`atom_codes` and its kin: `item` makes an element of the list, and `read` the term of that `kind`."""
 
     def convert(machine: Machine, whole: Value, items: Value) -> bool:
         if type(whole) is Cell:
-            return machine.unify(whole, read(text_of(machine, items)))
-        text = text_of(machine, whole) if type(whole) is tuple else atomic_text(machine, whole)
+            return machine.unify(whole, read(_spelt(items)))
+        if kind == "number" and type(whole) not in (int, float):
+            raise wrong_type(kind, whole)
+        if type(whole) is tuple and not _is_string(whole):
+            raise wrong_type(kind, whole)
+        text = _spelt(whole) if type(whole) is tuple else atomic_text(machine, whole)
+        if is_ground(items):  # a number has many spellings
+            return _spelt(items) == text or machine.unify(whole, read(_spelt(items)))
+        check_partial_list(items)
         machine.reserve(len(text) * BYTES_PER_ITEM)
         return machine.unify(items, list_value(list(map(item, text))))
 
@@ -91,14 +104,21 @@ def _atom_length(machine: Machine, atom: Value, length: Value) -> bool:
 def _char_code(machine: Machine, character: Value, code: Value) -> bool:
     if type(character) is Cell:
         return machine.unify(character, character_of(integer_of(code)))
-    return machine.unify(code, ord(character_of(character)))
+    if type(character) is not str:
+        raise wrong_type("character", character)
+    number = ord(character_of(character))
+    return machine.unify(code, number) if type(code) is Cell else character_of(integer_of(code)) == character
 
 
 def _atom_number(machine: Machine, atom: Value, number: Value) -> bool:
-    if type(atom) is Cell:
-        return machine.unify(atom, atomic_text(machine, number))
-    found = number_from(text_of(machine, atom))
-    return found is not None and machine.unify(number, found)
+    if type(atom) is str or _is_string(atom):
+        found = number_from(text_of(machine, atom))
+        return found is not None and machine.unify(number, found)
+    if type(number) is Cell:
+        raise wrong_type("atom", atom)
+    if type(number) not in (int, float):
+        raise wrong_type("number", number)
+    return machine.unify(atom, atomic_text(machine, number))
 
 
 def _joined(machine: Machine, parts: Iterable[Value], separator: str = "") -> str:
@@ -129,7 +149,7 @@ def _list_concat(machine: Machine, parts: Value, separator: Value, whole: Value)
     if type(whole) is not Cell and between and not is_ground(parts):
         return machine.unify(parts, list_value(atomic_text(machine, whole).split(between)))
     text = _joined(machine, items_of(parts), between)
-    return machine.unify(whole, text) if type(whole) is Cell else atomic_text(machine, whole) == text
+    return _has_text(machine, whole, text)
 
 
 def _sub_atom(
@@ -137,7 +157,7 @@ def _sub_atom(
 ) -> Solutions:
     text = atomic_text(machine, atom)
     wanted = None if type(part) is Cell else atomic_text(machine, part)
-    start, size, rest = (None if type(each) is Cell else integer_of(each) for each in (before, length, after))
+    start, size, rest = (None if type(each) is Cell else size_of(each) for each in (before, length, after))
     size = size if wanted is None else len(wanted)
     if start is None and size is not None and rest is not None:
         start = len(text) - size - rest
@@ -182,7 +202,9 @@ _RELATIONS: dict[str, Callable[[str], int | str | None]] = {
 def _classifier(item: Callable[[str], Value]) -> Callable[..., Solutions]:
     def classify(machine: Machine, subject: Value, kind: Value) -> Solutions:
         if type(kind) is Cell:
-            raise unbound()
+            raise Refused("an unbound class of characters")
+        if type(kind) in (str, tuple) and is_absent(CHARACTER_CLASSES_ELSEWHERE, *indicator_of(kind)):
+            raise Refused(f"the class of characters `{indicator_of(kind)}`")
         is_relation = type(kind) is tuple and len(kind) == 2 and kind[0] in _RELATIONS
         if not is_relation and (type(kind) is not str or kind not in _CLASSES):
             raise fault("domain_error", "char_type", kind)
@@ -205,15 +227,15 @@ def _classifier(item: Callable[[str], Value]) -> Callable[..., Solutions]:
 
 
 def _recased(change: Callable[[str], str]) -> Callable[..., bool]:
-    return lambda machine, atom, result: machine.unify(result, change(atomic_text(machine, atom)))
+    return lambda machine, atom, result: _has_text(machine, result, change(atomic_text(machine, atom)))
 
 
 DETERMINISTIC: Table = {
-    ("name", 2): _spelling(ord, _number_or_atom),
-    ("atom_codes", 2): _spelling(ord, str),
-    ("atom_chars", 2): _spelling(str, str),
-    ("number_codes", 2): _spelling(ord, _number),
-    ("number_chars", 2): _spelling(str, _number),
+    ("name", 2): _spelling("atomic", ord, _number_or_atom),
+    ("atom_codes", 2): _spelling("atom", ord, str),
+    ("atom_chars", 2): _spelling("atom", str, str),
+    ("number_codes", 2): _spelling("number", ord, _number),
+    ("number_chars", 2): _spelling("number", str, _number),
     ("atom_length", 2): _atom_length,
     ("char_code", 2): _char_code,
     ("atom_number", 2): _atom_number,
