@@ -2,7 +2,8 @@
 
 Equations are substituted away, the integer ones by Euclid's steps. Fourier and Motzkin's elimination then
 removes one unknown at a time, rounding each bound on integers inwards, and values are chosen on the way
-back. Where an integer finds no room, or a `!=` is broken, the problem is split in two.
+back. Where an integer finds no room, Pugh's dark shadow is tried, which keeps to where there is sure to be
+some. Failing that, or where a `!=` is broken, the problem is split in two.
 
     2a == 2b + 1              a - b == 1/2, which no integers meet
     a < b, b < c, c <= a + 1  without b:  a + 2 <= c;  without c:  2 <= 1
@@ -11,7 +12,7 @@ back. Where an integer finds no room, or a `!=` is broken, the problem is split 
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from math import ceil, floor, gcd, lcm
+from math import floor, gcd, lcm
 from typing import Literal, NamedTuple
 
 Rational = int | Fraction
@@ -120,15 +121,15 @@ class _Problem:
             if band is None or band[0]:
                 break
             self.constraints += [band[1]._replace(relation="=="), *self.unequal]
-        values: Values = {}
-        for unknown, bounds in reversed(self.eliminate()):
-            value = self.choose(unknown, bounds, values)
-            if value.denominator != 1 and self.is_integer(unknown):
+        values = self.point(is_dark=False)
+        if fractional := [each for each in values if values[each].denominator > 1 and self.is_integer(each)]:
+            try:
+                values = self.point(is_dark=True)
+            except _Unsolvable:
                 if band and band[0] <= _WIDEST_ENUMERATED_BAND:
                     return [band[1]._replace(relation="=="), band[1]._replace(relation=">")]
-                below = Constraint({unknown: -1}, floor(value), ">=")
+                below = Constraint({fractional[0]: -1}, floor(values[fractional[0]]), ">=")
                 return [below, below.opposite(">")]
-            values[unknown] = value
         for each in self.unequal:
             if not each.holds(values):
                 return [each._replace(relation=">"), each.opposite(">")]
@@ -193,7 +194,25 @@ class _Problem:
             seen[frozenset(each.terms.items())] = each.constant
         return min(bands, key=lambda band: band[0], default=None)
 
-    def eliminate(self) -> list[tuple[Hashable, list[Constraint]]]:
+    def point(self, is_dark: bool) -> Values:
+        """Values that meet the inequalities, as far as the first integer that has to be a fraction."""
+        values: Values = {}
+        for unknown, bounds in reversed(self.eliminate(is_dark)):
+            values[unknown] = self.choose(unknown, bounds, values)
+            if values[unknown].denominator > 1 and self.is_integer(unknown):
+                break
+        return values
+
+    def shadow(
+        self, unknown: Hashable, low: Constraint, high: Constraint, is_dark: bool
+    ) -> Constraint | None:
+        """That the lower bound is below the upper or, if `is_dark`, so far that an integer lies between."""
+        rising, falling = low.terms[unknown], -high.terms[unknown]
+        terms, constant, relation = _combined(low, falling, high, rising)
+        margin = (rising - 1) * (falling - 1) if is_dark and self.is_integer(unknown) else 0
+        return self.reduced(Constraint(terms, constant - margin, relation))
+
+    def eliminate(self, is_dark: bool) -> list[tuple[Hashable, list[Constraint]]]:
         """Each unknown, the rationals first, with its bounds in terms of those after it."""
         steps = []
         rest = self.constraints
@@ -209,11 +228,7 @@ class _Problem:
             lower = [each for each in rest if each.terms.get(unknown, 0) > 0]
             upper = [each for each in rest if each.terms.get(unknown, 0) < 0]
             steps.append((unknown, lower + upper))
-            shadows = (
-                self.reduced(_combined(low, -high.terms[unknown], high, low.terms[unknown]))
-                for low in lower
-                for high in upper
-            )
+            shadows = (self.shadow(unknown, low, high, is_dark) for low in lower for high in upper)
             rest = _strongest([*(each for each in rest if unknown not in each.terms), *filter(None, shadows)])
         return steps
 
@@ -223,7 +238,7 @@ class _Problem:
         lowest, highest = [], []
         for each in bounds:
             factor, room = each.terms[unknown], each.value(values)
-            steps = ceil(room / Fraction(abs(factor))) - 1 if each.relation == ">" else room // abs(factor)
+            steps = -(-room // abs(factor)) - 1 if each.relation == ">" else room // abs(factor)
             if factor > 0:
                 lowest.append(-steps)
             else:

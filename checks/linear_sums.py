@@ -59,16 +59,14 @@ class Sum(NamedTuple):
 
 
 class Sums:
-    """The sums of some nodes. `best` gives one node for all that are known to be equal.
-
-    `definitions` says what the quotients are, and what else must hold for such nodes to be equal.
-    """
+    """The sums of some nodes. `best` gives one node for all that are known to be equal."""
 
     def __init__(self, best: Callable[[Node], Node] = lambda node: node) -> None:
         self.best = best
         self.sums: dict[Node, Sum] = {}
-        self.definitions: list[Constraint] = []
+        self.equalities: list[Constraint] = []
         self.classes: dict[Node, Sum] = {}
+        self.quotients: dict[Hashable, list[Constraint]] = {}
         self.opaque: dict[Hashable, Node] = {}
 
     def of(self, root: Node) -> Sum:
@@ -79,7 +77,7 @@ class Sums:
                 known = self.classes.get(best) if size is None else Sum({}, size)
                 computed = self.computed(node) if is_arithmetic(node) else None
                 if known and computed and known != computed:
-                    self.definitions.append(computed.plus(known, -1).compared("=="))
+                    self.equalities.append(computed.plus(known, -1).compared("=="))
                 self.sums[node] = self.classes[best] = known or computed or Sum({best: 1})
         return self.sums[root]
 
@@ -113,8 +111,20 @@ class Sums:
         if self.opaque[meaning] is node:
             remainder = dividend.plus(quotient, -divisor).times(1 if divisor > 0 else -1)
             room = Sum({}, abs(divisor)).plus(remainder, -1)
-            self.definitions += [remainder.compared(">="), room.compared(">")]
+            self.quotients[node,] = [remainder.compared(">="), room.compared(">")]
         return quotient
+
+    def definitions_for(self, constraints: Iterable[Constraint]) -> list[Constraint]:
+        """What must hold besides: that equal nodes have equal sums, and what the quotients are."""
+        found = list(self.equalities)
+        unknowns = [unknown for each in (*constraints, *found) for unknown in each.terms]
+        seen = set()
+        for unknown in unknowns:
+            if unknown in self.quotients and unknown not in seen:
+                seen.add(unknown)
+                found += self.quotients[unknown]
+                unknowns += found[-1].terms
+        return found
 
     def constraints(self, test: Test) -> list[Constraint]:
         """What a test that passes says about numbers."""
@@ -168,7 +178,7 @@ class Arithmetic:
         """Values with which the tests pass: `None` if there are none, and empty if that is not known."""
         constraints = [each for test in tests for each in self.sums.constraints(test)]
         try:
-            values = solution(constraints + self.sums.definitions, self.effort)
+            values = solution(constraints + self.sums.definitions_for(constraints), self.effort)
         except Undecided:
             return {}
         if values is None:

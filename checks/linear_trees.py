@@ -18,17 +18,19 @@ from fpl.checks.comparisons import DIVIDE, MODULO, alternatives, is_arithmetic, 
 from fpl.checks.congruence import solutions
 from fpl.checks.inequalities import Effort, Undecided, Values
 from fpl.checks.linear_sums import Sums, solution
-from fpl.core.builtins import CHAR, IF, INT, Primitive
+from fpl.core.builtins import CHAR, COMPARE, GREATER, IF, INT, LESS, Primitive
 from fpl.core.graph import Argument, Case, Node, Select, reachable
 from fpl.core.match_trees import Accept, FlatEquation, MatchTree, Race, Refuse, Row, Switch, Test, subtrees
 from fpl.core.program import Definition
 from fpl.core.sorts import AnySort, Constructor, Function, Sort
 
-_EFFORT_PER_TEST = 3000
+_EFFORT_PER_TEST = 1500
 _SPARE_EFFORT = 300_000
 _EFFORT_PER_STEP = 10
 _MOST_WAYS = 64
 _FEW_ROWS = 6
+# Where this many equations may accept one call, the definition is faulty and needs no tree.
+_MOST_OVERLAPS = 50
 
 Groups = list[tuple[Row, ...]]
 
@@ -135,8 +137,8 @@ class _Builder:
         self.needs = cache(self.find_needs)
         self.unknowns = cache(self.find_unknowns)
         self.last_resorts = cache(_in_order)
-        # For each row of a long table, the numbers with which it last passed.
-        self.examples: dict[FlatEquation | None, Values] = {}
+        # For each row of a long table, the numbers with which it last passed, and on which path.
+        self.examples: dict[FlatEquation, tuple[Values, tuple[Test, ...]]] = {}
 
     def copy(self, root: MatchTree, races: list[Race]) -> MatchTree:
         """The tree with a copy of each path to a race, since what is known there depends on the path."""
@@ -184,13 +186,15 @@ class _Builder:
             if not rows:
                 place.fill(self.last_resorts(waiting))
             elif accepted := next((row for row in rows if not row.tests), None):
+                if len({row.equation for row in rows}) > _MOST_OVERLAPS:
+                    raise Undecided
                 self.groups.append(rows)
                 place.fill(Accept(accepted.equation))
             elif test := self.safe_test(rows, place.path, bool(waiting)):
                 switch, *sides = _switch(test, rows + waiting, place.path)
                 place.fill(switch)
                 # A branch that no call takes would only mislead the search for missing cases.
-                taken = [each for each in sides if self.may_pass(each.path)]
+                taken = [each for each in sides if self.example(each.path) is not None]
                 if len(taken) == 1:
                     sides = [taken[0]._replace(cases=[None])]
                 pending += [(tuple(_given(rows, each.path[-1])), each) for each in sides if each.cases]
@@ -218,20 +222,24 @@ class _Builder:
         if len(rows) <= _FEW_ROWS:
             self.effort.spend(_EFFORT_PER_STEP * len(rows) * len(path))
             return tuple(row for row in rows if next(solutions(self.graph, path + row.tests), None))
-        return tuple(row for row in rows if self.may_pass(path + row.tests, row.equation))
+        return tuple(row for row in rows if self.may_pass(row, path))
 
-    def may_pass(self, tests: Sequence[Test], owner: FlatEquation | None = None) -> bool:
-        constraints = [each for test in tests for each in self.constraints(test)]
-        self.effort.spend(len(constraints))
-        example = self.examples.get(owner)
-        if example is not None and all(each.holds(example) for each in constraints):
-            return True
-        unknowns = {unknown for each in constraints for unknown in each.terms}
-        definitions = [each for each in self.sums.definitions if unknowns >= each.terms.keys()]
-        values = solution(constraints + definitions, self.effort)
-        if values is not None and owner:
-            self.examples[owner] = values
+    def may_pass(self, row: Row, path: tuple[Test, ...]) -> bool:
+        """Most rows are settled by the last test of the path, with the numbers that did before it."""
+        self.effort.spend(_EFFORT_PER_STEP)
+        values, before = self.examples.get(row.equation, (None, ()))
+        news = path[-1:] if before == path[:-1] else path
+        if values is None or not all(each.holds(values) for test in news for each in self.constraints(test)):
+            if self.example((*path[-1:], *row.tests)) is None:
+                return False
+            values = self.example(path + row.tests)
+        if values is not None:
+            self.examples[row.equation] = values, path
         return values is not None
+
+    def example(self, tests: Sequence[Test]) -> Values | None:
+        constraints = [each for test in tests for each in self.constraints(test)]
+        return solution(constraints + self.sums.definitions_for(constraints), self.effort)
 
     def safe_test(self, rows: tuple[Row, ...], path: tuple[Test, ...], has_last_resort: bool) -> Test | None:
         """A test that needs nothing which the race could do without. The middle row's halves a table."""
@@ -242,7 +250,18 @@ class _Builder:
         safe |= self.needed(path)
         middle = len(rows) // 2 if len(rows) > _FEW_ROWS else 0
         tests = (test for row in rows[middle:] + rows[:middle] for test in row.tests)
-        return next((test for test in tests if self.unknowns(test.subject) <= safe), None)
+        test = next((test for test in tests if self.unknowns(test.subject) <= safe), None)
+        return self.halving(test, path) if test and middle else test
+
+    def halving(self, test: Test, path: tuple[Test, ...]) -> Test:
+        """`==` would set apart one row only, so `<` is asked first."""
+        subject = test.subject
+        if is_arithmetic(subject) and len(test.cases) == 1:
+            subject = self.graph.node(COMPARE, subject, *map(self.graph.node, test.cases))
+        elif subject.operation is not COMPARE or test.passes(LESS) != test.passes(GREATER):
+            return test
+        is_asked = any(each.subject is subject for each in path)
+        return test if is_asked else Test(subject, frozenset([LESS]), False, test.span)
 
     def needed(self, tests: Iterable[Test]) -> set[Node]:
         return {each for test in tests for each in self.needs(test.subject)}
