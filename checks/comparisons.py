@@ -22,7 +22,7 @@ from fpl.core.builtins import (
     Primitive,
     primitive,
 )
-from fpl.core.graph import Case, Graph, Node, Numeral, outermost
+from fpl.core.graph import Case, Graph, Node, Numeral, outermost, rank
 from fpl.core.match_trees import Test
 from fpl.core.sorts import Constructor, SortFamily
 
@@ -37,11 +37,6 @@ _LONGEST_EXPANDED_NUMERAL = 2000
 
 def order_of(left: int, right: int) -> Constructor:
     return LESS if left < right else EQUAL if left == right else GREATER
-
-
-def rank(case: Case) -> int:
-    """The place of a constructor, `INT` or `CHAR` in the order of its sort."""
-    return case.rank if isinstance(case, Constructor) else ord(case) if isinstance(case, str) else case
 
 
 def direction(family: SortFamily) -> int:

@@ -22,11 +22,10 @@ from fpl.checks.comparisons import (
     is_impossible,
     magnitude,
     order_of,
-    rank,
     relates_unknowns,
 )
 from fpl.core.builtins import COMPARE, EQUAL, GREATER, IF, LESS, NEGATE, TRUE
-from fpl.core.graph import Case, Graph, Node, Numeral, outermost, reachable
+from fpl.core.graph import Case, Graph, Node, Numeral, outermost, rank, reachable
 from fpl.core.match_trees import Test
 from fpl.core.sorts import Constructor
 

@@ -1,19 +1,29 @@
-"""Advice on a sound definition: calls that no equation accepts, and matching that is not sequential."""
+"""Advice on a sound definition: calls that it misses, equations that never apply, and matching in turns."""
 
 from collections import Counter, deque
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, takewhile
 
+from fpl.checks.boxes import Search
+from fpl.checks.dead_equations import dead_equations
+from fpl.checks.sequentiality import plain_rows
 from fpl.checks.witnesses import Evaluator, accepts, find_call
+from fpl.core.decision_tables import DecisionTable
 from fpl.core.diagnostics import Diagnostic, Label, note, warning
-from fpl.core.graph import Node
-from fpl.core.match_trees import MatchTree, Race, Refuse, Row, Switch, Test, subtrees
+from fpl.core.graph import Case, Node
+from fpl.core.literals import is_character
+from fpl.core.match_trees import MatchTree, Race, Refuse, Row, Scan, Switch, Test, subtrees
 from fpl.core.program import Definition
+from fpl.core.sorts import Constructor
 
 _MOST_PATHS = 200
 _FEW_EQUATIONS = 20
 # A shared subtree is entered by several paths, since no call may be able to take the first.
 _MOST_VISITS = 4
+# How often equations are tried on a call, and the steps of a search in a table: for each equation, and more.
+_TRIES_PER_EQUATION, _SPARE_TRIES = 10, 50_000
+_FUEL_PER_EQUATION, _SPARE_FUEL = 20, 200_000
+_LONGEST_LEAD = 200
 
 # The tests that lead to a place in a tree, the last one first.
 _Path = tuple[Test, "_Path"] | None
@@ -21,13 +31,16 @@ _Path = tuple[Test, "_Path"] | None
 
 def advise(definition: Definition, evaluate: Evaluator) -> Iterator[Diagnostic]:
     symbol = definition.symbol
+    tries = iter(range(_TRIES_PER_EQUATION * len(definition.equations) + _SPARE_TRIES, 0, -1))
 
     def none_accepts(arguments: list[Node]) -> bool:
         return all(
-            accepts(each, definition.graph, arguments, evaluate) is False for each in definition.equations
+            next(tries, 0) > 0 and accepts(each, definition.graph, arguments, evaluate) is False
+            for each in definition.equations
         )
 
-    for tests in _leads(definition):
+    yield from dead_equations(definition)
+    for tests in takewhile(lambda _: next(tries, 0), _leads(definition)):
         if call := find_call(definition, tests, none_accepts):
             message = f"no equation of `{symbol.name}` accepts {call}"
             yield warning(
@@ -48,10 +61,40 @@ def advise(definition: Definition, evaluate: Evaluator) -> Iterator[Diagnostic]:
 def _leads(definition: Definition) -> Iterator[list[Test]]:
     """What a missed call may pass. Reasoning can lose its way, so at last any small call is tried."""
     tests = None
-    for tests in islice(_refusals(definition), _MOST_PATHS):
+    is_table = any(map(_is_table, subtrees(definition.tree)))
+    for tests in islice(_gaps(definition) if is_table else _refusals(definition), _MOST_PATHS):
         yield tests
-    if tests is not None and len(definition.equations) <= _FEW_EQUATIONS:
+    if tests is not None and (is_table or len(definition.equations) <= _FEW_EQUATIONS):
         yield []
+
+
+def _is_table(tree: MatchTree) -> bool:
+    return isinstance(tree, Scan) or (isinstance(tree, Race) and len(tree.rows) > _FEW_EQUATIONS)
+
+
+def _gaps(definition: Definition) -> Iterator[list[Test]]:
+    """Where the tree does not spell out the ways to be refused: the points that no row covers."""
+    if not all(each.tests for each in definition.equations):
+        return
+    table = DecisionTable(row.tests for row in plain_rows(definition.graph, definition.equations))
+    search = Search(table, _FUEL_PER_EQUATION * len(table.boxes) + _SPARE_FUEL)
+    nodes = list(table.columns)
+    for point in search.uncovered({}, table.all_rows):
+        cases = {column: _ranked(table.samples.get(column), value) for column, value in point.items()}
+        yield [
+            Test(nodes[column], frozenset([case]), False, definition.symbol.span)
+            for column, case in islice(cases.items(), _LONGEST_LEAD)
+            if case is not None
+        ]
+
+
+def _ranked(sample: Case | None, rank: int) -> Case | None:
+    """The case of this rank in the sort of the sample."""
+    if isinstance(sample, Constructor):
+        return sample.family.constructors[rank]
+    if isinstance(sample, str):
+        return chr(rank) if is_character(rank) else None
+    return None if sample is None else rank
 
 
 def _refusals(definition: Definition) -> Iterator[list[Test]]:

@@ -9,10 +9,10 @@ What is not linear, such as a call or a product of two unknowns, is an unknown o
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import NamedTuple
 
-from fpl.checks.comparisons import ADD, MODULO, MULTIPLY, ORDERS, SUBTRACT, is_arithmetic, magnitude, rank
+from fpl.checks.comparisons import ADD, MODULO, MULTIPLY, ORDERS, SUBTRACT, is_arithmetic, magnitude
 from fpl.checks.inequalities import Constraint, Effort, Relation, Undecided, Values, solve
 from fpl.core.builtins import COMPARE, NEGATE, Primitive
-from fpl.core.graph import Node, reachable
+from fpl.core.graph import Node, rank, reachable
 from fpl.core.match_trees import Test
 from fpl.core.sorts import Constructor
 

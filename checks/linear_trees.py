@@ -11,16 +11,29 @@ A call that has a value in the race has the same value in the switches.
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
-from fpl.checks.comparisons import DIVIDE, MODULO, alternatives, is_arithmetic, is_comparison, rank
+from fpl.checks.comparisons import DIVIDE, MODULO, alternatives, is_arithmetic, is_comparison
 from fpl.checks.congruence import solutions
 from fpl.checks.inequalities import Effort, Undecided, Values
 from fpl.checks.linear_sums import Sums, solution
+from fpl.checks.sequentiality import scan_of
 from fpl.core.builtins import CHAR, COMPARE, GREATER, IF, INT, LESS, Primitive
-from fpl.core.graph import Argument, Case, Node, Select, reachable
-from fpl.core.match_trees import Accept, FlatEquation, MatchTree, Race, Refuse, Row, Switch, Test, subtrees
+from fpl.core.decision_tables import prerequisite
+from fpl.core.graph import Argument, Case, Node, Select, rank, reachable
+from fpl.core.match_trees import (
+    Accept,
+    FlatEquation,
+    MatchTree,
+    Race,
+    Refuse,
+    Row,
+    Scan,
+    Switch,
+    Test,
+    subtrees,
+)
 from fpl.core.program import Definition
 from fpl.core.sorts import AnySort, Constructor, Function, Sort
 
@@ -29,6 +42,7 @@ _SPARE_EFFORT = 300_000
 _EFFORT_PER_STEP = 10
 _MOST_WAYS = 64
 _FEW_ROWS = 6
+_MOST_ROWS_IN_ORDER = 40
 # Where this many equations may accept one call, the definition is faulty and needs no tree.
 _MOST_OVERLAPS = 50
 
@@ -127,6 +141,7 @@ def _atomic_nodes(definition: Definition) -> set[Node]:
 
 class _Builder:
     def __init__(self, definition: Definition) -> None:
+        self.definition = definition
         self.graph = definition.graph
         self.atomic = _atomic_nodes(definition)
         test_count = sum(len(each.tests) for each in definition.equations)
@@ -136,7 +151,7 @@ class _Builder:
         self.constraints = cache(self.sums.constraints)
         self.needs = cache(self.find_needs)
         self.unknowns = cache(self.find_unknowns)
-        self.last_resorts = cache(_in_order)
+        self.in_order = cache(_in_order)
         # For each row of a long table, the numbers with which it last passed, and on which path.
         self.examples: dict[FlatEquation, tuple[Values, tuple[Test, ...]]] = {}
 
@@ -184,7 +199,7 @@ class _Builder:
             rows, place = pending.pop()
             rows = self.possible(rows, place.path)
             if not rows:
-                place.fill(self.last_resorts(waiting))
+                place.fill(self.last_resort(waiting, place.path))
             elif accepted := next((row for row in rows if not row.tests), None):
                 if len({row.equation for row in rows}) > _MOST_OVERLAPS:
                     raise Undecided
@@ -201,6 +216,16 @@ class _Builder:
             else:
                 self.groups.append(rows)
                 place.fill(Race(rows + waiting))
+
+    def last_resort(self, waiting: tuple[Row, ...], path: tuple[Test, ...]) -> MatchTree:
+        if len(waiting) <= _MOST_ROWS_IN_ORDER:
+            return self.in_order(waiting)
+        known = {self.scan.table.columns.get(prerequisite(test.subject), -1) for test in path} - {-1}
+        return replace(self.scan, known=tuple(sorted(known)), rows=waiting)
+
+    @cached_property
+    def scan(self) -> Scan:
+        return scan_of(self.graph, self.definition.equations)
 
     def ways(self, row: Row) -> list[Row]:
         """The row with its connectives taken apart, unless that makes too many."""

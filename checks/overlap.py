@@ -1,19 +1,20 @@
 """Conditions 4 and 5 (Bellia, Degano and Levi, section 2): at most one equation accepts any call."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from itertools import combinations
+from collections.abc import Iterable, Iterator, Sequence
 
+from fpl.checks.boxes import Hulls
 from fpl.checks.comparisons import relates_unknowns
 from fpl.checks.congruence import solutions
 from fpl.checks.sequentiality import match_tree
 from fpl.checks.witnesses import Evaluator, accepts, find_call
+from fpl.core.decision_tables import DecisionTable, members
 from fpl.core.diagnostics import Diagnostic, Label, error, warning
-from fpl.core.graph import Case, Node, reachable
+from fpl.core.graph import Node, reachable
 from fpl.core.match_trees import FlatEquation, MatchTree, Race, Row, subtrees
 from fpl.core.program import Definition
 
 _LONGEST_SHORT_TABLE = 16
+_FEW_ROWS = 8
 
 # Each equation that is not shown to be disjoint from those above it, with the first such one found.
 Clashes = dict[FlatEquation, FlatEquation]
@@ -27,13 +28,13 @@ def build_tree(definition: Definition) -> Clashes:
     clashes: Clashes = {}
     disjoint = set()
     for group in groups:
-        for upper, lower in _suspects(group):
-            if upper is lower or lower.source.otherwise or lower in clashes or (upper, lower) in disjoint:
-                continue
-            if next(solutions(definition.graph, upper.tests + lower.tests), None):
-                clashes[lower] = upper
-            else:
-                disjoint.add((upper, lower))
+        for lower, uppers in _suspects(group):
+            for upper in () if lower in clashes else uppers:
+                if upper is not lower and (upper, lower) not in disjoint:
+                    if next(solutions(definition.graph, upper.tests + lower.tests), None):
+                        clashes[lower] = upper
+                        break
+                    disjoint.add((upper, lower))
     return clashes
 
 
@@ -55,39 +56,13 @@ def _tree_and_groups(definition: Definition) -> tuple[MatchTree, list[tuple[Row,
     return tree, groups
 
 
-def _suspects(group: Sequence[Row]) -> Iterator[tuple[FlatEquation, FlatEquation]]:
-    """Pairs of equations, the upper one first, leaving out many that plainly ask for different cases."""
-    pending = [group] if any(not row.equation.source.otherwise for row in group[1:]) else []
-    while pending:
-        rows = pending.pop()
-        parts = _partition(rows) if len(rows) > 8 else None
-        if parts is None:
-            yield from combinations((row.equation for row in rows), 2)
-        else:
-            pending += parts
-
-
-def _partition(rows: Sequence[Row]) -> list[list[Row]] | None:
-    """The rows by the case that they ask of the most tested subject. Those that ask none go with all."""
-    asked: list[dict[Node, Case]] = [
-        {
-            test.subject: case
-            for test in row.tests
-            if len(test.cases) == 1 and not test.negated
-            for case in test.cases
-        }
-        for row in rows
-    ]
-    for subject, count in Counter(subject for each in asked for subject in each).most_common():
-        if 2 * count <= len(rows):
-            break
-        parts: dict[Case | None, list[int]] = {}
-        for index, each in enumerate(asked):
-            parts.setdefault(each.get(subject), []).append(index)
-        everywhere = parts.pop(None, [])
-        if len(parts) > 1:
-            return [[rows[index] for index in sorted(part + everywhere)] for part in parts.values()]
-    return None
+def _suspects(group: Sequence[Row]) -> Iterator[tuple[FlatEquation, Iterable[FlatEquation]]]:
+    """Each equation that must be disjoint from those above, with them, less many that plainly are."""
+    lowers = [number for number, row in enumerate(group) if number and not row.equation.source.otherwise]
+    hulls = Hulls(DecisionTable(row.tests for row in group)) if lowers and len(group) > _FEW_ROWS else None
+    for number in lowers:
+        uppers = members(hulls.meeting(number)) if hulls else range(number)
+        yield group[number].equation, (group[each].equation for each in uppers)
 
 
 def report_clash(

@@ -7,31 +7,33 @@ loops or fails, none of them could have matched. Where there is no such node the
     lt(x, 0) = false                               s -> first argument:  0 -> true
     lt(s(x), s(y)) = lt(x, y)                                            s -> lt(x, y)
 
-An `otherwise` equation that still has equations above it needs whatever refutes those.
+An `otherwise` equation that still has equations above it needs whatever refutes those. The tree of many
+such equations can be exponential. Then they are left to a `Scan`, which makes its choices as it runs.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import takewhile
 from typing import NamedTuple
 
-from fpl.checks.comparisons import (
-    ORDERS,
-    alternatives,
-    compared_with,
-    is_impossible,
-    magnitude,
-    order_of,
-    rank,
-)
+from fpl.checks.comparisons import ORDERS, alternatives, compared_with, is_impossible, magnitude, order_of
 from fpl.core.builtins import COMPARE, EQUAL, IF, Primitive
-from fpl.core.graph import Argument, Case, Graph, Node, Select, outermost, reachable
-from fpl.core.match_trees import Accept, FlatEquation, MatchTree, Race, Refuse, Row, Switch, Test
+from fpl.core.decision_tables import DecisionTable, prerequisite
+from fpl.core.graph import Argument, Case, Graph, Node, Select, outermost, rank, reachable
+from fpl.core.match_trees import Accept, FlatEquation, MatchTree, Race, Refuse, Row, Scan, Switch, Test
 from fpl.core.sorts import Constructor
 
 # A tree may have this many switches for each test in the equations, and this many more. Past that the
-# rest is a race, which is slow but right. Only wide, overlapping `otherwise` equations come near.
+# rest is a race, which is slow but right.
 _SWITCHES_PER_TEST = 40
 _SPARE_SWITCHES = 10_000
+# Likewise for the tests of `otherwise` rows that are copied into the branches of a switch on something else.
+# Past that the tree is made again, with scans.
+_COPIES_PER_TEST = 12
+_SPARE_COPIES = 30_000
+_COPIES_ABOVE_SCANS = 1_000_000
+_MOST_TABLE_ROWS = 8
+_MOST_TABLE_EXPANSIONS = 64
 _MOST_EXPANSIONS = 16
 _DEEPEST_UNFOLDING = 4
 _FEW_ROWS = 8
@@ -39,20 +41,69 @@ _LONGEST_SHAPE = 200
 
 
 class _State(NamedTuple):
-    """The remaining rows, and the evaluated nodes that they still compare with literals."""
+    """The remaining rows, and the evaluated nodes that they still compare with literals.
+
+    `known` has the evaluated columns of the table, where there is one.
+    """
 
     rows: tuple[Row, ...]
-    evaluated: frozenset[Node]
+    evaluated: frozenset[Node] = frozenset()
+    known: frozenset[int] = frozenset()
+
+
+class _TooLarge(Exception):
+    pass
 
 
 def match_tree(graph: Graph, equations: Sequence[FlatEquation]) -> tuple[MatchTree, list[tuple[Row, ...]]]:
     """The tree, and the groups of rows that it never tells apart. Overlaps can only be within a group."""
-    builder = _Builder(graph, sum(len(each.tests) for each in equations))
+    test_count = sum(len(each.tests) for each in equations)
     rows = tuple(Row(each, each.tests) for each in equations if not any(map(is_impossible, each.tests)))
-    root = builder.subtree(_State(rows, frozenset()))
-    while builder.unfinished:
-        builder.add_branches(*builder.unfinished.pop())
-    return root, builder.groups
+    try:
+        return _Builder(graph, test_count).build(rows)
+    except _TooLarge:
+        # The last run of `otherwise` rows has no say in the switches, so one row can stand for it.
+        run = list(takewhile(lambda row: row.equation.source.otherwise, reversed(rows)))
+        head = (*rows[: -len(run)], Row(run[-1].equation, ())) if run else rows
+        return _Builder(graph, test_count, scan_of(graph, equations), tuple(reversed(run))).build(head)
+
+
+def scan_of(graph: Graph, equations: Iterable[FlatEquation]) -> Scan:
+    """A scan of the `otherwise` equations, with nothing known."""
+    last = (each for each in equations if each.source.otherwise and not any(map(is_impossible, each.tests)))
+    rows = plain_rows(graph, last)
+    return Scan(DecisionTable(row.tests for row in rows), rows, (), ())
+
+
+def plain_rows(graph: Graph, equations: Iterable[FlatEquation]) -> tuple[Row, ...]:
+    """Rows for a table. Compound tests are taken apart, as far as that gives an equation only a few."""
+    found: list[Row] = []
+    for equation in equations:
+        done: list[Row] = []
+        pending = [Row(equation, equation.tests)]
+        for _ in range(_MOST_TABLE_EXPANSIONS):
+            if not pending:
+                break
+            ways = _expanded(graph, row := pending.pop())
+            if ways == [row] or len(done) + len(pending) + len(ways) > _MOST_TABLE_ROWS:
+                done.append(row)
+            else:
+                pending += reversed(ways)
+        found += [*done, *reversed(pending)]
+    return tuple(found)
+
+
+def _expanded(graph: Graph, row: Row, hidden: Node | None = None) -> list[Row]:
+    """The row with its first compound test taken apart, or the first that hides a test of `hidden`."""
+    for index, test in enumerate(row.tests):
+        if test.subject.operation is IF or test.subject.operation is COMPARE:
+            is_wanted = _may_unfold(test.subject) if hidden is None else _hides(test, hidden)
+            ways = alternatives(graph, test) if is_wanted else None
+            if ways is not None:
+                return [
+                    Row(row.equation, (*row.tests[:index], *way, *row.tests[index + 1 :])) for way in ways
+                ]
+    return [row]
 
 
 def _leading(rows: Sequence[Row]) -> list[Row]:
@@ -67,13 +118,6 @@ def _reachable(rows: Iterable[Row]) -> Iterator[Row]:
         if not (is_settled and row.equation.source.otherwise):
             yield row
         is_settled = is_settled or not row.tests
-
-
-def _prerequisite(subject: Node) -> Node:
-    """Comparing an evaluated `INT` or `CHAR` with a literal cannot loop or fail."""
-    if subject.operation is COMPARE and isinstance(subject.operands[1].operation, int | str):
-        return subject.operands[0]
-    return subject
 
 
 def _needs(tests: Sequence[Test]) -> set[Node]:
@@ -124,7 +168,7 @@ def _may_unfold(subject: Node) -> bool:
     return not level
 
 
-def _position(node: Node) -> list[int]:
+def input_path(node: Node) -> list[int]:
     """The path from the call to a part of its inputs. It is empty for any other node."""
     path = []
     while isinstance(node.operation, Select):
@@ -135,7 +179,7 @@ def _position(node: Node) -> list[int]:
 
 def _precedence(subject: Node) -> tuple[bool, list[int], str]:
     """Parts of the inputs come first, from the left, and then guards, by their shapes."""
-    path = _position(_prerequisite(subject))
+    path = input_path(prerequisite(subject))
     shapes: dict[Node, str] = {}
     for node in reachable([subject]):
         operation, parts = node.operation, [shapes[each] for each in node.operands]
@@ -152,7 +196,7 @@ def _precedence(subject: Node) -> tuple[bool, list[int], str]:
 def _middle_comparison(rows: Sequence[Row], evaluated: frozenset[Node]) -> Node | None:
     """Halving keeps the tree for a table of n ranges log n deep."""
     subjects = {test.subject for row in rows for test in row.tests if test.subject not in evaluated}
-    safe = [each for each in subjects if _prerequisite(each) in evaluated]
+    safe = [each for each in subjects if prerequisite(each) in evaluated]
     safe.sort(key=lambda each: (each.operands[0].index, magnitude(each.operands[1])))
     return safe[len(safe) // 2] if len(safe) > _FEW_ROWS else None
 
@@ -169,29 +213,42 @@ def _needed_by_all(rows: Sequence[Row], evaluated: frozenset[Node]) -> Node | No
     if all(row.tests[0].subject is first for row in leading):
         return first
     safe = evaluated | set.intersection(*(_needs(row.tests) for row in leading))
-    candidates = (
-        test.subject for row in leading for test in row.tests if _prerequisite(test.subject) in safe
-    )
+    candidates = (test.subject for row in leading for test in row.tests if prerequisite(test.subject) in safe)
     if len(leading) == len(rows):
         return next(candidates, None)
     # To reach `otherwise`, a row is refuted from the left: `x != 0` protects `10 div x > 1` after it.
     is_leading = set(leading).__contains__
     unprotected = evaluated | _needs([row.tests[0] for row in takewhile(is_leading, rows)])
     subjects = dict.fromkeys(candidates)
-    preferred = [each for each in subjects if _prerequisite(each) in unprotected]
+    preferred = [each for each in subjects if prerequisite(each) in unprotected]
     tops = (each for each in subjects if subjects.keys().isdisjoint(each.operands))
     # The choice decides whether a failure is met before `otherwise`, so the rows' order has no say in it.
-    return min(preferred or filter(_position, tops), key=_precedence, default=None)
+    return min(preferred or filter(input_path, tops), key=_precedence, default=None)
 
 
 class _Builder:
-    def __init__(self, graph: Graph, test_count: int) -> None:
+    """With a `scan`, it leaves `otherwise` rows to copies of that. One row may stand for the `last_run`."""
+
+    def __init__(
+        self, graph: Graph, test_count: int, scan: Scan | None = None, last_run: tuple[Row, ...] = ()
+    ) -> None:
         self.graph = graph
+        self.scan = scan
+        self.last_run = last_run
+        self.copies_left = (
+            _COPIES_PER_TEST * test_count + _SPARE_COPIES + (_COPIES_ABOVE_SCANS if scan else 0)
+        )
         self.most_switches = _SWITCHES_PER_TEST * test_count + _SPARE_SWITCHES
         self.trees: dict[_State, MatchTree] = {}
         self.accepts: dict[FlatEquation, Accept] = {}
-        self.unfinished: list[tuple[Switch, frozenset[Node]]] = []
+        self.unfinished: list[tuple[Switch, frozenset[Node], frozenset[int]]] = []
         self.groups: list[tuple[Row, ...]] = []
+
+    def build(self, rows: tuple[Row, ...]) -> tuple[MatchTree, list[tuple[Row, ...]]]:
+        root = self.subtree(_State(rows))
+        while self.unfinished:
+            self.add_branches(*self.unfinished.pop())
+        return root, self.groups
 
     def subtree(self, state: _State) -> MatchTree:
         """Equal states share a subtree. A new switch gets its branches later, so nothing recurses."""
@@ -205,20 +262,34 @@ class _Builder:
         for _ in range(_MOST_EXPANSIONS):
             if not rows:
                 return Refuse()
+            if self.scan and all(row.equation.source.otherwise for row in rows):
+                return replace(self.scan, known=tuple(sorted(state.known)), rows=rows)
             for row in _leading(rows):
                 if not row.tests:
                     self.groups.append(rows)
                     return self.accepts.setdefault(row.equation, Accept(row.equation))
-            if len(self.trees) > self.most_switches or len(rows) > 16 * len(state.rows) + 256:
+            is_spent = len(self.trees) > self.most_switches or self.copies_left < 0
+            if (
+                is_spent
+                and not self.scan
+                and any(row.tests and row.equation.source.otherwise for row in rows)
+            ):
+                raise _TooLarge
+            if is_spent or len(rows) > 16 * len(state.rows) + 256:
                 break
             if subject := _needed_by_all(rows, state.evaluated):
                 switch = Switch(subject, {}, None, self.revealing(rows, subject))
-                self.unfinished.append((switch, state.evaluated | {_prerequisite(subject)}))
+                node = prerequisite(subject)
+                column = self.scan.table.columns.get(node) if self.scan else None
+                known = state.known if column is None else state.known | {column}
+                self.unfinished.append((switch, state.evaluated | {node}, known))
                 return switch
-            rows, before = tuple(each for row in rows for each in self.expanded(row)), rows
+            rows, before = tuple(each for row in rows for each in _expanded(self.graph, row)), rows
             if rows == before:
                 break
         self.groups.append(state.rows)
+        if self.last_run and state.rows[-1].equation is self.last_run[0].equation:
+            return Race(state.rows[:-1] + self.last_run)
         return Race(state.rows)
 
     def revealing(self, rows: tuple[Row, ...], subject: Node) -> tuple[Row, ...]:
@@ -229,7 +300,7 @@ class _Builder:
         revealed = rows
         for _ in range(_MOST_EXPANSIONS):
             revealed, before = (
-                tuple(each for row in revealed for each in self.expanded(row, subject)),
+                tuple(each for row in revealed for each in _expanded(self.graph, row, subject)),
                 revealed,
             )
             if len(revealed) > 4 * len(rows) + 16:
@@ -238,18 +309,7 @@ class _Builder:
                 break
         return revealed
 
-    def expanded(self, row: Row, hidden: Node | None = None) -> list[Row]:
-        """The row with its first compound test taken apart, or the first that hides a test of `hidden`."""
-        for index, test in enumerate(row.tests):
-            is_wanted = _may_unfold(test.subject) if hidden is None else _hides(test, hidden)
-            ways = alternatives(self.graph, test) if is_wanted else None
-            if ways is not None:
-                return [
-                    Row(row.equation, (*row.tests[:index], *way, *row.tests[index + 1 :])) for way in ways
-                ]
-        return [row]
-
-    def add_branches(self, switch: Switch, evaluated: frozenset[Node]) -> None:
+    def add_branches(self, switch: Switch, evaluated: frozenset[Node], known: frozenset[int]) -> None:
         subject, rows = switch.subject, switch.rows
         # Most rows ask for one case. Sorting them by it keeps a table of n equations linear.
         asking: dict[Case, list[int]] = {order: [] for order in ORDERS if subject.operation is COMPARE}
@@ -264,13 +324,17 @@ class _Builder:
                     asking[case].append(index)
             else:
                 others.append(index)
+        copied = (rows[index] for index in others if rows[index].equation.source.otherwise)
+        self.copies_left -= len(asking) * sum(len(row.tests) for row in copied)
+        if self.copies_left < 0 and not self.scan:
+            raise _TooLarge
 
         def branch(case: Case | None, indices: list[int]) -> MatchTree:
             remaining = tuple(
                 _reachable(row for index in indices for row in self.given(rows[index], subject, case))
             )
-            compared = {_prerequisite(test.subject) for row in remaining for test in row.tests}
-            return self.subtree(_State(remaining, evaluated & compared))
+            compared = {prerequisite(test.subject) for row in remaining for test in row.tests}
+            return self.subtree(_State(remaining, evaluated & compared, known))
 
         for case in sorted(asking, key=rank):
             switch.branches[case] = branch(case, sorted(asking[case] + others))
@@ -305,7 +369,7 @@ class _Builder:
                 passes = test.passes(order_of(rank(first), rank(second)))
                 return [] if passes else [test._replace(cases=frozenset(), negated=False)]
             return compared_with(self.graph, test, left, right)
-        if _prerequisite(subject) is not subject and _prerequisite(test.subject) is subject.operands[0]:
+        if prerequisite(subject) is not subject and prerequisite(test.subject) is subject.operands[0]:
             verdicts = _verdicts(test, subject.operands[1], case)
             if len(verdicts) == 1:
                 return [] if True in verdicts else [test._replace(cases=frozenset(), negated=False)]

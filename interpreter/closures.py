@@ -19,7 +19,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Final, NamedTuple
 
 from fpl.core.graph import Node, Operation
-from fpl.core.match_trees import FlatEquation, MatchTree, Race, Row, Switch
+from fpl.core.match_trees import FlatEquation, MatchTree, Race, Row, Scan, Switch
 from fpl.core.program import Definition
 from fpl.core.source import Span
 
@@ -64,7 +64,7 @@ class Site(NamedTuple):
 
     @property
     def rows(self) -> tuple[Row, ...]:
-        return self.tree.rows if isinstance(self.tree, Switch | Race) else ()
+        return self.tree.rows if isinstance(self.tree, Switch | Race | Scan) else ()
 
 
 # The slots of a constructor or a step, and of its operands; and what makes those a value or a closure.

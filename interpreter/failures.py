@@ -7,11 +7,18 @@ from fpl.core.builtins import CONS, IF, NIL
 from fpl.core.diagnostics import Label
 from fpl.core.errors import EvalError
 from fpl.core.graph import Expect, Numeral
-from fpl.core.match_trees import Switch
+from fpl.core.match_trees import Scan, Switch
 from fpl.core.sorts import Function
 from fpl.core.source import Span
 from fpl.interpreter.closures import INSTANTIATE, RACE, UNIFY, Closure, Step
-from fpl.interpreter.refutations import Refutation, branch_taken, refuted_at, refuted_in_race, test_on
+from fpl.interpreter.refutations import (
+    Refutation,
+    branch_taken,
+    refuted_at,
+    refuted_in_race,
+    refuted_in_scan,
+    test_on,
+)
 from fpl.interpreter.sketches import selection, sketch
 
 
@@ -58,6 +65,8 @@ class Failure(EvalError):
             step = branch_taken(closure, step) if step.kind == UNIFY else step.following
         if step.kind == RACE:
             found += refuted_in_race(closure, step.data, _brief)
+        elif hasattr(step, "site") and isinstance(step.site.tree, Scan):
+            found += refuted_in_scan(closure, step.site, step.site.tree, _brief)
         reasons = {each.equation: each for each in found}
         return [
             reasons.get(each) or Refutation(each, each.source.span, "its patterns and guards do not all hold")

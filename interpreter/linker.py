@@ -10,11 +10,12 @@ A branch of a tree is linked when a match first takes it, so a run pays only for
 """
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any
 
 from fpl.core.builtins import FALSE, IF, TRUE, Primitive
 from fpl.core.graph import Argument, Case, Expect, Node, Numeral, Select
-from fpl.core.match_trees import Accept, MatchTree, Race, Refuse, Row, Switch
+from fpl.core.match_trees import Accept, MatchTree, Race, Refuse, Row, Scan, Switch
 from fpl.core.program import Program
 from fpl.core.sorts import Constructor, Function
 from fpl.core.source import Span
@@ -40,6 +41,7 @@ from fpl.interpreter.externs import Extern, extern_step
 from fpl.interpreter.fairness import Contender
 from fpl.interpreter.instantiation import instantiate
 from fpl.interpreter.plans import Layout, Plan
+from fpl.interpreter.scans import Scanner
 
 Places = Sequence[dict[Node, Span]]
 
@@ -140,14 +142,18 @@ class Linker:
                 )
             case Race():
                 return self.race(site, tree, layout, origin)
+            case Scan():
+                return self.scan(site, tree, layout, origin)
             case Refuse():
                 return Step(FAIL, origin=origin, site=site)
 
     def guards(
-        self, site: Site, tree: Switch | Race, layout: Layout, subjects: list[Node]
+        self, site: Site, tree: Switch | Race | Scan, layout: Layout, subjects: list[Node]
     ) -> tuple[Plan, Site, list[int]]:
         """A plan that makes the subjects of some tests, the site after it, and the subjects' slots."""
-        places = [row.equation.places for row in tree.rows]
+        places = [row.equation.places for row in (tree.table_rows if isinstance(tree, Scan) else tree.rows)]
+        if not isinstance(tree, Switch):  # there may be as many subjects as rows
+            places = [{node: span for each in reversed(places) for node, span in each.items()}]
         plan = Plan(layout, subjects, lambda node: self.first_step(node, places))
         slots = plan.slots_of(subjects)
         return plan, site._replace(slots=plan.slots, made=list(plan.recipes), tree=tree), slots
@@ -185,6 +191,19 @@ class Linker:
         refused = Step(FAIL, origin=origin, site=site)
         contenders = list(map(contender, race.rows))
         start = Step(RACE, origin=origin, site=here, slot=after.size, data=contenders, following=refused)
+        return plan.step(INSTANTIATE, origin=origin, site=here, following=start)
+
+    def scan(self, site: Site, scan: Scan, layout: Layout, origin: Origin) -> Step:
+        plan, here, slots = self.guards(site, scan, layout, list(scan.table.columns))
+        after = plan.layout()
+
+        @cache
+        def following(row: int) -> Step:
+            tree = Accept(scan.table_rows[row].equation) if row >= 0 else Refuse()
+            return self.tree(site, tree, after, origin)
+
+        scanner = Scanner(scan, slots, after.size, following)
+        start = Step(CALLBACK, origin=origin, site=here, callback=scanner)
         return plan.step(INSTANTIATE, origin=origin, site=here, following=start)
 
     def result(self, site: Site, node: Node, layout: Layout, origin: Origin, rewrites: int) -> Step:

@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from fpl.core.builtins import COMPARE
-from fpl.core.graph import Argument, Case, Node, Select, reachable
-from fpl.core.match_trees import Accept, FlatEquation, MatchTree, Race, Row, Switch, Test
+from fpl.core.decision_tables import cell, contains, prerequisite
+from fpl.core.graph import Argument, Case, Node, Select, rank, reachable
+from fpl.core.match_trees import Accept, FlatEquation, MatchTree, Race, Row, Scan, Switch, Test
 from fpl.core.notation import data_text
 from fpl.core.source import Span
 from fpl.interpreter.closures import INSTANTIATE, UNIFY, Closure, Site, Step, case_of, settled
@@ -37,7 +38,7 @@ def branch_taken(closure: Closure, step: Step) -> Step:
 
 
 def equations_of(tree: MatchTree | None) -> list[FlatEquation]:
-    if isinstance(tree, Switch | Race):
+    if isinstance(tree, Switch | Race | Scan):
         return list(dict.fromkeys(row.equation for row in tree.rows))
     return [tree.equation] if isinstance(tree, Accept) else []
 
@@ -116,6 +117,17 @@ def refuted_in_race(closure: Closure, contenders: list[Contender], describe: Des
         if verdict is None:
             unrefuted.add(contender.equation)
     return [each for equation, each in refuted.items() if equation not in unrefuted]
+
+
+def refuted_in_scan(closure: Closure, site: Site, scan: Scan, describe: Describe) -> Iterator[Refutation]:
+    """For each row, the first test that fails on what is evaluated."""
+    for row in scan.table_rows:
+        for test in row.tests:
+            value = settled(closure[site.slots[prerequisite(test.subject)]])
+            if type(value) is not list and not contains(cell(*test[:3]), rank(case_of(value))):
+                text = describe(value)
+                yield _refutation(row.equation, test, f"it finds {text}", text)
+                break
 
 
 def _refutation(equation: FlatEquation, test: Test, found: str, value: str) -> Refutation:

@@ -13,7 +13,7 @@ from fpl.core.builtins import COMPARE, Primitive
 from fpl.core.errors import EvalError, LimitError
 from fpl.core.graph import Node, reachable
 from fpl.core.limits import Limits
-from fpl.core.match_trees import FlatEquation, Switch
+from fpl.core.match_trees import FlatEquation, Scan, Switch
 from fpl.core.program import Goal
 from fpl.core.sorts import Function
 from fpl.interpreter.answers import answer_text
@@ -215,6 +215,8 @@ class Tracer:
 
     def tell_guards(self, closure: Closure, step: Step) -> None:
         site, album = step.site, self.album
+        if isinstance(site.tree, Scan):
+            return self.tell("guard", closure, lambda: "looks in a table for the first equation that holds")
         made = {node: closure[site.slots[node]] for node in site.made}
         for row in site.rows[:_MOST_CITATIONS]:
             album.learn_names(

@@ -123,6 +123,11 @@ class Graph:
         return Node(operation, operands, len(self._nodes), is_data)
 
 
+def rank(case: Case) -> int:
+    """The place of a constructor, `INT` or `CHAR` in the order of its sort."""
+    return case.rank if isinstance(case, Constructor) else ord(case) if isinstance(case, str) else case
+
+
 def outermost(node: Node) -> Case | None:
     """What a node evaluates to, if that shows without evaluating."""
     operation = node.operation

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from fpl.core.decision_tables import DecisionTable
 from fpl.core.equations import Equation
 from fpl.core.graph import Case, Node
 from fpl.core.source import Span
@@ -83,7 +84,22 @@ class Race:
     rows: tuple[Row, ...]
 
 
-MatchTree = Switch | Accept | Refuse | Race
+@dataclass(eq=False, repr=False, slots=True)
+class Scan:
+    """Only `otherwise` equations are left, and their tree would be too large, so a table stands for it.
+
+    Evaluate the next column of the first row that is left, discard every row that disagrees, and repeat.
+    The `known` columns are evaluated already, and go first. All scans of a tree have equal tables, made of
+    `table_rows`. In `rows`, here and in the switches above, the last may stand for all that follow it.
+    """
+
+    table: DecisionTable
+    table_rows: tuple[Row, ...]
+    known: tuple[int, ...]
+    rows: tuple[Row, ...]
+
+
+MatchTree = Switch | Accept | Refuse | Race | Scan
 
 
 def subtrees(tree: MatchTree) -> Iterator[MatchTree]:

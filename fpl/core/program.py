@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from fpl.core.graph import Graph, Node, reachable
-from fpl.core.match_trees import FlatEquation, MatchTree, Race, subtrees
+from fpl.core.match_trees import FlatEquation, MatchTree, Race, Scan, subtrees
 from fpl.core.sorts import AnySort, Function, SortFamily
 from fpl.core.source import Span
 
@@ -25,6 +25,11 @@ class Definition:
     @property
     def is_sequential(self) -> bool:
         return not any(isinstance(tree, Race) for tree in subtrees(self.tree))
+
+    @property
+    def scan(self) -> Scan | None:
+        """Any one of the tree's scans."""
+        return next((tree for tree in subtrees(self.tree) if isinstance(tree, Scan)), None)
 
     def roots(self) -> Iterator[Node]:
         for equation in self.equations:

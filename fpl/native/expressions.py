@@ -90,6 +90,13 @@ class Table:
     callees: tuple[Function, ...]
 
 
+@dataclass(frozen=True, eq=False, slots=True)
+class FirstHit:
+    """The position of the equation that a scan accepts. The operands list its terms and its known columns."""
+
+    words: tuple[int, ...]
+
+
 Operator = (
     Argument
     | Constant
@@ -103,6 +110,7 @@ Operator = (
     | Failure
     | GiveUp
     | Table
+    | FirstHit
 )
 
 TOO_LARGE = GiveUp("a number is too large for native code")
@@ -220,7 +228,7 @@ class Pool:
                 family = family_of(primitive.result)
             case Compare(outcomes):
                 family = outcomes[0].family
-            case Count():
+            case Count() | FirstHit():
                 family = INT.family
         return self._intern(operator, operands, family)
 
@@ -259,7 +267,7 @@ class Procedure:
         for each in self.expressions:
             is_field = isinstance(each.operator, Select)  # read once, when its subject is matched
             sizes[each] = sum(sizes[part] + (not is_field) for part in computed_operands(each))
-            if sizes[each] > size or isinstance(each.operator, Table):
+            if sizes[each] > size or isinstance(each.operator, Table | FirstHit):
                 return False
         return True
 

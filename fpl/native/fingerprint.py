@@ -3,11 +3,12 @@
 import hashlib
 import os
 from collections.abc import Iterator
+from math import inf
 from pathlib import Path
 
 from fpl.core.builtins import PRIMITIVES, Primitive
 from fpl.core.graph import Argument, Expect, Numeral, Operation, Select, reachable
-from fpl.core.match_trees import Accept, Switch, subtrees
+from fpl.core.match_trees import Accept, Scan, Switch, subtrees
 from fpl.core.program import Definition, Program
 from fpl.core.sorts import AnySort, Constructor, Function, Sort, SortFamily
 from fpl.native.words import Layout
@@ -73,12 +74,20 @@ class _Outline:
     def definition(self, definition: Definition) -> Iterator[object]:
         trees = {tree: number for number, tree in enumerate(subtrees(definition.tree))}
         subjects = [tree.subject for tree in trees if isinstance(tree, Switch)]
+        if scan := definition.scan:
+            subjects += scan.table.columns
+            yield [each.index for each in scan.table.columns]
+            for row, box in zip(scan.table_rows, scan.table.boxes, strict=True):
+                yield row.equation.position, row.equation.result.index
+                yield [(column, [each == -inf or hex(int(each)) for each in box[column]]) for column in box]
         for node in reachable([*subjects, *definition.roots()]):
             yield node.index, self.operation(node.operation), [each.index for each in node.operands]
         for tree in trees:
             if isinstance(tree, Switch):
                 branches = [(self.operation(case), trees[branch]) for case, branch in tree.branches.items()]
                 yield tree.subject.index, branches, tree.default and trees[tree.default]
+            elif isinstance(tree, Scan):
+                yield tree.known
             else:
                 yield tree.equation.result.index if isinstance(tree, Accept) else type(tree).__name__
 

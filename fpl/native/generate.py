@@ -25,6 +25,7 @@ from fpl.native.expressions import (
     Count,
     Expression,
     Failure,
+    FirstHit,
     GiveUp,
     Procedure,
     Table,
@@ -244,8 +245,12 @@ class Generator(Writer):
             case Table():
                 inputs = [self.lazy(each, scope) for each in operands]
                 return self.allocate(self.spell.table("instantiate", operator, inputs), scope)
-            case Failure() | GiveUp() if scope.speculative:
+            case Failure() | GiveUp() | FirstHit() if scope.speculative:
                 scope.block.append(Abandon())
+            case FirstHit():
+                inputs = [self.strict(each, scope) for each in operands]
+                scope.block.append(Invoke(result := self.fresh(), self.spell.table("scan", operator, inputs)))
+                return self.evaluated(result, scope)
             case Failure(site):
                 values = [self.shown(each, scope, _SHOWN_DEPTH) for each in operands]
                 report = f"fail({spelling.word_literal(site)}, {len(values)})"

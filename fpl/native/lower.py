@@ -1,15 +1,15 @@
 """From the core to expressions: folds each match tree into its graph, and inlines small functions."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, reduce
 
-from fpl.core.builtins import FALSE, IF, TRUE, Primitive
+from fpl.core.builtins import CONS, FALSE, IF, INT, LIST, NIL, TRUE, Primitive
 from fpl.core.components import components
 from fpl.core.graph import Argument, Case, Expect, Graph, Node, Select, reachable
-from fpl.core.match_trees import Accept, MatchTree, Switch
+from fpl.core.match_trees import Accept, MatchTree, Scan, Switch
 from fpl.core.program import Definition, Program
-from fpl.core.sorts import Constructor, Function
+from fpl.core.sorts import Constructor, Function, Sort
 from fpl.native.expressions import (
     Arithmetic,
     Call,
@@ -18,6 +18,7 @@ from fpl.native.expressions import (
     Count,
     Expression,
     Failure,
+    FirstHit,
     GiveUp,
     Pool,
     Procedure,
@@ -25,6 +26,7 @@ from fpl.native.expressions import (
     computed_operands,
 )
 from fpl.native.relations import demanded_whole, output_functions
+from fpl.native.scans import scan_data
 from fpl.native.sites import site_of
 from fpl.native.support import bottom_up, uncovered
 from fpl.native.tables import Tables
@@ -108,6 +110,10 @@ def _is_costly_constant(procedure: Procedure) -> bool:
     return is_costly and not procedure.symbol.inputs
 
 
+def _list_node(graph: Graph, items: Sequence[Node]) -> Node:
+    return reduce(lambda rest, item: graph.node(CONS, item, rest), reversed(items), graph.node(NIL))
+
+
 def _numeral_branches(tree: MatchTree) -> list[MatchTree]:
     """The branches for zero and for a successor, if this is a test of a numeral."""
     if isinstance(tree, Switch) and isinstance(case := next(iter(tree.branches), None), Constructor):
@@ -148,8 +154,8 @@ class _Lowering:
         self.tables = tables
         self.constants = constants
         self.whole = whole
-        self.pool = Pool(definition.symbol, constants.graph)
-        self.lowered = dict(zip(definition.arguments, self.pool.arguments, strict=True))
+        self.pool = Pool(symbol, constants.graph)
+        self.lowered = dict(zip(definition.arguments, self.pool.arguments, strict=False))
 
     def procedure(self) -> Procedure:
         reason = uncovered(self.definition)
@@ -166,8 +172,8 @@ class _Lowering:
         subjects = {tree.subject for tree in trees if isinstance(tree, Switch)}
         for subject in sorted(subjects, key=lambda node: node.index):
             self.term(subject)
+        bodies = self.scans([tree for tree in trees if isinstance(tree, Scan)])
         budget = len(self.lowered) + _COMPILED_RESULTS
-        bodies: dict[MatchTree, Expression] = {}
         inner = {_next_successor_test(tree) for tree in trees}
         for tree in trees:
             if tree not in inner and len(tests := _successor_tests(tree)) >= _COUNTED_DEPTH:
@@ -179,13 +185,45 @@ class _Lowering:
                 default = bodies[tree.default] if tree.default else None
                 bodies[tree] = self.choice(self.term(tree.subject), branches, default)
             elif isinstance(tree, Accept):
-                is_spent = len(self.lowered) > budget
-                bodies[tree] = self.term(tree.equation.result, 1 if is_spent else _COMPILED_SIZE)
-                if (bundle := self.definition.symbol.bundle) and not self.symbol.bundle:
-                    bodies[tree] = self.pool.make(Select(bundle, 0), bodies[tree])
-            else:
-                bodies[tree] = self.pool.make(Failure(site_of(self.owner)), *self.pool.arguments)
+                bodies[tree] = self.result(tree.equation.result, budget)
+            elif not isinstance(tree, Scan):
+                bodies[tree] = self.refusal()
         return bodies[root]
+
+    def result(self, node: Node, budget: int) -> Expression:
+        result = self.term(node, 1 if len(self.lowered) > budget else _COMPILED_SIZE)
+        if (bundle := self.definition.symbol.bundle) and not self.symbol.bundle:
+            return self.pool.make(Select(bundle, 0), result)
+        return result
+
+    def refusal(self) -> Expression:
+        arguments = self.pool.arguments[: len(self.definition.arguments)]
+        return self.pool.make(Failure(site_of(self.owner)), *arguments)
+
+    def scans(self, scans: list[Scan]) -> dict[MatchTree, Expression]:
+        """Each is a call of one new procedure, which also takes the table's terms and the known columns."""
+        if not scans:
+            return {}
+        words, nodes, shared = scan_data(scans[0], self.definition)
+        own, lists = self.symbol, (Sort(LIST, (INT,)),) * 2
+        symbol = replace(own, inputs=(*own.inputs, *lists))
+        rest = _Lowering(symbol, self.definition, self.owner, self.tables, self.constants, self.whole)
+        self.whole.procedures.append(rest.scanning(scans[0], words, shared))
+        terms = self.term(_list_node(self.definition.graph, nodes), 0)
+        graph = self.constants.graph
+        known = (self.pool.constant(_list_node(graph, list(map(graph.node, each.known)))) for each in scans)
+        calls = (self.pool.make(Call(symbol), *self.pool.arguments, terms, each) for each in known)
+        return dict(zip(scans, calls, strict=True))
+
+    def scanning(self, scan: Scan, words: tuple[int, ...], shared: dict[Node, int]) -> Procedure:
+        *_, terms, known = self.pool.arguments
+        for node, place in shared.items():
+            self.lowered[node] = self.pool.make(Table(tuple(self.tables.item(place)), ()), terms)
+        budget = len(self.lowered) + _COMPILED_RESULTS
+        equations = dict.fromkeys(row.equation for row in scan.table_rows)
+        results = [(each.position, self.result(each.result, budget)) for each in equations]
+        body = self.choice(self.pool.make(FirstHit(words), terms, known), results, self.refusal())
+        return Procedure(self.symbol, self.pool, body)
 
     def term(self, root: Node, compiled_size: int = _COMPILED_SIZE) -> Expression:
         if root.is_data:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fpl.core.builtins import INT, Primitive
 from fpl.core.graph import Case, Node
 from fpl.core.sorts import Constructor, Function, SortFamily
-from fpl.native.expressions import Table
+from fpl.native.expressions import FirstHit, Table
 from fpl.native.lower import Constants
 from fpl.native.statements import after
 from fpl.native.tables import Tables
@@ -93,7 +93,7 @@ class Spelling:
     def kept(self, symbol: Function) -> str:
         return f"kept_{self.function(symbol)}"
 
-    def table(self, function: str, table: Table, inputs: Sequence[str]) -> str:
+    def table(self, function: str, table: Table | FirstHit, inputs: Sequence[str]) -> str:
         """A call of one of the runtime's functions on a table, whose name is noted in `tables`."""
         name = self.tables.setdefault(table.words, f"table_{len(self.tables)}")
         return pushing(inputs, f"{function}({name})")

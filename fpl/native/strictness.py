@@ -14,7 +14,17 @@ from collections.abc import Sequence
 
 from fpl.core.graph import Argument, Select
 from fpl.core.sorts import Function
-from fpl.native.expressions import Arithmetic, Call, Choose, Compare, Count, Expression, Failure, Procedure
+from fpl.native.expressions import (
+    Arithmetic,
+    Call,
+    Choose,
+    Compare,
+    Count,
+    Expression,
+    Failure,
+    FirstHit,
+    Procedure,
+)
 
 # For each function, a bit for each strict argument. The runtime keeps these in one word.
 Strictness = dict[Function, int]
@@ -45,7 +55,7 @@ def strict_operands(expression: Expression, strictness: Strictness) -> Sequence[
             return [each for place, each in enumerate(expression.operands) if strictness[symbol] >> place & 1]
         case Select() | Choose():
             return expression.operands[:1]
-        case Arithmetic() | Compare() | Count():
+        case Arithmetic() | Compare() | Count() | FirstHit():
             return expression.operands
     return ()
 

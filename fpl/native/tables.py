@@ -27,7 +27,13 @@ from fpl.native.words import CELL, CODE, TAG_BITS, THUNK, Layout, big_words, int
 ARITHMETIC = [primitive for primitive in PRIMITIVES if primitive.compute]
 
 # The runtime's functions that tables call: their names, their arities, and a bit for each strict argument.
-RUNTIME_FUNCTIONS = {"choose": (3, 0b1), "compare": (5, 0), "expect": (4, 0b1), "too_large": (0, 0)}
+RUNTIME_FUNCTIONS = {
+    "item": (2, 0b1),
+    "choose": (3, 0b1),
+    "compare": (5, 0),
+    "expect": (4, 0b1),
+    "too_large": (0, 0),
+}
 
 Callee = str | Primitive | Function
 
@@ -81,6 +87,10 @@ class Tables:
             operands[node] = (words[0] + words[1]) << 3 | THUNK
             words[1] += 1
         return words + [operand(node) for node in results]
+
+    def item(self, place: int) -> list[int]:
+        """The table of an item of its one input, a list whose cells are all there."""
+        return [1, 1, 1, *self._call("item", THUNK, integer_word(place)), 1 << 3 | THUNK]
 
     def _instruction(self, node: Node, operands: list[int], owner: int) -> list[int]:
         match operation := node.operation:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from fpl.core.builtins import Primitive
 from fpl.core.graph import Argument, Case, Expect, Node, Select, reachable
 from fpl.core.literals import literal_text
-from fpl.core.match_trees import Accept, FlatEquation, MatchTree, Race, Refuse, Switch, Test, subtrees
+from fpl.core.match_trees import Accept, FlatEquation, MatchTree, Race, Refuse, Scan, Switch, Test, subtrees
 from fpl.core.notation import data_text, signature_text
 from fpl.core.program import Definition
 from fpl.core.sorts import Constructor, Function
@@ -97,6 +97,8 @@ class _Printer:
                         f"{self.label(row.equation)} ({', '.join(self.tests(row.tests))})" for row in rows
                     )
                     yield f"{prefix}in fair turns: {', '.join(entries)}"
+                case Scan(rows=rows):
+                    yield f"{prefix}by table: the first that holds, from {self.label(rows[0].equation)} on"
                 case Switch() if tree in labels:
                     yield f"{prefix}as at #{labels[tree]}"
                 case Switch(subject, branches, default):

@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from random import Random
 
 
 def symbols(size):
@@ -29,6 +30,15 @@ def words(size):
 
 def guards(size):
     return ["f: STRING -> INT", *(f'f(s) = {n}, s == "key{n}"' for n in range(size))], f'f("key{size - 1}")'
+
+
+def first_hit(size):
+    """13 columns, with a number in 4 of them in each row. Only the last row takes the call."""
+    random, lines = Random(1), [f"f: {' x '.join(['INT'] * 13)} -> INT"]
+    for n in range(size):
+        cells = {column: str(random.randrange(20)) for column in random.sample(range(13), 4)}
+        lines.append(f"f({', '.join(cells.get(column, '_') for column in range(13))}) = {n}, otherwise")
+    return [*lines, f"f({', '.join('_' * 13)}) = -1, otherwise"], f"f({', '.join(['50'] * 13)})"
 
 
 def predicate(size):
@@ -51,6 +61,7 @@ SHAPES = {
     "table": (table, "one symbol with 1,000 and 10,000 equations on numbers"),
     "words": (words, "the same on strings"),
     "guards": (guards, 'the same with guards, `s == "key"`'),
+    "first_hit": (first_hit, "a first-hit table of 13 columns, with 1,000 and 10,000 rows"),
     "predicate": (predicate, "1,000 and 10,000 facts of a `pred`"),
     "literal": (literal, "a list literal of 10,000 and 100,000 numbers"),
     "facts": (facts, "1,000 and 10,000 Prolog facts"),

@@ -69,6 +69,10 @@ Word compare(Word left, Word right, Word less, Word equal, Word greater);
 Word instantiate(const Word *table);
 Word evaluate_table(const Word *table);
 
+/* Pops a list of the columns that are known, and one of terms. Gives the position of the equation to apply. */
+Word scan(const Word *table);
+Word item(Word list, Word place);
+
 /* The functions that tables use for `if`, for a pattern, and for a literal that does not fit a word. */
 Word choose(Word condition, Word consequence, Word alternative);
 Word expect(Word subject, Word result, Word pattern, Word site);
