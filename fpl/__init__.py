@@ -8,6 +8,8 @@
 import os
 import sys
 
+from fpl.core.forking import Busy as _Busy
+
 TYPE_CHECKING = False  # see `fpl.cli.main`
 if TYPE_CHECKING:
     from importlib.machinery import ModuleSpec
@@ -60,7 +62,8 @@ def __getattr__(name: str) -> "Any":
     terms = "fpl.drivers.embedding.terms"
     homes = {"Term": terms, "Variable": terms, "Diagnostic": "fpl.core.diagnostics"}
     home = homes.get(name, "fpl.core.errors" if name.endswith("Error") else "fpl.api")
-    return globals().setdefault(name, getattr(import_module(home), name))
+    with _Busy():
+        return globals().setdefault(name, getattr(import_module(home), name))
 
 
 def __dir__() -> list[str]:

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator, Mapping
+from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, Literal, ParamSpec, TypedDict, TypeVar, Unpack
 
 from fpl import pipeline
 from fpl.core.errors import FplError
-from fpl.core.limits import KeywordLimits, Limits
+from fpl.core.forking import Busy
 from fpl.drivers.embedding.calls import Calls
 from fpl.drivers.embedding.externs import supply
+from fpl.drivers.embedding.limits import HostLimits
 from fpl.syntax.files import language_of, read_source
 
 if TYPE_CHECKING:
@@ -19,6 +21,19 @@ if TYPE_CHECKING:
     from fpl.drivers.querying import LoadedClauses
 
 Externs = Mapping[str, Callable[..., Any]]
+_Parameters = ParamSpec("_Parameters")
+_Result = TypeVar("_Result")
+
+
+def _busy(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Result]:
+    """Every way in is marked so, to keep forks safe."""
+
+    @wraps(function)
+    def call(*arguments: _Parameters.args, **keywords: _Parameters.kwargs) -> _Result:
+        with Busy():
+            return function(*arguments, **keywords)
+
+    return call
 
 
 class LimitOptions(TypedDict, total=False):
@@ -29,6 +44,7 @@ class LimitOptions(TypedDict, total=False):
     max_memory: int | None
 
 
+@_busy
 def load(path: str | os.PathLike[str], externs: Externs | None = None) -> Program:
     """Read and check a file of FPL, REC, Prolog or λProlog, by its ending. Raises `CheckError`."""
     source = read_source(Path(path))
@@ -45,6 +61,7 @@ def loads(
 class Program:
     """A checked program. It can be pickled if its externs can, and used from several threads at once."""
 
+    @_busy
     def __init__(
         self, text: str, name: str, externs: Externs | None = None, imported: Mapping[str, str] = {}
     ) -> None:
@@ -69,6 +86,7 @@ class Program:
     def __repr__(self) -> str:
         return f"<fpl.Program {self._name}>"
 
+    @_busy
     def __reduce__(self) -> tuple[Any, ...]:
         """The texts travel, so the files may change or be missing where the program is unpickled."""
         loaded = self._equations and self._equations.loaded
@@ -76,6 +94,7 @@ class Program:
             return Program, (loaded.translation(), self._name + ".fpl")
         return Program, (self._text, self._name, self._externs, loaded.imported if loaded else {})
 
+    @_busy
     def eval(self, goal: str, **limits: Unpack[LimitOptions]) -> Any:
         """The value of a term, or a dictionary of the variables that a list of invocations outputs."""
         _require_text(goal, "a goal")
@@ -85,6 +104,7 @@ class Program:
             return values[0]
         return {each.name: value for each, value in zip(checked.outputs, values, strict=True)}
 
+    @_busy
     def call(self, name: str, /, *arguments: Any, **limits: Unpack[LimitOptions]) -> Any:
         """A function's value, the tuple of a relation's outputs, or whether a predicate holds.
 
@@ -93,6 +113,7 @@ class Program:
         _require_text(name, "a name")
         return self._calls().call(name, arguments, _limits(**limits))
 
+    @_busy
     def iter(self, goal: str, /, *arguments: Any, **limits: Unpack[LimitOptions]) -> Iterator[Any]:
         """The items of a list, which may be infinite: that of a term or, with arguments, of a function."""
         _require_text(goal, "a goal")
@@ -106,6 +127,7 @@ class Program:
             return calls.items(terms, checked.outputs[0].sort, _limits(**limits))
         raise FplError("only a term or a function can be iterated, not invocations or a relation")
 
+    @_busy
     def query(
         self, goal: str, given: Mapping[str, Any] | None = None, **limits: Unpack[LimitOptions]
     ) -> Iterator[dict[str, Any]]:
@@ -125,13 +147,11 @@ class Program:
 
 def _limits(
     max_steps: int | None = None, timeout: float | None = None, max_memory: int | None = None
-) -> Limits:
+) -> HostLimits:
     for name, limit in (("max_steps", max_steps), ("timeout", timeout), ("max_memory", max_memory)):
         if limit is not None and not (isinstance(limit, int | float) and 0 <= limit < 1e18):
             raise FplError(f"{name} must be a number that is not negative, not {limit!r}")
-    return KeywordLimits(
-        None if max_steps is None else int(max_steps), timeout, max_memory and int(max_memory)
-    )
+    return HostLimits(None if max_steps is None else int(max_steps), timeout, max_memory and int(max_memory))
 
 
 def _require_text(value: object, what: str) -> None:

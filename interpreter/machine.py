@@ -15,7 +15,6 @@ from collections.abc import Callable
 from typing import Any
 
 from fpl.core.limits import Limits
-from fpl.core.memory import resident_bytes
 from fpl.core.sorts import Function
 from fpl.interpreter.closures import (
     ARITHMETIC,
@@ -100,7 +99,6 @@ class Machine:
         self._fuel = _STEPS_PER_PAUSE
         self._pauses = 0
         self._safe_height = math.inf if limits.steps is None else limits.steps
-        self._first_bytes = 0
 
     def evaluate(self, closure: Any) -> Value:
         """EVAL: rewrite a closure until it has an outermost constructor. A value is its own value.
@@ -155,6 +153,7 @@ class Machine:
                 if kind == ARITHMETIC:
                     needed = compute(closure, step)
                     if needed is None and type(closure[1]) is int and closure[1].bit_length() > _HUGE_BITS:
+                        self.limits.check_size(closure[1].bit_length() // 8)
                         self.look_up()
                 elif kind == COMPARISON:
                     needed = compare(closure, step)
@@ -194,10 +193,8 @@ class Machine:
         self._safe_height = 2 * len(stack)
 
     def look_up(self) -> None:
-        """Check time and memory, and report progress. Memory is what the process has gained in this run."""
+        """Check time and memory, and report progress."""
         self.limits.check_time()
-        resident = resident_bytes()
-        self._first_bytes = self._first_bytes or resident  # not sooner: a short run is cheaper than a look
-        self.limits.check_size(resident - self._first_bytes)
+        self.limits.check_memory()
         if self.on_progress:
             self.on_progress()

@@ -5,11 +5,12 @@ import os
 import shutil
 import tempfile
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from fpl.cli.conventions import Status, add_goal_options, loaded_goals, refuse_to_overwrite
+from fpl.cli.conventions import Status, add_goal_options, loaded_goals
+from fpl.cli.outputs import refuse_to_overwrite
 from fpl.core.errors import EngineError, EvalError, FplError
 from fpl.core.limits import Limits
 from fpl.native.build import Build
@@ -27,7 +28,7 @@ def run(options: Namespace) -> Status:
     loaded, goals = loaded_goals(options)
     if reason := obstacle(loaded.program, goals):
         raise EngineError(reason)
-    with _replacing(options.output, [options.file, *loaded.sources()]) as draft:
+    with _replacing(options.output) as draft:
         standalone = standalone_text(loaded.program, goals, options.numerals, _drawn)
         with Build(loaded.program, goals, standalone) as build:
             shutil.copyfile(build.wait(Limits()), draft)
@@ -41,9 +42,9 @@ def _drawn(failure: EvalError) -> str:
 
 
 @contextmanager
-def _replacing(path: str, program: Iterable[str]) -> Iterator[Path]:
+def _replacing(path: str) -> Iterator[Path]:
     """An empty executable, which takes the place of `path` in one step if all goes well."""
-    refuse_to_overwrite(path, program)
+    refuse_to_overwrite(path)
     target = Path(os.path.realpath(path))
     try:
         if path.endswith(os.sep) or (target.exists() and not target.is_file()):

@@ -8,7 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from fpl import pipeline
-from fpl.cli.conventions import Status, output_file, write_text
+from fpl.cli.conventions import Status, write_text
+from fpl.cli.outputs import output_file
 from fpl.core.clauses import Indicator
 from fpl.core.diagnostics import closest, error
 from fpl.core.errors import CheckError
@@ -42,24 +43,23 @@ def add_options(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Status:
-    text, sources = _translation(options)
+    text = _translation(options)
     if options.output:
-        with output_file(options.output, sources) as stream:
+        with output_file(options.output) as stream:
             stream.write(text)
     else:
         write_text(text)
     return Status.DONE
 
 
-def _translation(options: Namespace) -> tuple[str, list[str]]:
-    """The text that is asked for, and the files that it is made from."""
+def _translation(options: Namespace) -> str:
     language = language_of(options.file)
     if language == "lambda-prolog":
         from fpl.drivers.harrop_queries import load_harrop
 
         if options.mode or options.to not in (None, *_FORMS):
             options.usage_error("λProlog compiles --to lc0, lc1 or lc2, with the modes that it declares")
-        return load_harrop(options.file).translation(options.to or "lc1"), [options.file]
+        return load_harrop(options.file).translation(options.to or "lc1")
     if options.to in _FORMS:
         options.usage_error(f"--to {options.to} takes a λProlog file (.elpi or .mod)")
     is_prolog = language == "prolog"
@@ -67,7 +67,7 @@ def _translation(options: Namespace) -> tuple[str, list[str]]:
     if target == "definite":
         if not is_prolog or options.mode:
             options.usage_error("--to definite takes a Prolog file (.pl), and no --mode")
-        return _definite_text(options.file), [options.file]
+        return _definite_text(options.file)
     if is_prolog and not options.mode:
         options.usage_error('to compile Prolog to equations, name an entry point: --mode "qsort(+,-)"')
     loaded, entries = (_from_prolog if is_prolog else _from_fpl)(options.file, options.mode)
@@ -84,7 +84,7 @@ def _translation(options: Namespace) -> tuple[str, list[str]]:
         text = loaded.translation(entries)
         if options.output:
             text = _with_imports_from(Path(options.output).parent.resolve(), text, loaded)
-    return text, [options.file, *loaded.imported, *loaded.sources()]
+    return text
 
 
 def _with_imports_from(folder: Path, text: str, loaded: pipeline.Loaded) -> str:

@@ -1,19 +1,17 @@
 """What all commands share: exit statuses, where text goes, and the options for limits."""
 
-import os
 import signal
 import sys
 import threading
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from enum import IntEnum
 from types import ModuleType
-from typing import NoReturn, TextIO
+from typing import NoReturn
 
 from fpl import pipeline
 from fpl.core.diagnostics import Diagnostic
-from fpl.core.errors import FplError
 from fpl.core.limits import Limits
 from fpl.core.program import Goal
 
@@ -126,22 +124,6 @@ def loaded_goals(options: Namespace) -> tuple[pipeline.Loaded, list[Goal]]:
     return loaded, goals
 
 
-def refuse_to_overwrite(path: str, program: Iterable[str]) -> None:
-    if any(
-        os.path.exists(path) and os.path.exists(each) and os.path.samefile(path, each) for each in program
-    ):
-        raise FplError(f"-o {path} would overwrite the program")
-
-
-def output_file(path: str, program: Iterable[str]) -> TextIO:
-    """The file that `-o` names, open for writing, unless it is one of the program's own."""
-    refuse_to_overwrite(path, program)
-    try:
-        return open(path, "w", encoding="utf-8", errors="backslashreplace")
-    except OSError as fault:
-        raise FplError(f"cannot write {path}: {fault.strerror}") from None
-
-
 def positive(convert: Callable[[str], float], what: str) -> Callable[[str], float]:
     def read(text: str) -> float:
         text = text.removeprefix(_NOT_AN_OPTION)
@@ -160,7 +142,9 @@ def add_limit_options(parser: ArgumentParser, steps: str = "rewrites; this keeps
     group = parser.add_argument_group("limits (exit status 3)")
     group.add_argument("--max-steps", type=whole, metavar="N", help=steps)
     group.add_argument("--timeout", type=positive(float, "a number"), metavar="SECONDS", help="the whole run")
-    group.add_argument("--max-memory", type=whole, metavar="MB", help="default: half of the machine's")
+    group.add_argument(
+        "--max-memory", type=whole, metavar="MB", help="default: half of the machine's or container's"
+    )
 
 
 @contextmanager

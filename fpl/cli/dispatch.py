@@ -10,6 +10,7 @@ from fpl.cli.conventions import Status, parse_options, report, say, tell, write_
 from fpl.core.diagnostics import closest
 from fpl.core.errors import CheckError, EvalError, FplError, LimitError
 from fpl.core.limits import NO_MORE_MEMORY
+from fpl.syntax.files import noting_reads
 
 # Each is the module of that name in this package, with `add_options(parser)` and `run(options)`.
 COMMANDS = {
@@ -83,7 +84,8 @@ def dispatch(arguments: Sequence[str]) -> int:
     name = arguments[0] if arguments else ""
     if name in COMMANDS:
         command = import_module(f"fpl.cli.{name}")
-        status: int = command.run(parse_options(name, command, arguments[1:]))
+        with noting_reads():
+            status: int = command.run(parse_options(name, command, arguments[1:]))
         return status
     if name == "--version":
         from importlib.metadata import version

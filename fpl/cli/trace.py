@@ -14,8 +14,8 @@ from fpl.cli.conventions import (
     add_limit_options,
     limits_from,
     loaded_goals,
-    output_file,
 )
+from fpl.cli.outputs import output_file
 from fpl.core.builtins import PRIMITIVES
 from fpl.core.diagnostics import closest
 from fpl.core.errors import FplError
@@ -47,11 +47,7 @@ def run(options: Namespace) -> Status:
             "json": "json",
             "jsonl": "json",
         }.get(ending, "text")
-        stream = (
-            files.enter_context(output_file(options.output, loaded.sources()))
-            if options.output
-            else sys.stdout
-        )
+        stream = files.enter_context(output_file(options.output)) if options.output else sys.stdout
         with _writer(form, stream, loaded) as emit:
             tracer = Tracer(loaded.linker, limits, emit, only)
             for goal in goals:

@@ -1,22 +1,20 @@
 """Limits on one evaluation, and the errors that report them."""
 
-import os
 import time
-from collections.abc import Iterator
 from functools import cache
-from typing import TypeVar
 
+from fpl.core.capacity import capacity_bytes
 from fpl.core.errors import LimitError
+from fpl.core.memory import resident_bytes
 
 MEGABYTE = 1 << 20
 NO_MORE_MEMORY = "stopped: the system has no more memory to give (see `ulimit -v`)"
-_Item = TypeVar("_Item")
 
 
 class Limits:
     """The clock of `seconds` starts when the limits are made. `None` means no limit.
 
-    Memory is never unlimited: the default is half of the machine's.
+    Memory is never unlimited: the default is half of the machine's, or of the container's.
     """
 
     def __init__(
@@ -24,8 +22,9 @@ class Limits:
     ) -> None:
         self.steps = steps
         self.seconds = seconds
-        self.megabytes = megabytes or _machine_megabytes() // 2
+        self.megabytes = megabytes or _default_megabytes()
         self._started = time.monotonic()
+        self._floor: int | None = None
 
     def option(self, name: str) -> str:
         """How the user sets a limit."""
@@ -39,17 +38,15 @@ class Limits:
         if size > self.megabytes * MEGABYTE:
             raise self.out_of_memory()
 
-    def timing(self, items: Iterator[_Item]) -> Iterator[_Item]:
-        """The same items, with the clock stopped while nobody is asking for one."""
+    def check_memory(self, wanted: int = 0) -> None:
+        """`wanted` bytes are about to be taken."""
+        self.check_size(self.gained_bytes(resident_bytes()) + wanted)
 
-        def generate(stopped: float) -> Iterator[_Item]:
-            self._started += time.monotonic() - stopped
-            for item in items:
-                stopped = time.monotonic()
-                yield item
-                self._started += time.monotonic() - stopped
-
-        return generate(time.monotonic())
+    def gained_bytes(self, resident: int) -> int:
+        """What the process has gained since the first look. A short run ends before any."""
+        if self._floor is None:
+            self._floor = resident
+        return resident - self._floor
 
     def out_of_steps(self) -> LimitError:
         return LimitError(f"stopped at the limit of {self.steps} steps ({self.option('max-steps')})")
@@ -58,16 +55,6 @@ class Limits:
         return LimitError(f"stopped at the memory limit of {self.megabytes} MB ({self.option('max-memory')})")
 
 
-class KeywordLimits(Limits):
-    """Limits that were given as arguments in Python."""
-
-    def option(self, name: str) -> str:
-        return name.replace("-", "_")
-
-
 @cache
-def _machine_megabytes() -> int:
-    try:
-        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // MEGABYTE
-    except (AttributeError, ValueError, OSError):
-        return 8192
+def _default_megabytes() -> int:
+    return max(1, capacity_bytes() // MEGABYTE // 2)

@@ -14,7 +14,6 @@ from fpl.core.clauses import Clause, ClauseProgram, Compound, Indicator, Term, V
 from fpl.core.diagnostics import Diagnostic, error, in_source_order, warning
 from fpl.core.errors import CheckError
 from fpl.core.limits import Limits
-from fpl.core.memory import resident_bytes
 from fpl.logic.joins import (
     ARITHMETIC,
     TESTS,
@@ -57,7 +56,7 @@ class PerfectModel:
         self.warnings: list[Diagnostic] = []
         self._program, self._built_in, self._limits = program, built_in, limits
         self._steps = 0
-        self._first_bytes = resident_bytes()
+        limits.check_memory()
         self._constants = Constants()
         self._relations = {each: Relation() for each in program.predicates}
         self._latest = {each: Relation() for each in program.predicates}
@@ -108,7 +107,7 @@ class PerfectModel:
             raise self._limits.out_of_steps()
         if not self._steps % _ROWS_BETWEEN_CHECKS:
             self._limits.check_time()
-            self._limits.check_size(resident_bytes() - self._first_bytes)
+            self._limits.check_memory()
 
     def _add_clause(self, clause: Clause, stratum: set[Indicator]) -> None:
         head = clause.head

@@ -14,7 +14,7 @@ from fpl.core.program import Goal, Program
 from fpl.native.failures import failure
 from fpl.native.goals import encode
 
-# The exit statuses of `runtime/host.h`.
+# The endings of `runtime/host.h`. A report closes with a zero byte and one of them.
 _DONE, _FAILED, _OUT_OF_MEMORY, _GAVE_UP, _REFUSED_MEMORY = 0, 10, 11, 12, 14
 
 _POLL_SECONDS = 0.02
@@ -48,18 +48,23 @@ def run(
             child.kill()
             child.wait()
 
-    if status == _DONE:
+    # The exit status only helps to explain a crash: it reads as 0 if the host ignores or reaps its children.
+    report, _, closing = report.partition("\0")
+    if not closing:
+        how = f"ended with status {status}" if status else "ended before it was done"
+        if status < 0:
+            how = f"was killed ({signal.strsignal(-status)})"
+        raise EngineError(f"native code {how}\n{report}".rstrip())
+    ending = ord(closing[0])
+    if ending == _DONE:
         return float(report.split()[-1])
-    if status == _FAILED:
+    if ending == _FAILED:
         raise failure(program, goals, report)
-    if status == _OUT_OF_MEMORY:
+    if ending == _OUT_OF_MEMORY:
         raise limits.out_of_memory()
-    if status == _REFUSED_MEMORY:
+    if ending == _REFUSED_MEMORY:
         raise LimitError(NO_MORE_MEMORY)
-    if status == _GAVE_UP:
-        raise EngineError(report)
-    ending = f"was killed ({signal.strsignal(-status)})" if status < 0 else f"ended with status {status}"
-    raise EngineError(f"native code {ending}\n{report}".rstrip())
+    raise EngineError(report if ending == _GAVE_UP else "native code lost its input or output")
 
 
 def _converse(
@@ -67,7 +72,7 @@ def _converse(
 ) -> str:
     """Returns the child's standard error. Its standard input stays open, as a sign that we are alive."""
     assert child.stdin and child.stdout and child.stderr
-    with suppress(BrokenPipeError):  # the exit status will say why
+    with suppress(BrokenPipeError):  # its ending will say why
         unsent = memoryview(request)
         while unsent:
             unsent = unsent[os.write(child.stdin.fileno(), unsent) :]

@@ -17,6 +17,9 @@ _OPTIONS = ["-foptimize-sibling-calls", "-fno-stack-protector", "-fno-asynchrono
 # Without these, zig first spends most of a minute on debugging libraries of its own.
 _ZIG_OPTIONS = ["-O2", "-s", "-fno-sanitize=all"]
 _QUOTED_LINES = 12
+# A host that ignores SIGCHLD or reaps children leaves us no exit status, so a shell notes it in a file.
+_NOTING_STATUS = ["/bin/sh", "-c", '"$@"; echo $? > "$0"']
+_SIGNALLED = 128
 # Where a compiler may not look by itself.
 _LIBRARY_FOLDERS = ["/opt/homebrew/lib", "/usr/local/lib", "/usr/lib/{machine}-linux-gnu"]
 
@@ -63,10 +66,12 @@ class Job:
     def __init__(self, compiler: list[str], arguments: list[str], output: Path) -> None:
         self.output = output
         self._log = output.with_name(f"{output.name}.log")
+        self._status = output.with_name(f"{output.name}.status")
+        self._status.write_bytes(b"")
         choice = [] if wants_gmp() else ["-DFPL_NO_GMP"]
         with self._log.open("wb") as log:
             self._process = subprocess.Popen(
-                [*compiler, *_OPTIONS, *choice, *arguments, "-o", str(output)],
+                [*_NOTING_STATUS, self._status, *compiler, *_OPTIONS, *choice, *arguments, "-o", str(output)],
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
@@ -79,19 +84,24 @@ class Job:
 
     def is_done(self) -> bool:
         """Raises `EngineError` if the compiler has failed."""
-        status = self._process.poll()
-        if status is None:
+        if self.is_running():
             return False
-        if status != 0 or not self.output.exists():
-            lines = self._log.read_text(errors="replace").splitlines()[:_QUOTED_LINES]
-            outcome = f"failed with status {status}" if status else "made no output"
-            if status < 0:
-                outcome = f"was killed ({signal.strsignal(-status)})"
-            raise EngineError("\n".join([f"the C compiler {outcome}", *lines]))
-        return True
+        noted = self._status.read_bytes()
+        if not noted:
+            outcome = "was stopped"
+        elif (status := int(noted)) - _SIGNALLED in signal.valid_signals():
+            outcome = f"was killed ({signal.strsignal(status - _SIGNALLED)})"
+        elif status:
+            outcome = f"failed with status {status}"
+        elif not self.output.exists():
+            outcome = "made no output"
+        else:
+            return True
+        lines = self._log.read_text(errors="replace").splitlines()[:_QUOTED_LINES]
+        raise EngineError("\n".join([f"the C compiler {outcome}", *lines]))
 
     def stop(self) -> None:
-        if self._process.returncode is None:
+        if self.is_running():
             with suppress(OSError):
                 os.killpg(self._process.pid, signal.SIGKILL)
             self._process.wait()

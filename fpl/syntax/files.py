@@ -1,7 +1,11 @@
 """Reading source files as people save them."""
 
 import codecs
+import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Literal
 
@@ -32,6 +36,23 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 
+_files_read: ContextVar[list[os.stat_result]] = ContextVar("files_read")
+
+
+@contextmanager
+def noting_reads() -> Iterator[None]:
+    """A context in which `was_read` knows every source file, as all are read by `read_data`."""
+    token = _files_read.set([])
+    try:
+        yield
+    finally:
+        _files_read.reset(token)
+
+
+def was_read(file: os.stat_result) -> bool:
+    """By any name or link."""
+    return any(os.path.samestat(file, each) for each in _files_read.get())
+
 
 def language_of(path: str | Path, default: Language = "fpl") -> Language:
     """By the suffix, in either case. A name that does not tell is taken to be in the `default`."""
@@ -47,6 +68,7 @@ def read_data(path: Path, wanted_at: Span | None = None) -> bytes:
     name = str(path)
     try:
         with path.open("rb") as file:
+            _files_read.get([]).append(os.fstat(file.fileno()))
             data = file.read(LARGEST_FILE + 1)
     except (OSError, ValueError) as fault:
         reason = "it is a folder" if isinstance(fault, IsADirectoryError) else _reason(fault)

@@ -1,6 +1,5 @@
 """Evaluation for the API: values go straight in and out of the interpreter, until a run proves long."""
 
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from typing import Any
@@ -10,12 +9,14 @@ from fpl.checks.inference import instantiate, resolved
 from fpl.core.builtins import CONS, LIST
 from fpl.core.diagnostics import closest, counted
 from fpl.core.errors import FplError, LimitError, SortError
+from fpl.core.forking import ForkSafeLock
 from fpl.core.graph import Graph, Node, Numeral
 from fpl.core.limits import NO_MORE_MEMORY, Limits
 from fpl.core.notation import signature_text, sort_text
 from fpl.core.program import Goal, Output, Program
 from fpl.core.sorts import AnySort, Function, Predicate, Sort
 from fpl.drivers.embedding.inward import from_python
+from fpl.drivers.embedding.limits import HostLimits
 from fpl.drivers.embedding.outward import read_value, to_python
 from fpl.drivers.evaluation import Evaluation
 from fpl.interpreter.closures import settled
@@ -39,7 +40,7 @@ class Calls:
     def __init__(self, loaded: pipeline.Loaded) -> None:
         self.loaded = loaded
         self.linker = loaded.linker
-        self.lock = threading.RLock()
+        self.lock = ForkSafeLock()
         self._goals = lru_cache(_REMEMBERED_GOALS)(loaded.goal)
         self._functions: dict[tuple[str, int], tuple[Function, list[str], bool]] = {}
 
@@ -167,7 +168,7 @@ class Calls:
             for line, each in zip(text.decode().split("\n"), goal.outputs, strict=False)
         ]
 
-    def items(self, holder: list[Any], sort: AnySort, limits: Limits) -> Iterator[Any]:
+    def items(self, holder: list[Any], sort: AnySort, limits: HostLimits) -> Iterator[Any]:
         """The items of the list in `holder`, each computed when it is asked for."""
         if not (isinstance(sort, Sort) and sort.family is LIST):
             raise SortError(f"only a list can be iterated, and this has the sort {sort_text(sort)}")
@@ -178,7 +179,7 @@ class Calls:
                 holder.append(cell[2])
                 yield to_python([cell[1]], element, machine.evaluate, machine.look_up)
 
-        return limits.timing(generate())
+        return limits.metered(generate(), self)
 
 
 def _node(root: Any, graph: Graph) -> Node:

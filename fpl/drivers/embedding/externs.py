@@ -7,6 +7,7 @@ from fpl import pipeline
 from fpl.checks.scope import Scope
 from fpl.core.diagnostics import closest
 from fpl.core.errors import EvalError, FplError, SortError
+from fpl.core.forking import Busy
 from fpl.core.sorts import Function
 from fpl.drivers.embedding.inward import from_python
 from fpl.drivers.embedding.outward import to_python
@@ -35,7 +36,8 @@ def _wrapped(symbol: Function, function: Callable[..., Any], scope: Scope) -> Ca
             to_python([value], sort, settled) for value, sort in zip(inputs, symbol.inputs, strict=True)
         ]
         try:
-            result = function(*arguments)
+            with Busy(False):
+                result = function(*arguments)
         except Exception as fault:
             raise EvalError(f"the extern `{symbol.name}` raised {fault!r}", symbol.span) from fault
         name = f"the result of the extern `{symbol.name}`"

@@ -19,11 +19,11 @@ from fpl.core.clauses import (
 )
 from fpl.core.errors import CheckError, FplError, SortError
 from fpl.core.folding import fold
-from fpl.core.limits import Limits
 from fpl.core.sorts import AnySort, Constructor, Sort
 from fpl.core.vocabulary import Answers, Vocabulary
 from fpl.drivers.embedding.calls import Calls
 from fpl.drivers.embedding.inward import from_python
+from fpl.drivers.embedding.limits import HostLimits
 from fpl.drivers.embedding.outward import to_python
 from fpl.drivers.embedding.terms import Term, Variable
 from fpl.drivers.harrop_queries import LoadedHarrop
@@ -35,13 +35,15 @@ Solution = dict[str, Any]
 
 
 def ask_prolog(
-    loaded: LoadedClauses | LoadedHarrop, text: str, given: Mapping[str, Any], limits: Limits
+    loaded: LoadedClauses | LoadedHarrop, text: str, given: Mapping[str, Any], limits: HostLimits
 ) -> Iterator[Solution]:
     if isinstance(loaded, LoadedHarrop):
         if given:
             raise FplError("a λProlog query takes no given values")
         answers = loaded.solve(text, limits=limits, output=_write)
-        return limits.timing({name: python_value(term) for name, term in each.items()} for each in answers)
+        return limits.metered(
+            ({name: python_value(term) for name, term in each.items()} for each in answers), loaded
+        )
     goal = loaded.goal(text)
     named = {each.name: each for each in variables(goal)}
     _check_names(given, named)
@@ -56,10 +58,12 @@ def ask_prolog(
             yield {name: python_value(term) for name, term in answer.items() if name not in given}
         _warn_if_unsafe(search.may_miss_answers)
 
-    return limits.timing(generate())
+    return limits.metered(generate(), loaded)
 
 
-def ask_predicates(calls: Calls, text: str, given: Mapping[str, Any], limits: Limits) -> Iterator[Solution]:
+def ask_predicates(
+    calls: Calls, text: str, given: Mapping[str, Any], limits: HostLimits
+) -> Iterator[Solution]:
     loaded = calls.loaded
     with calls.lock:
         query = PredicateQuery(loaded, text, list(given))
@@ -90,7 +94,7 @@ def ask_predicates(calls: Calls, text: str, given: Mapping[str, Any], limits: Li
             sorts = zip(query.sorts, answer_sort.arguments, strict=False)
             yield {name: _sorted_value(answer[name], sort, query.vocabulary) for name, sort in sorts}
 
-    return limits.timing(generate())
+    return limits.metered(generate(), calls)
 
 
 def _write(text: str) -> None:

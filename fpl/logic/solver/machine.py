@@ -21,7 +21,6 @@ from fpl.core.clauses import Term
 from fpl.core.diagnostics import error
 from fpl.core.errors import CheckError, FplError
 from fpl.core.limits import MEGABYTE, Limits
-from fpl.core.memory import resident_bytes
 from fpl.core.source import Span
 from fpl.logic.solver.faults import Refused, Thrown
 from fpl.logic.solver.values import Cell, Value, can_unify, copied, undo, unify
@@ -76,7 +75,6 @@ class Machine:
         self._next_look = 0.0
         # Called every few milliseconds. If it raises, the search ends with that exception.
         self.on_progress: Callable[[], None] | None = None
-        self._first_bytes = resident_bytes()
         self.push((_exhausted, None))
 
     def run(self, frame: Frame) -> bool:
@@ -116,7 +114,7 @@ class Machine:
     def reserve(self, size: int) -> None:
         """To be called before `size` bytes are taken at one stroke."""
         if size > MEGABYTE:
-            self.limits.check_size(resident_bytes() - self._first_bytes + size)
+            self.limits.check_memory(size)
 
     def write(self, text: str) -> None:
         self.column = column_after(text, self.column)
@@ -128,7 +126,7 @@ class Machine:
         if time.monotonic() > self._next_look:
             self._next_look = time.monotonic() + _SECONDS_PER_LOOK
             self.limits.check_time()
-            self.limits.check_size(resident_bytes() - self._first_bytes)
+            self.limits.check_memory()
             if self.on_progress:
                 self.on_progress()
 

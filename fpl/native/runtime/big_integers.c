@@ -122,6 +122,7 @@ static void sweep_bigs(void) {
             free_bigs = big;
         }
     }
+    if (big_bytes > host.memory_limit) out_of_memory(); /* limbs lie outside the guarded regions */
     size_t work = big_bytes + live_words * sizeof(Word) + big_count * sizeof(Big);
     big_threshold = big_bytes + work / 2 + LEAST_BIG_GROWTH;
 }

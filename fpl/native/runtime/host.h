@@ -2,7 +2,7 @@
 #ifndef FPL_HOST_H
 #define FPL_HOST_H
 
-/* Exit statuses, which `run.py` reads. */
+/* A child's exit status. It also closes the report, after a zero byte, where `run.py` reads it. */
 typedef enum {
     EXIT_DONE = 0, EXIT_FAILED = 10, EXIT_OUT_OF_MEMORY = 11, EXIT_GAVE_UP = 12, EXIT_ABANDONED = 13,
     EXIT_REFUSED_MEMORY = 14 /* by the system, before the limit was reached */

@@ -18,6 +18,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -43,6 +44,12 @@ extern unsigned region_bits;
 INLINE Word *start_of(Region region) { return (Word *)(arena + ((size_t)region << region_bits)); }
 INLINE Region region_of(const Word *word) { return (Region)(((const char *)word - arena) >> region_bits); }
 
+/* What holds /proc and /sys. Tests give a folder of their own. */
+#ifndef SYSTEM_FOLDER
+#define SYSTEM_FOLDER ""
+#endif
+
+void note_inherited_memory(void);
 void reserve_memory(size_t limit);
 void use_reserved_stack(pthread_attr_t *attributes);
 void catch_exhaustion(void);

@@ -14,6 +14,7 @@ Host host;
 
 void end_run(Ending ending) {
     if (host.end) host.end(ending);
+    while (write(STDERR_FILENO, (char[]){0, (char)ending}, 2) < 0 && errno == EINTR) continue;
     _exit(ending);
 }
 
@@ -87,6 +88,8 @@ static void *answer_all(MAYBE_UNUSED void *nothing) {
 }
 
 int main(int count, char **arguments) {
+    pid_t first_parent = getppid();
+    note_inherited_memory();
     start_host(count, arguments);
     print_numerals = host.request[NUMERALS];
     reserve_memory(host.memory_limit);
@@ -101,6 +104,7 @@ int main(int count, char **arguments) {
     while (poll(&parent, 1, WATCH_MILLISECONDS) <= 0) {
         offer_output();
         if (resident_bytes() > host.memory_limit) out_of_memory();
+        if (!host.end && getppid() != first_parent) break; /* a fork of the parent keeps the pipe open */
     }
     end_run(EXIT_ABANDONED);
 }

@@ -91,12 +91,41 @@ void release(Word *start, size_t kept, const Word *end) {
     if (from < to) madvise((char *)start + from, to - from, MADV_DONTNEED);
 }
 
-/* Zero where the system does not say. The guards are then what enforces the limit. */
+static size_t inherited_peak;
+
+static size_t peak_bytes(void) {
+    struct rusage usage;
+    if (getrusage(RUSAGE_SELF, &usage) != 0) return 0;
+#ifdef __APPLE__
+    return (size_t)usage.ru_maxrss;
+#else
+    return (size_t)usage.ru_maxrss * 1024;
+#endif
+}
+
+void note_inherited_memory(void) { inherited_peak = peak_bytes(); }
+
+static size_t resident_in_arena(void) {
+    static unsigned char is_resident[1 << 11];
+    size_t page = (size_t)sysconf(_SC_PAGESIZE), pages = 0;
+    size_t stride = lesser(sizeof is_resident * page, region_bytes());
+    for (char *next = arena; next < (char *)start_of(REGIONS); next += stride)
+        if (mincore(next, stride, (void *)is_resident) == 0)
+            for (size_t each = 0; each < stride / page; each++) pages += is_resident[each] & 1;
+    return pages * page;
+}
+
+/* The peak serves as well as the present size, unless it is still a parent's that was over our limit. */
+static size_t resident_without_proc(void) {
+    size_t peak = peak_bytes();
+    return peak == inherited_peak && peak > host.memory_limit ? resident_in_arena() : peak;
+}
+
 size_t resident_bytes(void) {
     char text[128] = "";
     size_t pages = 0;
-    int file = open("/proc/self/statm", O_RDONLY);
-    if (file < 0) return 0;
+    int file = open(SYSTEM_FOLDER "/proc/self/statm", O_RDONLY);
+    if (file < 0) return resident_without_proc();
     if (read(file, text, sizeof text - 1) > 0) sscanf(text, "%*s %zu", &pages);
     close(file);
     return pages * (size_t)sysconf(_SC_PAGESIZE);

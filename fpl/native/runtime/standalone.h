@@ -1,9 +1,9 @@
 /* Makes an executable stand alone: the goals are its own, and it ends with the messages and statuses of
  * `fpl eval`. This is no part of the runtime's unit. `standalone.py` adds the tables that it declares. */
-#include "internal.h"
+#include "capacity.h"
 
 enum { DONE, FAILED, WRONG, LIMIT, INTERRUPTED = 130 };
-enum { MEGABYTE_BITS = 20, VALUE_MARK = 1, ASSUMED_MEGABYTES = 8192 };
+enum { MEGABYTE_BITS = 20, VALUE_MARK = 1 };
 
 /* Each VALUE_MARK in `text` stands for the next value of the report. A last row has no text. */
 typedef struct {
@@ -66,10 +66,7 @@ static void on_interrupt(MAYBE_UNUSED int number) {
 }
 
 static size_t megabytes_allowed(int count, char **arguments) {
-    if (count <= 1) {
-        long pages = sysconf(_SC_PHYS_PAGES);
-        return (pages > 0 ? (size_t)(pages * sysconf(_SC_PAGESIZE)) >> MEGABYTE_BITS : ASSUMED_MEGABYTES) / 2;
-    }
+    if (count <= 1) return (size_t)(capacity_bytes() >> MEGABYTE_BITS) / 2;
     if (count == 3 && strcmp(arguments[1], "--max-memory") == 0) {
         char *end;
         long long megabytes = strtoll(arguments[2], &end, 10), most = 1LL << 42;

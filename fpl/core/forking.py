@@ -1,0 +1,96 @@
+"""Lets a process fork while its other threads use the API.
+
+A child has only the thread that forked. Whatever the others held stays held there, and whatever they had half
+done stays half done: an import, a cached property, a new mode, the pipes of a process being started. So a
+thread is *busy* while it runs our code, and a fork waits until the others leave it or `pause`.
+
+The package imports this first of all, so that a fork also waits for the API to be imported.
+"""
+
+import logging  # noqa: F401  # its own hook takes a lock that lark needs, and the later hook runs first
+import os
+import time
+from collections.abc import Callable
+from threading import RLock, get_ident
+
+# A thread may be stuck in the host's code, such as its `sys.stdout`, for want of the thread that forks.
+_PATIENCE_SECONDS = 30
+
+_busy: set[int] = set()
+_gate = RLock()  # held during a fork
+_forks = 0  # how many lie between the first process and this one
+
+
+def _become(is_busy: bool) -> bool:
+    """Returns whether this thread was busy."""
+    thread = get_ident()
+    was_busy = thread in _busy
+    if not is_busy:
+        _busy.discard(thread)
+    elif not was_busy:
+        with _gate:
+            _busy.add(thread)
+    return was_busy
+
+
+class Busy:
+    """A context in which forks wait for this thread or, with `False`, do not."""
+
+    __slots__ = ("_is_busy", "_was_busy")
+
+    def __init__(self, is_busy: bool = True) -> None:
+        self._is_busy = is_busy
+
+    def __enter__(self) -> None:
+        self._was_busy = _become(self._is_busy)
+
+    def __exit__(self, *_: object) -> None:
+        _become(self._was_busy)
+
+
+def pause() -> None:
+    """Lets a waiting fork pass. All that this thread shares with others must be whole."""
+    _become(_become(False))
+
+
+class ForkSafeLock:
+    """A reentrant lock that may be held across a `pause`. A child starts with it free."""
+
+    def __init__(self) -> None:
+        self._locks = {_forks: RLock()}
+        self._held: list[Callable[[], None]] = []
+
+    def __enter__(self) -> None:
+        lock = self._locks.get(_forks) or self._locks.setdefault(_forks, RLock())
+        if not lock.acquire(blocking=False):
+            was_busy = _become(False)  # the holder may be waiting for a fork
+            lock.acquire()
+            try:
+                _become(was_busy)
+            except BaseException:
+                lock.release()
+                raise
+        self._held.append(lock.release)
+
+    def __exit__(self, *_: object) -> None:
+        self._held.pop()()
+
+
+def _close_gate() -> None:
+    with Busy(False):
+        _gate.acquire()
+        deadline = time.monotonic() + _PATIENCE_SECONDS
+        while _busy and time.monotonic() < deadline:
+            time.sleep(0.001)
+
+
+def _start_child() -> None:
+    global _gate, _forks
+    _gate, _forks = RLock(), _forks + 1
+    _busy.intersection_update({get_ident()})
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_close_gate, after_in_parent=lambda: _gate.release(), after_in_child=_start_child
+    )
