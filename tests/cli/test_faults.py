@@ -1,5 +1,6 @@
 """What goes wrong around a command: its input, its streams, its cache, its children and its memory."""
 
+import gc
 import io
 import json
 import os
@@ -204,7 +205,9 @@ import fpl.__main__
         "test long.fpl --cases 1000000000",
     ],
 )
-def test_ctrl_c_during_a_long_command(line):
+def test_ctrl_c_during_a_long_command(line, request):
+    gc.disable()  # as the command does: a callback of the collector would swallow the interruption
+    request.addfinalizer(gc.enable)
     Path("long.fpl").write_text("add: INT x INT -> INT\nadd(m, n) = m + n\nlaw right: abs(n) >= n\n")
     previous = signal.signal(signal.SIGPROF, signal.default_int_handler)
     signal.setitimer(signal.ITIMER_PROF, 0.2)
