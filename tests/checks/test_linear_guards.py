@@ -5,9 +5,9 @@ from itertools import product
 from random import Random
 
 import pytest
-from support import ENGINES, diagnose, evaluate
+from support import ENGINES, diagnose, evaluate, load
 
-from fpl.checks import overlap
+from fpl.checks import linear_trees, overlap
 from fpl.core.errors import EvalError
 
 HELPERS = "g: INT -> INT\ng(n) = n * n - 3\np: INT -> BOOL\np(n) = n mod 3 == 0\n"
@@ -180,3 +180,42 @@ def test_a_long_table(row):
     assert evaluate(text, calls(points)) == str(expected)
     (report,) = diagnose(program(*guards, row.format(100, 101)))
     assert sum(test(*witness(report)) for test in tests[:-1]) == 1
+
+
+def outcomes(text, points):
+    """The value of each call, or `None` where it fails."""
+    loaded, found = load(text), []
+    for point in points:
+        try:
+            found.append(evaluate(loaded, f"f({', '.join(point)})"))
+        except EvalError:
+            found.append(None)
+    return found
+
+
+def random_regions(random):
+    """Guards that exclude each other: the leaves of a decision tree, with each test spelled anew."""
+    leaves = [[]]
+    for _ in range(random.choice([1, 2, 3, 9])):
+        leaf, terms = leaves.pop(random.randrange(len(leaves))), random_sum(random)
+        leaves += [[*leaf, (terms, each)] for each in random.choice([("<", ">="), ("==", "!="), ("<", ">")])]
+    guards = []
+    for leaf in leaves:
+        tests = [f"{' + '.join(random.sample(terms, len(terms)))} {relation} 2" for terms, relation in leaf]
+        tests += random.choice([[], [], ["p(b)"], ["c > 0"]])
+        guards.append(random.choice([", ", " && "]).join(random.sample(tests, len(tests))))
+    return guards
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_switches_keep_each_value_of_the_race(seed, monkeypatch):
+    random = Random(seed)
+    guards = [*random_regions(random), *random.choice([[], ["otherwise"], ["otherwise, c > 1", "otherwise"]])]
+    text, tests = program(*guards), list(map(predicate, guards))
+    points = [[random.choice(["1 div 0", *map(str, range(-3, 4))]) for _ in "abc"] for _ in range(30)]
+    switched = outcomes(text, points)
+    monkeypatch.setattr(linear_trees, "without_races", lambda _, tree, races, groups: (tree, groups))
+    for point, value, raced in zip(points, switched, outcomes(text, points), strict=True):
+        assert raced in (None, value), (guards, point)
+        if "1 div 0" not in point:
+            assert value == next((str(at) for at, test in enumerate(tests) if test(*map(int, point))), None)
