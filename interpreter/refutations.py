@@ -6,7 +6,7 @@ A closure keeps everything that its match has looked at, so the walk can be repe
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from fpl.core.builtins import COMPARE
+from fpl.core.builtins import COMPARE, Primitive
 from fpl.core.decision_tables import cell, contains, prerequisite
 from fpl.core.graph import Argument, Case, Node, Select, rank, reachable
 from fpl.core.match_trees import Accept, FlatEquation, MatchTree, Race, Row, Scan, Switch, Test
@@ -96,7 +96,17 @@ def refuted_at(
             )
             if not test.passes(case) if test.subject is switch.subject else not is_waiting:
                 refuted[row.equation] = _refutation(row.equation, test, found, describe(value))
+                if test.subject is not switch.subject and len(spans := _computed_guards(row)) > 1:
+                    # They are refuted by reasoning, and any one of them may hold.
+                    reason = f"the guards cannot all hold: {found}"
+                    refuted[row.equation] = Refutation(row.equation, spans[0].to(spans[-1]), reason)
     return list(refuted.values()), left
+
+
+def _computed_guards(row: Row) -> list[Span]:
+    """The guards that the row has still to pass and that apply an operator, from the left."""
+    tests = (test for test in row.tests if isinstance(test.subject.operation, Primitive))
+    return sorted({test.span for test in tests if is_guard(test, row.equation)}, key=lambda span: span.start)
 
 
 def refuted_in_race(closure: Closure, contenders: list[Contender], describe: Describe) -> list[Refutation]:

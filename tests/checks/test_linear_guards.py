@@ -116,6 +116,13 @@ def test_a_race_stays_where_an_order_would_lose_a_value():
     assert evaluate(text, "[f(1, 1 div 0, 10), f(0, 0, 1 div 0)]") == "[0, 2]"
 
 
+@pytest.mark.parametrize("guards", [["a > b + 1", "a > 0, a < b"], ["a > 20", "a > 0, a < 10"]])
+def test_a_guard_that_holds_is_not_blamed(guards):
+    with pytest.raises(EvalError) as failure:
+        evaluate(program(f"{guards[0]}, p(c)", guards[1]), "f(30, 1, 1)")
+    assert "`a > 0` does not hold" not in failure.value.refutations()[1].reason
+
+
 def random_sum(random):
     names = random.sample(["a", "b", "c", "a", "b", "g(a)", "(a div 2)", "(b mod 3)"], random.randint(1, 2))
     terms = [random.choice([name, name, f"{random.randint(2, 3)} * {name}", f"(-{name})"]) for name in names]
