@@ -14,7 +14,6 @@ from fpl.core.decision_tables import (
     Edges,
     Sweep,
     complement,
-    contains,
     first_of,
     intersection,
 )
@@ -81,10 +80,10 @@ class Search:
         pending = [box] if all(box.values()) else []
         while pending and self.fuel > 0:
             box = pending.pop()
-            point = {column: self.rare_value(column, edges) for column, edges in box.items()}
+            point: Point = {}
             left = rivals
-            for column, value in point.items():
-                left &= ~self.table.refuting(column).at(value)
+            for column, edges in box.items():
+                left = self.place(point, column, edges, left)
             self.fuel -= 1 + len(box)
             rival = self.evade(point, left)
             if rival is None:
@@ -95,14 +94,18 @@ class Search:
                 self.used.add(rival)
                 pending += self.without(box, rival)
 
-    def rare_value(self, column: int, edges: Edges) -> int:
-        """A member that few rows are likely to allow."""
-        landmarks = self.table.refuting(column).edges
-        if landmarks and landmarks[-1] != -inf and contains(edges, landmarks[-1]):
-            return int(landmarks[-1])
-        if edges[0] != -inf:
-            return int(edges[0])
-        return int(edges[1]) - 1 if edges[1:] else 0
+    def place(self, point: Point, column: int, edges: Edges, rivals: int) -> int:
+        """Give the point that end of a set which leaves fewer rivals. Gives those."""
+        sweep = self.table.refuting(column)
+        lowest, highest = _hull(edges)
+        if highest == inf:
+            highest = max(lowest, sweep.greatest_edge)
+        if lowest == -inf:
+            lowest = min(highest, sweep.least_edge - 1)
+        options = [(rivals & ~sweep.at(value), value) for value in dict.fromkeys([highest, lowest])]
+        rivals, value = min(options, key=lambda option: option[0].bit_count())
+        point[column] = int(value)
+        return rivals
 
     def evade(self, point: Point, rivals: int) -> int | None:
         """Extend the point to refute each rival in turn. Gives the one with which that fails."""
@@ -111,8 +114,7 @@ class Search:
             self.fuel -= 1
             for column, edges in self.table.boxes[rival].items():
                 if column not in point and (outside := intersection(self.domain(column), complement(edges))):
-                    point[column] = self.rare_value(column, outside)
-                    rivals &= ~self.table.refuting(column).at(point[column])
+                    rivals = self.place(point, column, outside, rivals)
                     break
             else:
                 return rival
@@ -121,7 +123,8 @@ class Search:
     def enclosing(self, box: Box, rivals: int) -> int | None:
         """A rival that covers the whole box."""
         for column, edges in box.items():
-            rivals &= ~self.table.refuting(column).at(_hull(edges)[1])
+            for end in set(_hull(edges)):
+                rivals &= ~self.table.refuting(column).at(end)
         while rivals and self.fuel > 0:
             rival = first_of(rivals)
             self.fuel -= 1

@@ -30,7 +30,7 @@ _SPARE_SWITCHES = 10_000
 # Likewise for the tests of `otherwise` rows that are copied into the branches of a switch on something else.
 # Past that the tree is made again, with scans.
 _COPIES_PER_TEST = 12
-_SPARE_COPIES = 30_000
+_SPARE_COPIES = 8_000
 _COPIES_ABOVE_SCANS = 1_000_000
 _MOST_TABLE_ROWS = 8
 _MOST_TABLE_EXPANSIONS = 64

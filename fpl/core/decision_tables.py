@@ -80,14 +80,16 @@ class Sweep:
 
     def __init__(self, sets: Iterable[tuple[int, Edges]]) -> None:
         events = sorted((edge, row) for row, edges in sets for edge in edges)
-        self.edges = [edge for edge, _ in events]
+        self._edges = [edge for edge, _ in events]
+        finite = [edge for edge in self._edges if edge != -inf] or [0]
+        self.least_edge, self.greatest_edge = finite[0], finite[-1]
         self._rows = [row for _, row in events]
         self._checkpoints = [0]
         for count in range(_EDGES_PER_CHECKPOINT, len(events) + 1, _EDGES_PER_CHECKPOINT):
             self._checkpoints.append(self._after(count, len(self._checkpoints) - 1))
 
     def at(self, number: float) -> int:
-        count = bisect_right(self.edges, number)
+        count = bisect_right(self._edges, number)
         return self._after(count, count // _EDGES_PER_CHECKPOINT)
 
     def _after(self, count: int, checkpoint: int) -> int:

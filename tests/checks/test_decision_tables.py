@@ -20,7 +20,7 @@ FIRST_ROW = DECLARATIONS.count("\n") + 2
 @pytest.fixture
 def always_scan(monkeypatch):
     monkeypatch.setattr(sequentiality, "_COPIES_PER_TEST", 0)
-    monkeypatch.setattr(sequentiality, "_SPARE_COPIES", -1)
+    monkeypatch.setattr(sequentiality, "_SPARE_COPIES", 0)
 
 
 def call_text(arguments):
@@ -105,6 +105,13 @@ def test_a_table_without_a_default(tmp_path):
     assert "does not fit" in command("eval", path, goal, "--engine", "interpreter").stderr
     assert "looks in a table" in command("trace", path, goal).stdout
     assert "by table" in command("compile", path, "--to", "core").stdout
+
+
+def test_the_gap_below_a_long_staircase_of_thresholds_is_found():
+    rows = "".join(f"f(n) = {k}, n > {600 - k}, otherwise\n" for k in range(600))
+    assert [each.message for each in diagnose("f: INT -> INT\n" + rows)] == [
+        "no equation of `f` accepts f(0)"
+    ]
 
 
 def dead_rows(text):
