@@ -8,17 +8,17 @@
 import os
 import sys
 
-from fpl.core.forking import Busy as _Busy
+from fpl.base.forking import Busy as _Busy
 
 TYPE_CHECKING = False  # see `fpl.cli.main`
 if TYPE_CHECKING:
     from importlib.machinery import ModuleSpec
     from typing import Any
 
-    from fpl.api import Program, load, loads
-    from fpl.core.diagnostics import Diagnostic
-    from fpl.core.errors import CheckError, EvalError, FplError, LimitError, SortError
-    from fpl.drivers.embedding.terms import Term, Variable
+    from fpl.base.diagnostics import Diagnostic
+    from fpl.base.errors import CheckError, EvalError, FplError, LimitError, SortError
+    from fpl.python.program import Program, load, loads
+    from fpl.python.terms import Term, Variable
 
 __all__ = [
     "CheckError",
@@ -59,9 +59,9 @@ def __getattr__(name: str) -> "Any":
 
     if name not in __all__:
         raise AttributeError(f"module 'fpl' has no attribute {name!r}")
-    terms = "fpl.drivers.embedding.terms"
-    homes = {"Term": terms, "Variable": terms, "Diagnostic": "fpl.core.diagnostics"}
-    home = homes.get(name, "fpl.core.errors" if name.endswith("Error") else "fpl.api")
+    terms = "fpl.python.terms"
+    homes = {"Term": terms, "Variable": terms, "Diagnostic": "fpl.base.diagnostics"}
+    home = homes.get(name, "fpl.base.errors" if name.endswith("Error") else "fpl.python.program")
     with _Busy():
         return globals().setdefault(name, getattr(import_module(home), name))
 

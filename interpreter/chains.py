@@ -5,7 +5,7 @@ one that is made already, and so keep it a little longer, which is why short cha
 """
 
 from fpl.core.builtins import IF
-from fpl.core.graph import Node, reachable
+from fpl.core.flat.graph import Node, reachable
 
 _LONG = 100
 

@@ -18,10 +18,10 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Final, NamedTuple
 
-from fpl.core.graph import Node, Operation
-from fpl.core.match_trees import FlatEquation, MatchTree, Race, Row, Scan, Switch
-from fpl.core.program import Definition
-from fpl.core.source import Span
+from fpl.base.source import Span
+from fpl.core.flat.graph import Node, Operation
+from fpl.core.flat.match_trees import FlatEquation, MatchTree, Race, Row, Scan, Switch
+from fpl.core.flat.program import Definition
 
 Closure = list[Any]
 Value = Any

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
+from fpl.base.diagnostics import Label
+from fpl.base.errors import EvalError
+from fpl.base.source import Span
 from fpl.core.builtins import CONS, IF, NIL
-from fpl.core.diagnostics import Label
-from fpl.core.errors import EvalError
-from fpl.core.graph import Expect, Numeral
-from fpl.core.match_trees import Scan, Switch
+from fpl.core.flat.graph import Expect, Numeral
+from fpl.core.flat.match_trees import Scan, Switch
 from fpl.core.sorts import Function
-from fpl.core.source import Span
 from fpl.interpreter.closures import INSTANTIATE, RACE, UNIFY, Closure, Step
 from fpl.interpreter.refutations import (
     Refutation,

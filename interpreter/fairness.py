@@ -10,7 +10,7 @@ it, the machine only forgets its stack above the race: the closures there keep t
 
 from typing import NamedTuple
 
-from fpl.core.match_trees import FlatEquation, Test
+from fpl.core.flat.match_trees import FlatEquation, Test
 from fpl.interpreter.closures import Closure, Step, case_of, settled
 
 # A turn that contains other races lasts longer, up to this many times, or a chain of n races would

@@ -13,12 +13,12 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
+from fpl.base.source import Span
 from fpl.core.builtins import FALSE, IF, TRUE, Primitive
-from fpl.core.graph import Argument, Case, Expect, Node, Numeral, Select
-from fpl.core.match_trees import Accept, MatchTree, Race, Refuse, Row, Scan, Switch
-from fpl.core.program import Program
+from fpl.core.flat.graph import Argument, Case, Expect, Node, Numeral, Select
+from fpl.core.flat.match_trees import Accept, MatchTree, Race, Refuse, Row, Scan, Switch
+from fpl.core.flat.program import Program
 from fpl.core.sorts import Constructor, Function
-from fpl.core.source import Span
 from fpl.interpreter.chains import Chains
 from fpl.interpreter.closures import (
     ARITHMETIC,

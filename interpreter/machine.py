@@ -14,7 +14,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from fpl.core.limits import Limits
+from fpl.base.limits import Limits
 from fpl.core.sorts import Function
 from fpl.interpreter.closures import (
     ARITHMETIC,

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from fpl.core.builtins import Primitive
-from fpl.core.graph import Case, Graph, Node, Numeral, reachable
+from fpl.core.flat.graph import Case, Graph, Node, Numeral, reachable
 from fpl.core.sorts import Constructor
 from fpl.interpreter.closures import Build, Step
 from fpl.interpreter.instantiation import instantiate

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from fpl.core.graph import Numeral
+from fpl.core.flat.graph import Numeral
 from fpl.core.sorts import Constructor
 from fpl.interpreter.closures import (
     COMPARISON,

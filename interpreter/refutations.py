@@ -6,12 +6,12 @@ A closure keeps everything that its match has looked at, so the walk can be repe
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
+from fpl.base.source import Span
 from fpl.core.builtins import COMPARE, Primitive
-from fpl.core.decision_tables import cell, contains, prerequisite
-from fpl.core.graph import Argument, Case, Node, Select, rank, reachable
-from fpl.core.match_trees import Accept, FlatEquation, MatchTree, Race, Row, Scan, Switch, Test
+from fpl.core.flat.decision_tables import cell, contains, prerequisite
+from fpl.core.flat.graph import Argument, Case, Node, Select, rank, reachable
+from fpl.core.flat.match_trees import Accept, FlatEquation, MatchTree, Race, Row, Scan, Switch, Test
 from fpl.core.notation import data_text
-from fpl.core.source import Span
 from fpl.interpreter.closures import INSTANTIATE, UNIFY, Closure, Site, Step, case_of, settled
 from fpl.interpreter.fairness import Contender
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from fpl.core.decision_tables import first_of
-from fpl.core.graph import rank
-from fpl.core.match_trees import Scan
+from fpl.core.flat.decision_tables import first_of
+from fpl.core.flat.graph import rank
+from fpl.core.flat.match_trees import Scan
 from fpl.interpreter.closures import Closure, Step, case_of, settled
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from fpl.core.builtins import COMPARE, CONS, FALSE, IF, NIL, TRUE, Primitive
-from fpl.core.graph import Expect, Numeral, Select
+from fpl.core.flat.graph import Expect, Numeral, Select
 from fpl.core.literals import literal_text, quoted
 from fpl.core.notation import applied, numeral_text, separated, tree_text
 from fpl.core.sorts import Function

@@ -8,10 +8,10 @@ from textwrap import dedent
 
 import pytest
 
-from fpl import pipeline
-from fpl.core.limits import Limits
-from fpl.drivers.evaluation import Evaluation
-from fpl.syntax.files import text_source
+from fpl.base.files import text_source
+from fpl.base.limits import Limits
+from fpl.pipeline import loading
+from fpl.pipeline.evaluation import Evaluation
 
 needs_compiler = pytest.mark.skipif(
     os.name != "posix" or not any(map(shutil.which, ("cc", "gcc", "clang"))), reason="no C compiler"
@@ -21,7 +21,7 @@ FPL = [sys.executable, "-m", "fpl"]
 
 
 def load(program):
-    return pipeline.loads(dedent(program), "test.fpl") if isinstance(program, str) else program
+    return loading.loads(dedent(program), "test.fpl") if isinstance(program, str) else program
 
 
 def evaluate(program, goal, engine="interpreter", numerals=False, **limits):
@@ -35,7 +35,7 @@ def evaluate(program, goal, engine="interpreter", numerals=False, **limits):
 
 def diagnose(text, name="test.fpl"):
     """All that `fpl check` says of a text."""
-    return pipeline.check_source(text_source(name, dedent(text).lstrip("\n")), pipeline.Path(name))
+    return loading.check_source(text_source(name, dedent(text).lstrip("\n")), loading.Path(name))
 
 
 def command(*arguments, environment=None, **options):

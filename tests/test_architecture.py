@@ -52,6 +52,6 @@ def test_a_plain_evaluation_loads_nothing_that_it_does_not_need():
     script += "main(['eval', sys.argv[1], 'isfact(2, 4)']); print(*sys.modules)"
     printed = subprocess.check_output([sys.executable, "-c", script, ROOT / "examples/isfact.fpl"], text=True)
     assert printed.startswith("true\n")
-    assert not {"rich", "typeguard", "prompt_toolkit", "pygls", "fpl.native", "fpl.logic"} & set(
+    assert not {"rich", "typeguard", "prompt_toolkit", "pygls", "fpl.native", "fpl.prolog"} & set(
         printed.split()
     )

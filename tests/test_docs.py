@@ -17,7 +17,7 @@ from textwrap import dedent
 
 import pytest
 
-from fpl import pipeline
+from fpl.pipeline import loading
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -114,7 +114,7 @@ def test_python_blocks_share_names_and_can_fail():
 
 
 def test_the_library_page_gives_true_declarations():
-    sources = "\n".join(path.read_text(encoding="utf-8") for path in pipeline.LIBRARY.glob("*.fpl"))
+    sources = "\n".join(path.read_text(encoding="utf-8") for path in loading.LIBRARY.glob("*.fpl"))
     page = (ROOT / "docs" / "library.md").read_text(encoding="utf-8")
     rows = re.findall(r"^\| (`.+?`) \| `(.*->.*?)` \|", page, re.M)
     documented = {f"{name}: {sorts}" for calls, sorts in rows for name in re.findall(r"`(\w+)[(`]", calls)}

@@ -9,13 +9,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from fpl.base.errors import EngineError, EvalError, FplError
+from fpl.base.limits import Limits
 from fpl.cli.conventions import Status, add_goal_options, loaded_goals
 from fpl.cli.outputs import refuse_to_overwrite
-from fpl.core.errors import EngineError, EvalError, FplError
-from fpl.core.limits import Limits
-from fpl.native.build import Build
-from fpl.native.standalone import standalone_text
-from fpl.native.support import obstacle
+from fpl.native.host.build import Build
+from fpl.native.host.standalone import standalone_text
+from fpl.native.host.support import obstacle
 from fpl.render.failures import show_failure
 
 

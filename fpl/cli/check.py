@@ -3,9 +3,9 @@
 import sys
 from argparse import ArgumentParser, Namespace
 
-from fpl import pipeline
+from fpl.base.diagnostics import Diagnostic, counted, has_errors
 from fpl.cli.conventions import Status, report, say, write_verdict
-from fpl.core.diagnostics import Diagnostic, counted, has_errors
+from fpl.pipeline import loading
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -15,7 +15,7 @@ def add_options(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> Status:
     # A fault in a file that several of them import is told once.
-    found = {str(each): each for file in options.files for each in pipeline.check(file)}
+    found = {str(each): each for file in options.files for each in loading.check(file)}
     diagnostics = list(found.values())
     if options.format == "json":
         import json

@@ -7,16 +7,16 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from fpl import pipeline
+from fpl.base.diagnostics import closest, error
+from fpl.base.errors import CheckError
+from fpl.base.files import language_of
+from fpl.base.source import Source, Span
 from fpl.cli.conventions import Status, write_text
 from fpl.cli.outputs import output_file
 from fpl.core.clauses import Indicator
-from fpl.core.diagnostics import closest, error
-from fpl.core.errors import CheckError
 from fpl.core.literals import quoted
 from fpl.core.sorts import Function, Predicate
-from fpl.core.source import Source, Span
-from fpl.syntax.files import language_of
+from fpl.pipeline import loading
 
 _FORMS = ("lc0", "lc1", "lc2")
 _MODE = re.compile(r"\s*'?(.+?)'?\s*(?:\(\s*([-+](?:\s*,\s*[-+])*)\s*\))?\s*")
@@ -55,7 +55,7 @@ def run(options: Namespace) -> Status:
 def _translation(options: Namespace) -> str:
     language = language_of(options.file)
     if language == "lambda-prolog":
-        from fpl.drivers.harrop_queries import load_harrop
+        from fpl.lambda_prolog.programs import load_harrop
 
         if options.mode or options.to not in (None, *_FORMS):
             options.usage_error("λProlog compiles --to lc0, lc1 or lc2, with the modes that it declares")
@@ -72,7 +72,7 @@ def _translation(options: Namespace) -> str:
         options.usage_error('to compile Prolog to equations, name an entry point: --mode "qsort(+,-)"')
     loaded, entries = (_from_prolog if is_prolog else _from_fpl)(options.file, options.mode)
     if target == "c":
-        from fpl.native.emit import emit_c
+        from fpl.native.codegen.emit import emit_c
 
         text = emit_c(loaded.program)
     elif target == "core":
@@ -87,11 +87,11 @@ def _translation(options: Namespace) -> str:
     return text
 
 
-def _with_imports_from(folder: Path, text: str, loaded: pipeline.Loaded) -> str:
+def _with_imports_from(folder: Path, text: str, loaded: loading.Loaded) -> str:
     """A translation names files by their full paths, as it does not know where it will be saved."""
     for wanted in loaded.module.imports:
         if wanted.is_file:
-            path = pipeline.imported_path(wanted, loaded.path).resolve()
+            path = loading.imported_path(wanted, loaded.path).resolve()
             with suppress(ValueError):  # it is on another drive
                 relative = Path(os.path.relpath(path, folder)).as_posix()
                 text = text.replace(f"import {quoted(str(path))}", f"import {quoted(relative)}", 1)
@@ -99,26 +99,26 @@ def _with_imports_from(folder: Path, text: str, loaded: pipeline.Loaded) -> str:
 
 
 def _definite_text(path: str) -> str:
-    from fpl.drivers.querying import load_clauses
-    from fpl.logic.first_order import compile_first_order
-    from fpl.syntax.prolog_printer import program_text
+    from fpl.prolog.first_order import compile_first_order
+    from fpl.prolog.programs import load_clauses
+    from fpl.prolog.syntax.printer import program_text
 
     loaded = load_clauses(path)
     definite = compile_first_order(loaded.program, loaded.library)
     return program_text(definite.program, definite.comments)
 
 
-def _from_prolog(path: str, modes: Sequence[str]) -> tuple[pipeline.Loaded, list[Function]]:
-    from fpl.drivers.moded_queries import PrologEquations
-    from fpl.drivers.querying import load_clauses
+def _from_prolog(path: str, modes: Sequence[str]) -> tuple[loading.Loaded, list[Function]]:
+    from fpl.pipeline.moded_queries import PrologEquations
+    from fpl.prolog.programs import load_clauses
 
     clauses = load_clauses(path)
     entries = [_entry(each, list(clauses.program.predicates)) for each in modes]
     return PrologEquations(clauses.program, clauses.library).with_modes(entries)
 
 
-def _from_fpl(path: str, modes: Sequence[str]) -> tuple[pipeline.Loaded, list[Function]]:
-    loaded = pipeline.load(path)
+def _from_fpl(path: str, modes: Sequence[str]) -> tuple[loading.Loaded, list[Function]]:
+    loaded = loading.load(path)
     symbols = loaded.scope.symbols.meanings.values()
     predicates = {
         Indicator(each.name, len(each.inputs)): each for each in symbols if isinstance(each, Predicate)

@@ -10,10 +10,10 @@ from enum import IntEnum
 from types import ModuleType
 from typing import NoReturn
 
-from fpl import pipeline
-from fpl.core.diagnostics import Diagnostic
-from fpl.core.limits import Limits
-from fpl.core.program import Goal
+from fpl.base.diagnostics import Diagnostic
+from fpl.base.limits import Limits
+from fpl.core.flat.program import Goal
+from fpl.pipeline import loading
 
 _NOT_AN_OPTION = "\0"
 
@@ -112,9 +112,9 @@ def add_goal_options(parser: ArgumentParser) -> None:
     parser.add_argument("--numerals", action="store_true", help="print successor terms as decimals")
 
 
-def loaded_goals(options: Namespace) -> tuple[pipeline.Loaded, list[Goal]]:
+def loaded_goals(options: Namespace) -> tuple[loading.Loaded, list[Goal]]:
     """The program and goals that the command line names. Warnings that may explain a surprise are shown."""
-    loaded = pipeline.load(options.file)
+    loaded = loading.load(options.file)
     if options.goal is None and not loaded.module.is_rewrite_system:
         options.usage_error('a goal is needed after the file, such as "f(1, 2)"')
     goals = loaded.goals() if options.goal is None else [loaded.goal(options.goal)]

@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from importlib import import_module
 
+from fpl.base.diagnostics import closest
+from fpl.base.errors import CheckError, EvalError, FplError, LimitError
+from fpl.base.files import noting_reads
+from fpl.base.limits import NO_MORE_MEMORY
 from fpl.cli.conventions import Status, parse_options, report, say, tell, write_text
-from fpl.core.diagnostics import closest
-from fpl.core.errors import CheckError, EvalError, FplError, LimitError
-from fpl.core.limits import NO_MORE_MEMORY
-from fpl.syntax.files import noting_reads
 
 # Each is the module of that name in this package, with `add_options(parser)` and `run(options)`.
 COMMANDS = {

@@ -4,7 +4,8 @@ import sys
 import time
 from argparse import ArgumentParser, Namespace
 
-from fpl import pipeline
+from fpl.base.errors import FplError
+from fpl.base.limits import Limits
 from fpl.cli.conventions import (
     Status,
     add_goal_options,
@@ -16,10 +17,9 @@ from fpl.cli.conventions import (
     write_bytes,
     write_text,
 )
-from fpl.core.errors import FplError
-from fpl.core.limits import Limits
-from fpl.core.program import Goal
-from fpl.drivers.evaluation import Evaluation, Statistics
+from fpl.core.flat.program import Goal
+from fpl.pipeline import loading
+from fpl.pipeline.evaluation import Evaluation, Statistics
 from fpl.render.progress import Progress
 
 _MOST_SYMBOLS = 10
@@ -54,7 +54,7 @@ def run(options: Namespace) -> Status:
     return Status.DONE
 
 
-def run_goals(loaded: pipeline.Loaded, goals: list[Goal], limits: Limits, options: Namespace) -> None:
+def run_goals(loaded: loading.Loaded, goals: list[Goal], limits: Limits, options: Namespace) -> None:
     statistics = Statistics()
     try:
         (_trace if options.trace or options.only else _evaluate)(loaded, goals, limits, options, statistics)
@@ -64,7 +64,7 @@ def run_goals(loaded: pipeline.Loaded, goals: list[Goal], limits: Limits, option
 
 
 def _evaluate(
-    loaded: pipeline.Loaded, goals: list[Goal], limits: Limits, options: Namespace, statistics: Statistics
+    loaded: loading.Loaded, goals: list[Goal], limits: Limits, options: Namespace, statistics: Statistics
 ) -> None:
     is_in_line = False
 
@@ -86,11 +86,11 @@ def _evaluate(
 
 
 def _trace(
-    loaded: pipeline.Loaded, goals: list[Goal], limits: Limits, options: Namespace, statistics: Statistics
+    loaded: loading.Loaded, goals: list[Goal], limits: Limits, options: Namespace, statistics: Statistics
 ) -> None:
     """On a terminal the answer comes in whole lines, so that it does not break into those of the trace."""
     from fpl.cli.trace import known_symbols
-    from fpl.interpreter.tracer import Tracer
+    from fpl.interpreter.tracing.tracer import Tracer
     from fpl.render.trace_text import writer
 
     pieces: list[str] = []

@@ -4,8 +4,8 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from fpl.base.errors import CheckError, FplError
 from fpl.cli.conventions import Status, report, say, write_bytes, write_verdict
-from fpl.core.errors import CheckError, FplError
 from fpl.tools.formatter.files import format_file, formatted_data
 
 

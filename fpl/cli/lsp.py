@@ -5,8 +5,8 @@ import os
 import sys
 from argparse import ArgumentParser, Namespace
 
+from fpl.base.errors import FplError
 from fpl.cli.conventions import Status, say
-from fpl.core.errors import FplError
 
 
 def add_options(parser: ArgumentParser) -> None:

@@ -6,11 +6,11 @@ For a stratified function-free Prolog program, print the perfect model.
 from argparse import ArgumentParser, Namespace
 from itertools import islice
 
-from fpl import pipeline
+from fpl.base.files import language_of
 from fpl.cli.conventions import Status, add_limit_options, limits_from, positive, report, say, write_text
 from fpl.core.sorts import Function
-from fpl.interpreter.atoms import model
-from fpl.syntax.files import language_of
+from fpl.interpreter.model.atoms import model
+from fpl.pipeline import loading
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -30,7 +30,7 @@ def run(options: Namespace) -> Status:
     if language_of(options.file) == "prolog":
         return _print_perfect_model(options)
     with limits_from(options) as limits:
-        loaded = pipeline.load(options.file)
+        loaded = loading.load(options.file)
         report([each for each in loaded.diagnostics if each.code in ("typo", "meta")])
         is_empty = True
         for atom in model(loaded.program, shown_symbols(loaded), options.depth, limits, options.all):
@@ -43,9 +43,9 @@ def run(options: Namespace) -> Status:
 
 def _print_perfect_model(options: Namespace) -> Status:
     from fpl.core.clauses import Clause, Compound
-    from fpl.drivers.querying import load_clauses
-    from fpl.drivers.transforming import perfect_model
-    from fpl.syntax.prolog_printer import clause_text
+    from fpl.prolog.programs import load_clauses
+    from fpl.prolog.syntax.printer import clause_text
+    from fpl.prolog.unfold_fold.runs import perfect_model
 
     with limits_from(options) as limits:
         loaded = load_clauses(options.file)
@@ -59,12 +59,12 @@ def _print_perfect_model(options: Namespace) -> Status:
     return Status.DONE
 
 
-def shown_symbols(loaded: pipeline.Loaded) -> list[Function]:
+def shown_symbols(loaded: loading.Loaded) -> list[Function]:
     """The file's own or, if it has none, those of the nearest imports that have some."""
     if loaded.own_definitions:
         return [each.symbol for each in loaded.own_definitions]
     names = loaded.scope.symbols
-    prelude = pipeline.LIBRARY / "prelude.fpl"
+    prelude = loading.LIBRARY / "prelude.fpl"
     distances = {
         symbol: names.distances[name]
         for name, symbol in (*names.meanings.items(), *names.rivals.items())

@@ -8,8 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TextIO
 
-from fpl.core.errors import FplError
-from fpl.syntax.files import was_read
+from fpl.base.errors import FplError
+from fpl.base.files import was_read
 
 
 def refuse_to_overwrite(path: str) -> None:

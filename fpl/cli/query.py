@@ -8,22 +8,22 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from fpl import pipeline
+from fpl.base.diagnostics import error, warning
+from fpl.base.errors import CheckError, EvalError, LimitError
+from fpl.base.files import language_of
+from fpl.base.limits import Limits
 from fpl.cli.conventions import Status, add_limit_options, limits_from, positive, report, say, write_text
-from fpl.core.diagnostics import error, warning
-from fpl.core.errors import CheckError, EvalError, LimitError
-from fpl.core.limits import Limits
-from fpl.drivers.answer_lines import bindings_line
-from fpl.logic.solver.solver import Answer, Search, UncaughtError
-from fpl.logic.solver.tracing import Step
-from fpl.syntax.files import language_of
+from fpl.core.answer_lines import bindings_line
+from fpl.pipeline import loading
+from fpl.prolog.solver.solver import Answer, Search, UncaughtError
+from fpl.prolog.solver.tracing import Step
 
 if TYPE_CHECKING:
-    from fpl.drivers.harrop_queries import LoadedHarrop
-    from fpl.drivers.querying import LoadedClauses
-    from fpl.logic.harrop.translate import Form
+    from fpl.lambda_prolog.programs import LoadedHarrop
+    from fpl.lambda_prolog.translate import Form
+    from fpl.prolog.programs import LoadedClauses
 
-    Program = pipeline.Loaded | LoadedClauses | LoadedHarrop
+    Program = loading.Loaded | LoadedClauses | LoadedHarrop
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -122,7 +122,7 @@ def _trace_writer(options: Namespace) -> Callable[[Step], None] | None:
 
 
 def _run_lambda_prolog(options: Namespace, loaded: Program | None) -> Status:
-    from fpl.drivers.harrop_queries import LoadedHarrop, answer_text, load_harrop
+    from fpl.lambda_prolog.programs import LoadedHarrop, answer_text, load_harrop
 
     if options.engine == "equations":
         options.usage_error("--engine equations does not apply to λProlog")
@@ -154,8 +154,8 @@ def _ask_prolog(
     trace: Callable[[Step], None] | None,
     lines: _Lines,
 ) -> None:
-    from fpl.drivers.prolog_queries import AutoQuery, by_equations
-    from fpl.drivers.querying import LoadedClauses, load_clauses
+    from fpl.pipeline.prolog_queries import AutoQuery, by_equations
+    from fpl.prolog.programs import LoadedClauses, load_clauses
 
     if not isinstance(loaded, LoadedClauses):
         loaded = load_clauses(options.file)
@@ -184,10 +184,10 @@ def _ask_predicates(
     trace: Callable[[Step], None] | None,
     lines: _Lines,
 ) -> None:
-    from fpl.drivers.predicate_queries import PredicateQuery
+    from fpl.pipeline.predicate_queries import PredicateQuery
 
-    if not isinstance(loaded, pipeline.Loaded):
-        loaded = pipeline.load(options.file)
+    if not isinstance(loaded, loading.Loaded):
+        loaded = loading.load(options.file)
         report([each for each in loaded.diagnostics if each.code == "typo"])
     query = PredicateQuery(loaded, options.goal)
     try:

@@ -10,12 +10,12 @@ from functools import partial
 from pathlib import Path
 from typing import NoReturn
 
-from fpl import pipeline
+from fpl.base.errors import FplError
 from fpl.cli.conventions import Status, add_limit_options, limits_from, positive, report, say, write_text
 from fpl.cli.dispatch import reporting
 from fpl.cli.eval import run_goals
-from fpl.core.errors import FplError
-from fpl.core.program import Goal
+from fpl.core.flat.program import Goal
+from fpl.pipeline import loading
 from fpl.tools.prompt.entries import Prompt
 from fpl.tools.prompt.input import Lines
 from fpl.tools.prompt.session import Session
@@ -54,7 +54,7 @@ class CommandHost:
     def _with(self, **changes: object) -> Namespace:
         return Namespace(**vars(self.options) | changes | {"usage_error": _refuse})
 
-    def evaluate(self, loaded: pipeline.Loaded, goal: Goal, is_traced: bool) -> None:
+    def evaluate(self, loaded: loading.Loaded, goal: Goal, is_traced: bool) -> None:
         with limits_from(self.options) as limits:
             run_goals(loaded, [goal], limits, self._with(trace=is_traced, only=None))
 

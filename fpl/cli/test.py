@@ -3,7 +3,8 @@
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 
-from fpl import pipeline
+from fpl.base.errors import CheckError, FplError, LimitError
+from fpl.base.limits import Limits
 from fpl.cli.conventions import (
     Status,
     add_limit_options,
@@ -14,10 +15,9 @@ from fpl.cli.conventions import (
     say,
     write_verdict,
 )
-from fpl.core.errors import CheckError, FplError, LimitError
-from fpl.core.limits import Limits
-from fpl.tools.laws.report import is_wrong, report_lines
-from fpl.tools.laws.tester import STEPS_PER_CASE, Tester, Verdict
+from fpl.laws.report import is_wrong, report_lines
+from fpl.laws.tester import STEPS_PER_CASE, Tester, Verdict
+from fpl.pipeline import loading
 
 _BY_GRAVITY = (Status.DONE, Status.LIMIT, Status.FAILED, Status.WRONG)
 
@@ -38,7 +38,7 @@ def run(options: Namespace) -> Status:
 
 def _test_file(file: str, options: Namespace, limits: Limits) -> Iterator[Status]:
     try:
-        loaded = pipeline.load(file)
+        loaded = loading.load(file)
         testers = [Tester(loaded, law, limits) for law in loaded.laws]
     except LimitError:
         raise

@@ -7,7 +7,8 @@ from contextlib import AbstractContextManager, ExitStack
 from importlib import import_module
 from typing import TextIO
 
-from fpl import pipeline
+from fpl.base.diagnostics import closest
+from fpl.base.errors import FplError
 from fpl.cli.conventions import (
     Status,
     add_goal_options,
@@ -17,10 +18,9 @@ from fpl.cli.conventions import (
 )
 from fpl.cli.outputs import output_file
 from fpl.core.builtins import PRIMITIVES
-from fpl.core.diagnostics import closest
-from fpl.core.errors import FplError
-from fpl.interpreter.events import Event
-from fpl.interpreter.tracer import Tracer
+from fpl.interpreter.tracing.events import Event
+from fpl.interpreter.tracing.tracer import Tracer
+from fpl.pipeline import loading
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -55,7 +55,7 @@ def run(options: Namespace) -> Status:
     return Status.DONE
 
 
-def known_symbols(loaded: pipeline.Loaded, names: Sequence[str]) -> Sequence[str]:
+def known_symbols(loaded: loading.Loaded, names: Sequence[str]) -> Sequence[str]:
     known = {each.name for each in loaded.program.definitions} | {each.name for each in PRIMITIVES}
     for name in names:
         if name not in known:
@@ -67,7 +67,7 @@ def known_symbols(loaded: pipeline.Loaded, names: Sequence[str]) -> Sequence[str
 
 
 def _writer(
-    form: str, stream: TextIO, loaded: pipeline.Loaded
+    form: str, stream: TextIO, loaded: loading.Loaded
 ) -> AbstractContextManager[Callable[[Event], None]]:
     def write(text: str) -> None:
         stream.write(text)

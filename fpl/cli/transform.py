@@ -4,15 +4,15 @@ import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 
+from fpl.base.files import language_of, read_source
+from fpl.base.limits import Limits
 from fpl.cli.conventions import Status, add_limit_options, limits_from, report, say, tell, write_text
 from fpl.core.clauses import Indicator
-from fpl.core.limits import Limits
-from fpl.drivers import transforming
-from fpl.drivers.querying import LoadedClauses, load_clauses
-from fpl.logic.transformation.fusion import termination_warnings
-from fpl.logic.transformation.rules import Derivation, Refusal
-from fpl.syntax.files import language_of, read_source
-from fpl.syntax.prolog_printer import program_text
+from fpl.prolog.programs import LoadedClauses, load_clauses
+from fpl.prolog.syntax.printer import program_text
+from fpl.prolog.unfold_fold import runs
+from fpl.prolog.unfold_fold.fusion import termination_warnings
+from fpl.prolog.unfold_fold.rules import Derivation, Refusal
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -49,26 +49,26 @@ def run(options: Namespace) -> Status:
         except Refusal as refusal:
             report(refusal.diagnostics)
             return Status.FAILED
-        report(list(transforming.order_warnings(derivation)))
+        report(list(runs.order_warnings(derivation)))
         write_text(program_text(derivation.program))
     return Status.DONE
 
 
 def _scripted(options: Namespace, loaded: LoadedClauses, limits: Limits) -> Derivation:
-    derivation = transforming.start(loaded, options.rules, limits)
-    for step in transforming.read_script(read_source(Path(options.script)), loaded):
+    derivation = runs.start(loaded, options.rules, limits)
+    for step in runs.read_script(read_source(Path(options.script)), loaded):
         derivation = derivation.after(step)
-        tell(transforming.outcome_text(derivation.outcomes[-1], loaded.operators))
+        tell(runs.outcome_text(derivation.outcomes[-1], loaded.operators))
     return derivation
 
 
 def _searched(options: Namespace, loaded: LoadedClauses, limits: Limits) -> Derivation:
     def search(rules: str, limits: Limits) -> Derivation:
-        return transforming.fused(transforming.start(loaded, rules, limits), options.auto)
+        return runs.fused(runs.start(loaded, rules, limits), options.auto)
 
     derivation = search(options.rules, limits)
     for outcome in derivation.outcomes:
-        tell(transforming.outcome_text(outcome, loaded.operators))
+        tell(runs.outcome_text(outcome, loaded.operators))
     report(list(termination_warnings(derivation)))
     if not derivation.outcomes:
         say(f"note: found nothing to fuse in `{options.auto}`; the program is unchanged")

@@ -1,4 +1,4 @@
-"""Clauses: what the readers of Prolog, of λProlog and of `pred` produce, and what `fpl.logic` works on.
+"""Clauses: what the readers of Prolog, of λProlog and of `pred` produce, and what `fpl.prolog` works on.
 
 Goals are terms, as in Prolog: `(a, b ; c)` is the compound `;` of the compound `,` and `c`. Terms
 compare by identity, and nest as deeply as the user likes, so walks over them must not recurse.
@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from fpl.core.source import Span
+from fpl.base.source import Span
 
 
 @dataclass(eq=False, repr=False, slots=True)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from fpl.core.builtins import CONS, NIL, is_string
-from fpl.core.graph import Node, Numeral
+from fpl.core.flat.graph import Node, Numeral
 from fpl.core.literals import decimal, literal_text, quoted
 from fpl.core.sorts import AnySort, Constructor, Function, SortVariable
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from fpl.core.source import Span
+from fpl.base.source import Span
 
 BUNDLE = "out:"
 

@@ -14,7 +14,7 @@ from typing import TextIO
 from rich.cells import cell_len
 from rich.text import Text
 
-from fpl.core.diagnostics import Diagnostic, Label
+from fpl.base.diagnostics import Diagnostic, Label
 from fpl.render.terminal import console_for, printable
 
 _STYLES = {"error": "bold red", "warning": "bold yellow", "note": "bold cyan"}

@@ -5,8 +5,8 @@ from typing import TextIO
 
 from rich.text import Text
 
-from fpl.core.diagnostics import Label, error
-from fpl.core.errors import EvalError
+from fpl.base.diagnostics import Label, error
+from fpl.base.errors import EvalError
 from fpl.interpreter.failures import Failure
 from fpl.render.diagnostics import diagnostic_lines, source_lines
 from fpl.render.terminal import console_for, printable

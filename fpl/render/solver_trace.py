@@ -6,7 +6,7 @@ from typing import TextIO
 
 from rich.text import Text
 
-from fpl.logic.solver.tracing import Step
+from fpl.prolog.solver.tracing import Step
 from fpl.render.terminal import console_for, printable
 
 _PORTS = {"call": "bold magenta", "retry": "bold yellow", "answer": "bold green"}

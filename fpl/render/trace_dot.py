@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
-from fpl.interpreter.events import Event, Link, Picture, State, Vertex
+from fpl.interpreter.tracing.events import Event, Link, Picture, State, Vertex
 
 MAX_PICTURES = 60  # besides the last; Graphviz is slow on many more
 

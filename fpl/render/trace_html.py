@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from dataclasses import asdict
 from importlib.resources import files
 
-from fpl.interpreter.events import Event, Picture
+from fpl.interpreter.tracing.events import Event, Picture
 
 MAX_FIRST_EVENTS = 3000
 MAX_FIRST_BYTES = 4_000_000

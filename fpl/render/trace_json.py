@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict
 
-from fpl.interpreter.events import Event
+from fpl.interpreter.tracing.events import Event
 
 
 @contextmanager

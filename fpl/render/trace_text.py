@@ -7,7 +7,7 @@ from typing import TextIO
 
 from rich.text import Text
 
-from fpl.interpreter.events import Citation, Event, Link, Picture, Vertex
+from fpl.interpreter.tracing.events import Citation, Event, Link, Picture, Vertex
 from fpl.render.terminal import console_for, printable
 
 _PROCEDURES = {

@@ -3,8 +3,11 @@
 import re
 from typing import Any, NamedTuple
 
-from fpl.core.diagnostics import error
-from fpl.core.equations import (
+from fpl.base.diagnostics import error
+from fpl.base.errors import CheckError
+from fpl.base.source import Span
+from fpl.core.literals import ESCAPE, decimal, escaped_character, integer
+from fpl.core.surface.modules import (
     DataDeclaration,
     Declaration,
     Equation,
@@ -15,10 +18,7 @@ from fpl.core.equations import (
     WrittenClause,
     WrittenLaw,
 )
-from fpl.core.errors import CheckError
-from fpl.core.literals import ESCAPE, decimal, escaped_character, integer
-from fpl.core.source import Span
-from fpl.core.terms import Application, Conditional, ListTerm, Logical, Number, Quoted, Term
+from fpl.core.surface.terms import Application, Conditional, ListTerm, Logical, Number, Quoted, Term
 from fpl.syntax.operators import CONDITIONAL_LEVEL, INFIX, PREFIX_LEVELS
 from fpl.syntax.tokens import Token
 

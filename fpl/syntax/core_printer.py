@@ -4,11 +4,21 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from fpl.core.builtins import Primitive
-from fpl.core.graph import Argument, Case, Expect, Node, Select, reachable
+from fpl.core.flat.graph import Argument, Case, Expect, Node, Select, reachable
+from fpl.core.flat.match_trees import (
+    Accept,
+    FlatEquation,
+    MatchTree,
+    Race,
+    Refuse,
+    Scan,
+    Switch,
+    Test,
+    subtrees,
+)
+from fpl.core.flat.program import Definition
 from fpl.core.literals import literal_text
-from fpl.core.match_trees import Accept, FlatEquation, MatchTree, Race, Refuse, Scan, Switch, Test, subtrees
 from fpl.core.notation import data_text, signature_text
-from fpl.core.program import Definition
 from fpl.core.sorts import Constructor, Function
 
 _DEEPEST_INDENT = 30

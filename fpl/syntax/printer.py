@@ -3,10 +3,18 @@
 from collections.abc import Container, Mapping
 from textwrap import wrap
 
-from fpl.core.equations import DataDeclaration, Declaration, Equation, Formula, Module, SortTerm, WrittenLaw
 from fpl.core.literals import decimal, quoted
 from fpl.core.notation import applied, separated, tree_text
-from fpl.core.terms import (
+from fpl.core.surface.modules import (
+    DataDeclaration,
+    Declaration,
+    Equation,
+    Formula,
+    Module,
+    SortTerm,
+    WrittenLaw,
+)
+from fpl.core.surface.terms import (
     Application,
     Conditional,
     ListTerm,

@@ -9,9 +9,11 @@ from typing import Any, cast
 
 import lark
 
-from fpl.core.cache import cached_bytes
-from fpl.core.diagnostics import Diagnostic, warning
-from fpl.core.equations import (
+from fpl.base.cache import cached_bytes
+from fpl.base.diagnostics import Diagnostic, warning
+from fpl.base.errors import CheckError
+from fpl.base.source import Source, Span
+from fpl.core.surface.modules import (
     DataDeclaration,
     Declaration,
     Equation,
@@ -22,9 +24,7 @@ from fpl.core.equations import (
     WrittenClause,
     WrittenLaw,
 )
-from fpl.core.errors import CheckError
-from fpl.core.source import Source, Span
-from fpl.core.terms import Term
+from fpl.core.surface.terms import Term
 from fpl.syntax.builder import Builder, refusal
 from fpl.syntax.tokens import CLOSERS, OPENERS, Token, is_declaration, statements, tokens
 
@@ -58,7 +58,7 @@ def read_module(source: Source) -> tuple[Module, list[Diagnostic]]:
                 case WrittenLaw() as read:
                     module.laws.append(read)
         except CheckError as fault:
-            from fpl.syntax.slips import names_at_stake
+            from fpl.syntax.errors import names_at_stake
 
             diagnostics += fault.diagnostics
             module.broken.update(names_at_stake(statement))
@@ -112,7 +112,7 @@ def _parse(statement: list[Token], start: str) -> Any:
         try:
             result = parser.feed_token(cast(lark.Token, token))
         except lark.UnexpectedToken:
-            from fpl.syntax.slips import unexpected
+            from fpl.syntax.errors import unexpected
 
             raise CheckError([unexpected(statement, index, _accepted(statement[:index], start))]) from None
     return result

@@ -1,7 +1,7 @@
 """Spellings that FPL can read, for the names of a module from another language."""
 
-from fpl.core.equations import Module
-from fpl.core.terms import Application, subterms
+from fpl.core.surface.modules import Module
+from fpl.core.surface.terms import Application, subterms
 from fpl.syntax.operators import KEYWORDS
 
 

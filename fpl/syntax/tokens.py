@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from fpl.core.source import Source, Span
+from fpl.base.source import Source, Span
 from fpl.syntax.operators import INFIX, KEYWORDS, PREFIX_LEVELS
 
 

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from fpl.core.diagnostics import closest
-from fpl.core.errors import FplError
+from fpl.base.diagnostics import closest
+from fpl.base.errors import FplError
 
 
 class Page(NamedTuple):

@@ -7,9 +7,9 @@ import time
 import timeit
 
 import fpl
-from fpl import pipeline
-from fpl.core.limits import Limits
+from fpl.base.limits import Limits
 from fpl.interpreter.machine import Machine
+from fpl.pipeline import loading
 
 PROGRAM = """
 fact: INT -> INT
@@ -24,7 +24,7 @@ def microseconds(job):
 
 
 def main():
-    program, loaded = fpl.loads(PROGRAM), pipeline.loads(PROGRAM)
+    program, loaded = fpl.loads(PROGRAM), loading.loads(PROGRAM)
     root, machine = loaded.linker.root(loaded.scope.symbol("fact", 1)), Machine(Limits())
     for number in (0, 1, 5):
         called = microseconds(lambda number=number: program.call("fact", number))

@@ -13,10 +13,10 @@ import time
 from pathlib import Path
 from unittest import mock
 
-from fpl import pipeline
-from fpl.core.limits import Limits
-from fpl.drivers.evaluation import Evaluation
+from fpl.base.limits import Limits
 from fpl.interpreter import machine
+from fpl.pipeline import loading
+from fpl.pipeline.evaluation import Evaluation
 
 HERE = Path(__file__).parent
 REPEATS = 11
@@ -145,7 +145,7 @@ def process(*command):
 def main():
     sys.setrecursionlimit(100_000)
     gc.disable()  # as the `fpl` command does; it helps both sides
-    loaded = pipeline.load(HERE / "interpreter.fpl")
+    loaded = loading.load(HERE / "interpreter.fpl")
     ratios, costs = [], []
     print(f"{'goal':36} {'FPL ms':>8} {'Python ms':>10} {'ratio':>6} {'hooks':>7}")
     for goal, direct in PROGRAMS.items():

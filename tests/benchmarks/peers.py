@@ -24,7 +24,7 @@ from pathlib import Path
 
 import translations
 
-from fpl.core.errors import CheckError
+from fpl.base.errors import CheckError
 
 EVERYDAY = Path(__file__).with_name("everyday")
 FPL = [sys.executable, "-m", "fpl"]

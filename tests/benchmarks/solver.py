@@ -7,7 +7,7 @@ import sys
 import time
 from pathlib import Path
 
-from fpl.drivers.querying import load_clauses
+from fpl.prolog.programs import load_clauses
 
 PROGRAMS = Path(__file__).parent.parent / "logic" / "programs"
 # Runs in a round. SWI-Prolog does more, so that its clock has something to measure.

@@ -11,11 +11,11 @@ import re
 from collections import Counter
 from functools import cached_property
 
-from fpl.core.errors import CheckError
+from fpl.base.errors import CheckError
+from fpl.base.files import read_source
 from fpl.core.notation import applied, tree_text
-from fpl.core.terms import Number, children, subterms
-from fpl.syntax.files import read_source
-from fpl.syntax.rec_reader import read_rec
+from fpl.core.surface.terms import Number, children, subterms
+from fpl.syntax.rec.reader import read_rec
 
 # Maude's own words get a `!`. To Maude `_` is a place for an argument, and `"` opens a string.
 _MAUDE_WORDS = {"true", "false", "if", "then", "else", "fi", "and", "or", "not", "xor", "implies", "in", "is"}

@@ -11,8 +11,8 @@ from properties.test_overlaps import number_at
 from properties.trees import symbol_text
 from support import ENGINES, command, diagnose, evaluate, load
 
+from fpl.base.errors import EvalError
 from fpl.checks import sequentiality
-from fpl.core.errors import EvalError
 
 FIRST_ROW = DECLARATIONS.count("\n") + 2
 

@@ -1,7 +1,7 @@
 import pytest
 from support import command, evaluate
 
-from fpl import pipeline
+from fpl.pipeline import loading
 
 
 @pytest.fixture
@@ -26,7 +26,7 @@ def test_own_names_hide_imported_ones_in_that_file_only(files):
         dir__near='import "far.fpl"\n' + constant("a", 2) + constant("b", "a + 10"),
         dir__far=constant("b", 3) + constant("c", 4),
     )
-    assert evaluate(pipeline.load(main), "[a, b, c, 3 + 5]") == "[1, 12, 4, 15]"
+    assert evaluate(loading.load(main), "[a, b, c, 3 + 5]") == "[1, 12, 4, 15]"
 
 
 def test_a_file_imported_twice_has_one_set_of_sorts(files):
@@ -36,29 +36,29 @@ def test_a_file_imported_twice_has_one_set_of_sorts(files):
         right='import "./base.fpl"\nr: -> T\nr = t',
         base="data T = t",
     )
-    assert evaluate(pipeline.load(main), "l == r") == "true"
+    assert evaluate(loading.load(main), "l == r") == "true"
 
 
 def test_rival_names_are_an_error_only_where_they_are_used(files):
     imports = 'import "one.fpl"\nimport "two.fpl"\n'
-    assert not pipeline.check(files(main=imports, one=constant("a", 1), two=constant("a", 2)))
-    (found,) = pipeline.check(files(main=imports + constant("b", "a")))
+    assert not loading.check(files(main=imports, one=constant("a", 1), two=constant("a", 2)))
+    (found,) = loading.check(files(main=imports + constant("b", "a")))
     assert (found.code, found.span.line, len(found.labels)) == ("import", 4, 2)
 
 
 def test_a_cycle(files):
-    (found,) = pipeline.check(files(main='import "other.fpl"', other='import "main.fpl"'))
+    (found,) = loading.check(files(main='import "other.fpl"', other='import "main.fpl"'))
     assert found.message == "the imports form a cycle: main.fpl imports other.fpl imports main.fpl"
 
 
 def test_every_missing_import_is_reported(files):
-    found = pipeline.check(files(main='import "absent.fpl"\nimport "\\u{0}"\nimport main\nf: T -> T'))
+    found = loading.check(files(main='import "absent.fpl"\nimport "\\u{0}"\nimport main\nf: T -> T'))
     assert [(each.code, each.span.line) for each in found] == [("import", 1), ("import", 2), ("import", 3)]
 
 
 def test_the_translation_can_be_saved_elsewhere(files):
     main = files(main='import "dir/near.fpl"\n' + constant("b", "a"), dir__near=constant("a", 2))
-    assert evaluate(pipeline.load(main).translation(), "b") == "2"
+    assert evaluate(loading.load(main).translation(), "b") == "2"
 
 
 def test_a_translation_that_is_written_to_a_file_keeps_its_laws_and_moves_with_its_imports(files, tmp_path):
@@ -79,4 +79,4 @@ def test_a_translation_that_is_written_to_a_file_keeps_its_laws_and_moves_with_i
 )
 def test_a_missing_import_hides_only_what_may_depend_on_it(files, value, codes):
     main = files(main="import math\n" + constant("a", value))
-    assert [each.code for each in pipeline.check(main)] == codes
+    assert [each.code for each in loading.check(main)] == codes

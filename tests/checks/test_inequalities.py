@@ -7,7 +7,7 @@ from random import Random
 
 import pytest
 
-from fpl.checks.inequalities import Effort, Undecided, constraint, solve
+from fpl.checks.conditions.inequalities import Effort, Undecided, constraint, solve
 
 RELATIONS = {">=": ge, ">": gt, "==": eq, "!=": ne}
 

@@ -1,8 +1,8 @@
 import pytest
 from support import ENGINES, diagnose, evaluate, load
 
-from fpl.core.errors import EvalError
-from fpl.core.match_trees import subtrees
+from fpl.base.errors import EvalError
+from fpl.core.flat.match_trees import subtrees
 
 PREAMBLE = """
 data NAT = 0 | s(NAT)

@@ -1,7 +1,7 @@
 import pytest
 from support import diagnose, evaluate, load
 
-from fpl.core.errors import CheckError
+from fpl.base.errors import CheckError
 
 
 @pytest.mark.parametrize(

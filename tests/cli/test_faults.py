@@ -17,11 +17,11 @@ from pathlib import Path
 import pytest
 from support import ENGINES, FPL, command, needs_compiler
 
-from fpl import pipeline
+from fpl.base.cache import cached_bytes
+from fpl.base.limits import Limits
 from fpl.cli.main import main
-from fpl.core.cache import cached_bytes
-from fpl.core.limits import Limits
-from fpl.drivers.evaluation import Evaluation
+from fpl.pipeline import loading
+from fpl.pipeline.evaluation import Evaluation
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's devices and limits")
 resource = pytest.importorskip("resource")
@@ -185,7 +185,7 @@ def test_an_internal_error(monkeypatch):
     assert "FPL_TRACEBACK=1" in errors
 
 
-@pytest.mark.parametrize("module", ["fpl.core.errors", "lark"])
+@pytest.mark.parametrize("module", ["fpl.base.errors", "lark"])
 def test_ctrl_c_during_imports(module):
     script = f"""
 import signal, sys
@@ -271,7 +271,7 @@ def test_a_compiler_that_fails_dies_or_hangs(script, message, monkeypatch):
     Path("compiler").write_text(f"#!/bin/sh\n{script}\n")
     Path("compiler").chmod(0o700)
     monkeypatch.setenv("CC", "./compiler")
-    monkeypatch.setattr("fpl.drivers.evaluation._BUDGET", 0)
+    monkeypatch.setattr("fpl.pipeline.evaluation._BUDGET", 0)
     assert run("eval a.fpl count(20000)") == (0, "0\n", "")
     limit = " --timeout 0.3" * ("sleep" in script)
     assert message in run(f"eval a.fpl 1 --engine native{limit}")[2]
@@ -292,8 +292,8 @@ def test_auto_outlives_its_child_and_shows_nothing_twice(monkeypatch):
             child.kill()
 
     monkeypatch.setattr(subprocess, "Popen", recorded)
-    monkeypatch.setattr("fpl.drivers.evaluation._BUDGET", 0)
-    loaded = pipeline.load("a.fpl")
+    monkeypatch.setattr("fpl.pipeline.evaluation._BUDGET", 0)
+    loaded = loading.load("a.fpl")
     evaluation = Evaluation(loaded.linker, [loaded.goal("take(40000, from(1))")], write, Limits())
     evaluation.run("auto")
     assert [child.returncode for child in children] == [-signal.SIGKILL]

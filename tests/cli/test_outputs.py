@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from fpl import pipeline
 from fpl.cli.main import main
+from fpl.pipeline import loading
 
 FPL = {"main.fpl": 'import "middle.fpl"', "middle.fpl": 'import "deep.fpl"', "deep.fpl": "data A = a"}
 REC = {
@@ -49,7 +49,7 @@ def test_by_any_name(files, arguments, tmp_path, monkeypatch, capfd):
 def test_the_library(tmp_path, capfd):
     (tmp_path / "main.fpl").write_text("data A = a")
     for name in ("prelude.fpl", "lists.fpl"):
-        (tmp_path / name).symlink_to(pipeline.LIBRARY / name)
+        (tmp_path / name).symlink_to(loading.LIBRARY / name)
         # Were it not refused, the missing compiler would still spare the library.
         with pytest.MonkeyPatch.context() as patch:
             patch.setenv("CC", "no-such-compiler")

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 from support import command, load
 
-from fpl.core.errors import LimitError
-from fpl.core.limits import Limits
-from fpl.interpreter.atoms import model
+from fpl.base.errors import LimitError
+from fpl.base.limits import Limits
+from fpl.interpreter.model.atoms import model
 
 ISFACT = Path(__file__).parents[2] / "examples" / "isfact.fpl"
 NAT = "data NAT = 0 | s(NAT)\n"

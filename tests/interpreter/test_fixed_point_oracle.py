@@ -7,12 +7,12 @@ from properties import seeds
 from properties.generator import generate
 from support import evaluate, load
 
-from fpl.core.errors import EvalError, LimitError
-from fpl.core.limits import Limits
-from fpl.interpreter.atoms import term_text
-from fpl.interpreter.domains import domain_for
-from fpl.interpreter.fixed_point import least_fixed_point
-from fpl.interpreter.partial_terms import UNDEFINED
+from fpl.base.errors import EvalError, LimitError
+from fpl.base.limits import Limits
+from fpl.interpreter.model.atoms import term_text
+from fpl.interpreter.model.domains import domain_for
+from fpl.interpreter.model.fixed_point import least_fixed_point
+from fpl.interpreter.model.partial_terms import UNDEFINED
 
 # The two ways to have no value. Either may stand for `_`.
 HAZARDS = """

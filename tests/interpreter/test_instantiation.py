@@ -6,7 +6,7 @@ from properties.generator import generate
 from properties.outcomes import expectations, interpreted
 from support import evaluate, load
 
-from fpl.core.errors import EvalError
+from fpl.base.errors import EvalError
 from fpl.interpreter import instantiation
 
 

@@ -1,9 +1,9 @@
 import pytest
 from support import ENGINES, evaluate, load
 
-from fpl.core.errors import EvalError, LimitError
-from fpl.core.limits import Limits
-from fpl.drivers.evaluation import Evaluation
+from fpl.base.errors import EvalError, LimitError
+from fpl.base.limits import Limits
+from fpl.pipeline.evaluation import Evaluation
 
 PROGRAM = """
     import lists

@@ -7,11 +7,11 @@ from properties.generator import generate
 from rich.cells import cell_len
 from support import load
 
-from fpl import pipeline
-from fpl.core.errors import EvalError, FplError
-from fpl.core.limits import Limits
-from fpl.drivers.evaluation import Evaluation
-from fpl.interpreter.tracer import Tracer
+from fpl.base.errors import EvalError, FplError
+from fpl.base.limits import Limits
+from fpl.interpreter.tracing.tracer import Tracer
+from fpl.pipeline import loading
+from fpl.pipeline.evaluation import Evaluation
 from fpl.render import trace_text
 from fpl.render.failures import show_failure
 
@@ -58,7 +58,7 @@ def program():
 
 
 def test_the_papers_example_shares_one_guard():
-    events, _ = traced(pipeline.load(EXAMPLES / "isfact.fpl"), "isfact(s(s(0)),s(0))")
+    events, _ = traced(loading.load(EXAMPLES / "isfact.fpl"), "isfact(s(s(0)),s(0))")
     assert [each.symbol for each in events if each.event == "rewrite"] == ["lt", "lt", "ndiv", "isfact"]
     assert [(each.symbol, each.depth) for each in events if each.event == "eval"] == [
         ("isfact", 0),

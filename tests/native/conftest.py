@@ -3,8 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from fpl.core.errors import EngineError
-from fpl.native.toolchain import find_compiler
+from fpl.base.errors import EngineError
+from fpl.native.host.toolchain import find_compiler
 from native.engines import SAMPLE, Compiled, compiled_in
 
 

@@ -14,13 +14,13 @@ from pathlib import Path
 
 import pytest
 
-from fpl.core.errors import EvalError
-from fpl.core.limits import Limits
-from fpl.drivers.evaluation import Evaluation
-from fpl.native.build import Build
-from fpl.native.run import run
-from fpl.native.toolchain import find_compiler
-from fpl.pipeline import Loaded, loads
+from fpl.base.errors import EvalError
+from fpl.base.limits import Limits
+from fpl.native.host.build import Build
+from fpl.native.host.run import run
+from fpl.native.host.toolchain import find_compiler
+from fpl.pipeline.evaluation import Evaluation
+from fpl.pipeline.loading import Loaded, loads
 
 needs_gmp = pytest.mark.skipif(not ctypes.util.find_library("gmp"), reason="no GMP")
 

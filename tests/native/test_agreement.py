@@ -2,8 +2,8 @@
 
 import pytest
 
-from fpl.core.errors import EngineError, LimitError
-from fpl.native.support import obstacle
+from fpl.base.errors import EngineError, LimitError
+from fpl.native.host.support import obstacle
 from native.engines import GOALS, Compiled, compiled, needs_gmp
 from native.random_programs import RandomIntegerProgram, RandomProgram
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from fpl.core.errors import EngineError, LimitError
+from fpl.base.errors import EngineError, LimitError
 from fpl.core.literals import decimal
 from native.engines import Compiled, compiled, needs_gmp, use_tiny_heap
 

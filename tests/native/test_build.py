@@ -7,13 +7,13 @@ from pathlib import Path
 
 import pytest
 
-from fpl.core.errors import EngineError, LimitError
-from fpl.core.limits import Limits
-from fpl.drivers.evaluation import Evaluation
-from fpl.native import store
-from fpl.native.build import Build
-from fpl.native.fingerprint import program_key
-from fpl.pipeline import loads
+from fpl.base.errors import EngineError, LimitError
+from fpl.base.limits import Limits
+from fpl.native.host import store
+from fpl.native.host.build import Build
+from fpl.native.host.fingerprint import program_key
+from fpl.pipeline.evaluation import Evaluation
+from fpl.pipeline.loading import loads
 from native.engines import Compiled, compiled, has_ended, wait_until
 
 TEXT = "twice: INT -> INT\ntwice(n) = 2 * n\n"
@@ -129,7 +129,7 @@ def test_only_many_short_goals_are_compiled_in_haste(count, size, is_hasty, monk
         return Build(*arguments, is_hasty=is_hasty)
 
     choices, output = [], bytearray()
-    monkeypatch.setattr("fpl.native.build.Build", build)
+    monkeypatch.setattr("fpl.native.host.build.Build", build)
     loaded = loads("down: INT -> INT\ndown(n) = if n == 0 then 7 else down(n - 1)\n")
     Evaluation(loaded.linker, [loaded.goal(f"down({size})")] * count, output.extend, Limits()).run("auto")
     assert (output, choices) == (b"7\n" * count, [is_hasty])

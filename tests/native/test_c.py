@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from fpl.native.emit import emit_c
-from fpl.native.spelling import string_literal
+from fpl.native.codegen.emit import emit_c
+from fpl.native.codegen.spelling import string_literal
 from native.engines import GOALS, SAMPLE, Compiled, compiled, use_tiny_heap
 
 

@@ -6,7 +6,7 @@ import subprocess
 import pytest
 from support import command, needs_compiler
 
-from fpl.core.capacity import capacity_bytes
+from fpl.base.capacity import capacity_bytes
 
 MB = 1 << 20
 NONE = 9223372036854771712

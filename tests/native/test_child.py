@@ -9,9 +9,9 @@ from pathlib import Path
 
 import pytest
 
-from fpl.core.errors import EngineError, LimitError
-from fpl.core.limits import Limits
-from fpl.native.run import run
+from fpl.base.errors import EngineError, LimitError
+from fpl.base.limits import Limits
+from fpl.native.host.run import run
 from native.engines import Compiled, has_ended, wait_until
 
 # It prints a little, and then computes for ever.

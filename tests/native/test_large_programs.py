@@ -3,8 +3,8 @@
 import pytest
 from support import evaluate, needs_compiler
 
-from fpl import pipeline
 from fpl.native import emit
+from fpl.pipeline import loading
 
 KEYS = "".join(f'lookup("key{n}") = {n * n}\n' for n in range(30))
 CHAIN = "".join(f"f{n}: INT -> INT\nf{n}(0) = 0\nf{n}(n) = f{n + 1}(n - 1) + 1, n != 0\n" for n in range(12))
@@ -27,7 +27,7 @@ again(n) = if n == 0 then 7 else down(n - 1)
 def loaded(monkeypatch):
     monkeypatch.setattr(emit, "_MOST_HOT_EXPRESSIONS", 0)
     monkeypatch.setattr(emit, "_LOOP_EXPRESSIONS", 0)
-    return pipeline.loads(PROGRAM)
+    return loading.loads(PROGRAM)
 
 
 def test_compact_code_is_used(loaded):

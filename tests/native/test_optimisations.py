@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pytest
 
-from fpl.core.limits import Limits
+from fpl.base.limits import Limits
 from fpl.native import emit
-from fpl.native.build import Build
-from fpl.native.emit import program_text, program_units
-from fpl.pipeline import loads
+from fpl.native.codegen.emit import program_text, program_units
+from fpl.native.host.build import Build
+from fpl.pipeline.loading import loads
 from native.engines import Compiled, compiled, compiled_in, needs_gmp, use_tiny_heap
 
 TEXT = Path(__file__).with_name("optimised.fpl").read_text(encoding="utf-8")
@@ -119,7 +119,7 @@ def test_a_constant_does_not_keep_large_integers(both: Compiled) -> None:
 
 def test_code_that_is_hasty_or_split(both: Compiled, monkeypatch: pytest.MonkeyPatch) -> None:
     monkeypatch.setattr(emit, "_LEAST_SPLIT_LINES", 100)
-    monkeypatch.setattr("fpl.native.build._cores", lambda: 3)
+    monkeypatch.setattr("fpl.native.host.build._cores", lambda: 3)
     loaded = loads(TEXT + "\nunlike_any: -> INT\nunlike_any = 2\n")
     assert [unit.level for unit in program_units(loaded.program, loaded.program.entries, 3)].count("-O2") == 3
     executables = set()

@@ -2,7 +2,7 @@
 
 import pytest
 
-from fpl.core.errors import LimitError
+from fpl.base.errors import LimitError
 from native.engines import Compiled
 
 

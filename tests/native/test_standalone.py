@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 from support import command
 
-from fpl.native.standalone import standalone_text
-from fpl.pipeline import loads
+from fpl.native.host.standalone import standalone_text
+from fpl.pipeline.loading import loads
 from native.engines import needs_gmp
 
 TEXT = r"""

@@ -49,7 +49,7 @@ class Hang(BaseException):
 def corpus(language):
     """Each program, with the goals that its comments, or the page that it is on, try."""
     found = []
-    folders = ("examples", "tests/cases/*", "tests/logic/programs")
+    folders = ("examples", "tests/cases/*", "tests/prolog/programs")
     for path in sorted(path for folder in folders for path in ROOT.glob(f"{folder}/*{language}")):
         text = path.read_text(encoding="utf-8")
         found.append((re.sub(r"(?m)^%.*\n", "", text), text))

@@ -2,7 +2,7 @@
 
 from support import evaluate
 
-from fpl.core.errors import EvalError, LimitError
+from fpl.base.errors import EvalError, LimitError
 from properties import reference
 
 _STEPS_TO_A_VALUE = 2_000_000

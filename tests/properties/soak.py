@@ -11,12 +11,12 @@ from collections import Counter
 
 from support import load
 
-from fpl.core.errors import CheckError, EvalError, LimitError
-from fpl.core.limits import Limits
-from fpl.drivers.evaluation import Evaluation
-from fpl.native.build import Build
-from fpl.native.run import run
-from fpl.native.support import obstacle
+from fpl.base.errors import CheckError, EvalError, LimitError
+from fpl.base.limits import Limits
+from fpl.native.host.build import Build
+from fpl.native.host.run import run
+from fpl.native.host.support import obstacle
+from fpl.pipeline.evaluation import Evaluation
 from properties.generator import generate
 from properties.trees import Program
 

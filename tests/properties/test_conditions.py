@@ -6,7 +6,7 @@ from random import Random
 import pytest
 from support import diagnose, load
 
-from fpl.core.errors import CheckError
+from fpl.base.errors import CheckError
 from properties import seeds
 from properties.generator import generate
 from properties.trees import (

@@ -5,7 +5,7 @@ from collections import Counter
 import pytest
 from support import evaluate, load, needs_compiler
 
-from fpl.core.errors import EngineError
+from fpl.base.errors import EngineError
 from properties import seeds
 from properties.generator import generate
 from properties.outcomes import expectations, interpreted, outcome

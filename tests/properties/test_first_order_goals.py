@@ -5,9 +5,9 @@ from collections import Counter
 import pytest
 from support import evaluate, load, needs_compiler
 
-from fpl.core.errors import LimitError
-from fpl.core.limits import Limits
-from fpl.drivers.predicate_queries import PredicateQuery
+from fpl.base.errors import LimitError
+from fpl.base.limits import Limits
+from fpl.pipeline.predicate_queries import PredicateQuery
 from properties.goal_generator import RandomProgram
 from properties.goal_reference import Search, TooLong, value_text
 

@@ -5,7 +5,7 @@ import time
 import pytest
 from support import diagnose, evaluate, load
 
-from fpl.core.errors import EvalError
+from fpl.base.errors import EvalError
 
 DATA = "data NAT = 0 | s(NAT)\ndata COLOUR = red | green | blue\n"
 

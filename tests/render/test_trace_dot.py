@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import pytest
 from support import command
 
-from fpl.interpreter.events import Event, Link, Picture, Root, Vertex
+from fpl.interpreter.tracing.events import Event, Link, Picture, Root, Vertex
 from fpl.render import trace_dot
 
 needs_dot = pytest.mark.skipif(not shutil.which("dot"), reason="no Graphviz")

@@ -11,7 +11,7 @@ from urllib.parse import unquote
 import pytest
 from support import command
 
-from fpl.interpreter.events import Citation, Event, Link, Picture, Root, Vertex
+from fpl.interpreter.tracing.events import Citation, Event, Link, Picture, Root, Vertex
 from fpl.render import trace_html
 
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)

@@ -3,7 +3,7 @@ from textwrap import dedent
 import pytest
 from support import ENGINES, diagnose, evaluate
 
-from fpl import pipeline
+from fpl.pipeline import loading
 
 LIBRARY = """
     SORTS
@@ -56,16 +56,16 @@ def specification(tmp_path):
 
 @pytest.mark.parametrize("engine", ENGINES)
 def test_eval_terms(specification, engine):
-    assert evaluate(pipeline.load(specification), None, engine) == "true\ns(z)"
+    assert evaluate(loading.load(specification), None, engine) == "true\ns(z)"
 
 
 def test_a_rule_that_relies_on_its_order_is_warned_of(specification):
-    (found,) = [each for each in pipeline.check(specification) if each.code != "incomplete"]
+    (found,) = [each for each in loading.check(specification) if each.code != "incomplete"]
     assert (found.severity, found.code, found.span.text) == ("warning", "otherwise", 'small" (N) -> false')
 
 
 def test_the_translation_is_fpl(specification):
-    text = pipeline.load(specification).translation()
+    text = loading.load(specification).translation()
     assert {each.code for each in diagnose(text)} == {"incomplete"}
     goals = [line.removeprefix("% EVAL ") for line in text.splitlines() if line.startswith("% EVAL")]
     assert [evaluate(text, goal) for goal in goals] == ["true", "s(z)"]
@@ -77,7 +77,7 @@ def test_the_later_spelling(tmp_path):
     write(
         tmp_path, library=f"REC-SPEC Library{later}EVAL\nz\nEND-SPEC", main="REC-SPEC Main : Library" + script
     )
-    loaded = pipeline.load(tmp_path / "main.rec")
+    loaded = loading.load(tmp_path / "main.rec")
     assert evaluate(loaded, None) == "true\ns(z)"
     assert "meta" in [each.code for each in loaded.diagnostics]
 
@@ -97,7 +97,7 @@ def test_rules_that_are_not_sequential_are_tried_in_order(engine):
           g(X, t, f) -> X
         EVAL g(f, t, f)
     """
-    assert evaluate(pipeline.loads(text, "berry.rec"), None, engine) == "f"
+    assert evaluate(loading.loads(text, "berry.rec"), None, engine) == "f"
 
 
 @pytest.mark.parametrize(
@@ -114,7 +114,7 @@ def test_rules_that_are_not_sequential_are_tried_in_order(engine):
 )
 def test_errors_have_their_line(tmp_path, faulty, code):
     write(tmp_path, main=LIBRARY + faulty)
-    (found,) = [each for each in pipeline.check(tmp_path / "main.rec") if each.severity == "error"]
+    (found,) = [each for each in loading.check(tmp_path / "main.rec") if each.severity == "error"]
     assert (found.code, found.span.line) == (code, LIBRARY.count("\n") + 1)
 
 
@@ -144,12 +144,12 @@ def test_a_faulty_eval_term(term, code):
 
 def test_a_sort_without_constructors():
     text = "SORTS A B\nCONS a : -> A\nOPNS f : B -> A\nVARS X : B\nRULES f(X) -> a\nEVAL a"
-    assert evaluate(pipeline.loads(text, "empty.rec"), None) == "a"
+    assert evaluate(loading.loads(text, "empty.rec"), None) == "a"
 
 
 @pytest.mark.parametrize("rest", [" z", "\n% a comment\nEVAL z", '\n#include "absent.rec"'])
 def test_text_after_the_end_is_warned_of_and_not_read(rest):
-    loaded = pipeline.loads(LIBRARY + TERMS.rstrip() + rest, "x.rec")
+    loaded = loading.loads(LIBRARY + TERMS.rstrip() + rest, "x.rec")
     (found,) = [each for each in loaded.diagnostics if each.code == "meta"]
     assert found.span.text == rest.splitlines()[-1].strip()
     assert evaluate(loaded, None) == "true\ns(z)"

@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 from support import command
 
-from fpl.core.errors import CheckError, FplError
-from fpl.core.source import Source, Span
-from fpl.syntax.files import read_source
+from fpl.base.errors import CheckError, FplError
+from fpl.base.files import read_source
+from fpl.base.source import Source, Span
 from fpl.syntax.reader import read_module
 from fpl.syntax.tokens import tokens
 from fpl.tools.formatter import layout

@@ -6,8 +6,8 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 
-from fpl.core.errors import FplError
-from fpl.syntax.files import decoded_source, encoding_of, read_data
+from fpl.base.errors import FplError
+from fpl.base.files import decoded_source, encoding_of, read_data
 from fpl.tools.formatter.layout import formatted
 
 

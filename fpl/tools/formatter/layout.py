@@ -9,9 +9,9 @@ next time, a line that the author broke, and formatting twice changes nothing.
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from fpl.core.diagnostics import error, has_errors
-from fpl.core.errors import CheckError
-from fpl.core.source import Source, Span
+from fpl.base.diagnostics import error, has_errors
+from fpl.base.errors import CheckError
+from fpl.base.source import Source, Span
 from fpl.syntax.reader import read_module
 from fpl.syntax.tokens import CLOSERS, OPENERS, statements, tokens
 from fpl.tools.formatter.words import Word, comments, words

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from fpl.core.source import Source, Span
+from fpl.base.source import Source, Span
 from fpl.syntax.operators import INFIX
 from fpl.syntax.tokens import CLOSERS, OPENERS, Token, is_declaration, laid_out, statements
 

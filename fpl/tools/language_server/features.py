@@ -8,13 +8,13 @@ from pathlib import Path
 from lsprotocol import types
 from lsprotocol.types import CompletionItemKind, DiagnosticSeverity, SymbolKind
 
-from fpl import pipeline
-from fpl.checks.scope import Symbol
-from fpl.core.diagnostics import Diagnostic, Label
-from fpl.core.equations import Declaration
+from fpl.base.diagnostics import Diagnostic, Label
+from fpl.base.files import language_of
+from fpl.base.source import Source, Span
+from fpl.checks.names.scope import Symbol
 from fpl.core.sorts import Constructor
-from fpl.core.source import Source, Span
-from fpl.syntax.files import language_of
+from fpl.core.surface.modules import Declaration
+from fpl.pipeline import loading
 from fpl.syntax.operators import KEYWORDS
 from fpl.syntax.tokens import is_declaration, tokens
 from fpl.tools.formatter.words import comments
@@ -35,7 +35,7 @@ def is_fpl(document: Document) -> bool:
 def diagnostics(document: Document, unsaved: Mapping[str, Source]) -> list[types.Diagnostic]:
     """All that `fpl check` says of the file. An error in another file stands where that is imported."""
     names = Names(document.source, document.path, unsaved) if is_fpl(document) else None
-    found = pipeline.check_source(document.source, document.path, names.imports.texts if names else {})
+    found = loading.check_source(document.source, document.path, names.imports.texts if names else {})
     own = [each for each in found if document.holds(each.span)]
     foreign = [each for each in found if not document.holds(each.span) and each.severity == "error"]
     own += [_at_import(each, document, names) for each in foreign]
@@ -89,7 +89,7 @@ def completions(names: Names, offset: int) -> Iterator[types.CompletionItem]:
     if not line:
         statement = before = []
     if before and before[0].type == "IMPORT":
-        modules = sorted(each.stem for each in pipeline.LIBRARY.glob("*.fpl") if each.stem != "prelude")
+        modules = sorted(each.stem for each in loading.LIBRARY.glob("*.fpl") if each.stem != "prelude")
         yield from (types.CompletionItem(each, kind=CompletionItemKind.Module) for each in modules)
         return
     if before and is_declaration(before):

@@ -11,22 +11,22 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from fpl import pipeline
-from fpl.checks.binding import bind
-from fpl.checks.declarations import declare
-from fpl.checks.goal_sorts import GoalChecker
-from fpl.checks.inference import resolved
-from fpl.checks.scope import Scope, Symbol, sort_key
-from fpl.checks.sorts import outputs_of
+from fpl.base.errors import CheckError
+from fpl.base.files import read_source
+from fpl.base.source import Source, Span
+from fpl.checks.names.binding import bind
+from fpl.checks.names.declarations import declare
+from fpl.checks.names.scope import Scope, Symbol, sort_key
+from fpl.checks.sorts.checker import outputs_of
+from fpl.checks.sorts.goal_sorts import GoalChecker
+from fpl.checks.sorts.unification import resolved
 from fpl.core.builtins import Primitive
-from fpl.core.equations import Equation, Import, Module, WrittenClause, WrittenLaw
-from fpl.core.errors import CheckError
-from fpl.core.graph import Numeral
+from fpl.core.flat.graph import Numeral
 from fpl.core.notation import signature_text, sort_text
 from fpl.core.sorts import Constructor, Function, Predicate, Sort
-from fpl.core.source import Source, Span
-from fpl.core.terms import Application, Logical, Number, Term
-from fpl.syntax.files import read_source
+from fpl.core.surface.modules import Equation, Import, Module, WrittenClause, WrittenLaw
+from fpl.core.surface.terms import Application, Logical, Number, Term
+from fpl.pipeline import loading
 from fpl.syntax.tokens import CLOSERS, OPENERS, Token, is_declaration, statements
 
 _NAMING = ("NAME", "DECLARED", "OPERATOR", "PREFIX", "NUMBER", "STRING")
@@ -87,25 +87,25 @@ class Imports:
         self.unsaved = unsaved
         self.files: dict[str, Import] = {}
         self.sources: dict[Import, Source] = {}
-        self.texts: dict[str, str] = {}  # as `pipeline.Loaded.imported`
+        self.texts: dict[str, str] = {}  # as `loading.Loaded.imported`
         self._scopes: dict[str, Scope | None] = {os.path.realpath(path): None}
-        prelude = pipeline.LIBRARY / "prelude.fpl"
+        prelude = loading.LIBRARY / "prelude.fpl"
         self._prelude: Scope | None = None
-        self._prelude = self._scope(pipeline.read_any(read_source(prelude), prelude)[0], prelude, None, 0)
+        self._prelude = self._scope(loading.read_any(read_source(prelude), prelude)[0], prelude, None, 0)
         self.scope = self._scope(module, path, None, 0)
 
     def _scope(self, module: Module, path: Path, origin: Import | None, depth: int) -> Scope:
         scopes = []
-        for wanted in module.imports if depth < pipeline.DEEPEST_IMPORT else ():
+        for wanted in module.imports if depth < loading.DEEPEST_IMPORT else ():
             with suppress(CheckError, ValueError):
-                file = pipeline.imported_path(wanted, path)
+                file = loading.imported_path(wanted, path)
                 identity = os.path.realpath(file)
                 source = self.sources[wanted] = self.unsaved.get(identity) or read_source(file)
                 self.texts[str(file)] = source.text
                 if identity not in self._scopes:
                     self._scopes[identity] = None
                     self.files[identity] = origin or wanted
-                    imported, _ = pipeline.read_any(source, file)
+                    imported, _ = loading.read_any(source, file)
                     self._scopes[identity] = self._scope(imported, file, origin or wanted, depth + 1)
                 if known := self._scopes[identity]:
                     scopes.append(known)
@@ -119,7 +119,7 @@ class Names:
 
     def __init__(self, source: Source, path: Path, unsaved: Mapping[str, Source]) -> None:
         self.source = source
-        self.module, _ = pipeline.read_any(source, path)
+        self.module, _ = loading.read_any(source, path)
         self.imports = Imports(self.module, path, unsaved)
         self.scope = self.imports.scope
         self.statements = list(statements(source))

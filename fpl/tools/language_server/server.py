@@ -13,8 +13,8 @@ from lsprotocol import types
 from pygls.io_ import StdoutWriter, run
 from pygls.lsp.server import LanguageServer
 
-from fpl.core.errors import CheckError
-from fpl.core.source import Source
+from fpl.base.errors import CheckError
+from fpl.base.source import Source
 from fpl.tools.formatter.files import line_ending
 from fpl.tools.formatter.layout import formatted
 from fpl.tools.language_server import features

@@ -7,8 +7,8 @@ from pathlib import Path
 from lsprotocol import types
 from pygls.uris import to_fs_path
 
-from fpl.core.source import Source, Span
-from fpl.syntax.files import text_source
+from fpl.base.files import text_source
+from fpl.base.source import Source, Span
 
 _CODECS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2), "utf-32": ("utf-32-le", 4)}
 

@@ -6,13 +6,13 @@ from pathlib import Path
 from textwrap import dedent
 from typing import NamedTuple, Protocol
 
-from fpl import pipeline
-from fpl.core.diagnostics import Diagnostic, closest, counted
-from fpl.core.errors import CheckError, EvalError, FplError
+from fpl.base.diagnostics import Diagnostic, closest, counted
+from fpl.base.errors import CheckError, EvalError, FplError
+from fpl.base.files import text_source
+from fpl.base.source import Source, Span
+from fpl.core.flat.program import Goal
 from fpl.core.notation import sort_text
-from fpl.core.program import Goal
-from fpl.core.source import Source, Span
-from fpl.syntax.files import text_source
+from fpl.pipeline import loading
 from fpl.syntax.tokens import tokens
 from fpl.tools.prompt.input import BLOCK_END, goes_on, split_command
 from fpl.tools.prompt.names import definition_text, own_signatures, signature, typed_text
@@ -25,7 +25,7 @@ _WORDS_FOR_COMMANDS = {"help": "help", **dict.fromkeys(("quit", "exit", "halt"),
 class Host(Protocol):
     """Runs goals and shows things, in the way of the other commands. `write` is for results only."""
 
-    def evaluate(self, loaded: pipeline.Loaded, goal: Goal, is_traced: bool) -> None: ...
+    def evaluate(self, loaded: loading.Loaded, goal: Goal, is_traced: bool) -> None: ...
     def query(self, session: Session, text: str, is_traced: bool) -> None: ...
     def settings(self) -> dict[str, str]: ...
     def set(self, name: str, value: str) -> None: ...
@@ -101,7 +101,7 @@ class Prompt:
     def _lines(self, lines: Iterable[str]) -> None:
         self.host.write("".join(f"{each}\n" for each in lines))
 
-    def _loaded(self) -> pipeline.Loaded:
+    def _loaded(self) -> loading.Loaded:
         if self.is_prolog():
             raise FplError("that needs an FPL program; `:load` alone puts the clauses away")
         return self.session.state.loaded

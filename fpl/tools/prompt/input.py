@@ -7,7 +7,7 @@ import select
 from collections import deque
 from collections.abc import Callable, Iterator
 
-from fpl.core.source import Source
+from fpl.base.source import Source
 from fpl.syntax.tokens import CLOSERS, OPENERS, tokens
 
 BLOCK_START, BLOCK_END = ":{", ":}"

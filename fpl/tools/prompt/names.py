@@ -1,10 +1,10 @@
 """What the prompt can say about the names of a session: which there are, their sorts, their text."""
 
-from fpl.checks.scope import Symbol
-from fpl.checks.sorts import outputs_of
+from fpl.base.diagnostics import closest
+from fpl.base.errors import FplError
+from fpl.checks.names.scope import Symbol
+from fpl.checks.sorts.checker import outputs_of
 from fpl.core.clauses import ClauseProgram
-from fpl.core.diagnostics import closest
-from fpl.core.errors import FplError
 from fpl.core.notation import applied, signature_text, sort_text
 from fpl.core.sorts import Constructor, Function, Predicate, Sort
 from fpl.syntax.operators import KEYWORDS
@@ -26,8 +26,8 @@ def names(session: Session) -> dict[str, str]:
             **{key.split()[-1]: "sort" for key in scope.sorts.meanings},
             **{each.name: signature(each) for each in scope.symbols.meanings.values()},
         }
-    from fpl.drivers.querying import LoadedClauses
-    from fpl.logic.solver.builtins import DETERMINISTIC, ENUMERATING
+    from fpl.prolog.programs import LoadedClauses
+    from fpl.prolog.solver.builtins import DETERMINISTIC, ENUMERATING
 
     if not isinstance(session.clauses, LoadedClauses):
         return dict.fromkeys(session.clauses.program.types, "")

@@ -9,17 +9,17 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from fpl import pipeline
-from fpl.core.diagnostics import Diagnostic, has_errors
-from fpl.core.equations import Module
-from fpl.core.errors import CheckError, FplError
-from fpl.core.source import Source
-from fpl.syntax.files import language_of, read_source
+from fpl.base.diagnostics import Diagnostic, has_errors
+from fpl.base.errors import CheckError, FplError
+from fpl.base.files import language_of, read_source
+from fpl.base.source import Source
+from fpl.core.surface.modules import Module
+from fpl.pipeline import loading
 from fpl.tools.prompt.statements import Statement, followed_by, module_of, read_typed, statements_of
 
 if TYPE_CHECKING:
-    from fpl.drivers.harrop_queries import LoadedHarrop
-    from fpl.drivers.querying import LoadedClauses
+    from fpl.lambda_prolog.programs import LoadedHarrop
+    from fpl.prolog.programs import LoadedClauses
 
 
 class State(NamedTuple):
@@ -29,7 +29,7 @@ class State(NamedTuple):
     typed: Sequence[Statement]
     aside: Sequence[Statement]
     waiting: Sequence[Statement]
-    loaded: pipeline.Loaded
+    loaded: loading.Loaded
 
 
 class Session:
@@ -46,18 +46,18 @@ class Session:
         """Returns the warnings. Raises `CheckError`, and then keeps the program that it had."""
         self.path = path
         if path and language_of(path) == "prolog":
-            from fpl.drivers.querying import load_clauses
+            from fpl.prolog.programs import load_clauses
 
             self.clauses, self.clause_file = load_clauses(path), str(path)
             return self.clauses.diagnostics
         if path and language_of(path) == "lambda-prolog":
-            from fpl.drivers.harrop_queries import load_harrop
+            from fpl.lambda_prolog.programs import load_harrop
 
             self.clauses, self.clause_file = load_harrop(path), str(path)
             return self.clauses.diagnostics
-        file, faults = pipeline.read_any(read_source(path), path) if path else (_no_file(), [])
+        file, faults = loading.read_any(read_source(path), path) if path else (_no_file(), [])
         if has_errors(faults):
-            raise CheckError(pipeline.examine(file.source, Path(file.source.name)).diagnostics)
+            raise CheckError(loading.examine(file.source, Path(file.source.name)).diagnostics)
         state = _checked(file, [], [], {})
         warnings = [*faults, *state.loaded.diagnostics]
         self.state = _fitted(file, self.state.typed, {}) if self.state.typed else state
@@ -116,7 +116,7 @@ def _checked(
     every = followed_by(statements_of(file), active)
     waiting: list[Statement] = []
     while True:
-        loaded = pipeline.examine(
+        loaded = loading.examine(
             file.source, Path(file.source.name), imported, module_of(file, every, waiting)
         )
         places = [each.span for each in loaded.diagnostics if each.code == "no-equations"]

@@ -10,12 +10,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from fpl.checks.scope import Scope, symbol_key
-from fpl.core.equations import Declaration, Equation, Import, Module
-from fpl.core.errors import CheckError
+from fpl.base.errors import CheckError
+from fpl.base.source import Source, Span
+from fpl.checks.names.scope import Scope, symbol_key
 from fpl.core.sorts import Predicate
-from fpl.core.source import Source, Span
-from fpl.core.terms import Logical, Term, subterms
+from fpl.core.surface.modules import Declaration, Equation, Import, Module
+from fpl.core.surface.terms import Logical, Term, subterms
 from fpl.syntax.reader import read_module
 from fpl.syntax.tokens import is_declaration, statements, tokens
 

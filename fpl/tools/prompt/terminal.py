@@ -17,7 +17,7 @@ from prompt_toolkit.lexers import DynamicLexer, PygmentsLexer
 from prompt_toolkit.styles import Style
 from pygments.lexers.prolog import PrologLexer
 
-from fpl.pipeline import LIBRARY
+from fpl.pipeline.loading import LIBRARY
 from fpl.tools.highlighting import FplLexer
 from fpl.tools.prompt.entries import COMMANDS, Prompt, command_name
 from fpl.tools.prompt.input import BLOCK_START, INDENT, Lines, is_unfinished, split_command

@@ -1,0 +1,1 @@
+"""The seven conditions of Bellia, Degano and Levi, section 2."""

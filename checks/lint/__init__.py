@@ -1,0 +1,1 @@
+"""Warnings about programs that are correct, but may not mean what their author did."""

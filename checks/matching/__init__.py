@@ -1,0 +1,1 @@
+"""From sorted equations to flat ones, and their match trees."""

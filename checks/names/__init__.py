@@ -1,0 +1,1 @@
+"""What each name means: declarations, scopes and resolution."""

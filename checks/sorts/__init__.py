@@ -1,0 +1,1 @@
+"""Sort inference, which gives the sorted tree."""

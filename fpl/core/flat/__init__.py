@@ -1,0 +1,1 @@
+"""A program as graphs and match trees: what the engines take."""

@@ -1,0 +1,86 @@
+"""Checked programs and goals: all that an engine is given."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from fpl.base.source import Span
+from fpl.core.flat.graph import Graph, Node, reachable
+from fpl.core.flat.match_trees import FlatEquation, MatchTree, Race, Scan, subtrees
+from fpl.core.sorts import AnySort, Function, SortFamily
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class Definition:
+    """The equations of one symbol over one graph, and the tree that chooses among them."""
+
+    symbol: Function
+    graph: Graph
+    arguments: tuple[Node, ...]
+    equations: list[FlatEquation]
+    tree: MatchTree
+
+    @property
+    def is_sequential(self) -> bool:
+        return not any(isinstance(tree, Race) for tree in subtrees(self.tree))
+
+    @property
+    def scan(self) -> Scan | None:
+        """Any one of the tree's scans."""
+        return next((tree for tree in subtrees(self.tree) if isinstance(tree, Scan)), None)
+
+    def roots(self) -> Iterator[Node]:
+        for equation in self.equations:
+            yield equation.result
+            for test in equation.tests:
+                yield test.subject
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class Program:
+    """The definitions and sorts of a file and all that it imports, in a repeatable order.
+
+    `families` leaves out the built-in sorts and the relations' bundles. Names need not be unique.
+    `entries` are the symbols that goals still to come are likely to call, which is only a hint.
+    """
+
+    definitions: dict[Function, Definition]
+    families: list[SortFamily]
+    entries: list[Function] = field(default_factory=list)
+
+    def called_from(self, roots: Iterable[Node]) -> list[Function]:
+        """Every symbol that evaluating these nodes could come to call."""
+        found: dict[Function, None] = {}
+        pending = [roots]
+        while pending:
+            for node in reachable(pending.pop()):
+                if isinstance(symbol := node.operation, Function) and symbol not in found:
+                    found[symbol] = None
+                    pending.append(self.definitions[symbol].roots())
+        return list(found)
+
+
+class Output(NamedTuple):
+    """One line of a goal's answer: `name = value`, or the value alone if there is no name."""
+
+    name: str | None
+    node: Node
+    sort: AnySort
+
+
+class Goal(NamedTuple):
+    """First `demands` are evaluated to their outermost constructors, then each output in full.
+
+    The nodes are all of one graph, and none is an `Argument`. `names` and `places` are as in an equation.
+    """
+
+    demands: tuple[Node, ...]
+    outputs: tuple[Output, ...]
+    names: dict[Node, str]
+    places: dict[Node, Span]
+    span: Span
+
+    def roots(self) -> list[Node]:
+        return [*self.demands, *(output.node for output in self.outputs)]

@@ -1,0 +1,1 @@
+"""A program as it was written: what the readers give."""

@@ -1,0 +1,155 @@
+"""Predicates in one mode: clauses that match their inputs, call, and assign their outputs.
+
+This is the form of section 4 of Cervesato's paper on compiling logic programs. Nothing is unified:
+every term that a step reads is known, and every pattern is linear and has only new variables.
+
+    app([h | x], y, [h | z]) :- app(x, y, z)       in the mode "ooi", is
+
+    match [h | z];  call app "ooi" on z, matching x and y;  assign [h | x] and y
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import takewhile
+from typing import NamedTuple
+
+from fpl.base.source import Span
+from fpl.core.clauses import Term, Variable, variables
+from fpl.core.sorts import AnySort, Predicate
+
+# The letters of a mode. An output that the caller never reads is not computed at all.
+INPUT, OUTPUT, IGNORED = "i", "o", "x"
+
+
+@dataclass(eq=False, slots=True)
+class Step:
+    """Reads `inputs`, and matches what it finds against `patterns`."""
+
+    inputs: Sequence[Term]
+    patterns: Sequence[Term]
+    span: Span
+
+
+class Match(Step):
+    """The one input fits the one pattern or, if there is none, is true."""
+
+    __slots__ = ()
+
+
+class Evaluate(Step):
+    """The one input is evaluated now, and is the one pattern, a variable."""
+
+    __slots__ = ()
+
+
+class Invoke(Step):
+    """The one input is a call of a relation, whose outputs fit the patterns."""
+
+    __slots__ = ()
+
+
+class Cut(Step):
+    """Other answers and later clauses are given up: always or, if there is an input, when that is true."""
+
+    __slots__ = ()
+
+
+class Fail(Step):
+    __slots__ = ()
+
+
+@dataclass(eq=False, slots=True)
+class Call(Step):
+    """Once for each answer of the procedure that fits the patterns."""
+
+    procedure: Procedure
+
+
+@dataclass(eq=False, slots=True)
+class Holds(Step):
+    """The procedure has an answer or, if `negated`, has none."""
+
+    procedure: Procedure
+    negated: bool
+
+
+@dataclass(eq=False, slots=True)
+class ForAll(Step):
+    """Each answer of the antecedent, followed by `shared`, is a call of the consequent that holds."""
+
+    antecedent: Call
+    consequent: Procedure
+    shared: Sequence[Variable]
+
+
+@dataclass(eq=False, slots=True)
+class Collect(Step):
+    """The one pattern, a variable, is the list of the procedure's answers."""
+
+    procedure: Procedure
+
+
+class ModedClause(NamedTuple):
+    patterns: Sequence[Term]
+    steps: Sequence[Step]
+    results: Sequence[Term]
+    span: Span
+
+
+@dataclass(eq=False, slots=True)
+class Procedure:
+    """A predicate in a mode or, with no predicate, a part of a clause such as a disjunction.
+
+    `sorts` are those of a predicate's arguments.
+    `is_single`: it has at most one answer. `is_total`: it has exactly one, for all finite inputs.
+    """
+
+    name: str
+    mode: str
+    span: Span
+    predicate: Predicate | None = None
+    sorts: Sequence[AnySort] = ()
+    clauses: list[ModedClause] = field(default_factory=list)
+    is_single: bool = True
+    is_total: bool = False
+
+    @property
+    def output_count(self) -> int:
+        return self.mode.count(OUTPUT)
+
+    def steps(self) -> Iterator[Step]:
+        return (step for clause in self.clauses for step in clause.steps)
+
+
+def procedures_of(step: Step) -> list[Procedure]:
+    if isinstance(step, ForAll):
+        return [step.antecedent.procedure, step.consequent]
+    return [step.procedure] if isinstance(step, Call | Holds | Collect) else []
+
+
+def opening_tests(clause: ModedClause) -> list[Step]:
+    """The BOOL terms that it starts with."""
+    return list(takewhile(lambda step: isinstance(step, Match) and not step.patterns, clause.steps))
+
+
+def variables_read(
+    steps: Sequence[Step], results: Iterable[Term], given: Sequence[Term] = ()
+) -> list[Variable]:
+    """The variables that these steps and results read, and that neither they nor `given` bind."""
+    bound = set(variables(*given, *(pattern for step in steps for pattern in step.patterns)))
+    read = variables(*(term for step in steps for term in step.inputs), *results)
+    return [each for each in read if each not in bound]
+
+
+def are_variables(patterns: Sequence[Term]) -> bool:
+    """Whether these patterns match anything."""
+    return all(isinstance(each, Variable) for each in patterns)
+
+
+def is_same(first: Sequence[Term], second: Sequence[Term]) -> bool:
+    """Whether two sequences are the same variables in the same order."""
+    return len(first) == len(second) and all(
+        isinstance(one, Variable) and one is other for one, other in zip(first, second, strict=True)
+    )

@@ -1,0 +1,1 @@
+"""From expressions to the text of C."""

@@ -1,0 +1,51 @@
+"""The C arrays that describe a program to the runtime, as `runtime/runtime.h` declares them."""
+
+from collections.abc import Iterable, Sequence
+
+from fpl.core.builtins import Primitive
+from fpl.native.codegen.sort_pairs import FIRST_PAIR, SortPairs
+from fpl.native.codegen.spelling import Spelling, string_literal
+from fpl.native.codegen.tables import RUNTIME_FUNCTIONS, Tables
+from fpl.native.codegen.words import FIRST_NUMBER, Layout
+from fpl.native.optimise.strictness import Strictness
+
+
+def _array(declaration: str, rows: Iterable[str]) -> str:
+    return "\n".join([f"{declaration}[] = {{", *(f"    {row}," for row in rows), "};\n"])
+
+
+def word_array(declaration: str, words: Sequence[int]) -> str:
+    rows = (", ".join(map(hex, words[start : start + 10])) for start in range(0, len(words), 10))
+    return _array(declaration, rows)
+
+
+def constructor_arrays(layout: Layout) -> list[str]:
+    sorts = SortPairs()
+    rows = ["{0}"] * FIRST_NUMBER
+    for constructor in layout.numbers:
+        name = constructor.name + ("(" if constructor.inputs else "")
+        family, arity = constructor.family, len(constructor.inputs)
+        fields = sorts.sequence([sorts.number(sort, family.parameters) for sort in constructor.inputs])
+        counts = int(arity > 0 and family.counting is not None)
+        numbers = ", ".join(map(str, [len(name.encode()), arity, constructor.rank, fields, counts]))
+        rows.append(f"{{{string_literal(name)}, {numbers}}}")
+    pairs = [(0, 0)] * FIRST_PAIR + list(sorts.pairs)
+    templates = ",\n".join(f"    {{{first}, {rest}}}" for first, rest in pairs)
+    return [
+        _array("const Constructor constructors", rows),
+        f"const int32_t sort_templates[][2] = {{\n{templates},\n}};\n",
+    ]
+
+
+def function_array(tables: Tables, strictness: Strictness, spell: Spelling) -> str:
+    rows = []
+    for callee in tables.callees:
+        if isinstance(callee, str):
+            name, (arity, strict) = callee, RUNTIME_FUNCTIONS[callee]
+        elif isinstance(callee, Primitive):
+            name, arity = f"primitive_{callee.word}", len(callee.inputs) + 1
+            strict = (1 << len(callee.inputs)) - 1
+        else:
+            name, arity, strict = spell.function(callee), len(callee.inputs), strictness[callee]
+        rows.append(f"{{(void (*)(void)){name}, {arity}, {strict:#x}}}")
+    return _array("const Function functions", rows)

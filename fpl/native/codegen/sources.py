@@ -1,0 +1,48 @@
+"""The runtime's C, as text that includes no file of ours."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+_FOLDER = Path(__file__).parent.with_name("runtime")
+_INCLUDE = re.compile(r'^#include "(.+)"\n', re.MULTILINE)
+# Where a run spends its time. The rest of the runtime is compiled as quickly as can be.
+_HOT = ["collect.c", "compare.c", "force.c", "output.c", "print.c", "scan.c"]
+
+
+class Unit(NamedTuple):
+    """A translation unit, and the option that says how hard to optimise it."""
+
+    text: str
+    level: str
+
+
+def interface() -> str:
+    """What a program's code must see."""
+    return _joined(["runtime.h"], set())
+
+
+def runtime() -> str:
+    """The whole runtime, interface included, as one translation unit."""
+    return _joined(sorted(path.name for path in _FOLDER.glob("*.c")), set())
+
+
+def runtime_units() -> list[Unit]:
+    cold = sorted(path.name for path in _FOLDER.glob("*.c") if path.name not in _HOT)
+    return [Unit(_joined(_HOT, set()), "-O2"), Unit(_joined(cold, set()), "-Og")]
+
+
+def standalone() -> str:
+    """What takes the place of the parent process in a stand-alone executable."""
+    return _joined(["standalone.h"], set())
+
+
+def _joined(names: Iterable[str], included: set[str]) -> str:
+    texts = []
+    for name in names:
+        if name not in included:
+            included.add(name)
+            text = (_FOLDER / name).read_text(encoding="utf-8")
+            texts.append(_INCLUDE.sub(lambda found: _joined([found[1]], included), text))
+    return "\n".join(texts)

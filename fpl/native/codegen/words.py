@@ -1,0 +1,95 @@
+"""How values are written in machine words: the compiler's side of `runtime/words.h`."""
+
+from struct import unpack
+from typing import TypeGuard
+
+from fpl.core.builtins import BOOL, LIST, ORDER
+from fpl.core.flat.graph import Numeral, Operation
+from fpl.core.flat.program import Program
+from fpl.core.sorts import Constructor, SortFamily
+
+THUNK, IMMEDIATE, CODE, CELL = 1, 3, 5, 7
+TAG_BITS = 16
+
+# A tag has 13 bits for the number of a constructor, and a thunk's head as many for its size.
+TAG_NUMBERS = 1 << 13
+MOST_CAPTURED = (1 << 13) - 1
+
+_CONSTANT_TAG = 0 << 3 | IMMEDIATE
+_CHARACTER_TAG = 1 << 3 | IMMEDIATE
+_BIG_TAG = 0 << 3 | CELL
+FIRST_NUMBER = 2
+
+_INTEGERS = range(-(1 << 62), 1 << 62)
+_COUNTS = range(1 << 47)
+
+
+def integer_word(number: int) -> int:
+    return (number << 1) % (1 << 64)
+
+
+def is_too_large(operation: object) -> bool:
+    """Whether this is a literal that native code cannot hold."""
+    return isinstance(operation, Numeral) and operation.count not in _COUNTS
+
+
+def is_big(operation: object) -> TypeGuard[int]:
+    """Whether this is an `INT` that no word holds."""
+    return isinstance(operation, int) and operation not in _INTEGERS
+
+
+def big_words(number: int) -> list[int]:
+    """The instruction of a table for a big `INT`: its tag, the count of limbs with its sign, the limbs."""
+    count = (number.bit_length() + 63) // 64
+    limbs = unpack(f"<{count}Q", abs(number).to_bytes(8 * count, "little"))
+    return [_BIG_TAG, (count if number > 0 else -count) % (1 << 64), *limbs]
+
+
+def is_flat(family: SortFamily | None) -> bool:
+    """Whether a sort's values are single words, in the order of those words."""
+    return family is not None and not any(each.inputs for each in family.constructors)
+
+
+class Layout:
+    """The numbers of a program's constructors.
+
+    The runtime knows those of `BOOL` and `LIST`. Only a constructor with fields must fit a tag, so these
+    come first in each family, and the families with many constants come last.
+    """
+
+    def __init__(self, program: Program) -> None:
+        bundles = [symbol.bundle.family for symbol in program.definitions if symbol.bundle]
+        own = sorted([*program.families, *bundles], key=lambda family: len(family.constructors))
+        self.numbers: dict[Constructor, int] = {}
+        for family in dict.fromkeys([BOOL.family, LIST, ORDER.family, *own]):
+            for constructor in sorted(family.constructors, key=lambda each: not each.inputs):
+                self.numbers[constructor] = FIRST_NUMBER + len(self.numbers)
+
+    @property
+    def fits(self) -> bool:
+        return all(number < TAG_NUMBERS for each, number in self.numbers.items() if each.inputs)
+
+    def tag(self, constructor: Constructor) -> int:
+        """The low bits of a cell."""
+        return self.numbers[constructor] << 3 | CELL
+
+    def word(self, operation: Operation) -> int | None:
+        """The word of a literal or a constant, or `None` for what one word does not hold."""
+        if isinstance(operation, Constructor):
+            if operation.inputs:
+                return None
+            if counting := operation.family.counting:
+                return self._numeral(counting[1], 0)
+            return self.numbers[operation] << TAG_BITS | _CONSTANT_TAG
+        if is_too_large(operation) or is_big(operation):
+            return None
+        if isinstance(operation, int):
+            return integer_word(operation)
+        if isinstance(operation, str):
+            return ord(operation) << TAG_BITS | _CHARACTER_TAG
+        if isinstance(operation, Numeral):
+            return self._numeral(operation.successor, operation.count)
+        return None
+
+    def _numeral(self, successor: Constructor, count: int) -> int:
+        return count << TAG_BITS | self.numbers[successor] << 3 | IMMEDIATE

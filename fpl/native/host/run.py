@@ -1,0 +1,90 @@
+"""Runs an executable on goals, as a child process."""
+
+import os
+import selectors
+import signal
+import subprocess
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from fpl.base.errors import EngineError, LimitError
+from fpl.base.limits import MEGABYTE, NO_MORE_MEMORY, Limits
+from fpl.core.flat.program import Goal, Program
+from fpl.native.host.failures import failure
+from fpl.native.host.goals import encode
+
+# The endings of `runtime/host.h`. A report closes with a zero byte and one of them.
+_DONE, _FAILED, _OUT_OF_MEMORY, _GAVE_UP, _REFUSED_MEMORY = 0, 10, 11, 12, 14
+
+_POLL_SECONDS = 0.02
+_CHUNK_BYTES = 1 << 16
+
+
+def run(
+    executable: Path,
+    program: Program,
+    goals: Sequence[Goal],
+    write: Callable[[bytes], object],
+    limits: Limits,
+    numerals: bool,
+) -> float:
+    """Hands the answers to `write` as they are computed, and returns the seconds that evaluation took.
+
+    The text is UTF-8, and a piece of it may end inside a character. Raises `EvalError`, `LimitError` or
+    `EngineError`. However this ends, the child is gone.
+    """
+    request = encode(program, goals, limits.megabytes * MEGABYTE, numerals)
+    pipe = subprocess.PIPE
+    try:
+        child = subprocess.Popen([executable], bufsize=0, stdin=pipe, stdout=pipe, stderr=pipe)
+    except OSError as error:
+        raise EngineError(f"native code could not be started: {error}") from None
+    with child:
+        try:
+            report = _converse(child, request, write, limits)
+            status = child.wait()
+        finally:
+            child.kill()
+            child.wait()
+
+    # The exit status only helps to explain a crash: it reads as 0 if the host ignores or reaps its children.
+    report, _, closing = report.partition("\0")
+    if not closing:
+        how = f"ended with status {status}" if status else "ended before it was done"
+        if status < 0:
+            how = f"was killed ({signal.strsignal(-status)})"
+        raise EngineError(f"native code {how}\n{report}".rstrip())
+    ending = ord(closing[0])
+    if ending == _DONE:
+        return float(report.split()[-1])
+    if ending == _FAILED:
+        raise failure(program, goals, report)
+    if ending == _OUT_OF_MEMORY:
+        raise limits.out_of_memory()
+    if ending == _REFUSED_MEMORY:
+        raise LimitError(NO_MORE_MEMORY)
+    raise EngineError(report if ending == _GAVE_UP else "native code lost its input or output")
+
+
+def _converse(
+    child: "subprocess.Popen[bytes]", request: bytes, write: Callable[[bytes], object], limits: Limits
+) -> str:
+    """Returns the child's standard error. Its standard input stays open, as a sign that we are alive."""
+    assert child.stdin and child.stdout and child.stderr
+    with suppress(BrokenPipeError):  # its ending will say why
+        unsent = memoryview(request)
+        while unsent:
+            unsent = unsent[os.write(child.stdin.fileno(), unsent) :]
+    report = bytearray()
+    with selectors.DefaultSelector() as streams:
+        streams.register(child.stdout, selectors.EVENT_READ, write)
+        streams.register(child.stderr, selectors.EVENT_READ, report.extend)
+        while streams.get_map():
+            limits.check_time()
+            for stream, _ in streams.select(_POLL_SECONDS):
+                if piece := os.read(stream.fd, _CHUNK_BYTES):
+                    stream.data(piece)
+                else:
+                    streams.unregister(stream.fileobj)
+    return report.decode(errors="replace")

@@ -1,0 +1,1 @@
+"""From the flat core to optimised expressions."""

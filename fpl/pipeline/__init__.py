@@ -1,0 +1,1 @@
+"""What joins readers, checks and engines. `passes.py` has the list of passes."""

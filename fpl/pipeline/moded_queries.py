@@ -1,0 +1,187 @@
+"""Queries and Prolog programs by way of equations, which either engine can run."""
+
+import codecs
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fpl.base.errors import EngineError
+from fpl.base.limits import Limits
+from fpl.base.source import Span
+from fpl.core.clauses import (
+    ClauseProgram,
+    Compound,
+    Indicator,
+    Term,
+    Variable,
+    joined,
+    operands,
+)
+from fpl.core.flat.program import Goal
+from fpl.core.sorts import Constructor, Function, Predicate
+from fpl.core.surface import terms
+from fpl.core.surface.modules import Formula
+from fpl.lower.predicates.procedures import INPUT, OUTPUT
+from fpl.lower.predicates.vocabulary import Answers
+from fpl.pipeline import loading
+from fpl.pipeline.evaluation import Engine, Evaluation
+from fpl.pipeline.translation import Lowering
+from fpl.prolog.files import read_library
+from fpl.prolog.to_equations.term_sort import NUMBER, VALUE, Field
+from fpl.prolog.to_equations.translation import Translation
+from fpl.prolog.to_equations.unboxing import Unboxing
+from fpl.syntax.operators import KEYWORDS
+
+if TYPE_CHECKING:
+    from fpl.native.host.build import Build
+
+_PIECE = re.compile(r""""(?:[^"\\]|\\.)*+"|(?<![\w'])'(?:[^'\\]|\\.)*+'|[][(),]|(?P<open>"|(?<![\w'])')""")
+
+
+@dataclass
+class AnswerList:
+    """A goal whose value is the list of a query's answers. Each is one constructor around its values."""
+
+    loaded: loading.Loaded
+    goal: Goal
+
+    def run(self, engine: Engine, limits: Limits, found: Callable[[list[str]], None]) -> None:
+        """Give `found` the text of each answer's values, as soon as the answer is complete."""
+        Evaluation(self.loaded.linker, [self.goal], _Splitter(found).feed, limits).run(engine)
+
+    def build(self) -> "Build":
+        """A context that compiles to native code in the background. Raises `EngineError`."""
+        from fpl.native.host.build import Build
+        from fpl.native.host.support import obstacle
+
+        if reason := obstacle(self.loaded.program, [self.goal]):
+            raise EngineError(reason)
+        return Build(self.loaded.program, [self.goal])
+
+    def run_built(self, executable: Path, limits: Limits, found: Callable[[list[str]], None]) -> None:
+        from fpl.native.host.run import run
+
+        run(executable, self.loaded.program, [self.goal], _Splitter(found).feed, limits, False)
+
+
+class _Splitter:
+    def __init__(self, found: Callable[[list[str]], None]) -> None:
+        self.found = found
+        self.decoder = codecs.getincrementaldecoder("utf-8")()
+        self.depth = 0
+        self.values: list[str] = []
+        # The pieces so far of the value that is being read, and text that ends within a quotation.
+        self.pieces: list[str] = []
+        self.unread = ""
+
+    def feed(self, data: bytes) -> None:
+        text, self.unread = self.unread + self.decoder.decode(data), ""
+        start = 0
+        for piece in _PIECE.finditer(text):
+            mark = piece[0]
+            if piece["open"]:
+                text, self.unread = text[: piece.start()], text[piece.start() :]
+                break
+            if self.depth == 2 and mark in ",)":
+                self.values.append("".join([*self.pieces, text[start : piece.start()]]).strip())
+            self.depth += (mark in "([") - (mark in ")]")
+            if self.depth == 2 and mark in ",(":
+                self.pieces, start = [], piece.end()
+            elif self.depth == 1 and mark == ")":
+                values, self.values = self.values, []
+                self.found(values)
+        else:  # a name is kept whole, so that its prime is not taken for a quote
+            name = re.search(r"[\w']*\Z", text[-200:])
+            cut = len(text) - len(name[0]) if name and name[0][:1] != "'" else len(text)
+            text, self.unread = text[: max(cut, start)], text[max(cut, start) :]
+        self.pieces.append(text[start:])
+
+
+def answer_list(
+    loaded: loading.Loaded, predicate: Predicate, arguments: Sequence[terms.Term] = ()
+) -> AnswerList:
+    """The answers for a predicate's last argument. Raises `CheckError` if no order of conjuncts works."""
+    function = loaded.lowering().compiler.entry(Answers(predicate))
+    loaded.lowering().finish()
+    call = terms.Resolved(function.name, arguments, predicate.span, function)
+    return AnswerList(loaded, loaded.checked_goal([Formula(None, [call], (), predicate.span)]))
+
+
+class PrologEquations:
+    """The part of a Prolog program that some entry points reach, as FPL. Raises `CheckError`."""
+
+    def __init__(self, program: ClauseProgram, library: ClauseProgram) -> None:
+        reserved = [*loading.loads("").scope.symbols.meanings, *KEYWORDS]
+        self.translation = Translation(program, [read_library("moded.pl"), library], reserved)
+        self.predicates: dict[Indicator, Predicate] = {}
+
+    def with_modes(
+        self, modes: Sequence[tuple[Indicator, str, Span]]
+    ) -> tuple[loading.Loaded, list[Function]]:
+        """The program, and the function for each predicate in its mode."""
+        entries = [(self.translation.reach(indicator, span), mode) for indicator, mode, span in modes]
+        loaded = self.unboxed(entries, is_query=False)
+        functions = [
+            loaded.lowering().compiler.natural_entry(self.predicates[each], mode) for each, mode in entries
+        ]
+        loaded.lowering().finish()
+        return loaded, functions
+
+    def query(self, goal: Term, shown: Sequence[Variable], span: Span) -> tuple[AnswerList, list[Variable]]:
+        """The answers, and which of the `shown` variables have values in them.
+
+        The goal's numbers are passed in as data, so that its executable serves for other numbers too.
+        """
+        numbers: dict[Variable, int] = {}
+
+        def parameter(argument: Term) -> Term:
+            if not isinstance(argument, int):
+                return argument
+            numbers[Variable("Number")] = argument
+            return next(reversed(numbers))
+
+        conjuncts = [
+            Compound(each.name, tuple(map(parameter, each.arguments)), each.span)
+            if isinstance(each, Compound) and each.indicator in self.translation.programs[0].predicates
+            else each
+            for each in operands(goal, ",")
+        ]
+        entry, shown = self.translation.add_query(list(numbers), joined(conjuncts, ",", "true"), shown, span)
+        loaded = self.unboxed([(entry, INPUT * len(numbers) + OUTPUT)], is_query=True)
+        arguments = [terms.Number(each, span) for each in numbers.values()]
+        return answer_list(loaded, self.predicates[entry], arguments), shown
+
+    def unboxed(self, entries: Sequence[tuple[Indicator, str]], is_query: bool) -> loading.Loaded:
+        """Only the moded clauses tell which fields are integers. If any is, `TERM` is declared anew."""
+        fields: set[Field] = set()
+        while True:
+            loaded = self.load(fields)
+            compiler = loaded.lowering().compiler
+            roots = [compiler.ordered(self.predicates[each], mode) for each, mode in entries]
+            unboxing = Unboxing(compiler.vocabulary, roots, is_query)
+            if unboxing.integer_fields == fields:
+                unboxing.rewrite()
+                return loaded
+            fields = unboxing.integer_fields
+
+    def load(self, integer_fields: set[Field]) -> loading.Loaded:
+        loaded = loading.loads(self.translation.universe.text(integer_fields), "<prolog>")
+        scope = loaded.scope
+        value, number = scope.symbol(VALUE, 1), scope.symbol(NUMBER, 1)
+        assert isinstance(value, Function) and isinstance(number, Constructor)
+        lowering = Lowering(loaded.program, is_prolog=True, projections={value: number})
+        loaded.lowering = lambda: lowering
+        lowering.compiler.prolog_libraries = self.translation.library_sources
+        vocabulary = lowering.vocabulary
+        for symbol in scope.symbols.meanings.values():
+            if len(symbol.inputs) != 1 or symbol.name != "-":
+                vocabulary.name(symbol)
+        for indicator, clauses in self.translation.clauses.items():
+            predicate = Predicate(
+                indicator.name, (number.result,) * indicator.arity, self.translation.places[indicator]
+            )
+            self.predicates[indicator] = predicate
+            vocabulary.program.predicates[vocabulary.indicator(predicate)] = clauses
+        return loaded

@@ -1,0 +1,156 @@
+"""Queries on the predicates of an FPL program, by equations or by the solver."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from fpl.base.diagnostics import error
+from fpl.base.errors import CheckError, EvalError
+from fpl.base.files import text_source
+from fpl.base.limits import Limits
+from fpl.base.source import Span
+from fpl.core.builtins import CONS, is_string
+from fpl.core.clauses import ClauseProgram, Compound, Term, Variable, list_items, span_of, variables
+from fpl.core.flat.graph import Graph, Node, Operation
+from fpl.core.literals import decimal, quoted
+from fpl.core.notation import applied, separated, tree_text
+from fpl.core.sorts import AnySort, Constructor, Predicate, Sort
+from fpl.interpreter.machine import Machine
+from fpl.lower.predicates.for_solver import APPLY, Site, SolverClauses
+from fpl.lower.predicates.mode_errors import Stuck
+from fpl.lower.predicates.vocabulary import Answers, Meaning
+from fpl.pipeline import loading
+from fpl.pipeline.moded_queries import AnswerList, answer_list
+from fpl.prolog.programs import LoadedClauses
+from fpl.prolog.solver.solver import Answer, Search
+from fpl.prolog.solver.tracing import Step
+from fpl.syntax.reader import read_query
+
+
+def _all_or_error(search: Search, span: Span) -> Iterator[Answer]:
+    """The solver negates by cases, and cannot list the values that differ from a term."""
+    yield from search
+    if search.may_miss_answers:
+        message = "this goal is tested while a variable in it is unknown, so answers may be missing"
+        hint = (
+            "add a conjunct that gives the variable, such as `member(x, list)`; a negation can only test it"
+        )
+        raise CheckError([error("mode", search.unsafe_span or span, message, hint=hint)])
+
+
+class PredicateQuery:
+    """`sorts` has the variables to show, in order. Those that are `given` are inputs. Raises `CheckError`."""
+
+    def __init__(self, loaded: loading.Loaded, text: str, given: Sequence[str] = ()) -> None:
+        self.loaded = loaded
+        self.lowering = lowering = loaded.lowering()
+        self.vocabulary = lowering.vocabulary
+        goal = read_query(text_source("<goal>", text))
+        self.predicate, self.sorts = lowering.checks.add_query(
+            goal, loaded.scope, lowering.compiler.tuple_constructor, given
+        )
+
+    def by_equations(self) -> AnswerList:
+        """Raises `CheckError` if no order of conjuncts works."""
+        return answer_list(self.loaded, self.predicate)
+
+    def by_solver(
+        self,
+        limits: Limits,
+        fair: bool = False,
+        trace: Callable[[Step], None] | None = None,
+        given: Sequence[Term] = (),
+    ) -> Iterator[Answer]:
+        """Every answer is right. If one may have been missed, `CheckError` is raised in place of the end."""
+        try:
+            is_moded = bool(self.lowering.compiler.procedure(self.predicate, "i" * len(given) + "o"))
+        except CheckError:
+            is_moded = False
+        clauses = SolverClauses(self.lowering.compiler.modes, is_moded)
+        shown = [Variable(name) for name in self.sorts]
+        wrapper = self.lowering.compiler.tuple_constructor(len(shown) or 1)
+        goal = clauses.query(
+            self.predicate, [*given, self.vocabulary.term(wrapper, *(shown or [Variable("_")]))]
+        )
+        machine = Machine(limits)
+
+        def apply(arguments: Sequence[Term]) -> Sequence[Term]:
+            assert isinstance(arguments[0], int)
+            return [
+                *arguments[:2],
+                self.value(clauses.sites[arguments[0]], list_items(arguments[1])[0], machine),
+            ]
+
+        program = LoadedClauses(clauses.program, ClauseProgram(), [], {APPLY: apply})
+        return _all_or_error(program.solve(goal, limits, fair=fair, trace=trace), self.predicate.span)
+
+    def value(self, site: Site, values: Sequence[Term], machine: Machine) -> Term:
+        """Call a function from the solver. It gets whole values, and its own is computed in full."""
+        names = variables(site.term)
+        if unknown := [name for name, value in zip(names, values, strict=True) if variables(value)]:
+            raise CheckError([Stuck(site.span, unknown).diagnostic()])
+        graph = Graph()
+        given = {name: self.node(value, graph, {}) for name, value in zip(names, values, strict=True)}
+        (root,) = self.loaded.linker.terms([self.node(site.term, graph, given)], {})
+        try:
+            return self.logic_term(root, machine)
+        except EvalError as failure:
+            failure.span = failure.span or span_of(site.term) or site.span
+            raise
+
+    def logic_term(self, root: Any, machine: Machine) -> Term:
+        """One of the interpreter's terms, evaluated in full."""
+        pending: list[tuple[Any, bool]] = [(root, False)]
+        done: list[Term] = []
+        while pending:
+            value, has_fields_done = pending.pop()
+            value = machine.evaluate(value)
+            if type(value) is not tuple:
+                done.append(value if isinstance(value, int) else self.vocabulary.term(value))
+            elif has_fields_done or len(value) == 1:
+                start = len(done) - len(value) + 1
+                done[start:] = [self.vocabulary.term(value[0], *done[start:])]
+            else:
+                pending += [(value, True), *((field, False) for field in reversed(value[1:]))]
+        return done[0]
+
+    def node(self, term: Term, graph: Graph, given: dict[Variable, Node]) -> Node:
+        def operation(meaning: Meaning) -> Operation:
+            if isinstance(meaning, Predicate | Answers):
+                meaning = self.lowering.compiler.entry(meaning)
+                self.lowering.finish()
+            return meaning
+
+        return self.vocabulary.node(term, graph, given, operation)
+
+    def texts(self, answer: Answer) -> Iterator[tuple[str, str]]:
+        """Each variable that the solver bound, with its value as FPL text."""
+        for name, sort in self.sorts.items():
+            value = answer[name]
+            if not (isinstance(value, Variable) and value.name == name):
+                yield name, tree_text((value, sort), self.layout, width=None)
+
+    def layout(self, part: tuple[Term, AnySort]) -> Sequence[str | tuple[Term, AnySort]]:
+        term, sort = part
+        if not isinstance(term, Compound):
+            return [term.name if isinstance(term, Variable) else decimal(int(term))]
+        constructor = self.vocabulary.meanings[term.name]
+        if not isinstance(constructor, Constructor):
+            return [term.name]
+        sort = sort if isinstance(sort, Sort) else constructor.result
+        if constructor.family is not CONS.family:
+            return applied(
+                constructor.name, list(zip(term.arguments, constructor.field_sorts(sort), strict=True))
+            )
+        items, tail = list_items(term)
+        if is_string(sort) and not variables(term):
+            return [
+                quoted(
+                    "".join(
+                        str(self.vocabulary.meanings[each.name])
+                        for each in items
+                        if isinstance(each, Compound)
+                    )
+                )
+            ]
+        rest: list[str | tuple[Term, AnySort]] = [" | ", (tail, sort)] if isinstance(tail, Variable) else []
+        return ["[", *separated([(each, sort.arguments[0]) for each in items]), *rest, "]"]

@@ -1,0 +1,1 @@
+"""Stratification and the perfect model."""

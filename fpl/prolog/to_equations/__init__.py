@@ -1,0 +1,1 @@
+"""Well-moded Prolog as FPL equations."""

@@ -1,0 +1,1 @@
+"""The fixed-point semantics, for `fpl model`."""

@@ -1,0 +1,1 @@
+"""Watching an evaluation, for `fpl trace`."""
