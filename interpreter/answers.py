@@ -7,7 +7,7 @@ from fpl.core.builtins import CONS, LIST, is_string
 from fpl.core.flat.program import Goal
 from fpl.core.literals import decimal, escape, literal_text
 from fpl.core.sorts import AnySort, Constructor, Sort
-from fpl.interpreter.machine import Machine
+from fpl.interpreter.eval import Machine
 from fpl.interpreter.primitives import count_successors
 
 

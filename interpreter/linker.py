@@ -17,7 +17,7 @@ from fpl.base.source import Span
 from fpl.core.builtins import FALSE, IF, TRUE, Primitive
 from fpl.core.flat.graph import Argument, Case, Expect, Node, Numeral, Select
 from fpl.core.flat.match_trees import Accept, MatchTree, Race, Refuse, Row, Scan, Switch
-from fpl.core.flat.program import Program
+from fpl.core.flat.program import Goal, Program
 from fpl.core.sorts import Constructor, Function
 from fpl.interpreter.chains import Chains
 from fpl.interpreter.closures import (
@@ -57,16 +57,36 @@ def _forward(slot: int, size: int, origin: Origin) -> Step:
 
 
 class Linker:
-    """Holds the steps of one program. Steps hold no state of a run, so runs can share a linker."""
+    """Holds the steps of one program. Steps hold no state of a run, so runs can share a linker.
 
-    def __init__(self, program: Program) -> None:
+    The steps of `program.shared` are those of the `outer` linker.
+    """
+
+    def __init__(self, program: Program, outer: "Linker | None" = None) -> None:
         self.program = program
-        self.externs: dict[Function, Extern] = {}
+        self._outer = outer
+        self._inner: dict[Program, Linker] = {}
+        self.externs: dict[Function, Extern] = outer.externs if outer else {}
         self.roots: dict[Function, Step] = {}
         self._chains = Chains()
 
+    def extended(self, program: Program | None) -> "Linker":
+        """The linker for an extension of this program. Only its steps for what extensions share are kept."""
+        layers = []
+        while program is not None and program is not self.program:
+            layers.append(program)
+            program = program.shared
+        linker = self
+        for layer in reversed(layers[1:]):
+            linker = self._inner.get(layer) or self._inner.setdefault(layer, Linker(layer, linker))
+        return Linker(layers[0], linker) if layers else self
+
+    def goal_terms(self, goal: Goal) -> list[Any]:
+        """New closures, or values, for a goal's roots."""
+        return self.extended(goal.program).terms(goal.roots(), goal.places)
+
     def terms(self, nodes: Sequence[Node], places: dict[Node, Span]) -> list[Any]:
-        """New closures, or values, for the nodes of a goal."""
+        """New closures, or values, for nodes that have no `Argument` in them."""
         plan = Plan(Layout({}, 0), nodes, lambda node: self.first_step(node, [places]))
         made: Closure = []
         picked = plan.slots_of(nodes)
@@ -103,7 +123,10 @@ class Linker:
 
     def root(self, symbol: Function) -> Step:
         """The step at which a call of this symbol starts."""
-        return self.roots.get(symbol) or self.roots.setdefault(symbol, self.new_root(symbol))
+        owner = self
+        while owner._outer and symbol in owner._outer.program.definitions:
+            owner = owner._outer
+        return owner.roots.get(symbol) or owner.roots.setdefault(symbol, owner.new_root(symbol))
 
     def new_root(self, symbol: Function) -> Step:
         origin = Origin(symbol, len(symbol.inputs), symbol.span)

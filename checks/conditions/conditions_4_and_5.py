@@ -1,6 +1,14 @@
-"""Conditions 4 and 5 (Bellia, Degano and Levi, section 2): at most one equation accepts any call."""
+"""Conditions 4 and 5 (Bellia, Degano and Levi, section 2): at most one equation accepts any call.
+
+4. If the input patterns of two equations unify, both equations have guards.
+5. Those guards exclude each other: they make one call, and ask for outputs that do not unify.
+
+Building a symbol's match tree sorts its equations into groups that no test tells apart. Only within a
+group can the conditions be broken.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from fpl.base.diagnostics import Diagnostic, Label, error, warning
 from fpl.checks.conditions.congruence import solutions
@@ -11,7 +19,7 @@ from fpl.checks.matching.sequentiality import match_tree
 from fpl.core.flat.decision_tables import DecisionTable, members
 from fpl.core.flat.graph import Node, reachable
 from fpl.core.flat.match_trees import FlatEquation, MatchTree, Race, Row, subtrees
-from fpl.core.flat.program import Definition
+from fpl.core.flat.program import Definition, FlatModule
 
 _LONGEST_SHORT_TABLE = 16
 _FEW_ROWS = 8
@@ -22,7 +30,20 @@ Clashes = dict[FlatEquation, FlatEquation]
 Clash = tuple[Definition, FlatEquation, FlatEquation]
 
 
-def build_tree(definition: Definition) -> Clashes:
+def build_match_trees(module: FlatModule, diagnostics: list[Diagnostic]) -> tuple[FlatModule, list[Clash]]:
+    """The pass. Clashes are returned, not reported: finding a call that shows one may need any definition."""
+    definitions = [replace(each, equations=list(map(replace, each.equations))) for each in module.definitions]
+    clashes = []
+    for definition in definitions:
+        if module.is_rewrite_system:
+            diagnostics += _order_rules(definition)
+        else:
+            clashes += [(definition, upper, lower) for lower, upper in _build_tree(definition).items()]
+    faulty = module.faulty | {definition.symbol for definition, _, _ in clashes}
+    return module._replace(definitions=definitions, faulty=faulty), clashes
+
+
+def _build_tree(definition: Definition) -> Clashes:
     """Give a definition its match tree, which can be trusted only if there are no clashes."""
     definition.tree, groups = _tree_and_groups(definition)
     clashes: Clashes = {}
@@ -103,11 +124,11 @@ def report_clash(
     return error(code, lower.source.span, message, Label(upper.source.span, label), hint=hint)
 
 
-def order_rules(definition: Definition) -> list[Diagnostic]:
+def _order_rules(definition: Definition) -> list[Diagnostic]:
     """Build the tree of a rewrite system's symbol, reading rules as `otherwise` until it is sequential."""
     warnings: list[Diagnostic] = []
     while True:
-        clashes = build_tree(definition)
+        clashes = _build_tree(definition)
         reason = "may overlap"
         if not clashes:
             races = [tree.rows for tree in subtrees(definition.tree) if isinstance(tree, Race)]
@@ -121,7 +142,7 @@ def order_rules(definition: Definition) -> list[Diagnostic]:
         if not clashes:
             return warnings
         for lower, upper in clashes.items():
-            lower.source.otherwise = True
+            lower.source = replace(lower.source, otherwise=True)
             message = f"this rule of `{definition.symbol.name}` is read as `otherwise`: it {reason} one above"
             hint = "it is tried once the rules above it are refuted"
             label = Label(upper.source.span, "the earlier rule")

@@ -1,200 +1,144 @@
-"""Conditions 1 to 3 on an equation, and 6 and 7 on a goal (Bellia, Degano and Levi, section 2).
+"""Which invocation gives each variable, and which read it: what conditions 1 to 3, 6 and 7 are about."""
 
-Together they say that data flows one way: each variable has one source, and nothing waits for itself.
-
-    f(x) = z <- g(y) = z, h(x) = y        x -> h -> y -> g -> z, so h comes before g
-"""
-
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
 
 from fpl.base.diagnostics import Diagnostic, Label, closest, counted, error
-from fpl.checks.names.foreign_names import habit_hint
+from fpl.checks.names.errors import reversal_hint
+from fpl.checks.names.foreign_names import foreign_name_hint
 from fpl.checks.names.scope import Scope
-from fpl.core.surface.modules import Equation, Formula
-from fpl.core.surface.terms import Application, Term, subterms
+from fpl.core.sorted.modules import Invocation
+from fpl.core.sorted.terms import Call, Faulty, Occurrence, SortedTerm, Variable, free_occurrences, subterms
+
+# Invocations that need each other, and the variables by which they do.
+_Cycle = tuple[list[Invocation], list[Variable]]
 
 
-class Flow(NamedTuple):
-    """The invocations from the left, except that each follows those that it reads from.
-
-    `roots` are the guards whose outputs no other guard reads, or the invocations of a goal whose
-    outputs no other invocation reads. `is_sound`: every variable that is read has a source.
-    """
-
-    order: list[Formula]
-    roots: set[Formula]
-    is_sound: bool
+def is_unclear(terms: Sequence[SortedTerm]) -> bool:
+    """With a call in a pattern there is no telling which way the data was meant to flow."""
+    return any(isinstance(each, Faulty) and each.is_call_in_pattern for each in subterms(terms))
 
 
-def variables_in(terms: Sequence[Term], scope: Scope) -> list[Application]:
-    return [term for term in subterms(terms) if scope.is_variable(term)]
+class Flow:
+    """A variable that is output twice has the first as its source. `inputs` are those of the header."""
+
+    def __init__(self, invocations: Sequence[Invocation], inputs: dict[Variable, Occurrence]) -> None:
+        self.inputs = inputs
+        self.reads = {each: free_occurrences([each.term]) for each in invocations}
+        self.outputs = {each: free_occurrences(each.outputs) for each in invocations}
+        self.sources = {
+            each.variable: invocation
+            for invocation, outputs in reversed(self.outputs.items())
+            for each in outputs
+            if each.variable not in inputs
+        }
+
+    def needs(self, reader: Invocation) -> list[tuple[Variable, Invocation]]:
+        read = (each.variable for each in self.reads[reader])
+        return [(each, self.sources[each]) for each in read if each in self.sources]
+
+    def read_by(self, readers: Iterable[Invocation]) -> set[Invocation]:
+        return {source for reader in readers for _, source in self.needs(reader)}
+
+    def ordered(self, cycles: list[_Cycle] | None = None) -> list[Invocation]:
+        """The invocations from the left, except that each follows those that it reads from."""
+        done: dict[Invocation, None] = {}
+        for start in self.reads:
+            path = {start: iter(self.needs(start))} if start not in done else {}
+            entered_by: dict[Invocation, Variable] = {}
+            while path:
+                reader = next(reversed(path))
+                variable, source = next(path[reader], (None, None))
+                if variable is None or source is None:
+                    del path[reader]
+                    done[reader] = None
+                elif source in path and cycles is not None:
+                    cycle = list(path)[list(path).index(source) :]
+                    cycles.append((cycle, [variable, *(entered_by[each] for each in cycle[1:]), variable]))
+                elif source not in done and source not in path:
+                    path[source], entered_by[source] = iter(self.needs(source)), variable
+        return list(done)
 
 
-def equation_flow(equation: Equation, scope: Scope, diagnostics: list[Diagnostic]) -> Flow:
-    inputs: dict[str, Application] = {}
-    for variable in variables_in(equation.patterns, scope):
-        first = inputs.setdefault(variable.name, variable)
-        if first is not variable and variable.name != "_":
-            name = variable.name
-            message = f"`{name}` occurs twice in the header's inputs"
-            hint = f"patterns cannot ask for equal values: write `{name}'` here, with the guard"
-            hint += f" `{name} == {name}'`"
-            diagnostics.append(
-                error("condition-1", variable.span, message, Label(first.span, "first here"), hint=hint)
-            )
-    inputs.pop("_", None)
-    wiring = _Wiring([*equation.guards, *equation.right_part], inputs, scope, diagnostics)
-    wiring.check_outputs("condition-1")
-    results = variables_in(equation.results, scope)
-    wiring.check_sources(
-        results, "condition-3.1", "neither an input of the header nor an output of an invocation"
-    )
-    wiring.check_guards(equation.guards)
-    order = wiring.ordered("condition-3.1")
-    read = wiring.read_by(order) | {wiring.sources.get(variable.name) for variable in results}
-    for formula in equation.right_part:
-        if formula not in read and formula not in wiring.faulty:
-            diagnostics.append(_never_needed(formula, wiring.outputs[formula]))
-    return Flow(order, set(equation.guards) - wiring.read_by(equation.guards), not wiring.sourceless)
-
-
-def goal_flow(goal: Sequence[Formula], scope: Scope, diagnostics: list[Diagnostic]) -> Flow:
-    wiring = _Wiring(goal, {}, scope, diagnostics)
-    wiring.check_outputs("condition-6")
-    wiring.check_sources([], "condition-7.1", "not the output of any invocation of the goal")
-    for formula in goal:
-        if not wiring.outputs[formula]:
-            message = f"`{formula.span.excerpt()}` has no output variable, so nothing would ever need it"
-            hint = "give it an output variable"
-            if formula.relation is None:
-                term = formula.inputs[0].span.excerpt(40)
-                hint = f"ask for its value with `{term} = v`, or compare with `==` in a goal that is one term"
-            diagnostics.append(error("condition-7.2", formula.span, message, hint=hint))
-    return Flow(wiring.ordered("condition-7.1"), set(goal) - wiring.read_by(goal), not wiring.sourceless)
-
-
-def check_closed(term: Term, scope: Scope, diagnostics: list[Diagnostic]) -> None:
-    """Condition 7.1 for a goal that is one term."""
-    wiring = _Wiring([], {}, scope, diagnostics)
-    wiring.check_sources(variables_in([term], scope), "condition-7.1", "not a declared constant")
-
-
-def reversal_hint(formula: Formula) -> str:
-    left, right = (each[0].span.excerpt() for each in (formula.inputs, formula.outputs))
-    return f"data flows from left to right: write `{right} = {left}`"
-
-
-def _is_test(formula: Formula) -> bool:
-    return formula.relation is None and not formula.outputs
-
-
-def _test_hint(test: Term, variable: Application) -> str:
-    """For a lone `BOOL` term that seems meant to give the variable its value."""
-    if isinstance(test, Application) and test.name == "==":
-        value, pattern = test.arguments
-        if variable in subterms([value]):
-            value, pattern = pattern, value
-        return f"`==` only compares; to match, write `{value.span.excerpt(40)} = {pattern.span.excerpt(40)}`"
-    name = variable.name
-    return f"a test gives no values: write `term = {name}` or, for a goal, `[v for goal] = [{name} | _]`"
-
-
-def _never_needed(formula: Formula, outputs: list[Application]) -> Diagnostic:
-    if outputs:
-        names = ", ".join(f"`{each.name}`" for each in outputs)
-        message = f"nothing reads {names}, so this invocation would never be evaluated"
-        hint = "use its output, or delete it; if it is a test, make it a guard by moving it before `<-`"
-    else:
-        message = "this invocation outputs no variable, so in the right part it would never be evaluated"
-        hint = f"a test is a guard, and goes before `<-`: `header, {formula.span.excerpt(40)} <- ...`"
-    return error("condition-3.2", formula.span, message, hint=hint)
-
-
-class _Wiring:
-    """Which invocation gives each variable, and which read it."""
+class Wiring(Flow):
+    """Finds what is wrong with a flow. Nothing more is said of an invocation once it is `faulty`."""
 
     def __init__(
-        self,
-        formulas: Sequence[Formula],
-        inputs: dict[str, Application],
-        scope: Scope,
-        diagnostics: list[Diagnostic],
+        self, invocations: Sequence[Invocation], inputs: dict[Variable, Occurrence], scope: Scope
     ) -> None:
-        self.inputs = inputs
+        super().__init__(invocations, inputs)
         self.scope = scope
-        self.report = diagnostics.append
-        self.reads = {formula: variables_in(formula.inputs, scope) for formula in formulas}
-        self.outputs = {formula: variables_in(formula.outputs, scope) for formula in formulas}
-        self.sources: dict[str, Formula] = {}
-        self.sourceless: set[str] = set()
-        self.faulty: set[Formula] = set()
+        self.sourceless: set[Variable] = set()
+        self.faulty: set[Invocation] = set()
 
-    def check_outputs(self, code: str) -> None:
-        """Conditions 1 and 2, or 6: no variable has two sources."""
-        first_seen: dict[str, Application] = {}
-        for formula, variables in self.outputs.items():
-            for variable in variables:
-                name = variable.name
-                hint = f"call this one `{name}'`; to ask for equal values, compare them: `{name} == {name}'`"
-                if name in self.inputs:
-                    message = f"`{name}` is an input of the header, so no invocation can output it"
-                    label = Label(self.inputs[name].span, "it is an input here")
-                    self.report(
-                        error(
-                            "condition-2", variable.span, message, label, hint=self.reversal(formula) or hint
-                        )
+    def repeated_outputs(self, code: str) -> Iterator[Diagnostic]:
+        seen: dict[Variable, Occurrence] = {}
+        for invocation, outputs in self.outputs.items():
+            for each in outputs:
+                if (
+                    first := seen.setdefault(each.variable, each)
+                ) is not each and each.variable not in self.inputs:
+                    self.faulty.add(invocation)
+                    message, label = (
+                        f"`{each.variable.name}` is output twice",
+                        Label(first.span, "first output here"),
                     )
-                    self.faulty.add(formula)
-                elif name in first_seen:
-                    label = Label(first_seen[name].span, "first output here")
-                    self.report(error(code, variable.span, f"`{name}` is output twice", label, hint=hint))
-                    self.faulty.add(formula)
-                elif name != "_":
-                    first_seen[name] = variable
-                    self.sources[name] = formula
+                    yield error(code, each.span, message, label, hint=self.renaming_hint(each))
 
-    def reversal(self, formula: Formula) -> str | None:
-        """The mend for `z = s(x)`, where nothing gives `z`."""
-        if formula.relation is None and formula.outputs and self.scope.is_variable(left := formula.inputs[0]):
-            given = {each.name for variables in self.outputs.values() for each in variables}
-            if left.name not in self.inputs and left.name not in given:
-                return reversal_hint(formula)
-        return None
-
-    def check_sources(self, results: list[Application], code: str, what_it_is_not: str) -> None:
-        """Conditions 3.1 and 7.1: every variable that is read has a source."""
-        readers: list[tuple[Formula | None, list[Application]]] = [*self.reads.items(), (None, results)]
-        returned = {each.name for each in results}
-        read = {each.name for _, variables in readers for each in variables}
-        unread = [each for each in (*self.inputs, *self.sources) if each not in read]
-        for formula, variables in readers:
-            is_miscalled = formula is not None and self.is_miscalled(formula)
-            for variable in variables:
-                name = variable.name
-                if name in self.inputs or name in self.sources or name in self.sourceless:
+    def missing_sources(
+        self, results: list[Occurrence], code: str, what_it_is_not: str
+    ) -> Iterator[Diagnostic]:
+        readers: list[tuple[Invocation | None, list[Occurrence]]] = [*self.reads.items(), (None, results)]
+        for reader, occurrences in readers:
+            # A lone call with too many arguments may be meant to give values, as in Prolog.
+            is_miscalled = reader is not None and reader.is_test and isinstance(reader.term, Faulty)
+            for each in occurrences:
+                variable = each.variable
+                if variable in self.inputs or variable in self.sources or variable in self.sourceless:
                     continue
-                self.sourceless.add(name)
-                hint = formula and self.reversal(formula)
-                if formula and hint:
-                    self.faulty.add(formula)
-                elif formula and _is_test(formula) and (is_miscalled or name in returned):
-                    self.faulty.add(formula)
-                    hint = _test_hint(formula.inputs[0], variable)
-                if name not in self.scope.broken and not is_miscalled:
-                    hint = hint or self.source_hint(name, code, unread)
-                    message = f"`{name}` has no value: it is {what_it_is_not}"
-                    self.report(error(code, variable.span, message, hint=hint))
+                self.sourceless.add(variable)
+                hint = reader and self.reversal_hint(reader)
+                if (
+                    reader
+                    and not hint
+                    and reader.is_test
+                    and (is_miscalled or variable in _variables(results))
+                ):
+                    hint = _test_hint(reader.term, each)
+                if reader and hint:
+                    self.faulty.add(reader)
+                if variable.name not in self.scope.broken and not is_miscalled:
+                    read = _variables(each for _, occurrences in readers for each in occurrences)
+                    hint = hint or self._source_hint(variable.name, code, read)
+                    yield error(
+                        code, each.span, f"`{variable.name}` has no value: it is {what_it_is_not}", hint=hint
+                    )
 
-    def is_miscalled(self, formula: Formula) -> bool:
-        """Whether it is a lone call that the sorts refuse. As in Prolog, it may be meant to give values."""
-        term = formula.inputs[0] if _is_test(formula) else None
-        if type(term) is not Application or not term.arguments:
-            return False
-        symbol = self.scope.symbol(term.name, len(term.arguments))
-        return symbol is None or len(symbol.inputs) != len(term.arguments)
+    def cycles(self, code: str) -> Iterator[Diagnostic]:
+        cycles: list[_Cycle] = []
+        self.ordered(cycles)
+        for cycle, variables in cycles:
+            if self.faulty.isdisjoint(cycle):
+                chain = " needs ".join(f"`{each.name}`" for each in variables[:8]) + " ..." * (
+                    len(variables) > 8
+                )
+                labels = [Label(each.span, "part of the cycle") for each in cycle[1:4]]
+                hint = "a value cannot be computed from itself: recursion goes through a function"
+                yield error(code, cycle[0].span, f"the invocations form a cycle: {chain}", *labels, hint=hint)
+            self.faulty.update(cycle)
 
-    def source_hint(self, name: str, code: str, unread: list[str]) -> str:
+    def renaming_hint(self, output: Occurrence) -> str:
+        name = output.variable.name
+        return f"call this one `{name}'`; to ask for equal values, compare them: `{name} == {name}'`"
+
+    def reversal_hint(self, invocation: Invocation) -> str | None:
+        """The mend for `z = s(x)`, where nothing gives `z`."""
+        left = invocation.term
+        if not (isinstance(left, Occurrence) and invocation.outputs):
+            return None
+        is_given = left.variable in self.inputs or left.variable in self.sources
+        return None if is_given else reversal_hint(left.span, invocation.outputs[0].span)
+
+    def _source_hint(self, name: str, code: str, read: set[Variable]) -> str:
         symbols = self.scope.symbols.meanings
         if name == "_":
             return "`_` can only stand in a pattern"
@@ -202,59 +146,27 @@ class _Wiring:
             wants = counted(len(symbols[name].inputs), "argument")
             return f"the symbol `{name}` takes {wants}, and functions are not values"
         constants = (each for each, symbol in symbols.items() if not symbol.inputs)
-        if near := closest(name, [*constants, *self.inputs, *self.sources]) or closest(name, unread, 0.6):
+        given = [each for each in (*self.inputs, *self.sources) if each.name != "_"]
+        unread = [each.name for each in given if each not in read]
+        if near := closest(name, [*constants, *(each.name for each in given)]) or closest(name, unread, 0.6):
             return f"did you mean `{near}`?"
         hint = f"compute it with an invocation, `term = {name}`, or declare a constant, `{name}: -> SORT`"
         if code == "condition-7.1":
             hint += "; to search a predicate for it, use `fpl query`"
         # Most such names are meant as variables, so only a capital suggests another language's constant.
-        return (name[0].isupper() and len(name) > 2 and habit_hint(name, self.scope)) or hint
+        return (name[0].isupper() and len(name) > 2 and foreign_name_hint(name, self.scope)) or hint
 
-    def check_guards(self, guards: Sequence[Formula]) -> None:
-        """Condition 3.1: guards read nothing from the right part."""
-        for guard in guards:
-            for variable in self.reads[guard]:
-                source = self.sources.get(variable.name)
-                if source is not None and source not in guards:
-                    message = (
-                        f"this guard reads `{variable.name}`, which is not computed until the guards hold"
-                    )
-                    label = Label(source.span, "this is in the right part")
-                    hint = f"move `{source.span.excerpt(40)}` before `<-`"
-                    self.report(error("condition-3.1", variable.span, message, label, hint=hint))
 
-    def needs(self, formula: Formula) -> list[tuple[str, Formula]]:
-        return [
-            (each.name, self.sources[each.name]) for each in self.reads[formula] if each.name in self.sources
-        ]
+def _variables(occurrences: Iterable[Occurrence]) -> set[Variable]:
+    return {each.variable for each in occurrences}
 
-    def read_by(self, readers: Sequence[Formula]) -> set[Formula]:
-        return {source for reader in readers for _, source in self.needs(reader)}
 
-    def ordered(self, code: str) -> list[Formula]:
-        """Conditions 3.1 and 7.1: there is no cycle."""
-        done: dict[Formula, None] = {}
-        for start in self.reads:
-            path = {start: ("", iter(self.needs(start)))} if start not in done else {}
-            while path:
-                formula = next(reversed(path))
-                name, source = next(path[formula][1], ("", None))
-                if source is None:
-                    del path[formula]
-                    done[formula] = None
-                elif source in path:
-                    cycle = list(path)[list(path).index(source) :]
-                    self.report_cycle(code, cycle, [name, *(path[each][0] for each in cycle[1:]), name])
-                elif source not in done:
-                    path[source] = (name, iter(self.needs(source)))
-        return list(done)
-
-    def report_cycle(self, code: str, cycle: list[Formula], names: list[str]) -> None:
-        if self.faulty.isdisjoint(cycle):
-            chain = " needs ".join(f"`{name}`" for name in names[:8]) + " ..." * (len(names) > 8)
-            labels = [Label(each.span, "part of the cycle") for each in cycle[1:4]]
-            hint = "a value cannot be computed from itself: recursion goes through a function"
-            self.report(
-                error(code, cycle[0].span, f"the invocations form a cycle: {chain}", *labels, hint=hint)
-            )
-        self.faulty.update(cycle)
+def _test_hint(test: SortedTerm, occurrence: Occurrence) -> str:
+    """For a lone `BOOL` term that seems meant to give the variable its value."""
+    if isinstance(test, Call) and test.symbol.name == "==":
+        value, pattern = test.parts
+        if occurrence in subterms([value]):
+            value, pattern = pattern, value
+        return f"`==` only compares; to match, write `{value.span.excerpt(40)} = {pattern.span.excerpt(40)}`"
+    name = occurrence.variable.name
+    return f"a test gives no values: write `term = {name}` or, for a goal, `[v for goal] = [{name} | _]`"

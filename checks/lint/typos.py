@@ -1,81 +1,101 @@
 """A misspelt name is a new variable, which matches everything. This finds the likely ones."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Iterator, Sequence
 
 from fpl.base.diagnostics import Diagnostic, closest, warning
-from fpl.base.source import Span
-from fpl.checks.names.binding import Binding
-from fpl.checks.names.scope import Scope
-from fpl.checks.sorts.checker import Sorted
-from fpl.core.clauses import Variable
-from fpl.core.sorts import AnySort, Sort
-from fpl.core.surface.modules import Equation
-from fpl.core.surface.terms import subterms
+from fpl.core.sorted.modules import SortedEquation, SortedLaw, SortedModule
+from fpl.core.sorted.terms import FirstOrder, Occurrence, SortedTerm, Variable, free_occurrences, subterms
+from fpl.core.sorts import Sort
 
 
-def find_typos(equation: Equation, sorts: Sorted, scope: Scope) -> list[Diagnostic]:
-    """Warn of each unused variable that is one slip away from a constant of its own sort."""
-    formulas = (*equation.guards, *equation.right_part)
-    patterns = [*equation.patterns, *(term for each in formulas for term in each.outputs)]
-    reads = [*equation.results, *(term for each in formulas for term in each.inputs)]
-    bound = [term for term in subterms(patterns) if scope.is_variable(term) and term.name[0] != "_"]
-    uses = Counter(term.name for term in subterms(reads) if scope.is_variable(term))
-    unused = (each for each in bound if not uses[each.name])
-    return list(
-        filter(None, (_near_miss(each.name, each.span, sorts.variables.get(each.name)) for each in unused))
+def find_typos(module: SortedModule) -> Iterator[Diagnostic]:
+    for equation in () if module.is_rewrite_system else module.all_equations():
+        yield from _unused_near_misses(equation)
+        yield from _singletons(equation.terms()) if equation.has_goals and equation.is_sound else ()
+    for clause in module.clauses:
+        yield from _singletons(clause.parts, minds_free_variables=True) if clause.is_sound else ()
+    for law in module.laws:
+        yield from [*_near_misses_of_law(law), *_singletons(law.parts)] if law.is_sound else ()
+    if module.goal and module.goal.has_goals and module.goal.is_sound:
+        yield from _singletons([each.term for each in module.goal.invocations])
+
+
+def _unused_near_misses(equation: SortedEquation) -> Iterator[Diagnostic]:
+    """The paper leaves variables unused freely, so only one that is nearly a constant is suspect."""
+    bound = free_occurrences(
+        [*equation.patterns, *(term for each in equation.invocations for term in each.outputs)]
     )
+    if suspects := [
+        each.variable for each in bound if each.variable.name[0] != "_" and _near_miss(each.variable)
+    ]:
+        reads = free_occurrences([*equation.results, *(each.term for each in equation.invocations)])
+        yield from (_typo(each) for each in suspects if all(read.variable is not each for read in reads))
 
 
-def find_singletons(
-    binding: Binding, sort_of: Callable[[Variable], AnySort], exempt: Collection[Variable] = ()
-) -> Iterator[Diagnostic]:
-    """Warn of each variable of a clause or first-order goal that occurs once. A quantifier names one too."""
-    uses = Counter(binding.variables.values())
-    uses.update(binding.quantified)
-    names = {each.name for each in uses}
-    for variable, count in uses.items():
-        name, span = variable.name, variable.span
-        if count > 1 or name[0] == "_" or variable in exempt or span is None:
+def _near_misses_of_law(law: SortedLaw) -> Iterator[Diagnostic]:
+    for variable in law.variables:
+        if constant := _near_miss(variable):
+            message = f"`{variable.name}` is a variable, so the law is claimed for all its values"
+            hint = f"did you mean the constant `{constant}`? If not, rename it"
+            yield warning("typo", variable.span, message, hint=hint)
+
+
+def _singletons(terms: Sequence[SortedTerm], minds_free_variables: bool = False) -> Iterator[Diagnostic]:
+    """The variables of a clause or first-order goal that occur once. A quantifier's list counts as once."""
+    parts = list(subterms(terms))
+    goals = [each for each in parts if isinstance(each, FirstOrder)]
+    local = {variable for each in goals for variable in each.variables}
+    quantified = [
+        variable for each in goals if each.operator in ("forall", "exists") for variable in each.variables
+    ]
+    counts = Counter([*(each.variable for each in parts if isinstance(each, Occurrence)), *quantified])
+    for variable, count in counts.items():
+        name = variable.name
+        if count > 1 or name[0] == "_" or not (minds_free_variables or variable in local):
             continue
-        if typo := _near_miss(name, span, sort_of(variable)):
-            yield typo
-            continue
-        message = f"`{name}` is a variable that occurs only once, so it matches any value"
-        hint = f"if any value is meant, write `_` or `_{name}`"
-        constants = _constants(sort_of(variable))
-        if variable in binding.quantified:
-            message, hint = f"`{name}` is quantified, but never used", "leave it out"
-        elif any(each.name == name and each is not variable for each in uses):
-            message += f": each `not` and `for` has its own `{name}`"
-        if meant := _abbreviated(name, constants) or closest(name, constants):
-            hint = f"did you mean the constant `{meant}`? If not, write `_`"
-        elif meant := closest(name, sorted(names)):
-            hint = f"did you mean `{meant}`? If not, write `_`"
-        yield warning("singleton", span, message, hint=hint)
+        if variable in quantified:
+            yield warning(
+                "singleton", variable.span, f"`{name}` is quantified, but never used", hint="leave it out"
+            )
+        else:
+            yield _typo(variable) if _near_miss(variable) else _singleton(variable, list(counts))
 
 
-def _constants(sort: AnySort | None) -> list[str]:
+def _singleton(variable: Variable, neighbours: Sequence[Variable]) -> Diagnostic:
+    name, constants = variable.name, _constants(variable)
+    names = [each.name for each in neighbours if each is not variable]
+    message = f"`{name}` is a variable that occurs only once, so it matches any value"
+    message += f": each `not` and `for` has its own `{name}`" * (name in names)
+    hint = f"if any value is meant, write `_` or `_{name}`"
+    longer = (each for each in constants if len(name) > 2 and each.startswith(name.lower()))
+    if meant := next(longer, None) or closest(name, constants):
+        hint = f"did you mean the constant `{meant}`? If not, write `_`"
+    elif meant := closest(name, names):
+        hint = f"did you mean `{meant}`? If not, write `_`"
+    return warning("singleton", variable.span, message, hint=hint)
+
+
+def _typo(variable: Variable) -> Diagnostic:
+    message = f"`{variable.name}` is a variable, so it matches any value, and it is never used"
+    hint = f"did you mean the constant `{_near_miss(variable)}`? If not, write `_`"
+    return warning("typo", variable.span, message, hint=hint)
+
+
+def _constants(variable: Variable) -> list[str]:
+    sort = variable.sort
     return (
         [each.name for each in sort.family.constructors if not each.inputs] if isinstance(sort, Sort) else []
     )
 
 
-def _abbreviated(name: str, constants: Iterable[str]) -> str | None:
-    return next((each for each in constants if len(name) > 2 and each.startswith(name.lower())), None)
+def _near_miss(variable: Variable) -> str | None:
+    """A constant of the variable's own sort that is one slip away."""
+    name = variable.name.lower()
+    return next((each for each in _constants(variable) if _resembles(name, each.lower())), None)
 
 
-def _near_miss(name: str, span: Span, sort: AnySort | None) -> Diagnostic | None:
-    for constant in _constants(sort):
-        if resembles(name.lower(), constant.lower()):
-            message = f"`{name}` is a variable, so it matches any value, and it is never used"
-            return warning(
-                "typo", span, message, hint=f"did you mean the constant `{constant}`? If not, write `_`"
-            )
-    return None
-
-
-def resembles(first: str, second: str) -> bool:
+def _resembles(first: str, second: str) -> bool:
     """Equal or, unless both are short, equal but for one letter or one swap of neighbours."""
     if min(len(first), len(second)) < 2 or max(len(first), len(second)) < 3:
         return first == second and len(first) > 1

@@ -1,4 +1,4 @@
-"""Reduces well-formed equations and goals to flat nodes and tests.
+"""The pass that reduces equations and goals of the core to flat nodes and tests.
 
 half(s(s(n))) = s(half(n)), n != 0
 
@@ -7,49 +7,70 @@ result   s(half(n))         where n is the node Select(s, 0) Select(s, 0) Argume
 """
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
+from fpl.base.diagnostics import Diagnostic, error
+from fpl.base.folding import fold
 from fpl.base.source import Span
-from fpl.checks.conditions.wiring import Flow, variables_in
+from fpl.checks.conditions.wiring import Flow
 from fpl.checks.matching.comparisons import simplified
-from fpl.checks.names.scope import Scope
-from fpl.checks.sorts.checker import Meanings, Sorted
-from fpl.core.builtins import COMPARE, CONS, EQUAL, IF, NEGATE, NIL, TRUE, Primitive
+from fpl.core.builtins import COMPARE, CONS, EQUAL, NEGATE, NIL, TRUE
 from fpl.core.flat.graph import Argument, Case, Expect, Graph, Node, Numeral
 from fpl.core.flat.match_trees import FlatEquation, Refuse, Test
-from fpl.core.flat.program import Definition, Goal, Output
-from fpl.core.sorts import AnySort, Constructor, Function
-from fpl.core.surface.modules import Equation, Formula
-from fpl.core.surface.terms import (
-    Application,
-    Conditional,
-    ListTerm,
-    Number,
-    Quoted,
-    Term,
-    children,
+from fpl.core.flat.program import Definition, FlatModule, Goal, Output
+from fpl.core.sorted.modules import Invocation, SortedEquation, SortedGoal, SortedModule
+from fpl.core.sorted.terms import (
+    Call,
+    Faulty,
+    FirstOrder,
+    Items,
+    Literal,
+    Occurrence,
+    SortedTerm,
+    Text,
+    Variable,
+    free_occurrences,
+    parts_of,
     subterms,
 )
+from fpl.core.sorts import Constructor, Function, Predicate
 
+_MOST_TESTS = 20_000  # in one equation: building its match tree is quadratic in them
 # A larger pattern with no variables is compared with. Spelling it out as tests would take quadratic time.
 _LARGEST_SPELLED_DATA = 64
 
 
-def empty_definition(symbol: Function) -> Definition:
-    graph = Graph()
-    arguments = tuple(graph.node(Argument(position)) for position in range(len(symbol.inputs)))
-    return Definition(symbol, graph, arguments, [], Refuse())
+def flatten(module: SortedModule, diagnostics: list[Diagnostic]) -> FlatModule:
+    """Only what is sound is flattened. The definitions have no match trees yet."""
+    definitions, faulty = [], set(module.broken)
+    for symbol, equations in module.equations.items():
+        graph = Graph()
+        arguments = tuple(graph.node(Argument(position)) for position in range(len(symbol.inputs)))
+        definitions.append(definition := Definition(symbol, graph, arguments, [], Refuse()))
+        for flat in (_equation(each, definition) for each in equations if each.is_sound):
+            if len(flat.tests) <= _MOST_TESTS or symbol.written:
+                definition.equations.append(flat)
+            else:
+                message = f"the patterns and guards of an equation may make at most {_MOST_TESTS:,} tests"
+                hint = "compare with `==`, which takes a term of any size"
+                diagnostics.append(error("limit", flat.source.span, message, hint=hint))
+        if len(definition.equations) < len(equations):
+            faulty.add(symbol)
+    goal = _goal(module.goal) if module.goal and module.goal.is_sound else None
+    return FlatModule(module.families, definitions, faulty, goal, module.is_rewrite_system)
 
 
-def flatten_equation(equation: Equation, definition: Definition, sorts: Sorted, flow: Flow) -> FlatEquation:
-    flattener = _Flattener(definition.graph, sorts.meanings)
+def _equation(equation: SortedEquation, definition: Definition) -> FlatEquation:
+    flattener = _Flattener(definition.graph)
     tests = flattener.bind_header(equation.patterns, definition.arguments)
-    guards = set(equation.guards)
-    for formula in flow.order:
-        if formula in guards:
-            tests += flattener.bind_guard(formula, is_root=formula in flow.roots)
-        else:
-            flattener.bind_lazily(formula)
+    if invocations := equation.invocations:
+        flow, guards = Flow(invocations, {}), set(equation.guards)
+        read_by_guards = flow.read_by(guards)
+        for invocation in flow.ordered():
+            if invocation in guards:
+                tests += flattener.bind_guard(invocation, is_root=invocation not in read_by_guards)
+            else:
+                flattener.bind_lazily(invocation)
     results = [flattener.node(term) for term in equation.results]
     bundle = definition.symbol.bundle
     result = definition.graph.node(bundle, *results) if bundle else results[0]
@@ -59,28 +80,24 @@ def flatten_equation(equation: Equation, definition: Definition, sorts: Sorted, 
     )
 
 
-def flatten_term(term: Term, sort: AnySort, sorts: Sorted) -> Goal:
-    flattener = _Flattener(Graph(), sorts.meanings)
-    return Goal((), (Output(None, flattener.node(term), sort),), {}, flattener.places, term.span)
-
-
-def flatten_invocations(goal: Sequence[Formula], sorts: Sorted, flow: Flow, scope: Scope) -> Goal:
+def _goal(goal: SortedGoal) -> Goal:
     """An invocation that nothing reads and that shows no variable is still evaluated, as in the paper."""
-    flattener = _Flattener(Graph(), sorts.meanings)
-    fitted = {formula: flattener.bind_lazily(formula) for formula in flow.order}
-    demands = []
-    for formula in goal:
-        if formula in flow.roots and all(
-            each.name[0] == "_" for each in variables_in(formula.outputs, scope)
-        ):
-            demands.append(fitted[formula])
-    written = [term for formula in goal for term in (*formula.inputs, *formula.outputs)]
-    shown = dict.fromkeys(each.name for each in variables_in(written, scope) if each.name[0] != "_")
-    outputs = tuple(Output(name, flattener.bindings[name], sorts.variables[name]) for name in shown)
-    return Goal(tuple(demands), outputs, flattener.names(), flattener.places, goal[0].span.to(goal[-1].span))
+    flattener, invocations = _Flattener(Graph()), goal.invocations
+    span = invocations[0].span.to(invocations[-1].span)
+    if goal.is_term:
+        term = invocations[0].term
+        return Goal((), (Output(None, flattener.node(term), term.sort),), {}, flattener.places, span)
+    flow = Flow(invocations, {})
+    fitted = {each: flattener.bind_lazily(each) for each in flow.ordered()}
+    written = free_occurrences(part for each in invocations for part in each.parts)
+    shown = dict.fromkeys(each.variable for each in written if each.variable.name[0] != "_")
+    wanted = flow.read_by(invocations) | {flow.sources[each] for each in shown}
+    demands = tuple(fitted[each] for each in invocations if each not in wanted)
+    outputs = tuple(Output(each.name, flattener.bindings[each], each.sort) for each in shown)
+    return Goal(demands, outputs, flattener.names(), flattener.places, span)
 
 
-class _Step(NamedTuple):
+class _Fit(NamedTuple):
     """One constructor or literal of a pattern: `subject` must be `case`."""
 
     subject: Node
@@ -89,63 +106,49 @@ class _Step(NamedTuple):
 
 
 class _Flattener:
-    def __init__(self, graph: Graph, meanings: Meanings) -> None:
+    def __init__(self, graph: Graph) -> None:
         self.graph = graph
-        self.meanings = meanings
-        self.bindings: dict[str, Node] = {}
+        self.bindings: dict[Variable, Node] = {}
         self.places: dict[Node, Span] = {}
         # A term that spells out part of the header's pattern again is the value that matched it.
         self.matched: dict[Node, Node] = {}
 
     def names(self) -> dict[Node, str]:
-        return {node: name for name, node in reversed(self.bindings.items()) if name != "_"}
+        return {node: each.name for each, node in reversed(self.bindings.items()) if each.name != "_"}
 
     # Terms
 
-    def node(self, root: Term) -> Node:
+    def node(self, root: SortedTerm) -> Node:
         """Parts are made from the left, so a graph's order is the order of reading."""
-        nodes: list[Node] = []
-        pending: list[tuple[Term, int | None]] = [(root, None)]
-        while pending:
-            term, first_part = pending.pop()
-            if first_part is not None:
-                nodes[first_part:] = [self.combine(term, nodes[first_part:])]
-            elif parts := children(term):
-                pending.append((term, len(nodes)))
-                pending += [(part, None) for part in reversed(parts)]
-            else:
-                nodes.append(self.combine(term, []))
-        return nodes[0]
+        return fold(root, parts_of, self.combine)
 
-    def combine(self, term: Term, parts: list[Node]) -> Node:
+    def combine(self, term: SortedTerm, parts: list[Node]) -> Node:
         make = self.graph.node
-        meaning = self.meanings.get(term)
-        if meaning is None:
-            match term:
-                case Number(value):
-                    return make(value)
-                case Application(name):
-                    return self.bindings[name]
-                case Quoted(text, is_character):
-                    return (
-                        make(text)
-                        if is_character
-                        else self.list_node([make(each) for each in text], make(NIL))
-                    )
-                case ListTerm(_, tail):
-                    end = parts.pop() if tail else make(NIL)
-                    return self.list_node(parts, end)
-                case Conditional():
-                    meaning = IF
-        if isinstance(meaning, Constructor):
-            node = make(meaning, *parts)
-            return self.matched.get(node, node)
-        if meaning is NEGATE and isinstance(parts[0].operation, int):
-            return make(-parts[0].operation)
-        assert isinstance(meaning, Function | Primitive | Numeral)
-        node = self.graph.applied(meaning, *parts)
-        self.places.setdefault(node, term.span)
-        return node
+        match term:
+            case Call(symbol):
+                assert not isinstance(symbol, Predicate), "it has been lowered"
+                if isinstance(symbol, Constructor):
+                    node = make(symbol, *parts)
+                    return self.matched.get(node, node)
+                if symbol is NEGATE and isinstance(parts[0].operation, int):
+                    return make(-parts[0].operation)
+                node = self.graph.applied(symbol, *parts)
+                self.places.setdefault(node, term.span)
+                return node
+            case Occurrence(variable):
+                return self.bindings[variable]
+            case Literal(value):
+                if isinstance(value, Numeral):
+                    self.places.setdefault(make(value), term.span)
+                return make(value)
+            case Text(text):
+                return self.list_node([make(each) for each in text], make(NIL))
+            case Items(has_tail=has_tail):
+                end = parts.pop() if has_tail else make(NIL)
+                return self.list_node(parts, end)
+            case FirstOrder() | Faulty():
+                raise AssertionError("it is not in the core")
+        assert_never(term)
 
     def list_node(self, items: list[Node], tail: Node) -> Node:
         for item in reversed(items):
@@ -155,103 +158,105 @@ class _Flattener:
 
     # Patterns
 
-    def bind(self, patterns: Sequence[Term], subjects: Sequence[Node]) -> Iterator[_Step]:
-        """Bind the patterns' variables, and give their steps from the left."""
-        pending: list[tuple[Term, Node] | _Step] = [*zip(patterns[::-1], subjects[::-1], strict=True)]
-        large = set(filter(self.is_large_data, patterns))
+    def bind(self, patterns: Sequence[SortedTerm], subjects: Sequence[Node]) -> Iterator[_Fit]:
+        """Bind the patterns' variables, and give what they ask for from the left."""
+        pending: list[tuple[SortedTerm, Node] | _Fit] = [*zip(patterns[::-1], subjects[::-1], strict=True)]
+        large = set(filter(_is_large_data, patterns))
         while pending:
             entry = pending.pop()
-            if isinstance(entry, _Step):
+            if isinstance(entry, _Fit):
                 yield entry
             elif entry[0] in large:
                 yield self.compared(*entry)
             else:
                 pending += reversed(self.take_apart(*entry))
 
-    def is_large_data(self, pattern: Term) -> bool:
-        size = 0
-        for part in subterms([pattern]):
-            if isinstance(part, Application) and part not in self.meanings:
-                return False
-            size += len(part.text) if isinstance(part, Quoted) else 1
-        return size > _LARGEST_SPELLED_DATA
+    def compared(self, pattern: SortedTerm, subject: Node) -> _Fit:
+        return _Fit(self.graph.node(COMPARE, subject, self.node(pattern)), EQUAL, pattern.span)
 
-    def compared(self, pattern: Term, subject: Node) -> _Step:
-        return _Step(self.graph.node(COMPARE, subject, self.node(pattern)), EQUAL, pattern.span)
-
-    def take_apart(self, pattern: Term, subject: Node) -> list[tuple[Term, Node] | _Step]:
-        meaning, span = self.meanings.get(pattern), pattern.span
-        parts: list[tuple[Term, Node] | _Step] = []
-        if isinstance(meaning, Constructor):
-            fields = self.graph.fields(subject, meaning)
-            return [_Step(subject, meaning, span), *zip(children(pattern), fields, strict=True)]
-        if isinstance(meaning, Numeral):
-            if meaning.count > _LARGEST_SPELLED_DATA:
-                return [self.compared(pattern, subject)]
-            for _ in range(meaning.count):
-                parts.append(_Step(subject, meaning.successor, span))
-                (subject,) = self.graph.fields(subject, meaning.successor)
-            return [*parts, _Step(subject, meaning.zero, span)]
+    def take_apart(self, pattern: SortedTerm, subject: Node) -> list[tuple[SortedTerm, Node] | _Fit]:
+        span = pattern.span
+        parts: list[tuple[SortedTerm, Node] | _Fit] = []
         match pattern:
-            case Application(name, ()):
-                self.bindings[name] = subject
+            case Occurrence(variable):
+                self.bindings[variable] = subject
                 return []
-            case ListTerm(items, tail):
-                elements: Sequence[Term] = items
-            case Quoted(text, False):
-                elements, tail = [Quoted(each, True, span) for each in text], None
-            case _:
+            case Call(Constructor() as constructor, fields):
+                selected = self.graph.fields(subject, constructor)
+                return [_Fit(subject, constructor, span), *zip(fields, selected, strict=True)]
+            case Literal(Numeral(zero, successor, count)):
+                if count > _LARGEST_SPELLED_DATA:
+                    return [self.compared(pattern, subject)]
+                for _ in range(count):
+                    parts.append(_Fit(subject, successor, span))
+                    (subject,) = self.graph.fields(subject, successor)
+                return [*parts, _Fit(subject, zero, span)]
+            case Literal() | Call():  # the call negates a numeral
                 literal = self.node(pattern).operation
                 assert isinstance(literal, int | str)
-                return [_Step(subject, literal, span)]
+                return [_Fit(subject, literal, span)]
+            case Items(items, has_tail):
+                elements, tail = (items[:-1], items[-1]) if has_tail else (items, None)
+            case Text(text):
+                elements, tail = [Literal(each, span) for each in text], None
+            case FirstOrder() | Faulty():
+                raise AssertionError("it is not a pattern")
+            case _:
+                assert_never(pattern)
         for element in elements:
-            parts.append(_Step(subject, CONS, span))
+            parts.append(_Fit(subject, CONS, span))
             first, subject = self.graph.fields(subject, CONS)
             parts.append((element, first))
-        return [*parts, (tail, subject) if tail else _Step(subject, NIL, span)]
+        return [*parts, (tail, subject) if tail else _Fit(subject, NIL, span)]
 
-    def bind_header(self, patterns: Sequence[Term], arguments: Sequence[Node]) -> list[Test]:
-        steps = list(self.bind(patterns, arguments))
+    def bind_header(self, patterns: Sequence[SortedTerm], arguments: Sequence[Node]) -> list[Test]:
+        fits = list(self.bind(patterns, arguments))
         data: dict[Node, Node] = {}
-        for subject, case, _ in reversed(steps):
+        for subject, case, _ in reversed(fits):
             fields = self.graph.fields(subject, case) if isinstance(case, Constructor) else []
             spelled = self.graph.node(case, *(data.get(each, each) for each in fields))
             if spelled.is_data:
                 data[subject] = spelled
             else:
                 self.matched[spelled] = subject
-        return [Test(subject, frozenset([case]), False, span) for subject, case, span in steps]
+        return [Test(subject, frozenset([case]), False, span) for subject, case, span in fits]
 
     # Invocations
 
-    def invoke(self, formula: Formula) -> tuple[Node, list[_Step]]:
-        """The node that an invocation evaluates, and the steps that its outputs must pass."""
-        inputs = [self.node(term) for term in formula.inputs]
-        relation = self.meanings.get(formula)
-        if isinstance(relation, Function) and relation.bundle:
-            call = self.graph.node(relation, *inputs)
-            self.places.setdefault(call, formula.span)
-            return call, list(self.bind(formula.outputs, self.graph.fields(call, relation.bundle)))
-        if not formula.outputs:
-            return inputs[0], [_Step(inputs[0], TRUE, formula.span)]
-        return inputs[0], list(self.bind(formula.outputs, inputs))
+    def invoke(self, invocation: Invocation) -> tuple[Node, list[_Fit]]:
+        """The node that an invocation evaluates, and what its outputs ask for."""
+        call = self.node(invocation.term)
+        if invocation.is_test:
+            return call, [_Fit(call, TRUE, invocation.span)]
+        bundle = call.operation.bundle if isinstance(call.operation, Function) else None
+        return call, list(
+            self.bind(invocation.outputs, self.graph.fields(call, bundle) if bundle else [call])
+        )
 
-    def bind_guard(self, guard: Formula, is_root: bool) -> list[Test]:
-        call, steps = self.invoke(guard)
-        if is_root and not steps:
+    def bind_guard(self, guard: Invocation, is_root: bool) -> list[Test]:
+        call, fits = self.invoke(guard)
+        if is_root and not fits:
             return [Test(call, frozenset(), True, guard.span)]
-        return [Test(step.subject, frozenset([step.case]), False, guard.span) for step in steps]
+        return [Test(each.subject, frozenset([each.case]), False, guard.span) for each in fits]
 
-    def bind_lazily(self, formula: Formula) -> Node:
+    def bind_lazily(self, invocation: Invocation) -> Node:
         """Whichever output is needed, all the patterns are matched first. Gives a node that does that."""
-        call, steps = self.invoke(formula)
+        call, fits = self.invoke(invocation)
 
         def once_fitted(node: Node) -> Node:
-            for subject, case, span in reversed(steps):
+            for subject, case, span in reversed(fits):
                 node = self.graph.node(Expect(case, span), subject, node)
             return node
 
-        for term in subterms(formula.outputs):
-            if isinstance(term, Application) and term not in self.meanings:
-                self.bindings[term.name] = once_fitted(self.bindings[term.name])
+        for each in free_occurrences(invocation.outputs):
+            self.bindings[each.variable] = once_fitted(self.bindings[each.variable])
         return once_fitted(call)
+
+
+def _is_large_data(pattern: SortedTerm) -> bool:
+    size = 0
+    for part in subterms([pattern]):
+        if isinstance(part, Occurrence):
+            return False
+        size += len(part.text) if isinstance(part, Text) else 1
+    return size > _LARGEST_SPELLED_DATA

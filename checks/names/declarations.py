@@ -4,43 +4,35 @@ A symbol with equations is a function or a relation, as they are written. One wi
 constructor, and a sort exists by having constructors.
 """
 
-from collections.abc import Callable, Container, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from fpl.base.diagnostics import Diagnostic, Label, closest, counted, error
-from fpl.checks.names.scope import OWN, Scope, Symbol, sort_key, symbol_key
+from fpl.checks.names.errors import not_a_predicate
+from fpl.checks.names.foreign_names import FOREIGN_SORTS, sort_meant
+from fpl.checks.names.scope import OWN, Scope, sort_key, symbol_key
 from fpl.core.builtins import BOOL
-from fpl.core.sorts import BUNDLE, AnySort, Function, Predicate, Sort, SortFamily, SortVariable
-from fpl.core.surface.modules import DataDeclaration, Declaration, Equation, Module, SortTerm
-
-# Stands for a sort that could not be read. It agrees with every sort, so one fault is one error.
-MISTAKEN = SortVariable("?")
-
-_FOREIGN_SORTS = {"INTEGER": "INT", "BOOLEAN": "BOOL", "STR": "STRING", "TEXT": "STRING"}
+from fpl.core.sorts import BUNDLE, UNSORTED, AnySort, Function, Predicate, Sort, SortFamily, SortVariable
+from fpl.core.surface.modules import DataDeclaration, Declaration, Equation, Module, SortTerm, WrittenClause
 
 
 class Declared(NamedTuple):
-    """A module's own sorts, and its own functions and relations with their equations."""
+    """A module with its scope and its own sorts, and the equations of its functions and relations.
 
+    `undeclared` has those of names that lack a declaration, about which nothing has been said yet.
+    """
+
+    module: Module
+    scope: Scope
     families: list[SortFamily]
     equations: dict[Function, list[Equation]]
+    undeclared: dict[str, list[Equation]]
 
 
-# From a symbol's equations, and the names of all that lack a declaration, to the one that it should have.
-Suggester = Callable[[Sequence[Equation], Scope, Container[str]], str | None]
-
-
-def declare(
-    module: Module, scope: Scope, diagnostics: list[Diagnostic], suggest: Suggester = lambda *_: None
-) -> Declared:
-    """Add the module's own names to its scope."""
-    return _Declarer(module, scope, diagnostics).run(suggest)
-
-
-def sort_meant(name: str) -> str:
-    """The sort that a name in lower case, such as `int` or `str`, is likely to stand for."""
-    return _FOREIGN_SORTS.get(name.upper(), name.upper())
+def declare(module: Module, outer: Scope, diagnostics: list[Diagnostic]) -> Declared:
+    """The module's scope is `outer` with its own names."""
+    return _Declarer(module, outer.copy(), diagnostics).run()
 
 
 def _is_variable(sort: SortTerm) -> bool:
@@ -57,7 +49,7 @@ class _Declarer:
         self.module = module
         self.scope = scope
         self.report = diagnostics.append
-        self.declared = Declared([], {})
+        self.declared = Declared(module, scope, [], {}, {})
         self.open_families: set[SortFamily] = set()
         self.places: dict[str, Declaration] = {}
         self.equations: dict[str, list[Equation]] = {}
@@ -65,7 +57,7 @@ class _Declarer:
             self.equations.setdefault(symbol_key(equation.name, len(equation.patterns)), []).append(equation)
         scope.broken |= module.broken
 
-    def run(self, suggest: Suggester) -> Declared:
+    def run(self) -> Declared:
         data = [each for each in self.module.data if not self.restates_bool(each)]
         families = [self.add_family(each.sort) for each in data]
         has_own_bool = self.scope.sorts.is_own("BOOL")
@@ -86,7 +78,9 @@ class _Declarer:
                 symbol = Predicate(predicate.name, self.product(predicate.sorts, {}), predicate.span)
                 self.scope.symbols.add(predicate.name, symbol, OWN)
         for key, equations in self.equations.items():
-            self.report_undeclared(key, equations[0], suggest(equations, self.scope, self.equations))
+            self.add_stray_equations(key, equations)
+        for clause in self.module.clauses:
+            self.check_head(clause)
         return self.declared
 
     def restates_bool(self, data: DataDeclaration) -> bool:
@@ -163,13 +157,13 @@ class _Declarer:
         if found is None and _is_variable(sort) and not sort.arguments and sort.name != "x":
             if owner and sort.name not in variables:
                 self.report_stray_variable(sort, owner)
-                return MISTAKEN
+                return UNSORTED
             return variables.setdefault(sort.name, SortVariable(sort.name))
         if found is None:
             if sort.name not in self.scope.broken:
                 hint = self.sort_hint(sort)
                 self.report(error("undeclared", sort.span, f"there is no sort `{sort.name}`", hint=hint))
-            return MISTAKEN
+            return UNSORTED
         if rival := self.scope.sorts.rivals.get(sort_key(sort.name, len(sort.arguments))):
             places = [Label(each.family.span or sort.span, "declared here") for each in (found, rival)]
             self.report(error("import", sort.span, f"two imports declare the sort `{sort.name}`", *places))
@@ -177,7 +171,7 @@ class _Declarer:
         if len(sort.arguments) != wanted:
             message = f"`{sort.name}` takes {counted(wanted, 'argument')}, but is given {len(sort.arguments)}"
             self.report(error("sort", sort.span, message))
-            return MISTAKEN
+            return UNSORTED
         return (
             Sort(found.family, tuple(self.sort(each, variables, owner) for each in sort.arguments))
             if wanted
@@ -199,7 +193,7 @@ class _Declarer:
             return "the built-in lists name their elements' sort: `LIST(INT)`"
         if sort.name.upper() in ("FLOAT", "DOUBLE", "REAL"):
             return "the only built-in numbers are `INT`"
-        near = _FOREIGN_SORTS.get(sort.name.upper()) or closest(sort.name, self.scope.sorts.meanings)
+        near = FOREIGN_SORTS.get(sort.name.upper()) or closest(sort.name, self.scope.sorts.meanings)
         if module := self.scope.module_with(sort.name):
             return f"`import {module}` has it; or declare your own: `data {sort.name} = ...`"
         if near:
@@ -243,7 +237,7 @@ class _Declarer:
             declaration.name, inputs, outputs, declaration.span, is_extern=declaration.is_extern
         )
         equations = self.equations.pop(key, [])
-        if symbol.is_extern and symbol.is_polymorphic and MISTAKEN not in (*inputs, *outputs):
+        if symbol.is_extern and symbol.is_polymorphic and UNSORTED not in (*inputs, *outputs):
             hint = "what Python returns is checked against the sort, so declare one extern for each sort"
             self.report(error("sort", symbol.span, "an extern cannot have sort variables", hint=hint))
         if symbol.is_extern and equations:
@@ -284,23 +278,23 @@ class _Declarer:
             hint += f", or, if it is a constructor, add it where `{result.family.name}` is declared"
         self.report(error("no-equations", symbol.span, f"`{symbol.name}` has no equations", hint=hint))
 
-    def report_undeclared(self, key: str, equation: Equation, suggestion: str | None) -> None:
-        name, span = equation.name, equation.header_span
-        symbol: Symbol | None = self.scope.symbols.meanings.get(key)
-        if self.scope.symbols.is_own(key) and isinstance(symbol, Predicate):
+    def add_stray_equations(self, key: str, equations: list[Equation]) -> None:
+        name, span = equations[0].name, equations[0].header_span
+        if self.scope.symbols.is_own(key) and isinstance(self.scope.symbols.meanings[key], Predicate):
             message = f"`{name}` is a predicate, so it has clauses and not equations"
             self.report(error("sort", span, message, hint=f"write `{name}(...)` or `{name}(...) :- goal`"))
         elif self.scope.symbols.is_own(key):
             message = f"`{name}` is a constructor, so it cannot have equations"
             self.report(error("sort", span, message, hint="an equation defines a function, not data"))
         elif name not in self.scope.broken:
-            inputs = ("SORT x " * len(equation.patterns))[:-2]
-            outputs = " x ".join(["SORT"] * len(equation.results)) or "()"
-            hint = f"declare it: `{suggestion or f'{name}: {inputs}-> {outputs}'}`"
-            near = closest(name, (each for each in self.places if self.scope.symbols.is_own(each)), 0.8)
-            if symbol:
-                hint += f"; that hides the imported or built-in `{name}` in this file"
-            elif near:
-                hint = f"did you mean `{near}`? If not, {hint}"
-            self.report(error("undeclared", span, f"`{name}` has equations, but no declaration", hint=hint))
+            self.declared.undeclared[key] = equations
+            self.scope.broken.add(name)
+
+    def check_head(self, clause: WrittenClause) -> None:
+        name, symbols = clause.head.name, self.scope.symbols
+        if not (
+            name in self.scope.broken
+            or (symbols.is_own(name) and isinstance(symbols.meanings[name], Predicate))
+        ):
+            self.report(not_a_predicate(clause, self.scope))
             self.scope.broken.add(name)

@@ -2,6 +2,7 @@
 
 from fpl.checks.names.scope import Scope
 
+FOREIGN_SORTS = {"INTEGER": "INT", "BOOLEAN": "BOOL", "STR": "STRING", "TEXT": "STRING"}
 _FIRST_ORDER = "functions are not values"
 _ADVICE = {
     **dict.fromkeys(("map", "maplist"), f"{_FIRST_ORDER}: write `[f(x) for member(x, xs)]`"),
@@ -46,7 +47,12 @@ _OTHER_ARITIES = {
 }
 
 
-def habit_hint(name: str, scope: Scope) -> str | None:
+def sort_meant(name: str) -> str:
+    """The sort that a name in lower case, such as `int` or `str`, is likely to stand for."""
+    return FOREIGN_SORTS.get(name.upper(), name.upper())
+
+
+def foreign_name_hint(name: str, scope: Scope) -> str | None:
     """What to write for an undeclared name, if it is a standard module's or another language's."""
     if module := scope.module_with(name):
         return f"`import {module}` has it; or declare your own"

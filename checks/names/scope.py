@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from typing import Generic, TypeGuard, TypeVar
 
 from fpl.core import builtins
-from fpl.core.builtins import Primitive
-from fpl.core.sorts import Constructor, Function, Predicate, Sort
+from fpl.core.sorted.terms import Symbol
+from fpl.core.sorts import Sort
 from fpl.core.surface.terms import Application, Term
 
-Symbol = Constructor | Function | Primitive | Predicate
 _Meaning = TypeVar("_Meaning")
 
 # How far a name has come. The nearest hides the others.
@@ -35,6 +35,15 @@ class Names(Generic[_Meaning]):
         self.meanings: dict[str, _Meaning] = {}
         self.distances: dict[str, int] = {}
         self.rivals: dict[str, _Meaning] = {}
+
+    def copy(self) -> Names[_Meaning]:
+        names: Names[_Meaning] = Names()
+        names.meanings, names.distances, names.rivals = (
+            dict(self.meanings),
+            dict(self.distances),
+            dict(self.rivals),
+        )
+        return names
 
     def add(self, key: str, meaning: _Meaning, distance: int) -> None:
         known = self.distances.get(key)
@@ -62,7 +71,10 @@ class Scope:
     """
 
     def __init__(
-        self, imports: Sequence[Scope], prelude: Scope | None, module_with: Callable[[str], str | None]
+        self,
+        imports: Sequence[Scope] = (),
+        prelude: Scope | None = None,
+        module_with: Callable[[str], str | None] = lambda _: None,
     ) -> None:
         """`module_with` names a standard module that declares a name, for hints."""
         self.module_with = module_with
@@ -82,6 +94,11 @@ class Scope:
             self.symbols.add_imported(scope.symbols, distance)
             self.sorts.add_imported(scope.sorts, distance)
             self.broken |= scope.broken
+
+    def copy(self) -> Scope:
+        scope = copy(self)
+        scope.symbols, scope.sorts, scope.broken = self.symbols.copy(), self.sorts.copy(), set(self.broken)
+        return scope
 
     def symbol(self, name: str, arity: int) -> Symbol | None:
         return self.symbols.meanings.get(symbol_key(name, arity))

@@ -1,50 +1,44 @@
-"""The declaration that a symbol's equations suggest, for the hint that asks for one."""
+"""The error for equations that have no declaration. Its hint is the one that they suggest."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Iterator, Sequence
 
-from fpl.base.source import Span
-from fpl.checks.names.binding import is_goal_term
-from fpl.checks.names.scope import Scope, Symbol
-from fpl.checks.sorts.checker import Checker
-from fpl.checks.sorts.unification import Unknown, generalised
-from fpl.core.notation import signature_text
-from fpl.core.sorts import BUNDLE, Function, SortFamily
+from fpl.base.diagnostics import Diagnostic, closest, error
+from fpl.checks.names.declarations import Declared
+from fpl.checks.names.scope import OWN, Scope
+from fpl.checks.names.statements import resolve_equation
+from fpl.checks.sorts.inference import infer_signatures
+from fpl.core.notation import declaration_text
+from fpl.core.sorted.terms import free_occurrences
+from fpl.core.sorts import BUNDLE, UNSORTED, Function, SortFamily
 from fpl.core.surface.modules import Equation
-from fpl.core.surface.terms import subterms
 
 
-class _RecursiveChecker(Checker):
-    """Knows one more symbol than the scope does."""
+def missing_declarations(declared: Declared) -> Iterator[Diagnostic]:
+    symbols = declared.scope.symbols
+    for key, equations in declared.undeclared.items():
+        name, span = equations[0].name, equations[0].header_span
+        hint = f"declare it: `{_suggestion(key, equations, declared.scope)}`"
+        if key in symbols.meanings:
+            hint += f"; that hides the imported or built-in `{name}` in this file"
+        elif near := closest(name, filter(symbols.is_own, symbols.meanings), 0.8):
+            hint = f"did you mean `{near}`? If not, {hint}"
+        yield error("undeclared", span, f"`{name}` has equations, but no declaration", hint=hint)
 
-    def __init__(self, scope: Scope, symbol: Function) -> None:
-        super().__init__(scope, [])
-        self.symbol = symbol
-        self.inferred = {symbol}
 
-    def find(self, name: str, arity: int, span: Span) -> Symbol | None:
-        return self.symbol if name == self.symbol.name else super().find(name, arity, span)
-
-
-def suggested_declaration(equations: Sequence[Equation], scope: Scope, defined: Container[str]) -> str | None:
-    """`None` if the equations have goals or errors, or use a constant that is `defined` but not declared."""
-    first = equations[0]
-    inputs, outputs = (tuple(Unknown() for _ in each) for each in (first.patterns, first.results))
-    symbol = Function(first.name, inputs, outputs, first.span)
+def _suggestion(key: str, written: Sequence[Equation], scope: Scope) -> str:
+    """It has `SORT` for every sort if the equations have errors, or use a name that has one."""
+    first = written[0]
+    symbol = Function(
+        first.name, (UNSORTED,) * len(first.patterns), (UNSORTED,) * len(first.results), first.span
+    )
     if first.is_relational:
-        symbol.bundle = SortFamily(first.name).add_constructor(BUNDLE, *outputs)
-    checker = _RecursiveChecker(scope, symbol)
-    for equation in equations:
-        formulas = (*equation.guards, *equation.right_part)
-        terms = [term for each in formulas for term in (*each.inputs, *each.outputs)]
-        if any(
-            is_goal_term(each, scope) for each in subterms([*equation.patterns, *equation.results, *terms])
-        ):
-            return None
-        checker.variables = {}
-        checker.check_equation(equation, symbol)
-        if any(name in defined for name in checker.variables):
-            return None
-    if not checker.finish().is_sound:
-        return None
-    sorts = generalised([*inputs, *outputs])
-    return signature_text(first.name, sorts[: len(inputs)], sorts[len(inputs) :])
+        symbol.bundle = SortFamily(first.name).add_constructor(BUNDLE)
+    scope = scope.copy()
+    scope.symbols.add(key, symbol, OWN)
+    equations = [resolve_equation(each, symbol, scope, []) for each in written]
+    names = {use.variable.name for each in equations for use in free_occurrences(each.terms())}
+    is_sound = all(each.is_sound for each in equations) and scope.broken.isdisjoint(names)
+    if is_sound and infer_signatures({symbol: equations}, [symbol], []):
+        return declaration_text(symbol)
+    outputs = " x ".join(["SORT"] * len(first.results)) or "()"
+    return f"{first.name}: {('SORT x ' * len(first.patterns))[:-2]}-> {outputs}"

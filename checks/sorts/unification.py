@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from fpl.checks.names.declarations import MISTAKEN
-from fpl.core.sorts import AnySort, Sort, SortVariable
+from fpl.core.sorts import UNSORTED, AnySort, Sort, SortVariable
 
 
 class Unknown(SortVariable):
@@ -33,7 +32,7 @@ def instantiate(sorts: Sequence[AnySort]) -> list[AnySort]:
     def copy(sort: AnySort) -> AnySort:
         if isinstance(sort, Sort):
             return Sort(sort.family, tuple(map(copy, sort.arguments))) if sort.arguments else sort
-        return sort if sort is MISTAKEN else unknowns.setdefault(sort, Unknown(sort.name))
+        return sort if sort is UNSORTED else unknowns.setdefault(sort, Unknown(sort.name))
 
     return [copy(sort) for sort in sorts]
 
@@ -44,7 +43,7 @@ def unify(first: AnySort, second: AnySort) -> bool:
     seen = set()
     while pending:
         left, right = map(head, pending.pop())
-        if left is right or MISTAKEN in (left, right) or (left, right) in seen:
+        if left is right or UNSORTED in (left, right) or (left, right) in seen:
             continue
         if isinstance(right, Unknown) and not isinstance(left, Unknown):
             left, right = right, left
@@ -72,10 +71,17 @@ def _parts(sort: AnySort) -> set[AnySort]:
     return found
 
 
-def resolved(sort: AnySort, variable: Callable[[SortVariable], SortVariable] = lambda each: each) -> AnySort:
-    """A copy in which every unknown that is known has been replaced, and every variable by `variable`."""
-    copies: dict[AnySort, AnySort] = {}
-    pending = [head(sort)]
+def resolved(
+    sort: AnySort,
+    variable: Callable[[SortVariable], AnySort] = lambda each: each,
+    copies: dict[AnySort, AnySort] | None = None,
+) -> AnySort:
+    """A copy in which every unknown that is known has been replaced, and every variable by `variable`.
+
+    Calls that share their `copies` copy a shared part once.
+    """
+    copies = {} if copies is None else copies
+    pending = [] if head(sort) in copies else [head(sort)]
     while pending:
         part = pending[-1]
         arguments = [head(each) for each in part.arguments] if isinstance(part, Sort) else []

@@ -1,7 +1,7 @@
 """Lets a process fork while its other threads use the API.
 
 A child has only the thread that forked. Whatever the others held stays held there, and whatever they had half
-done stays half done: an import, a cached property, a new mode, the pipes of a process being started. So a
+done stays half done: an import, a cached property, the pipes of a process being started. So a
 thread is *busy* while it runs our code, and a fork waits until the others leave it or `pause`.
 
 The package imports this first of all, so that a fork also waits for the API to be imported.
@@ -10,7 +10,6 @@ The package imports this first of all, so that a fork also waits for the API to 
 import logging  # noqa: F401  # its own hook takes a lock that lark needs, and the later hook runs first
 import os
 import time
-from collections.abc import Callable
 from threading import RLock, get_ident
 
 # A thread may be stuck in the host's code, such as its `sys.stdout`, for want of the thread that forks.
@@ -18,7 +17,6 @@ _PATIENCE_SECONDS = 30
 
 _busy: set[int] = set()
 _gate = RLock()  # held during a fork
-_forks = 0  # how many lie between the first process and this one
 
 
 def _become(is_busy: bool) -> bool:
@@ -53,29 +51,6 @@ def pause() -> None:
     _become(_become(False))
 
 
-class ForkSafeLock:
-    """A reentrant lock that may be held across a `pause`. A child starts with it free."""
-
-    def __init__(self) -> None:
-        self._locks = {_forks: RLock()}
-        self._held: list[Callable[[], None]] = []
-
-    def __enter__(self) -> None:
-        lock = self._locks.get(_forks) or self._locks.setdefault(_forks, RLock())
-        if not lock.acquire(blocking=False):
-            was_busy = _become(False)  # the holder may be waiting for a fork
-            lock.acquire()
-            try:
-                _become(was_busy)
-            except BaseException:
-                lock.release()
-                raise
-        self._held.append(lock.release)
-
-    def __exit__(self, *_: object) -> None:
-        self._held.pop()()
-
-
 def _close_gate() -> None:
     with Busy(False):
         _gate.acquire()
@@ -85,8 +60,8 @@ def _close_gate() -> None:
 
 
 def _start_child() -> None:
-    global _gate, _forks
-    _gate, _forks = RLock(), _forks + 1
+    global _gate
+    _gate = RLock()
     _busy.intersection_update({get_ident()})
 
 

@@ -26,11 +26,12 @@ def add_options(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> Status:
     loaded, goals = loaded_goals(options)
-    if reason := obstacle(loaded.program, goals):
+    program = (goals[0].program if goals else None) or loaded.program
+    if reason := obstacle(program, goals):
         raise EngineError(reason)
     with _replacing(options.output) as draft:
-        standalone = standalone_text(loaded.program, goals, options.numerals, _drawn)
-        with Build(loaded.program, goals, standalone) as build:
+        standalone = standalone_text(program, goals, options.numerals, _drawn)
+        with Build(program, goals, standalone) as build:
             shutil.copyfile(build.wait(Limits()), draft)
     return Status.DONE
 

@@ -1,10 +1,8 @@
 """Print a translation of a program."""
 
-import os
 import re
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 
 from fpl.base.diagnostics import closest, error
@@ -14,9 +12,10 @@ from fpl.base.source import Source, Span
 from fpl.cli.conventions import Status, write_text
 from fpl.cli.outputs import output_file
 from fpl.core.clauses import Indicator
-from fpl.core.literals import quoted
 from fpl.core.sorts import Function, Predicate
 from fpl.pipeline import loading
+from fpl.pipeline.loaded import Extension
+from fpl.pipeline.translation import generated_definitions, stage_text, translation
 
 _FORMS = ("lc0", "lc1", "lc2")
 _MODE = re.compile(r"\s*'?(.+?)'?\s*(?:\(\s*([-+](?:\s*,\s*[-+])*)\s*\))?\s*")
@@ -26,8 +25,9 @@ def add_options(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE")
     parser.add_argument(
         "--to",
-        choices=("fpl", "core", "c", "definite", *_FORMS),
-        help="equations (the default), flat equations with their match trees, the native engine's C, "
+        choices=("resolved", "sorted", "fpl", "core", "c", "definite", *_FORMS),
+        help="the statements with their variables, or with the sorts of those too, "
+        "equations (the default), flat equations with their match trees, the native engine's C, "
         "Prolog without quantifiers (the default for a .pl file with no --mode), "
         "or a compiled form of λProlog (for which lc1 is the default)",
     )
@@ -70,32 +70,22 @@ def _translation(options: Namespace) -> str:
         return _definite_text(options.file)
     if is_prolog and not options.mode:
         options.usage_error('to compile Prolog to equations, name an entry point: --mode "qsort(+,-)"')
-    loaded, entries = (_from_prolog if is_prolog else _from_fpl)(options.file, options.mode)
-    if target == "c":
-        from fpl.native.codegen.emit import emit_c
-
-        text = emit_c(loaded.program)
-    elif target == "core":
+    extension, entries = (_from_prolog if is_prolog else _from_fpl)(options.file, options.mode)
+    loaded = extension.loaded
+    if target in ("resolved", "sorted"):
+        return stage_text(loaded.stages.resolved if target == "resolved" else loaded.stages.inferred)
+    if target == "fpl":
+        return translation(
+            loaded, extension, entries, Path(options.output).parent.resolve() if options.output else None
+        )
+    generated = generated_definitions(loaded, extension, entries)
+    if target == "core":
         from fpl.syntax.core_printer import core_text
 
-        generated = [loaded.program.definitions[each] for each in loaded.lowering().origins]
-        text = core_text([*loaded.own_definitions, *generated])
-    else:
-        text = loaded.translation(entries)
-        if options.output:
-            text = _with_imports_from(Path(options.output).parent.resolve(), text, loaded)
-    return text
+        return core_text([*loaded.own_definitions, *generated])
+    from fpl.native.codegen.emit import emit_c
 
-
-def _with_imports_from(folder: Path, text: str, loaded: loading.Loaded) -> str:
-    """A translation names files by their full paths, as it does not know where it will be saved."""
-    for wanted in loaded.module.imports:
-        if wanted.is_file:
-            path = loading.imported_path(wanted, loaded.path).resolve()
-            with suppress(ValueError):  # it is on another drive
-                relative = Path(os.path.relpath(path, folder)).as_posix()
-                text = text.replace(f"import {quoted(str(path))}", f"import {quoted(relative)}", 1)
-    return text
+    return emit_c(extension.program)
 
 
 def _definite_text(path: str) -> str:
@@ -108,7 +98,7 @@ def _definite_text(path: str) -> str:
     return program_text(definite.program, definite.comments)
 
 
-def _from_prolog(path: str, modes: Sequence[str]) -> tuple[loading.Loaded, list[Function]]:
+def _from_prolog(path: str, modes: Sequence[str]) -> tuple[Extension, list[Function]]:
     from fpl.pipeline.moded_queries import PrologEquations
     from fpl.prolog.programs import load_clauses
 
@@ -117,17 +107,15 @@ def _from_prolog(path: str, modes: Sequence[str]) -> tuple[loading.Loaded, list[
     return PrologEquations(clauses.program, clauses.library).with_modes(entries)
 
 
-def _from_fpl(path: str, modes: Sequence[str]) -> tuple[loading.Loaded, list[Function]]:
+def _from_fpl(path: str, modes: Sequence[str]) -> tuple[Extension, list[Function]]:
     loaded = loading.load(path)
     symbols = loaded.scope.symbols.meanings.values()
     predicates = {
         Indicator(each.name, len(each.inputs)): each for each in symbols if isinstance(each, Predicate)
     }
     entries = [_entry(each, list(predicates)) for each in modes]
-    functions = [
-        loaded.lowering().compiler.natural_entry(predicates[each], mode) for each, mode, _ in entries
-    ]
-    return loaded, [*functions, *loaded.lowering().tests(loaded.scope, [])]
+    extension = Extension(loaded)
+    return extension, extension.modes([(predicates[each], mode) for each, mode, _ in entries])
 
 
 def _entry(text: str, known: Sequence[Indicator]) -> tuple[Indicator, str, Span]:

@@ -14,6 +14,7 @@ from fpl.base.diagnostics import Diagnostic
 from fpl.base.limits import Limits
 from fpl.core.flat.program import Goal
 from fpl.pipeline import loading
+from fpl.pipeline.loaded import Loaded
 
 _NOT_AN_OPTION = "\0"
 
@@ -112,15 +113,14 @@ def add_goal_options(parser: ArgumentParser) -> None:
     parser.add_argument("--numerals", action="store_true", help="print successor terms as decimals")
 
 
-def loaded_goals(options: Namespace) -> tuple[loading.Loaded, list[Goal]]:
+def loaded_goals(options: Namespace) -> tuple[Loaded, list[Goal]]:
     """The program and goals that the command line names. Warnings that may explain a surprise are shown."""
     loaded = loading.load(options.file)
     if options.goal is None and not loaded.module.is_rewrite_system:
         options.usage_error('a goal is needed after the file, such as "f(1, 2)"')
     goals = loaded.goals() if options.goal is None else [loaded.goal(options.goal)]
-    if options.goal is None:
-        loaded.program.entries = []  # a file with goals of its own is seldom given others
     report([each for each in loaded.diagnostics if each.code in ("typo", "meta")])
+    report([each for goal in goals for each in goal.warnings])
     return loaded, goals
 
 

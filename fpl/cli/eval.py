@@ -18,8 +18,8 @@ from fpl.cli.conventions import (
     write_text,
 )
 from fpl.core.flat.program import Goal
-from fpl.pipeline import loading
 from fpl.pipeline.evaluation import Evaluation, Statistics
+from fpl.pipeline.loaded import Loaded
 from fpl.render.progress import Progress
 
 _MOST_SYMBOLS = 10
@@ -54,7 +54,7 @@ def run(options: Namespace) -> Status:
     return Status.DONE
 
 
-def run_goals(loaded: loading.Loaded, goals: list[Goal], limits: Limits, options: Namespace) -> None:
+def run_goals(loaded: Loaded, goals: list[Goal], limits: Limits, options: Namespace) -> None:
     statistics = Statistics()
     try:
         (_trace if options.trace or options.only else _evaluate)(loaded, goals, limits, options, statistics)
@@ -64,7 +64,7 @@ def run_goals(loaded: loading.Loaded, goals: list[Goal], limits: Limits, options
 
 
 def _evaluate(
-    loaded: loading.Loaded, goals: list[Goal], limits: Limits, options: Namespace, statistics: Statistics
+    loaded: Loaded, goals: list[Goal], limits: Limits, options: Namespace, statistics: Statistics
 ) -> None:
     is_in_line = False
 
@@ -86,7 +86,7 @@ def _evaluate(
 
 
 def _trace(
-    loaded: loading.Loaded, goals: list[Goal], limits: Limits, options: Namespace, statistics: Statistics
+    loaded: Loaded, goals: list[Goal], limits: Limits, options: Namespace, statistics: Statistics
 ) -> None:
     """On a terminal the answer comes in whole lines, so that it does not break into those of the trace."""
     from fpl.cli.trace import known_symbols
@@ -103,7 +103,7 @@ def _trace(
 
     started = time.perf_counter()
     with writer(sys.stderr) as emit:
-        tracer = Tracer(loaded.linker, limits, emit, known_symbols(loaded, options.only or ()))
+        tracer = Tracer(loaded.linker, limits, emit, known_symbols(loaded, goals, options.only or ()))
         try:
             for goal in goals:
                 tracer.run(goal, options.numerals, write)

@@ -11,6 +11,7 @@ from fpl.cli.conventions import Status, add_limit_options, limits_from, positive
 from fpl.core.sorts import Function
 from fpl.interpreter.model.atoms import model
 from fpl.pipeline import loading
+from fpl.pipeline.loaded import Loaded
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -59,7 +60,7 @@ def _print_perfect_model(options: Namespace) -> Status:
     return Status.DONE
 
 
-def shown_symbols(loaded: loading.Loaded) -> list[Function]:
+def shown_symbols(loaded: Loaded) -> list[Function]:
     """The file's own or, if it has none, those of the nearest imports that have some."""
     if loaded.own_definitions:
         return [each.symbol for each in loaded.own_definitions]

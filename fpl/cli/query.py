@@ -15,6 +15,7 @@ from fpl.base.limits import Limits
 from fpl.cli.conventions import Status, add_limit_options, limits_from, positive, report, say, write_text
 from fpl.core.answer_lines import bindings_line
 from fpl.pipeline import loading
+from fpl.pipeline.loaded import Loaded
 from fpl.prolog.solver.solver import Answer, Search, UncaughtError
 from fpl.prolog.solver.tracing import Step
 
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
     from fpl.lambda_prolog.translate import Form
     from fpl.prolog.programs import LoadedClauses
 
-    Program = loading.Loaded | LoadedClauses | LoadedHarrop
+    Program = Loaded | LoadedClauses | LoadedHarrop
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -186,10 +187,11 @@ def _ask_predicates(
 ) -> None:
     from fpl.pipeline.predicate_queries import PredicateQuery
 
-    if not isinstance(loaded, loading.Loaded):
+    if not isinstance(loaded, Loaded):
         loaded = loading.load(options.file)
         report([each for each in loaded.diagnostics if each.code == "typo"])
     query = PredicateQuery(loaded, options.goal)
+    report(query.extension.warnings)
     try:
         answers = None if options.engine == "solver" else query.by_equations()
     except CheckError:

@@ -15,7 +15,7 @@ from fpl.cli.conventions import Status, add_limit_options, limits_from, positive
 from fpl.cli.dispatch import reporting
 from fpl.cli.eval import run_goals
 from fpl.core.flat.program import Goal
-from fpl.pipeline import loading
+from fpl.pipeline.loaded import Loaded
 from fpl.tools.prompt.entries import Prompt
 from fpl.tools.prompt.input import Lines
 from fpl.tools.prompt.session import Session
@@ -54,7 +54,7 @@ class CommandHost:
     def _with(self, **changes: object) -> Namespace:
         return Namespace(**vars(self.options) | changes | {"usage_error": _refuse})
 
-    def evaluate(self, loaded: loading.Loaded, goal: Goal, is_traced: bool) -> None:
+    def evaluate(self, loaded: Loaded, goal: Goal, is_traced: bool) -> None:
         with limits_from(self.options) as limits:
             run_goals(loaded, [goal], limits, self._with(trace=is_traced, only=None))
 
@@ -109,8 +109,7 @@ def run(options: Namespace) -> int:
         entries = Lines(descriptor=sys.stdin.fileno() if sys.stdin else None).entries(prompt.is_prolog)
     for count, text in enumerate(entries, 1):
         with suppress(KeyboardInterrupt):  # a second Ctrl-C, while the first is being dealt with
-            if _attempt(prompt, partial(prompt.enter, text)):
-                prompt.session.refresh()
+            _attempt(prompt, partial(prompt.enter, text))
             # The process runs without the collector, but checked programs and the editor have cycles.
             gc.collect(0 if count % _ENTRIES_PER_FULL_COLLECTION else 2)
         if prompt.is_over:

@@ -18,9 +18,10 @@ from fpl.cli.conventions import (
 )
 from fpl.cli.outputs import output_file
 from fpl.core.builtins import PRIMITIVES
+from fpl.core.flat.program import Goal
 from fpl.interpreter.tracing.events import Event
 from fpl.interpreter.tracing.tracer import Tracer
-from fpl.pipeline import loading
+from fpl.pipeline.loaded import Loaded
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -38,7 +39,7 @@ def add_options(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> Status:
     with limits_from(options) as limits, ExitStack() as files:
         loaded, goals = loaded_goals(options)
-        only = known_symbols(loaded, options.only or ())
+        only = known_symbols(loaded, goals, options.only or ())
         ending = (options.output or "").rpartition(".")[2].lower()
         form = options.format or {
             "html": "html",
@@ -55,8 +56,11 @@ def run(options: Namespace) -> Status:
     return Status.DONE
 
 
-def known_symbols(loaded: loading.Loaded, names: Sequence[str]) -> Sequence[str]:
-    known = {each.name for each in loaded.program.definitions} | {each.name for each in PRIMITIVES}
+def known_symbols(loaded: Loaded, goals: Sequence[Goal], names: Sequence[str]) -> Sequence[str]:
+    programs = {each.program or loaded.program for each in goals}
+    known = {each.name for program in programs for each in program.definitions} | {
+        each.name for each in PRIMITIVES
+    }
     for name in names:
         if name not in known:
             near = closest(name, known)
@@ -66,9 +70,7 @@ def known_symbols(loaded: loading.Loaded, names: Sequence[str]) -> Sequence[str]
     return names
 
 
-def _writer(
-    form: str, stream: TextIO, loaded: loading.Loaded
-) -> AbstractContextManager[Callable[[Event], None]]:
+def _writer(form: str, stream: TextIO, loaded: Loaded) -> AbstractContextManager[Callable[[Event], None]]:
     def write(text: str) -> None:
         stream.write(text)
         stream.flush()

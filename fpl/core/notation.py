@@ -6,7 +6,8 @@ from typing import TypeVar
 from fpl.core.builtins import CONS, NIL, is_string
 from fpl.core.flat.graph import Node, Numeral
 from fpl.core.literals import decimal, literal_text, quoted
-from fpl.core.sorts import AnySort, Constructor, Function, SortVariable
+from fpl.core.sorted.terms import Symbol, outputs_of
+from fpl.core.sorts import AnySort, Constructor, Function, Predicate, SortVariable
 
 _Tree = TypeVar("_Tree")
 
@@ -61,6 +62,13 @@ def sort_text(sort: AnySort) -> str:
 def signature_text(name: str, inputs: Sequence[AnySort], outputs: Sequence[AnySort]) -> str:
     before = "".join(f" {piece}" for sort in inputs for piece in ("x", sort_text(sort)))[2:]
     return f"{name}:{before} -> {' x '.join(map(sort_text, outputs)) or '()'}"
+
+
+def declaration_text(symbol: Symbol) -> str:
+    text = signature_text(symbol.name, symbol.inputs, outputs_of(symbol))
+    if isinstance(symbol, Predicate):
+        return "pred " + text.removesuffix(" -> BOOL").removesuffix(":")
+    return text
 
 
 def numeral_text(numeral: Numeral) -> str:

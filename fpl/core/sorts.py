@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from fpl.base.source import Span
@@ -27,6 +27,10 @@ class Sort:
 
 
 AnySort = Sort | SortVariable
+
+# Stands for a sort that is not inferred yet, or could not be read. It agrees with every sort, so one fault
+# is one error.
+UNSORTED = SortVariable("?")
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -120,15 +124,24 @@ class Function:
 class Predicate:
     """A symbol that has clauses. All its arguments are in `inputs`, whichever way data flows in a call.
 
-    `is_lifted`: it was made for a goal that stands in a term. `is_uniform`: it calls itself only at the
-    sorts that it is declared with.
+    `is_lifted`: it was made for a query, or for a goal that stands in a term.
     """
 
     name: str
     inputs: tuple[AnySort, ...]
     span: Span
     is_lifted: bool = False
-    is_uniform: bool = True
+
+
+def sort_shape(sorts: Iterable[AnySort]) -> tuple[SortFamily | str, ...]:
+    """Equal for sorts that are written alike, and whose families are the same ones."""
+    shape: list[SortFamily | str] = []
+    pending = list(sorts)[::-1]
+    while pending:
+        sort = pending.pop()
+        shape.append(sort.family if isinstance(sort, Sort) else sort.name)
+        pending += reversed(sort.arguments) if isinstance(sort, Sort) else ()
+    return tuple(shape)
 
 
 def substitute(sort: AnySort, instance: Mapping[SortVariable, AnySort]) -> AnySort:

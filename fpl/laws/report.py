@@ -7,15 +7,14 @@ from collections.abc import Iterator
 from fpl.base.diagnostics import counted
 from fpl.base.errors import CheckError, EvalError, LimitError
 from fpl.base.limits import Limits
-from fpl.checks.sorts.laws import is_bare_goal
 from fpl.core.builtins import FALSE
 from fpl.core.flat.graph import Node
 from fpl.core.flat.program import Goal, Output
+from fpl.core.sorted.terms import FirstOrder, SortedTerm, free_occurrences
 from fpl.core.sorts import AnySort
-from fpl.core.surface.terms import Term
 from fpl.interpreter.answers import answer_text
 from fpl.interpreter.closures import Value, case_of
-from fpl.interpreter.machine import Machine
+from fpl.interpreter.eval import Machine
 from fpl.laws.tester import STEPS_PER_CASE, Findings, Tester, Trial, Verdict
 from fpl.laws.values import values_of
 
@@ -80,10 +79,10 @@ def _extent(found: Findings, seed: int) -> str:
 
 def _case_lines(tester: Tester, trial: Trial) -> Iterator[str]:
     law = tester.law
-    values = zip(law.variables.items(), tester.claim.arguments, values_of(trial.sample), strict=True)
+    values = zip(law.variables, tester.claim.arguments, values_of(trial.sample), strict=True)
     texts = {
-        name: "".join(_pieces(tester, node, sort, value, Machine(Limits()))).rstrip("\n")
-        for (name, sort), node, value in values
+        variable.name: "".join(_pieces(tester, node, variable.sort, value, Machine(Limits()))).rstrip("\n")
+        for variable, node, value in values
     }
     yield from (f"{name} = {text}" for name, text in texts.items())
     goal = _instance(tester, law.premise if law.premise and trial.is_in_premise else law.claim, texts)
@@ -121,18 +120,20 @@ def _cut(pieces: Iterator[str]) -> str:
     return text.rstrip("\n")
 
 
-def _instance(tester: Tester, term: Term, texts: dict[str, str]) -> str:
+def _instance(tester: Tester, term: SortedTerm, texts: dict[str, str]) -> str:
     """The term as it was written, on one line, with values in place of variables."""
     source, position, end = term.span
     pieces: list[str] = []
-    for each in tester.law.occurrences:
-        if position <= each.span.start < end:
-            text = texts[each.name]
-            needs_brackets = text[0] == "-" or each.span.text[0] == "("
-            pieces += source.text[position : each.span.start], f"({text})" if needs_brackets else text
-            position = each.span.end
+    for each in free_occurrences([term]):
+        text = texts[each.variable.name]
+        needs_brackets = text[0] == "-" or each.span.text[0] == "("
+        pieces += source.text[position : each.span.start], f"({text})" if needs_brackets else text
+        position = each.span.end
     goal = _SPACE.sub(lambda each: " " if each[1] else each[0], "".join(pieces) + source.text[position:end])
-    return f"not (not ({goal}))" if is_bare_goal(term) else goal
+    if isinstance(term, FirstOrder) and term.operator == "exists" and term.variables[0].name == "_":
+        term = term.parts[0]
+    is_bare_goal = isinstance(term, FirstOrder) and term.operator in (",", ";", "=")
+    return f"not (not ({goal}))" if is_bare_goal else goal
 
 
 def _reads_back(tester: Tester, text: str, trial: Trial) -> bool:
@@ -141,7 +142,7 @@ def _reads_back(tester: Tester, text: str, trial: Trial) -> bool:
         goal = tester.loaded.goal(text)
         if trial.verdict is Verdict.UNFINISHED:
             return True
-        (term,) = tester.loaded.linker.terms(goal.roots(), goal.places)
+        (term,) = tester.loaded.linker.goal_terms(goal)
         return case_of(tester.machine().evaluate(term)) is FALSE and trial.verdict is Verdict.FALSE
     except CheckError:
         return False

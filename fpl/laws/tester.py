@@ -11,16 +11,15 @@ from typing import NamedTuple
 
 from fpl.base.errors import EvalError, LimitError
 from fpl.base.limits import Limits
-from fpl.checks.sorts.laws import Law
 from fpl.core.builtins import TRUE
-from fpl.core.flat.program import Definition, Program
+from fpl.core.flat.program import Definition
 from fpl.core.notation import sort_text
+from fpl.core.sorted.modules import SortedLaw
 from fpl.interpreter.closures import Closure, case_of
-from fpl.interpreter.linker import Linker
-from fpl.interpreter.machine import Machine
+from fpl.interpreter.eval import Machine
 from fpl.interpreter.model.domains import mentioned_literals
 from fpl.laws.values import Sample, Samples, size_of, values_of
-from fpl.pipeline.loading import Loaded
+from fpl.pipeline.loaded import Loaded
 
 # What a case may take unless `--max-steps` is given. A few steps on huge numbers can take any time.
 STEPS_PER_CASE = 100_000
@@ -69,15 +68,18 @@ class _Overrun(LimitError):
 class Tester:
     """One law of a file. `limits.steps` bounds each case, and the other limits the whole run."""
 
-    def __init__(self, loaded: Loaded, law: Law, limits: Limits) -> None:
+    def __init__(self, loaded: Loaded, law: SortedLaw, limits: Limits) -> None:
         self.loaded, self.law, self.limits = loaded, law, limits
-        self.premise, self.claim, self.sides = loaded.law_parts(law)
-        parts = {each.symbol: each for each in (self.premise, self.claim, *self.sides) if each}
-        program = Program(loaded.program.definitions | parts, loaded.program.families)
-        self._linker = Linker(program)
+        program, definitions = loaded.law_parts(law)
+        parts = {each.symbol: each for each in definitions}
+        self.premise = definitions.pop(0) if law.premise else None
+        self.claim, *self.sides = definitions
+        self._linker = loaded.linker.extended(program)
         self._roots = {each: self._linker.root(each) for each in parts}
         self._called = program.called_from(root for each in parts.values() for root in each.roots())
-        self._samples = Samples(list(law.variables.values()), mentioned_literals(program, list(parts)))
+        self._samples = Samples(
+            [each.sort for each in law.variables], mentioned_literals(program, list(parts))
+        )
         self.findings = Findings()
 
     def run(self, cases: int, seed: int) -> Findings:
@@ -105,10 +107,10 @@ class Tester:
         for symbol in self._called:
             if symbol.is_extern:
                 return f"it needs the extern `{symbol.name}`, which is not supplied"
-        for name, sort in zip(self.law.variables, self._samples.sorts, strict=True):
+        for variable, sort in zip(self.law.variables, self._samples.sorts, strict=True):
             if not self._samples.has_value(sort):
                 lack = "no finite value" if self._samples.is_whole else "no value that is small enough"
-                return f"`{name}` has the sort {sort_text(sort)}, which has {lack}"
+                return f"`{variable.name}` has the sort {sort_text(sort)}, which has {lack}"
         return None
 
     def _cases(self, count: int, random: Random) -> Iterator[tuple[Sample, bool]]:

@@ -19,8 +19,8 @@ from fpl.core.flat.program import Goal
 from fpl.core.sorts import Function
 from fpl.interpreter.answers import answer_text
 from fpl.interpreter.closures import Closure, Step
+from fpl.interpreter.eval import Machine
 from fpl.interpreter.linker import Linker
-from fpl.interpreter.machine import Machine
 
 if TYPE_CHECKING:
     from fpl.native.host.build import Build
@@ -51,7 +51,10 @@ class _NativeCodeIsReady(Exception):
 
 
 class Evaluation:
-    """One run of some goals. Their answers go to `write`, as UTF-8, while they are computed."""
+    """One run of some goals. Their answers go to `write`, as UTF-8, while they are computed.
+
+    Only a goal that is alone may extend the program.
+    """
 
     def __init__(
         self,
@@ -63,7 +66,7 @@ class Evaluation:
     ) -> None:
         self.statistics = Statistics()
         self.counts_symbols = False
-        self._linker = linker
+        self._linker = linker.extended(goals[0].program) if goals else linker
         self._goals = goals
         self._write = write
         self._limits = limits
@@ -145,11 +148,11 @@ class Evaluation:
         by_symbol.clear()
         try:
             for goal in self._goals[self._finished_goals :]:
-                terms = self._linker.terms(goal.roots(), goal.places)
+                terms = self._linker.goal_terms(goal)
                 for piece in answer_text(goal, terms, machine, self._numerals):
                     pieces.append(piece)
                     if len(pieces) > _PIECES_PER_WRITE:
-                        machine.look_up()
+                        machine.checkpoint()
                 flush()
                 self._finished_goals += 1
                 self._written, self._position = self._written - self._position, 0

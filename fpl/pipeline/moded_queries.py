@@ -19,15 +19,15 @@ from fpl.core.clauses import (
     joined,
     operands,
 )
-from fpl.core.flat.program import Goal
+from fpl.core.flat.graph import Graph
+from fpl.core.flat.program import Goal, Output, Program
 from fpl.core.sorts import Constructor, Function, Predicate
-from fpl.core.surface import terms
-from fpl.core.surface.modules import Formula
+from fpl.lower.predicates.compiler import ModedCompiler
 from fpl.lower.predicates.procedures import INPUT, OUTPUT
 from fpl.lower.predicates.vocabulary import Answers
 from fpl.pipeline import loading
 from fpl.pipeline.evaluation import Engine, Evaluation
-from fpl.pipeline.translation import Lowering
+from fpl.pipeline.loaded import Extension, Loaded
 from fpl.prolog.files import read_library
 from fpl.prolog.to_equations.term_sort import NUMBER, VALUE, Field
 from fpl.prolog.to_equations.translation import Translation
@@ -44,8 +44,12 @@ _PIECE = re.compile(r""""(?:[^"\\]|\\.)*+"|(?<![\w'])'(?:[^'\\]|\\.)*+'|[][(),]|
 class AnswerList:
     """A goal whose value is the list of a query's answers. Each is one constructor around its values."""
 
-    loaded: loading.Loaded
+    loaded: Loaded
     goal: Goal
+
+    @property
+    def program(self) -> Program:
+        return self.goal.program or self.loaded.program
 
     def run(self, engine: Engine, limits: Limits, found: Callable[[list[str]], None]) -> None:
         """Give `found` the text of each answer's values, as soon as the answer is complete."""
@@ -56,14 +60,14 @@ class AnswerList:
         from fpl.native.host.build import Build
         from fpl.native.host.support import obstacle
 
-        if reason := obstacle(self.loaded.program, [self.goal]):
+        if reason := obstacle(self.program, [self.goal]):
             raise EngineError(reason)
-        return Build(self.loaded.program, [self.goal])
+        return Build(self.program, [self.goal])
 
     def run_built(self, executable: Path, limits: Limits, found: Callable[[list[str]], None]) -> None:
         from fpl.native.host.run import run
 
-        run(executable, self.loaded.program, [self.goal], _Splitter(found).feed, limits, False)
+        run(executable, self.program, [self.goal], _Splitter(found).feed, limits, False)
 
 
 class _Splitter:
@@ -99,14 +103,12 @@ class _Splitter:
         self.pieces.append(text[start:])
 
 
-def answer_list(
-    loaded: loading.Loaded, predicate: Predicate, arguments: Sequence[terms.Term] = ()
-) -> AnswerList:
+def answer_list(extension: Extension, predicate: Predicate, arguments: Sequence[int] = ()) -> AnswerList:
     """The answers for a predicate's last argument. Raises `CheckError` if no order of conjuncts works."""
-    function = loaded.lowering().compiler.entry(Answers(predicate))
-    loaded.lowering().finish()
-    call = terms.Resolved(function.name, arguments, predicate.span, function)
-    return AnswerList(loaded, loaded.checked_goal([Formula(None, [call], (), predicate.span)]))
+    function, graph, span = extension.function(Answers(predicate)), Graph(), predicate.span
+    call = graph.node(function, *map(graph.node, arguments))
+    goal = Goal((), (Output(None, call, function.outputs[0]),), {}, {call: span}, span, extension.program)
+    return AnswerList(extension.loaded, goal)
 
 
 class PrologEquations:
@@ -117,17 +119,11 @@ class PrologEquations:
         self.translation = Translation(program, [read_library("moded.pl"), library], reserved)
         self.predicates: dict[Indicator, Predicate] = {}
 
-    def with_modes(
-        self, modes: Sequence[tuple[Indicator, str, Span]]
-    ) -> tuple[loading.Loaded, list[Function]]:
+    def with_modes(self, modes: Sequence[tuple[Indicator, str, Span]]) -> tuple[Extension, list[Function]]:
         """The program, and the function for each predicate in its mode."""
         entries = [(self.translation.reach(indicator, span), mode) for indicator, mode, span in modes]
-        loaded = self.unboxed(entries, is_query=False)
-        functions = [
-            loaded.lowering().compiler.natural_entry(self.predicates[each], mode) for each, mode in entries
-        ]
-        loaded.lowering().finish()
-        return loaded, functions
+        extension = self.unboxed(entries, is_query=False)
+        return extension, extension.modes([(self.predicates[each], mode) for each, mode in entries])
 
     def query(self, goal: Term, shown: Sequence[Variable], span: Span) -> tuple[AnswerList, list[Variable]]:
         """The answers, and which of the `shown` variables have values in them.
@@ -149,32 +145,30 @@ class PrologEquations:
             for each in operands(goal, ",")
         ]
         entry, shown = self.translation.add_query(list(numbers), joined(conjuncts, ",", "true"), shown, span)
-        loaded = self.unboxed([(entry, INPUT * len(numbers) + OUTPUT)], is_query=True)
-        arguments = [terms.Number(each, span) for each in numbers.values()]
-        return answer_list(loaded, self.predicates[entry], arguments), shown
+        extension = self.unboxed([(entry, INPUT * len(numbers) + OUTPUT)], is_query=True)
+        return answer_list(extension, self.predicates[entry], list(numbers.values())), shown
 
-    def unboxed(self, entries: Sequence[tuple[Indicator, str]], is_query: bool) -> loading.Loaded:
+    def unboxed(self, entries: Sequence[tuple[Indicator, str]], is_query: bool) -> Extension:
         """Only the moded clauses tell which fields are integers. If any is, `TERM` is declared anew."""
         fields: set[Field] = set()
         while True:
-            loaded = self.load(fields)
-            compiler = loaded.lowering().compiler
+            extension = self.load(fields)
+            compiler = extension.compiler
             roots = [compiler.ordered(self.predicates[each], mode) for each, mode in entries]
             unboxing = Unboxing(compiler.vocabulary, roots, is_query)
             if unboxing.integer_fields == fields:
                 unboxing.rewrite()
-                return loaded
+                return extension
             fields = unboxing.integer_fields
 
-    def load(self, integer_fields: set[Field]) -> loading.Loaded:
+    def load(self, integer_fields: set[Field]) -> Extension:
         loaded = loading.loads(self.translation.universe.text(integer_fields), "<prolog>")
         scope = loaded.scope
         value, number = scope.symbol(VALUE, 1), scope.symbol(NUMBER, 1)
         assert isinstance(value, Function) and isinstance(number, Constructor)
-        lowering = Lowering(loaded.program, is_prolog=True, projections={value: number})
-        loaded.lowering = lambda: lowering
-        lowering.compiler.prolog_libraries = self.translation.library_sources
-        vocabulary = lowering.vocabulary
+        compiler = ModedCompiler(projections={value: number})
+        compiler.prolog_libraries = self.translation.library_sources
+        vocabulary = compiler.vocabulary
         for symbol in scope.symbols.meanings.values():
             if len(symbol.inputs) != 1 or symbol.name != "-":
                 vocabulary.name(symbol)
@@ -184,4 +178,4 @@ class PrologEquations:
             )
             self.predicates[indicator] = predicate
             vocabulary.program.predicates[vocabulary.indicator(predicate)] = clauses
-        return loaded
+        return Extension(loaded, compiler)

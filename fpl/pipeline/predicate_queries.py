@@ -13,12 +13,14 @@ from fpl.core.clauses import ClauseProgram, Compound, Term, Variable, list_items
 from fpl.core.flat.graph import Graph, Node, Operation
 from fpl.core.literals import decimal, quoted
 from fpl.core.notation import applied, separated, tree_text
+from fpl.core.sorted.terms import Call, free_occurrences
 from fpl.core.sorts import AnySort, Constructor, Predicate, Sort
-from fpl.interpreter.machine import Machine
+from fpl.core.surface.modules import Module, Query
+from fpl.interpreter.eval import Machine
 from fpl.lower.predicates.for_solver import APPLY, Site, SolverClauses
 from fpl.lower.predicates.mode_errors import Stuck
 from fpl.lower.predicates.vocabulary import Answers, Meaning
-from fpl.pipeline import loading
+from fpl.pipeline.loaded import Extension, Loaded
 from fpl.pipeline.moded_queries import AnswerList, answer_list
 from fpl.prolog.programs import LoadedClauses
 from fpl.prolog.solver.solver import Answer, Search
@@ -40,18 +42,25 @@ def _all_or_error(search: Search, span: Span) -> Iterator[Answer]:
 class PredicateQuery:
     """`sorts` has the variables to show, in order. Those that are `given` are inputs. Raises `CheckError`."""
 
-    def __init__(self, loaded: loading.Loaded, text: str, given: Sequence[str] = ()) -> None:
-        self.loaded = loaded
-        self.lowering = lowering = loaded.lowering()
-        self.vocabulary = lowering.vocabulary
-        goal = read_query(text_source("<goal>", text))
-        self.predicate, self.sorts = lowering.checks.add_query(
-            goal, loaded.scope, lowering.compiler.tuple_constructor, given
-        )
+    def __init__(self, loaded: Loaded, text: str, given: Sequence[str] = ()) -> None:
+        self.extension = Extension(loaded)
+        source = text_source("<goal>", text)
+        (clause,) = self.extension.add(
+            Module(source, query=Query(read_query(source), given))
+        ).inferred.clauses
+        wrapper = clause.head.parts[-1]
+        assert isinstance(clause.head.symbol, Predicate) and isinstance(wrapper, Call)
+        self.predicate, self.wrapper = clause.head.symbol, wrapper.symbol
+        self.linker = loaded.linker
+        self.vocabulary = self.extension.compiler.vocabulary
+        answer_sort = self.predicate.inputs[-1]
+        assert isinstance(answer_sort, Sort)
+        names = [each.variable.name for each in free_occurrences([wrapper])]
+        self.sorts = dict(zip(names, answer_sort.arguments, strict=False))
 
     def by_equations(self) -> AnswerList:
         """Raises `CheckError` if no order of conjuncts works."""
-        return answer_list(self.loaded, self.predicate)
+        return answer_list(self.extension, self.predicate)
 
     def by_solver(
         self,
@@ -62,14 +71,13 @@ class PredicateQuery:
     ) -> Iterator[Answer]:
         """Every answer is right. If one may have been missed, `CheckError` is raised in place of the end."""
         try:
-            is_moded = bool(self.lowering.compiler.procedure(self.predicate, "i" * len(given) + "o"))
+            is_moded = bool(self.extension.compiler.procedure(self.predicate, "i" * len(given) + "o"))
         except CheckError:
             is_moded = False
-        clauses = SolverClauses(self.lowering.compiler.modes, is_moded)
+        clauses = SolverClauses(self.extension.compiler.modes, is_moded)
         shown = [Variable(name) for name in self.sorts]
-        wrapper = self.lowering.compiler.tuple_constructor(len(shown) or 1)
         goal = clauses.query(
-            self.predicate, [*given, self.vocabulary.term(wrapper, *(shown or [Variable("_")]))]
+            self.predicate, [*given, self.vocabulary.term(self.wrapper, *(shown or [Variable("_")]))]
         )
         machine = Machine(limits)
 
@@ -90,7 +98,10 @@ class PredicateQuery:
             raise CheckError([Stuck(site.span, unknown).diagnostic()])
         graph = Graph()
         given = {name: self.node(value, graph, {}) for name, value in zip(names, values, strict=True)}
-        (root,) = self.loaded.linker.terms([self.node(site.term, graph, given)], {})
+        node = self.node(site.term, graph, given)
+        if self.linker.program is not self.extension.program:
+            self.linker = self.extension.loaded.linker.extended(self.extension.program)
+        (root,) = self.linker.terms([node], {})
         try:
             return self.logic_term(root, machine)
         except EvalError as failure:
@@ -115,10 +126,7 @@ class PredicateQuery:
 
     def node(self, term: Term, graph: Graph, given: dict[Variable, Node]) -> Node:
         def operation(meaning: Meaning) -> Operation:
-            if isinstance(meaning, Predicate | Answers):
-                meaning = self.lowering.compiler.entry(meaning)
-                self.lowering.finish()
-            return meaning
+            return self.extension.function(meaning) if isinstance(meaning, Predicate | Answers) else meaning
 
         return self.vocabulary.node(term, graph, given, operation)
 

@@ -2,23 +2,22 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from fpl.base.diagnostics import closest, counted
 from fpl.base.errors import FplError, LimitError, SortError
-from fpl.base.forking import ForkSafeLock
 from fpl.base.limits import NO_MORE_MEMORY, Limits
 from fpl.checks.sorts.unification import instantiate, resolved
 from fpl.core.builtins import CONS, LIST
 from fpl.core.flat.graph import Graph, Node, Numeral
-from fpl.core.flat.program import Goal, Output, Program
+from fpl.core.flat.program import Goal, Output
 from fpl.core.notation import signature_text, sort_text
 from fpl.core.sorts import AnySort, Function, Predicate, Sort
 from fpl.interpreter.closures import settled
+from fpl.interpreter.eval import Machine
 from fpl.interpreter.linker import Linker
-from fpl.interpreter.machine import Machine
-from fpl.pipeline import loading
 from fpl.pipeline.evaluation import Evaluation
+from fpl.pipeline.loaded import Extension, Loaded
 from fpl.python.inward import from_python
 from fpl.python.limits import HostLimits
 from fpl.python.outward import read_value, to_python
@@ -34,29 +33,33 @@ class _RunIsLong(Exception):
     pass
 
 
-class Calls:
-    """Runs of one loaded program, from any thread. `lock` guards the program, which a new mode extends."""
+class Callee(NamedTuple):
+    """`names` are those of its arguments in messages."""
 
-    def __init__(self, loaded: loading.Loaded) -> None:
+    symbol: Function
+    linker: Linker
+    names: list[str]
+    is_polymorphic: bool
+
+
+class Calls:
+    """Runs of one loaded program, from any thread."""
+
+    def __init__(self, loaded: Loaded) -> None:
         self.loaded = loaded
         self.linker = loaded.linker
-        self.lock = ForkSafeLock()
-        self._goals = lru_cache(_REMEMBERED_GOALS)(loaded.goal)
-        self._functions: dict[tuple[str, int], tuple[Function, list[str], bool]] = {}
-
-    def goal(self, text: str) -> Goal:
-        with self.lock:
-            return self._goals(text)
+        self.goal = lru_cache(_REMEMBERED_GOALS)(loaded.goal)
+        self._callees: dict[tuple[str, int], Callee] = {}
 
     def evaluate(self, goal: Goal, limits: Limits) -> list[Any]:
         """The value of each of a goal's outputs."""
-        terms = self.linker.terms(goal.roots(), goal.places)
+        terms = self.linker.goal_terms(goal)
         return self.run(
             terms, len(goal.demands), [each.sort for each in goal.outputs], limits, lambda: goal, 0
         )
 
     def call(self, name: str, arguments: Sequence[Any], limits: Limits) -> Any:
-        symbol, inputs, sorts, size = self.prepare(name, arguments)
+        (symbol, linker, _, _), inputs, sorts, size = self.prepare(name, arguments)
 
         def goal() -> Goal:
             graph = Graph()
@@ -68,37 +71,36 @@ class Calls:
                 {},
                 {},
                 symbol.span,
+                linker.program,
             )
 
-        terms = [[self.linker.root(symbol), *inputs]]
+        terms = [[linker.root(symbol), *inputs]]
         results = self.run(terms, 0, sorts, limits, goal, size, is_bundled=bool(symbol.bundle))
         return tuple(results) if symbol.bundle else results[0]
 
     def prepare(
         self, name: str, arguments: Sequence[Any]
-    ) -> tuple[Function, list[Any], Sequence[AnySort], int]:
+    ) -> tuple[Callee, list[Any], Sequence[AnySort], int]:
         """The function, its inputs, the sorts of its outputs for these inputs, and the inputs' size."""
         key = (name, len(arguments))
-        symbol, names, is_polymorphic = self._functions.get(key) or self._functions.setdefault(
-            key, self.find(*key)
-        )
+        callee = self._callees.get(key) or self._callees.setdefault(key, self.find(*key))
+        symbol, _, names, is_polymorphic = callee
         sorts = [*symbol.inputs, *symbol.outputs]
         sorts = instantiate(sorts) if is_polymorphic else sorts
         inputs, size = from_python(arguments, sorts[: len(names)], names, self.loaded.scope)
         return (
-            symbol,
+            callee,
             inputs,
             list(map(resolved, sorts[len(names) :])) if is_polymorphic else symbol.outputs,
             size,
         )
 
-    def find(self, name: str, arity: int) -> tuple[Function, list[str], bool]:
-        scope = self.loaded.scope
+    def find(self, name: str, arity: int) -> Callee:
+        scope, linker = self.loaded.scope, self.linker
         symbol = scope.symbol(name, arity)
         if isinstance(symbol, Predicate):
-            with self.lock:
-                symbol = self.loaded.lowering().compiler.entry(symbol)
-                self.loaded.lowering().finish()
+            extension = Extension(self.loaded)
+            symbol, linker = extension.function(symbol), linker.extended(extension.program)
         if not isinstance(symbol, Function):
             near = closest(
                 name,
@@ -115,7 +117,8 @@ class Calls:
             raise SortError(
                 f"`{signature}` takes {counted(len(symbol.inputs), 'argument')}, but is given {arity}"
             )
-        return symbol, [f"argument {place + 1} of `{name}`" for place in range(arity)], symbol.is_polymorphic
+        names = [f"argument {place + 1} of `{name}`" for place in range(arity)]
+        return Callee(symbol, linker, names, symbol.is_polymorphic)
 
     def run(
         self,
@@ -136,7 +139,10 @@ class Calls:
                 is_watched = False
                 whole = goal()
                 # What an extern does must not be done twice, and native code could not call it anyway.
-                if not any(each.is_extern for each in self.loaded.program.called_from(whole.roots())):
+                if not any(
+                    each.is_extern
+                    for each in (whole.program or self.loaded.program).called_from(whole.roots())
+                ):
                     raise _RunIsLong(whole)
 
         machine = Machine(limits, on_progress)
@@ -144,7 +150,7 @@ class Calls:
             terms[:] = machine.evaluate(terms.pop())[:0:-1] if is_bundled else terms[::-1]
             for _ in range(demands):
                 machine.evaluate(terms.pop())
-            return [to_python([terms.pop()], sort, machine.evaluate, machine.look_up) for sort in sorts]
+            return [to_python([terms.pop()], sort, machine.evaluate, machine.checkpoint) for sort in sorts]
         except _RunIsLong as long:
             terms.clear()
             (whole,) = long.args
@@ -153,8 +159,6 @@ class Calls:
         return self.run_long(whole, limits)
 
     def run_long(self, goal: Goal, limits: Limits) -> list[Any]:
-        with self.lock:
-            program = Program(dict(self.loaded.program.definitions), list(self.loaded.program.families))
         text = bytearray()
 
         def write(data: bytes) -> None:
@@ -162,7 +166,7 @@ class Calls:
             limits.check_size(len(text))
 
         unnamed = goal._replace(outputs=tuple(each._replace(name=None) for each in goal.outputs))
-        Evaluation(Linker(program), [unnamed], write, limits, numerals=True).run("auto")
+        Evaluation(self.linker, [unnamed], write, limits, numerals=True).run("auto")
         return [
             read_value(line, each.sort)
             for line, each in zip(text.decode().split("\n"), goal.outputs, strict=False)
@@ -177,7 +181,7 @@ class Calls:
         def generate() -> Iterator[Any]:
             while (cell := machine.evaluate(holder.pop()))[0] is CONS:
                 holder.append(cell[2])
-                yield to_python([cell[1]], element, machine.evaluate, machine.look_up)
+                yield to_python([cell[1]], element, machine.evaluate, machine.checkpoint)
 
         return limits.metered(generate(), self)
 

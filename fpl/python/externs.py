@@ -9,12 +9,12 @@ from fpl.base.forking import Busy
 from fpl.checks.names.scope import Scope
 from fpl.core.sorts import Function
 from fpl.interpreter.closures import settled
-from fpl.pipeline import loading
+from fpl.pipeline.loaded import Loaded
 from fpl.python.inward import from_python
 from fpl.python.outward import to_python
 
 
-def supply(loaded: loading.Loaded, externs: Mapping[str, Callable[..., Any]]) -> None:
+def supply(loaded: Loaded, externs: Mapping[str, Callable[..., Any]]) -> None:
     """An extern that is declared and not supplied fails when it is needed."""
     declared = [each for each in loaded.program.definitions if each.is_extern]
     for name, function in externs.items():

@@ -91,7 +91,9 @@ class Program:
         """The texts travel, so the files may change or be missing where the program is unpickled."""
         loaded = self._equations and self._equations.loaded
         if loaded and loaded.module.is_rewrite_system:
-            return Program, (loaded.translation(), self._name + ".fpl")
+            from fpl.pipeline.translation import translation
+
+            return Program, (translation(loaded), self._name + ".fpl")
         return Program, (self._text, self._name, self._externs, loaded.imported if loaded else {})
 
     @_busy
@@ -119,11 +121,11 @@ class Program:
         _require_text(goal, "a goal")
         calls = self._calls()
         if arguments:
-            symbol, inputs, sorts, _ = calls.prepare(goal, arguments)
+            (symbol, linker, *_), inputs, sorts, _ = calls.prepare(goal, arguments)
             if symbol.bundle is None:
-                return calls.items([[calls.linker.root(symbol), *inputs]], sorts[0], _limits(**limits))
+                return calls.items([[linker.root(symbol), *inputs]], sorts[0], _limits(**limits))
         elif (checked := calls.goal(goal)).outputs and checked.outputs[0].name is None:
-            terms = calls.linker.terms(checked.roots(), checked.places)
+            terms = calls.linker.goal_terms(checked)
             return calls.items(terms, checked.outputs[0].sort, _limits(**limits))
         raise FplError("only a term or a function can be iterated, not invocations or a relation")
 

@@ -3,6 +3,7 @@
 import reprlib
 import sys
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from fpl.base.errors import CheckError, FplError, SortError
@@ -20,7 +21,7 @@ from fpl.core.clauses import (
     variables,
 )
 from fpl.core.sorts import AnySort, Constructor, Sort
-from fpl.interpreter.machine import Machine
+from fpl.interpreter.eval import Machine
 from fpl.lambda_prolog.programs import LoadedHarrop
 from fpl.lower.predicates.vocabulary import Answers, Vocabulary
 from fpl.pipeline.predicate_queries import PredicateQuery
@@ -65,32 +66,22 @@ def ask_predicates(
     calls: Calls, text: str, given: Mapping[str, Any], limits: HostLimits
 ) -> Iterator[Solution]:
     loaded = calls.loaded
-    with calls.lock:
-        query = PredicateQuery(loaded, text, list(given))
-        *given_sorts, wrapped = instantiate(query.predicate.inputs)
-        names = [f"the value given for `{name}`" for name in given]
-        inputs, _ = from_python(list(given.values()), given_sorts, names, loaded.scope)
-        answer_sort = resolved(wrapped)
-        assert isinstance(answer_sort, Sort)
-        try:
-            function = loaded.lowering().compiler.entry(Answers(query.predicate))
-            loaded.lowering().finish()
-        except CheckError:
-            function = None
-    if function:
-        answers = calls.items([[calls.linker.root(function), *inputs]], Sort(LIST, (answer_sort,)), limits)
+    query = PredicateQuery(loaded, text, list(given))
+    *given_sorts, wrapped = instantiate(query.predicate.inputs)
+    names = [f"the value given for `{name}`" for name in given]
+    inputs, _ = from_python(list(given.values()), given_sorts, names, loaded.scope)
+    answer_sort = resolved(wrapped)
+    assert isinstance(answer_sort, Sort)
+    with suppress(CheckError):
+        function = query.extension.function(Answers(query.predicate))
+        root = calls.linker.extended(query.extension.program).root(function)
+        answers = calls.items([[root, *inputs]], Sort(LIST, (answer_sort,)), limits)
         return (dict(zip(query.sorts, each.args, strict=False)) for each in answers)
 
     def generate() -> Iterator[Solution]:
-        with calls.lock:
-            search = query.by_solver(
-                limits, given=[query.logic_term(each, Machine(limits)) for each in inputs]
-            )
-        while True:
-            with calls.lock:  # a function that a clause calls may need a new mode
-                answer = next(search, None)
-            if answer is None:
-                return
+        for answer in query.by_solver(
+            limits, given=[query.logic_term(each, Machine(limits)) for each in inputs]
+        ):
             sorts = zip(query.sorts, answer_sort.arguments, strict=False)
             yield {name: _sorted_value(answer[name], sort, query.vocabulary) for name, sort in sorts}
 

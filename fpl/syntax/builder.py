@@ -18,7 +18,16 @@ from fpl.core.surface.modules import (
     WrittenClause,
     WrittenLaw,
 )
-from fpl.core.surface.terms import Application, Conditional, ListTerm, Logical, Number, Quoted, Term
+from fpl.core.surface.terms import (
+    Application,
+    Conditional,
+    Connective,
+    ListTerm,
+    Logical,
+    Number,
+    Quoted,
+    Term,
+)
 from fpl.syntax.operators import CONDITIONAL_LEVEL, INFIX, PREFIX_LEVELS
 from fpl.syntax.tokens import Token
 
@@ -254,7 +263,7 @@ def _declared_name(token: Token) -> str:
     return decimal(integer(token.text)) if token.text[0] in "0123456789" else token.text
 
 
-def _connected(operator: str, parts: Children) -> Term:
+def _connected(operator: Connective, parts: Children) -> Term:
     return Logical(operator, parts, parts[0].span.to(parts[-1].span))
 
 

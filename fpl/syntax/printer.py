@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Mapping
 from textwrap import wrap
+from typing import assert_never
 
 from fpl.core.literals import decimal, quoted
 from fpl.core.notation import applied, separated, tree_text
@@ -12,6 +13,7 @@ from fpl.core.surface.modules import (
     Formula,
     Module,
     SortTerm,
+    WrittenClause,
     WrittenLaw,
 )
 from fpl.core.surface.terms import (
@@ -57,7 +59,7 @@ def module_text(module: Module, comments: Mapping[str, str] = {}) -> str:
             for each in functions
         ),
         [printer.law(each, {predicate.name for predicate in module.predicates}) for each in module.laws],
-        [f"% EVAL {printer.formula(goal.read())}" for goal in module.goals],
+        [f"% EVAL {printer.formula(goal.read())}" for goal in module.own_goals],
     ]
     return "\n".join("\n".join(lines) + "\n" for lines in paragraphs if lines)
 
@@ -100,6 +102,9 @@ class Printer:
             return line
         indented = ",\n    ".join
         return indented(left) + f" <-\n    {indented(right)}" * bool(right)
+
+    def clause(self, clause: WrittenClause) -> str:
+        return " :- ".join(self.term(each) for each in (clause.head, clause.body) if each)
 
     def law(self, law: WrittenLaw, predicates: Container[str]) -> str:
         claim = law.claim
@@ -146,5 +151,30 @@ class Printer:
             case Application(name, (operand,)) if name in PREFIX_LEVELS:
                 level = PREFIX_LEVELS[name]
                 return level, ["not ", (operand, level)] if name == "not" else [name, (operand, ATOM_LEVEL)]
-        assert isinstance(term, Application), "goals are compiled before a module is printed"
-        return ATOM_LEVEL, applied(self.name(term.name), parts)
+            case Application(name):
+                return ATOM_LEVEL, applied(self.name(name), parts)
+            case Logical():
+                return ATOM_LEVEL, self.goal_layout(term, parts)
+        assert_never(term)
+
+    def goal_layout(self, goal: Logical, parts: list[_Part]) -> list[str | _Part]:
+        match goal.operator:
+            case "," | ";" | "->" | "=":
+                between = ", " if goal.operator == "," else f" {goal.operator} "
+                return ["(", *(between if each == ", " else each for each in separated(parts)), ")"]
+            case "forall" | "exists":
+                is_bracketed = isinstance(body := goal.parts[-1], Logical) and body.operator in (
+                    ",",
+                    ";",
+                    "->",
+                    "=",
+                )
+                body_pieces: list[str | _Part] = [parts[-1]] if is_bracketed else ["(", parts[-1], ")"]
+                return [f"{goal.operator} ", *separated(parts[:-1]), " ", *body_pieces]
+            case "for":
+                return ["[", parts[0], " for ", parts[1], "]"]
+            case "relation":
+                call, *outputs = goal.parts
+                assert isinstance(call, Application)
+                return [self.formula(Formula(call.name, call.arguments, outputs, goal.span))]
+        assert_never(goal.operator)

@@ -98,7 +98,7 @@ class _Iteration:
                 for reader in self.readers.pop(call, ()):
                     self.enqueue(reader)
 
-    def look_up(self, symbol: Function, inputs: list[PartialTerm], reader: Call) -> PartialTerm:
+    def checkpoint(self, symbol: Function, inputs: list[PartialTerm], reader: Call) -> PartialTerm:
         """Inputs are cut to the domain. By monotonicity that may lose a value, but not falsify one."""
         call = symbol, tuple([self.terms.cut(each, self.depth) for each in inputs])
         self.include(call)
@@ -202,7 +202,7 @@ class _Iteration:
                 (whole,) = operands
                 return whole.fields[operation.position] if whole.case is operation.constructor else UNDEFINED
             case Function():
-                return self.look_up(operation, operands, call)
+                return self.checkpoint(operation, operands, call)
             case Expect():
                 return operands[1] if operands[0].case == operation.case else UNDEFINED
             case Primitive():

@@ -30,9 +30,9 @@ from fpl.interpreter.closures import (
     Step,
     settled,
 )
+from fpl.interpreter.eval import Machine
 from fpl.interpreter.failures import Failure
 from fpl.interpreter.linker import Linker
-from fpl.interpreter.machine import Machine
 from fpl.interpreter.refutations import (
     Refutation,
     equations_of,
@@ -99,7 +99,7 @@ class Tracer:
 
     def run(self, goal: Goal, numerals: bool, write: Callable[[str], None]) -> None:
         """`write` gets the answer as `fpl eval` prints it. A failure or limit is told, and raised."""
-        terms = self.linker.terms(goal.roots(), goal.places)
+        terms = self.linker.goal_terms(goal)
         self.album.learn_names(zip(goal.roots(), terms, strict=True), goal.names, {})
         names = ["_"] * len(goal.demands) + [each.name or "goal" for each in goal.outputs]
         self.outputs = list(zip(names, terms, strict=True))
@@ -114,7 +114,7 @@ class Tracer:
                 elif len(line) < _LONGEST_ANSWER:
                     line += piece + "..." * (len(line + piece) >= _LONGEST_ANSWER)
                 if count % 4096 == 0:
-                    self.machine.look_up()
+                    self.machine.checkpoint()
         except (EvalError, LimitError) as ending:
             self.emit(self.ending(ending))
             raise

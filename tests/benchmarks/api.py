@@ -8,7 +8,7 @@ import timeit
 
 import fpl
 from fpl.base.limits import Limits
-from fpl.interpreter.machine import Machine
+from fpl.interpreter.eval import Machine
 from fpl.pipeline import loading
 
 PROGRAM = """

@@ -14,7 +14,7 @@ from pathlib import Path
 from unittest import mock
 
 from fpl.base.limits import Limits
-from fpl.interpreter import machine
+from fpl.interpreter import eval as machine
 from fpl.pipeline import loading
 from fpl.pipeline.evaluation import Evaluation
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from fpl.prolog.programs import load_clauses
 
-PROGRAMS = Path(__file__).parent.parent / "logic" / "programs"
+PROGRAMS = Path(__file__).parent.parent / "prolog" / "programs"
 # Runs in a round. SWI-Prolog does more, so that its clock has something to measure.
 RUNS = {"naive_reverse": 500, "queens": 2, "zebra": 5}
 PEER_FACTOR = 10

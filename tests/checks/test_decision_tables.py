@@ -12,7 +12,7 @@ from properties.trees import symbol_text
 from support import ENGINES, command, diagnose, evaluate, load
 
 from fpl.base.errors import EvalError
-from fpl.checks import sequentiality
+from fpl.checks.matching import sequentiality
 
 FIRST_ROW = DECLARATIONS.count("\n") + 2
 

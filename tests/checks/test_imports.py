@@ -2,6 +2,7 @@ import pytest
 from support import command, evaluate
 
 from fpl.pipeline import loading
+from fpl.pipeline.translation import translation
 
 
 @pytest.fixture
@@ -58,7 +59,7 @@ def test_every_missing_import_is_reported(files):
 
 def test_the_translation_can_be_saved_elsewhere(files):
     main = files(main='import "dir/near.fpl"\n' + constant("b", "a"), dir__near=constant("a", 2))
-    assert evaluate(loading.load(main).translation(), "b") == "2"
+    assert evaluate(translation(loading.load(main)), "b") == "2"
 
 
 def test_a_translation_that_is_written_to_a_file_keeps_its_laws_and_moves_with_its_imports(files, tmp_path):

@@ -8,7 +8,8 @@ import pytest
 from support import ENGINES, diagnose, evaluate, load
 
 from fpl.base.errors import EvalError
-from fpl.checks import linear_trees, overlap
+from fpl.checks.conditions import conditions_4_and_5 as overlap
+from fpl.checks.matching import linear_trees
 
 HELPERS = "g: INT -> INT\ng(n) = n * n - 3\np: INT -> BOOL\np(n) = n mod 3 == 0\n"
 POINTS = list(product(range(-4, 5), repeat=3))

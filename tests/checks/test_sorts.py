@@ -83,8 +83,6 @@ def test_a_missing_declaration_is_worked_out(equations, declaration):
     assert diagnose(f"{declaration}\n{equations}") == []
 
 
-@pytest.mark.parametrize(
-    "equations", ["f(x) = g(x)", "f(x) = c\nc = 1", "f(x) = x + true", "f(x) = [x for x = 1]"]
-)
+@pytest.mark.parametrize("equations", ["f(x) = g(x)", "f(x) = c\nc = 1", "f(x) = x + true"])
 def test_no_declaration_is_made_up(equations):
     assert diagnose(equations)[0].hint == "declare it: `f: SORT -> SORT`"

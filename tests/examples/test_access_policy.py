@@ -7,7 +7,7 @@ from support import ENGINES, command, evaluate
 
 from fpl.pipeline import loading
 
-PATH = Path(__file__).parent.parent / "examples" / "access_policy.fpl"
+PATH = Path(__file__).parents[2] / "examples" / "access_policy.fpl"
 DOCUMENTS = ["handbook", "roadmap", "budget", "payroll", "merger"]
 # The initials of the actions that each person may take on each document.
 RIGHTS = {

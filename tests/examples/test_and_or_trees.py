@@ -8,7 +8,7 @@ from support import ENGINES, evaluate
 
 from fpl.pipeline import loading
 
-EXAMPLE = Path(__file__).parent.parent / "examples" / "and_or_trees.fpl"
+EXAMPLE = Path(__file__).parents[2] / "examples" / "and_or_trees.fpl"
 
 
 def random_node(generator, depth):

@@ -13,7 +13,7 @@ from support import ENGINES, evaluate
 from fpl.core.literals import quoted
 from fpl.pipeline import loading
 
-EXAMPLES = Path(__file__).parent.parent / "examples"
+EXAMPLES = Path(__file__).parents[2] / "examples"
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=60)
 on_both_engines = pytest.mark.parametrize("engine", ENGINES)

@@ -122,7 +122,7 @@ def test_checks(law, codes):
 
 def samples(law):
     (checked,) = load(f"{PROGRAM}law it: {law}\n").laws
-    return Samples(list(checked.variables.values()), set()).in_order()
+    return Samples([each.sort for each in checked.variables], set()).in_order()
 
 
 def test_trees_come_in_catalan_numbers():
@@ -137,4 +137,4 @@ def test_no_pair_is_missed_or_repeated():
 
 
 def test_the_example():
-    assert main(["test", str(Path(__file__).parent.parent / "examples/laws.fpl"), "--cases", "60"]) == 0
+    assert main(["test", str(Path(__file__).parents[2] / "examples/laws.fpl"), "--cases", "60"]) == 0

@@ -11,6 +11,7 @@ from support import ENGINES, command, diagnose, evaluate, load, needs_compiler
 from fpl.base.errors import CheckError, EvalError
 from fpl.base.limits import Limits
 from fpl.pipeline.predicate_queries import PredicateQuery
+from fpl.pipeline.translation import translation
 
 LISTS = "import lists\n"
 on_both_engines = pytest.mark.parametrize("engine", ENGINES)
@@ -30,7 +31,7 @@ def value(program, term, sort):
     """The value of a term, which the printed translation must have too."""
     program = f"{program}\nmain: -> {sort}\nmain = {term}\n"
     text = evaluate(program, "main", steps=100_000)
-    assert evaluate(load(program).translation(), "main", steps=100_000) == text
+    assert evaluate(translation(load(program)), "main", steps=100_000) == text
     return text
 
 
@@ -124,7 +125,7 @@ def test_answers_come_on_demand(engine):
 
 
 def test_one_answer_at_most_needs_no_search():
-    text = load(LISTS + "f: -> LIST(LIST(INT))\nf = [l for append([1], [2], l)]").translation()
+    text = translation(load(LISTS + "f: -> LIST(LIST(INT))\nf = [l for append([1], [2], l)]"))
     assert re.findall(r"^append_iio\(.*", re.sub(r"\n +", " ", text), re.MULTILINE) == [
         "append_iio(in: [], back; out: back)",
         "append_iio(in: [first | front], back; out: [first | whole])"
@@ -143,7 +144,7 @@ split([y | t], p, low, [y | high]) :- y > p, split(t, p, low, high)
 halves: LIST(INT) -> LIST(LIST(LIST(INT)))
 halves(l) = [[low, high] for split(l, 2, low, high)]
 """
-    assert ("split_iioo(in: " in load(program).translation()) == is_plain
+    assert ("split_iioo(in: " in translation(load(program))) == is_plain
     assert evaluate(program, "halves([3, 1, 2])") == ("[[[1, 2], [3]]]" if is_plain else "[]")
 
 

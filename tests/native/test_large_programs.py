@@ -3,7 +3,7 @@
 import pytest
 from support import evaluate, needs_compiler
 
-from fpl.native import emit
+from fpl.native.codegen import emit
 from fpl.pipeline import loading
 
 KEYS = "".join(f'lookup("key{n}") = {n * n}\n' for n in range(30))

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from fpl.base.limits import Limits
-from fpl.native import emit
+from fpl.native.codegen import emit
 from fpl.native.codegen.emit import program_text, program_units
 from fpl.native.host.build import Build
 from fpl.pipeline.loading import loads

@@ -5,13 +5,14 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from logic.moded_programs import RandomProgram, TrappedProgram, is_refusal, outcome
+from prolog.moded_programs import RandomProgram, TrappedProgram, is_refusal, outcome
 from support import ENGINES, FPL, command, needs_compiler
 
 from fpl.base.errors import CheckError
 from fpl.core.clauses import Indicator, variables
 from fpl.pipeline import loading
 from fpl.pipeline.moded_queries import PrologEquations
+from fpl.pipeline.translation import translation
 from fpl.prolog.programs import load_clauses, loads_clauses
 from fpl.prolog.to_equations.term_sort import OPERATIONS
 
@@ -54,7 +55,7 @@ def test_printed_equations_pass_the_checks():
     modes = [("int", "o" * 15), ("nested", "oo"), ("evens", "io"), ("digits", "oio"), ("by_size", "oii")]
     entries = [(Indicator(name, len(mode)), mode, span) for name, mode in modes]
     compiled, functions = PrologEquations(loaded.program, loaded.library).with_modes(entries)
-    assert loading.loads(compiled.translation(functions)).scope.symbol("evens_io", 1)
+    assert loading.loads(translation(compiled.loaded, compiled, functions)).scope.symbol("evens_io", 1)
 
 
 def test_arithmetic():

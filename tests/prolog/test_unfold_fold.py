@@ -14,9 +14,9 @@ from fpl.base.errors import CheckError, EvalError, LimitError
 from fpl.base.files import text_source
 from fpl.base.limits import Limits
 from fpl.core.clauses import Compound, Indicator, Variable, operands, variables
-from fpl.drivers import transforming
 from fpl.prolog.programs import loads_clauses
 from fpl.prolog.syntax.printer import program_text
+from fpl.prolog.unfold_fold import runs as transforming
 from fpl.prolog.unfold_fold.fusion import termination_warnings
 from fpl.prolog.unfold_fold.rules import Refusal
 from fpl.prolog.unfold_fold.script import Fold, Unfold

@@ -18,7 +18,7 @@ from contextlib import redirect_stderr, redirect_stdout, suppress
 from functools import cache
 from pathlib import Path
 
-from logic import test_harrop
+from lambda_prolog import test_lambda_prolog as test_harrop
 from syntax import test_rec
 
 from fpl.cli.main import main

@@ -6,6 +6,7 @@ import pytest
 from support import evaluate, load, needs_compiler
 
 from fpl.base.errors import EngineError
+from fpl.pipeline.translation import translation
 from properties import seeds
 from properties.generator import generate
 from properties.outcomes import expectations, interpreted, outcome
@@ -24,8 +25,8 @@ def test_the_interpreter_agrees_with_the_reference(seed):
 def test_a_translation_has_the_same_values(seed):
     program = generate(seed)
     loaded = load(program.text)
-    translated = load(loaded.translation())
-    assert translated.translation() == loaded.translation()
+    translated = load(translation(loaded))
+    assert translation(translated) == translation(loaded)
     for goal, allowed in expectations(program):
         has_value = None not in allowed
         assert interpreted(translated, goal, has_value) == interpreted(loaded, goal, has_value), goal.text

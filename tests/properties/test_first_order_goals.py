@@ -8,6 +8,7 @@ from support import evaluate, load, needs_compiler
 from fpl.base.errors import LimitError
 from fpl.base.limits import Limits
 from fpl.pipeline.predicate_queries import PredicateQuery
+from fpl.pipeline.translation import translation
 from properties.goal_generator import RandomProgram
 from properties.goal_reference import Search, TooLong, value_text
 
@@ -31,7 +32,7 @@ def compare(seed, shuffles, is_native=False):
     """Shuffled conjuncts give the same set, unless their order makes a generator endless."""
     program = RandomProgram(seed, shuffles)
     loaded = load(program.text)
-    translated = load(loaded.translation())  # which raises whatever errors `fpl check` finds
+    translated = load(translation(loaded))  # which raises whatever errors `fpl check` finds
     tally, values = Counter(), {}
     view = set if shuffles else list
     for number, (goal, shown, text) in enumerate(program.queries):

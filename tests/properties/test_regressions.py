@@ -77,7 +77,7 @@ def test_the_negation_of_a_known_number_is_its_literal():
 
 def test_a_missing_case_is_found_behind_a_path_that_no_call_takes():
     equations = ["f(n, _) = 0, n > n", "f(_, false) = 1, otherwise"]
-    assert codes("f: INT x BOOL -> INT", *equations) == ["incomplete"]
+    assert codes("f: INT x BOOL -> INT", *equations) == ["incomplete", "unreachable"]
 
 
 def test_otherwise_does_not_catch_a_failure_in_an_impossible_guard():

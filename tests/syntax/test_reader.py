@@ -2,6 +2,7 @@ import pytest
 from support import diagnose, evaluate, load
 
 from fpl.base.errors import CheckError
+from fpl.pipeline.translation import translation
 
 
 @pytest.mark.parametrize(
@@ -138,6 +139,6 @@ def test_printing_keeps_the_meaning():
             not (a == b && true), (a < b) == true
         f(_, _) = [], otherwise
     """
-    printed = load(program).translation()
-    assert load(printed).translation() == printed
+    printed = translation(load(program))
+    assert translation(load(printed)) == printed
     assert evaluate(printed, "f(3, 5)") == evaluate(program, "f(3, 5)") == "[-1, -3, -8, 3, 6, 3, 5]"

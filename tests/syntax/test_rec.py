@@ -4,6 +4,7 @@ import pytest
 from support import ENGINES, diagnose, evaluate
 
 from fpl.pipeline import loading
+from fpl.pipeline.translation import translation
 
 LIBRARY = """
     SORTS
@@ -65,7 +66,7 @@ def test_a_rule_that_relies_on_its_order_is_warned_of(specification):
 
 
 def test_the_translation_is_fpl(specification):
-    text = loading.load(specification).translation()
+    text = translation(loading.load(specification))
     assert {each.code for each in diagnose(text)} == {"incomplete"}
     goals = [line.removeprefix("% EVAL ") for line in text.splitlines() if line.startswith("% EVAL")]
     assert [evaluate(text, goal) for goal in goals] == ["true", "s(z)"]

@@ -10,7 +10,7 @@ import pytest
 from fpl.cli.main import main
 from fpl.tools.explanations import pages
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 PAGES = pages()
 CODE = re.compile(r"(?:error|warning|note)\[([\w.'-]+)\]")
 # A parameter or variable with one of these names holds a code.
@@ -49,6 +49,10 @@ def codes_in(text):
 def test_the_pages_are_those_of_the_codes_in_the_source():
     paths = [path for folder in ("fpl", "checks", "interpreter") for path in (ROOT / folder).rglob("*.py")]
     texts = [path.read_text(encoding="utf-8") for path in paths]
+    # These two hand their codes to a third.
+    texts.append(
+        "".join(path.read_text("utf-8") for path in paths if path.stem in ("wiring", "conditions_6_and_7"))
+    )
     emitting = [each for each in texts if re.search(r"\b(error|warning|note|Diagnostic)[(\[]", each)]
     # The language server's `internal` reports a fault of ours, so no program is an example of it.
     assert set().union(*map(codes_in, emitting)) - {"internal"} == set(PAGES)

@@ -27,7 +27,7 @@ from fpl.tools.prompt.entries import Prompt
 from fpl.tools.prompt.input import Lines
 from fpl.tools.prompt.terminal import PromptCompleter, history
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 
 
 @pytest.fixture

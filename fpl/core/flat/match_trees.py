@@ -9,7 +9,7 @@ from typing import NamedTuple
 from fpl.base.source import Span
 from fpl.core.flat.decision_tables import DecisionTable
 from fpl.core.flat.graph import Case, Node
-from fpl.core.surface.modules import Equation
+from fpl.core.sorted.modules import SortedEquation
 
 
 class Test(NamedTuple):
@@ -35,7 +35,7 @@ class FlatEquation:
     says where each call and operation was written.
     """
 
-    source: Equation
+    source: SortedEquation
     position: int
     tests: tuple[Test, ...]
     result: Node

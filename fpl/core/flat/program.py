@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from fpl.base.diagnostics import Diagnostic
 from fpl.base.source import Span
 from fpl.core.flat.graph import Graph, Node, reachable
 from fpl.core.flat.match_trees import FlatEquation, MatchTree, Race, Scan, subtrees
@@ -44,11 +45,19 @@ class Program:
 
     `families` leaves out the built-in sorts and the relations' bundles. Names need not be unique.
     `entries` are the symbols that goals still to come are likely to call, which is only a hint.
+    If this program extends a loaded one, `shared` is the part of it that other extensions have too.
     """
 
     definitions: dict[Function, Definition]
     families: list[SortFamily]
     entries: list[Function] = field(default_factory=list)
+    shared: Program | None = None
+
+    def with_module(self, module: FlatModule) -> Program:
+        whole = {each.symbol: each for each in module.definitions if each.symbol not in module.faulty}
+        if not (whole or module.families):
+            return self
+        return Program(self.definitions | whole, [*self.families, *module.families], self.entries)
 
     def called_from(self, roots: Iterable[Node]) -> list[Function]:
         """Every symbol that evaluating these nodes could come to call."""
@@ -74,6 +83,7 @@ class Goal(NamedTuple):
     """First `demands` are evaluated to their outermost constructors, then each output in full.
 
     The nodes are all of one graph, and none is an `Argument`. `names` and `places` are as in an equation.
+    If it needs definitions that the loaded program lacks, `program` is the extension that has them.
     """
 
     demands: tuple[Node, ...]
@@ -81,6 +91,18 @@ class Goal(NamedTuple):
     names: dict[Node, str]
     places: dict[Node, Span]
     span: Span
+    program: Program | None = None
+    warnings: Sequence[Diagnostic] = ()
 
     def roots(self) -> list[Node]:
         return [*self.demands, *(output.node for output in self.outputs)]
+
+
+class FlatModule(NamedTuple):
+    """What one module adds to a program. A symbol is `faulty` if any of its equations has an error."""
+
+    families: Sequence[SortFamily]
+    definitions: Sequence[Definition]
+    faulty: Set[Function]
+    goal: Goal | None
+    is_rewrite_system: bool

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from fpl.base.source import Source, Span
-from fpl.core.sorts import Function
 from fpl.core.surface.terms import Application, Term
 
 
@@ -59,8 +58,6 @@ class Formula:
     inputs: Sequence[Term]
     outputs: Sequence[Term]
     span: Span
-    # In generated code, the relation itself, whatever its name may mean.
-    symbol: Function | None = None
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -108,6 +105,13 @@ class WrittenLaw(NamedTuple):
     span: Span
 
 
+class Query(NamedTuple):
+    """A first-order goal whose answers are wanted. Values will be `given` for these of its variables."""
+
+    goal: Term
+    given: Sequence[str] = ()
+
+
 class PredicateDeclaration(NamedTuple):
     """`pred name: sorts`. The span is that of the name."""
 
@@ -118,7 +122,7 @@ class PredicateDeclaration(NamedTuple):
 
 @dataclass(eq=False, repr=False, slots=True)
 class Module:
-    """One file.
+    """One file, with the `own_goals` that it holds; or else just one `goal` or `query`.
 
     `is_rewrite_system` marks rules that owe nothing to FPL: they see no prelude, and one that breaks
     condition 4 or 5, or is not sequential, is read as `otherwise`. `broken` holds the names that occur
@@ -133,6 +137,8 @@ class Module:
     predicates: list[PredicateDeclaration] = field(default_factory=list)
     clauses: list[WrittenClause] = field(default_factory=list)
     laws: list[WrittenLaw] = field(default_factory=list)
-    goals: list[PlainGoal] = field(default_factory=list)
+    own_goals: list[PlainGoal] = field(default_factory=list)
+    goal: Sequence[Formula] = ()
+    query: Query | None = None
     is_rewrite_system: bool = False
     broken: set[str] = field(default_factory=set)

@@ -1,17 +1,15 @@
 """Terms as they were written. Names are not resolved yet, and every term keeps its place.
 
-Terms compare by identity, so a later stage can keep what it finds out about each in a dictionary.
-They nest as deeply as the user likes: walk them with `subterms`, not by recursion.
+Terms nest as deeply as the user likes: walk them with `subterms`, not by recursion.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal, assert_never
 
 from fpl.base.source import Span
-from fpl.core.builtins import Primitive
-from fpl.core.sorts import Constructor, Function
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -59,16 +57,12 @@ class Conditional:
     span: Span
 
 
-@dataclass(eq=False, repr=False, slots=True)
-class Resolved(Application):
-    """An application that a compiler made. It means `symbol`, whatever its name may mean where it stands."""
-
-    symbol: Constructor | Function | Primitive
+Connective = Literal[",", ";", "->", "=", "forall", "exists", "for", "relation"]
 
 
 @dataclass(eq=False, repr=False, slots=True)
 class Logical:
-    """A first-order goal, or a part of one. Moded compilation replaces these before any engine runs.
+    """A first-order goal, or a part of one.
 
     | operator           | parts                                                    |
     | ------------------ | -------------------------------------------------------- |
@@ -78,7 +72,7 @@ class Logical:
     | `relation`         | the relation applied to its inputs, then the outputs     |
     """
 
-    operator: str
+    operator: Connective
     parts: Sequence[Term]
     span: Span
 
@@ -87,13 +81,18 @@ Term = Application | Number | Quoted | ListTerm | Conditional | Logical
 
 
 def children(term: Term) -> Sequence[Term]:
-    if isinstance(term, Application):
-        return term.arguments
-    if isinstance(term, ListTerm):
-        return term.items if term.tail is None else [*term.items, term.tail]
-    if isinstance(term, Conditional):
-        return term.condition, term.consequent, term.alternative
-    return term.parts if isinstance(term, Logical) else ()
+    match term:
+        case Application():
+            return term.arguments
+        case Number() | Quoted():
+            return ()
+        case ListTerm():
+            return term.items if term.tail is None else [*term.items, term.tail]
+        case Conditional():
+            return term.condition, term.consequent, term.alternative
+        case Logical():
+            return term.parts
+    assert_never(term)
 
 
 def subterms(terms: Sequence[Term]) -> Iterator[Term]:
@@ -103,25 +102,3 @@ def subterms(terms: Sequence[Term]) -> Iterator[Term]:
         term = pending.pop()
         yield term
         pending.extend(reversed(children(term)))
-
-
-def replaced(root: Term, replacement: Callable[[Term], Term | None]) -> Term:
-    """A copy with parts replaced, from the outside in. Every goal in the term must get a replacement."""
-    done: list[Term] = []
-    pending: list[tuple[Term, int | None]] = [(root, None)]
-    while pending:
-        term, start = pending.pop()
-        if start is not None:
-            parts = done[start:]
-            if isinstance(term, Conditional):
-                done[start:] = [Conditional(parts[0], parts[1], parts[2], term.span)]
-            elif isinstance(term, ListTerm):
-                tail = parts.pop() if term.tail else None
-                done[start:] = [ListTerm(parts, tail, term.span)]
-            elif isinstance(term, Application):
-                done[start:] = [replace(term, arguments=parts)]
-        elif (new := replacement(term)) or not children(term):
-            done.append(new or term)
-        else:
-            pending += [(term, len(done)), *((each, None) for each in reversed(children(term)))]
-    return done[0]

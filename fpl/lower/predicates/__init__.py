@@ -1,1 +1,1 @@
-"""Moded compilation: from clauses to deterministic equations. `compiler.py` is the way in."""
+"""Moded compilation: from clauses to deterministic equations. `lowering.py` is the pass."""

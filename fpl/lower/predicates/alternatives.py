@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from fpl.base.source import Span
 from fpl.core.clauses import Term, Variable, functor, shape, substituted, variables
-from fpl.lower.predicates.procedures import Step, variables_read
+from fpl.lower.predicates.procedures import Action, variables_read
 
 # Each clause is compared with all that follow it.
 _MOST_CLAUSES = 30
@@ -24,14 +24,14 @@ class Alternative(NamedTuple):
     """A clause, or facts with the same inputs. `excludes_later`: once its guards hold, no other applies."""
 
     patterns: Sequence[Term]
-    steps: Sequence[Step]
+    actions: Sequence[Action]
     answers: Sequence[Sequence[Term]]
     span: Span
     excludes_later: bool
 
     @property
     def variables_read(self) -> set[Variable]:
-        return set(variables_read(self.steps, (term for each in self.answers for term in each)))
+        return set(variables_read(self.actions, (term for each in self.answers for term in each)))
 
 
 class Narrowing(NamedTuple):

@@ -27,7 +27,7 @@ def reachable_clauses(clauses: Iterator[tuple[Term, ModedClause]]) -> list[Moded
     """Given clauses with their bodies: those after `var(X), !` need no order where that holds."""
     kept = []
     for body, clause in clauses:
-        first = clause.steps[0] if clause.steps else None
+        first = clause.actions[0] if clause.actions else None
         if not isinstance(first, Fail):
             kept.append(clause)
         goal = operands(body, ",")[0]

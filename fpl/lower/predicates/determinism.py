@@ -7,15 +7,18 @@ of conditions 4 and 5, so the clauses are put as flat tests to the same reasoner
     fib(n, f) :- n > 1, ...          the input is above 1, so at most one of the two applies
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import takewhile
 
+from fpl.checks.conditions.congruence import solutions
+from fpl.checks.matching.comparisons import simplified
 from fpl.core.builtins import TRUE
 from fpl.core.clauses import Compound, Term, Variable, arguments_of, shape, subterms
 from fpl.core.flat.graph import Argument, Case, Graph, Node, Operation, Select, reachable
 from fpl.core.flat.match_trees import Test
 from fpl.core.sorts import Constructor, Function, Predicate
 from fpl.lower.predicates.procedures import (
+    Action,
     Call,
     Cut,
     Evaluate,
@@ -24,14 +27,10 @@ from fpl.lower.predicates.procedures import (
     Match,
     ModedClause,
     Procedure,
-    Step,
     are_variables,
     opening_tests,
 )
 from fpl.lower.predicates.vocabulary import Answers, Meaning, Vocabulary
-
-# Whether these tests might all pass for one call.
-Reasoner = Callable[[Graph, Sequence[Test]], bool]
 
 _MOST_CLAUSES_FOR_COVERAGE = 100
 
@@ -61,15 +60,17 @@ class _Table:
 class Determinism:
     """`projections` are functions that only take the field of a constructor, as Prolog's numbers need."""
 
-    def __init__(
-        self, vocabulary: Vocabulary, may_hold: Reasoner, projections: dict[Function, Constructor]
-    ) -> None:
+    def __init__(self, vocabulary: Vocabulary, projections: dict[Function, Constructor]) -> None:
         self.vocabulary = vocabulary
-        self.may_hold = may_hold
         self.projections = projections
         self.graph = Graph()
         self.stand_ins: dict[object, Function] = {}
         self.verdicts: dict[tuple[tuple[Test, ...], tuple[Test, ...]], bool] = {}
+
+    def may_hold(self, tests: Sequence[Test]) -> bool:
+        """Whether they are not plainly disjoint. What only arithmetic tells apart may not be sequential."""
+        plain = [each for test in tests for each in simplified(self.graph, test)]
+        return next(solutions(self.graph, plain, with_arithmetic=False), None) is not None
 
     def analyse(self, procedures: Sequence[Procedure], may_be_total: bool) -> None:
         """All that the procedures call must be among them, or analysed already."""
@@ -85,11 +86,13 @@ class Determinism:
     def seems_single(self, procedure: Procedure) -> bool:
         for clause, excludes_later in zip(procedure.clauses, self.exclusions(procedure.clauses), strict=True):
             cuts = [
-                index for index, step in enumerate(clause.steps) if isinstance(step, Cut) and not step.inputs
+                index
+                for index, action in enumerate(clause.actions)
+                if isinstance(action, Cut) and not action.inputs
             ]
-            if clause.steps and isinstance(clause.steps[-1], Fail):
+            if clause.actions and isinstance(clause.actions[-1], Fail):
                 continue
-            open_steps = clause.steps[cuts[-1] :] if cuts else clause.steps
+            open_steps = clause.actions[cuts[-1] :] if cuts else clause.actions
             if not (cuts or excludes_later) or any(
                 isinstance(each, Call) and not each.procedure.is_single for each in open_steps
             ):
@@ -102,17 +105,19 @@ class Determinism:
             return False
         shrinking = set(range(procedure.mode.count("i")))
         for clause in procedure.clauses:
-            for step in clause.steps[len(opening_tests(clause)) :]:
-                is_total = isinstance(step, Call) and (step.procedure.is_total or step.procedure is procedure)
+            for action in clause.actions[len(opening_tests(clause)) :]:
+                is_total = isinstance(action, Call) and (
+                    action.procedure.is_total or action.procedure is procedure
+                )
                 if (
-                    not (is_total or isinstance(step, Match))
-                    or not step.patterns
-                    or not are_variables(step.patterns)
+                    not (is_total or isinstance(action, Match))
+                    or not action.patterns
+                    or not are_variables(action.patterns)
                 ):
                     return False
-                if isinstance(step, Call) and step.procedure is procedure:
+                if isinstance(action, Call) and action.procedure is procedure:
                     shrinking = {
-                        each for each in shrinking if _is_part(step.inputs[each], clause.patterns[each])
+                        each for each in shrinking if _is_part(action.inputs[each], clause.patterns[each])
                     }
                     if not shrinking:
                         return False
@@ -127,9 +132,9 @@ class Determinism:
         sure = []
         for group in groups.values():
             if all(map(opening_tests, group)):
-                tests = [self.tests(each._replace(steps=each.steps[:1])) for each in group]
+                tests = [self.tests(each._replace(actions=each.actions[:1])) for each in group]
                 refuted = [each[-1]._replace(negated=True) for each in tests]
-                if self.may_hold(self.graph, [*tests[0][:-1], *refuted]):
+                if self.may_hold([*tests[0][:-1], *refuted]):
                     continue
             sure.append(group[0].patterns)
         return sure
@@ -191,7 +196,7 @@ class Determinism:
             if self.projections:
                 other_way = self.before_any_failure(second, other_way, one_way)
             if (one_way, other_way) not in self.verdicts:
-                self.verdicts[one_way, other_way] = not self.may_hold(self.graph, one_way + other_way)
+                self.verdicts[one_way, other_way] = not self.may_hold(one_way + other_way)
             return self.verdicts[one_way, other_way]
 
         for clause in reversed(clauses):
@@ -203,17 +208,17 @@ class Determinism:
     def keys(self, clause: ModedClause) -> dict[int, object]:
         """The inputs that the head, or an opening equality, fixes: each position with its value's key."""
         opening = takewhile(
-            lambda step: isinstance(step, Match) and not (self.projections and not step.patterns),
-            clause.steps,
+            lambda action: isinstance(action, Match) and not (self.projections and not action.patterns),
+            clause.actions,
         )
-        fixed = {step.inputs[0]: step.patterns[0] for step in opening if step.patterns}
+        fixed = {action.inputs[0]: action.patterns[0] for action in opening if action.patterns}
         keys = (self.key([fixed.get(each, each)]) for each in clause.patterns)
         return {position: key for position, key in enumerate(keys) if key}
 
     def before_any_failure(
         self, clause: ModedClause, tests: tuple[Test, ...], passed: Sequence[Test]
     ) -> tuple[Test, ...]:
-        """Prolog runs a clause up to the test that rules it out. So must we, if that may raise an error."""
+        """Prolog runs a clause up to the test that drafts it out. So must we, if that may raise an error."""
         evaluated = set(reachable(each.subject for each in passed))
         start = sum(not isinstance(each, Variable) for each in subterms(*clause.patterns))
         evaluated.update(each.subject for each in tests[:start])
@@ -229,7 +234,7 @@ class Determinism:
         return isinstance(operation, Function) or getattr(operation, "name", "") in ("div", "mod")
 
     def tests(self, clause: ModedClause) -> tuple[Test, ...]:
-        """Of the patterns, and of the opening steps that are sure to become guards."""
+        """Of the patterns, and of the opening actions that are sure to become guards."""
         nodes: dict[Variable, Node] = {}
         tests: list[Test] = []
 
@@ -246,38 +251,38 @@ class Determinism:
 
         for position, pattern in enumerate(clause.patterns):
             bind(pattern, self.graph.node(Argument(position)))
-        for step in clause.steps:
-            if isinstance(step, Evaluate) and self.projections:
-                tests.append(Test(self.node(step.inputs[0], nodes), frozenset(), True, step.span))
-            if isinstance(step, Match | Evaluate):
+        for action in clause.actions:
+            if isinstance(action, Evaluate) and self.projections:
+                tests.append(Test(self.node(action.inputs[0], nodes), frozenset(), True, action.span))
+            if isinstance(action, Match | Evaluate):
                 bind(
-                    step.patterns[0] if step.patterns else self.vocabulary.term(TRUE),
-                    self.node(step.inputs[0], nodes),
+                    action.patterns[0] if action.patterns else self.vocabulary.term(TRUE),
+                    self.node(action.inputs[0], nodes),
                 )
-            elif isinstance(step, Holds) or (_is_test(step) and step is not clause.steps[-1]):
-                tests.append(self.test_of(step, nodes))
+            elif isinstance(action, Holds) or (_is_test(action) and action is not clause.actions[-1]):
+                tests.append(self.test_of(action, nodes))
             else:
                 break
         return tuple(tests)
 
-    def test_of(self, step: Step, nodes: dict[Variable, Node]) -> Test:
+    def test_of(self, action: Action, nodes: dict[Variable, Node]) -> Test:
         """`p(x)` and `not p(x)` are tests of one call."""
-        negated = isinstance(step, Holds) and step.negated
-        assert isinstance(step, Call | Holds)
-        match step, step.procedure.clauses:
-            case Holds(), [ModedClause(steps=[Match(patterns=()) as inner])]:
-                return Test(self.node(inner.inputs[0], nodes), frozenset([TRUE]), negated, step.span)
-            case Holds(), [ModedClause(steps=[Match(patterns=[pattern]) as inner])] if self.is_outermost(
+        negated = isinstance(action, Holds) and action.negated
+        assert isinstance(action, Call | Holds)
+        match action, action.procedure.clauses:
+            case Holds(), [ModedClause(actions=[Match(patterns=()) as inner])]:
+                return Test(self.node(inner.inputs[0], nodes), frozenset([TRUE]), negated, action.span)
+            case Holds(), [ModedClause(actions=[Match(patterns=[pattern]) as inner])] if self.is_outermost(
                 pattern
             ):
                 cases = frozenset(case for case in [self.case(pattern)] if case is not None)
-                return Test(self.node(inner.inputs[0], nodes), cases, negated, step.span)
-            case Holds(), [ModedClause(steps=[Call(patterns=[]) as call])]:
-                step = call
+                return Test(self.node(inner.inputs[0], nodes), cases, negated, action.span)
+            case Holds(), [ModedClause(actions=[Call(patterns=[]) as call])]:
+                action = call
         subject = self.graph.node(
-            self.stand_in(step.procedure), *(self.node(each, nodes) for each in step.inputs)
+            self.stand_in(action.procedure), *(self.node(each, nodes) for each in action.inputs)
         )
-        return Test(subject, frozenset([TRUE]), negated, step.span)
+        return Test(subject, frozenset([TRUE]), negated, action.span)
 
     def is_outermost(self, pattern: Term) -> bool:
         """Whether a pattern asks for one constructor or literal, and no more."""
@@ -298,8 +303,8 @@ class Determinism:
         return self.vocabulary.node(term, self.graph, nodes, operation)
 
 
-def _is_test(step: Step) -> bool:
-    return isinstance(step, Call) and not step.patterns and step.procedure.is_single
+def _is_test(action: Action) -> bool:
+    return isinstance(action, Call) and not action.patterns and action.procedure.is_single
 
 
 def _is_part(term: Term, pattern: Term) -> bool:

@@ -94,7 +94,7 @@ class SolverClauses:
         while pending:
             index, moment, ordered = self.choice(pending, outer)
             goal = pending[index]
-            if ordered and not ordered.steps:
+            if ordered and not ordered.actions:
                 pending[index : index + 1] = _goals(ordered.left_over)
                 continue
             if ordered or goal.indicator in self.vocabulary.predicates:

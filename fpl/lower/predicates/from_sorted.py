@@ -1,4 +1,4 @@
-"""Turns sort-checked goals into clauses over a vocabulary.
+"""Turns sorted clauses and goals into clauses over a vocabulary.
 
 A goal that stands in a term is lifted: it becomes the one clause of a new predicate, whose arguments are
 the variables that it reads from outside.
@@ -7,162 +7,145 @@ the variables that it reads from outside.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import assert_never
 
 from fpl.base.folding import fold
-from fpl.checks.names.binding import is_goal_term, is_negation
-from fpl.checks.sorts.goal_sorts import GoalChecker
 from fpl.checks.sorts.unification import generalised
 from fpl.core import clauses
-from fpl.core.builtins import IF, NEGATE
-from fpl.core.clauses import Clause, Compound, Variable, joined, list_term, span_of
+from fpl.core.builtins import NEGATE
+from fpl.core.clauses import Clause, Compound, joined, list_term, span_of
 from fpl.core.flat.graph import Numeral
-from fpl.core.notation import applied, tree_text
-from fpl.core.sorts import AnySort, Predicate, Sort
-from fpl.core.surface.terms import (
-    Application,
-    Conditional,
-    ListTerm,
-    Logical,
-    Number,
-    Quoted,
-    Term,
-    children,
+from fpl.core.sorted.modules import SortedClause
+from fpl.core.sorted.terms import (
+    Call,
+    Faulty,
+    FirstOrder,
+    Items,
+    Literal,
+    Occurrence,
+    SortedTerm,
+    Text,
+    Variable,
+    free_occurrences,
+    is_relation_call,
+    parts_of,
     subterms,
 )
+from fpl.core.sorts import Predicate, sort_shape
 from fpl.lower.predicates.vocabulary import INVOKE, TEST, Answers, Vocabulary
 
 # A longer numeral is compared with, not matched.
 _LONGEST_SPELLED_NUMERAL = 64
 
 
-class Lifted(NamedTuple):
-    """A goal in a term is a call of `meaning` on these of the terms that were written."""
-
-    meaning: Predicate | Answers
-    arguments: Sequence[Term]
-
-
 class Converter:
     """For the terms of one clause, equation or goal. `stem` names the predicates that are lifted from it.
 
-    `known` has the predicates lifted so far by their shape: equal goals must be one call, for condition 5.
+    `lifted` has the predicates lifted so far by their shape: equal goals must be one call, for condition 5.
     """
 
-    def __init__(
-        self, checker: GoalChecker, vocabulary: Vocabulary, stem: str, known: dict[object, Predicate]
-    ) -> None:
-        self.checker = checker
-        self.binding = checker.binding
+    def __init__(self, vocabulary: Vocabulary, stem: str, lifted: dict[object, Predicate]) -> None:
         self.vocabulary = vocabulary
         self.stem = stem if stem.isidentifier() else "goal"
-        self.known = known
+        self.lifted = lifted
+        self.variables: dict[Variable, clauses.Variable] = {}
 
-    def term(self, root: Term) -> clauses.Term:
-        def parts_of(term: Term) -> Sequence[Term]:
-            return () if is_goal_term(term, self.checker.scope) else children(term)
+    def add_clause(self, clause: SortedClause) -> None:
+        head, body = clause.head, clause.parts[1:]
+        assert isinstance(head.symbol, Predicate)
+        declared = sort_shape(head.symbol.inputs)
+        for call in subterms(body):
+            is_recursive = isinstance(call, Call) and call.symbol is head.symbol
+            if is_recursive and sort_shape([each.sort for each in parts_of(call)]) != declared:
+                self.vocabulary.polymorphically_recursive.add(head.symbol)
+        atom = self.term(head)
+        assert isinstance(atom, Compound)
+        self.vocabulary.program.add(Clause(atom, joined(map(self.goal, body), ",", "true"), clause.span))
 
-        def converted(term: Term, parts: list[clauses.Term]) -> clauses.Term:
-            if parts or not is_goal_term(term, self.checker.scope):
-                return self.combine(term, parts)
-            meaning, arguments = self.lift(term)
-            return self.vocabulary.term(meaning, *map(self.term, arguments), span=term.span)
+    def variable(self, variable: Variable) -> clauses.Variable:
+        if variable not in self.variables:
+            self.variables[variable] = clauses.Variable(variable.name, variable.span)
+        return self.variables[variable]
 
-        return fold(root, parts_of, converted)
+    def term(self, root: SortedTerm) -> clauses.Term:
+        return fold(root, lambda term: () if isinstance(term, FirstOrder) else parts_of(term), self.combine)
 
-    def combine(self, term: Term, parts: list[clauses.Term]) -> clauses.Term:
-        make, meaning = self.vocabulary.term, self.checker.meanings.get(term)
-        if isinstance(meaning, Numeral) and meaning.count <= _LONGEST_SPELLED_NUMERAL:
-            numeral = make(meaning.zero)
-            for _ in range(meaning.count):
-                numeral = make(meaning.successor, numeral)
-            return numeral
-        if meaning is NEGATE and isinstance(parts[0], int):
-            return -parts[0]
+    def combine(self, term: SortedTerm, parts: list[clauses.Term]) -> clauses.Term:
+        make = self.vocabulary.term
         match term:
-            case _ if meaning:
-                return make(meaning, *parts, span=term.span)
-            case Number(value):
-                return value
-            case Quoted(text, is_character):
-                return make(text) if is_character else list_term([make(each) for each in text])
-            case ListTerm(_, tail):
-                return list_term(parts[:-1], parts[-1]) if tail else list_term(parts)
-            case Conditional():
-                return make(IF, *parts, span=term.span)
-        return self.binding.variables[term]
+            case Occurrence(variable):
+                return self.variable(variable)
+            case Call(symbol):
+                if symbol is NEGATE and isinstance(parts[0], int):
+                    return -parts[0]
+                return make(symbol, *parts, span=term.span)
+            case Literal(value):
+                if not isinstance(value, Numeral) or value.count > _LONGEST_SPELLED_NUMERAL:
+                    return value if isinstance(value, int) else make(value)
+                numeral = make(value.zero)
+                for _ in range(value.count):
+                    numeral = make(value.successor, numeral)
+                return numeral
+            case Text(text):
+                return list_term([make(each) for each in text])
+            case Items(has_tail=has_tail):
+                return list_term(parts[:-1], parts[-1]) if has_tail else list_term(parts)
+            case FirstOrder():
+                meaning, arguments = self.lift(term)
+                return make(meaning, *map(self.term, arguments), span=term.span)
+            case Faulty():
+                raise AssertionError("it is not sound")
+        assert_never(term)
 
-    def goal(self, goal: Term) -> clauses.Term:
-        span = goal.span
-        match goal:
-            case Logical("," | ";" as operator, parts):
-                whole = joined(map(self.goal, parts), operator, "true")
-            case Logical("=", parts):
-                whole = Compound("=", tuple(map(self.term, parts)))
-            case Logical("exists", parts):
-                whole = self.quantified("exist", goal, self.goal(parts[-1]))
-            case Logical("forall", [*_, Logical(parts=[antecedent, consequent]) as body]):
-                implication = Compound(
-                    "->", (self.goal(antecedent), self.closed(body, self.goal(consequent)))
-                )
-                whole = self.quantified("all", goal, implication)
-            case Logical("relation", parts):
-                call = self.combine(parts[0], [self.term(each) for each in children(parts[0])])
-                whole = Compound(INVOKE, (call, *map(self.term, parts[1:])))
-            case Application(arguments=arguments) if is_negation(goal, self.checker.scope):
-                whole = Compound("\\+", (self.closed(goal, joined(map(self.goal, arguments), ",", "true")),))
-            case Application(arguments=arguments) if is_goal_term(goal, self.checker.scope):
-                whole = self.closed(goal, self.combine(goal, [self.term(each) for each in arguments]))
-            case _:
-                whole = Compound(TEST, (self.term(goal),))
+    def goal(self, goal: SortedTerm) -> clauses.Term:
+        if isinstance(goal, FirstOrder):
+            whole = self.formula(goal)
+        else:
+            is_atom = isinstance(goal, Call) and isinstance(goal.symbol, Predicate)
+            whole = self.term(goal) if is_atom else Compound(TEST, (self.term(goal),))
         assert isinstance(whole, Compound)
-        whole.span = span
+        whole.span = goal.span
         return whole
 
-    def quantified(self, quantifier: str, home: Term, body: clauses.Term) -> Compound:
-        return Compound(quantifier, (list_term(self.binding.locals.get(home, [])), body), span_of(body))
+    def formula(self, goal: FirstOrder) -> clauses.Term:
+        parts = goal.parts
+        match goal.operator:
+            case "," | ";":
+                return joined(map(self.goal, parts), goal.operator, "true")
+            case "=":
+                return Compound(INVOKE if is_relation_call(parts[0]) else "=", tuple(map(self.term, parts)))
+            case "exists":
+                return self.quantified("exist", goal, self.goal(parts[0]))
+            case "forall":
+                return self.quantified("all", goal, Compound("->", tuple(map(self.goal, parts))))
+            case "not":
+                body = joined(map(self.goal, parts), ",", "true")
+                return Compound("\\+", (self.quantified("exist", goal, body) if goal.variables else body,))
+            case "for":
+                raise AssertionError("a list is not a goal")
+        assert_never(goal.operator)
 
-    def closed(self, home: Term, body: clauses.Term) -> clauses.Term:
-        return self.quantified("exist", home, body) if home in self.binding.locals else body
+    def quantified(self, quantifier: str, goal: FirstOrder, body: clauses.Term) -> Compound:
+        return Compound(
+            quantifier, (list_term(list(map(self.variable, goal.variables))), body), span_of(body)
+        )
 
-    def lift(self, term: Term) -> Lifted:
-        predicate = self.checker.meanings.get(term)
-        if isinstance(predicate, Predicate) and term not in self.binding.locals:
-            return Lifted(predicate, children(term))
-        parts = list(subterms([term]))
-        inner = {variable for each in parts for variable in self.binding.locals.get(each, ())}
-        read: dict[Variable, Term] = {}
-        for each in parts:
-            if (variable := self.binding.variables.get(each)) and variable not in inner:
-                read.setdefault(variable, each)
-        head: list[clauses.Term] = list(read)
-        sorts = [self.checker.sort_of(each) for each in read]
-        if isinstance(term, Logical) and term.operator == "for":
-            head.append(self.term(term.parts[0]))
-            lifted = self.predicate(
-                term, "for", head, [*sorts, self.checker.element_sorts[term]], self.goal(term.parts[1])
-            )
-            return Lifted(Answers(lifted), list(read.values()))
-        suffix = term.operator if isinstance(term, Logical) else "holds"
-        body = self.goal(term)
-        if isinstance(body, Compound) and body.indicator == ("exist", 2):
-            body = body.arguments[1]
-        return Lifted(self.predicate(term, suffix, head, sorts, body), list(read.values()))
+    def lift(self, goal: FirstOrder) -> tuple[Predicate | Answers, Sequence[SortedTerm]]:
+        """What a goal in a term is a call of, and the call's arguments."""
+        read = {each.variable: each for each in free_occurrences([goal])}
+        head: list[SortedTerm] = list(read.values())
+        if goal.operator == "for":
+            return Answers(self.predicate(goal, [*head, goal.parts[0]], goal.parts[1])), head
+        return self.predicate(goal, head, goal.parts[0] if goal.operator == "exists" else goal), head
 
-    def predicate(
-        self, origin: Term, suffix: str, head: list[clauses.Term], sorts: list[AnySort], body: clauses.Term
-    ) -> Predicate:
-        sorts = generalised(sorts)
-        shape = clauses.shape([*head, body])
-        key = (suffix, shape, tuple(tree_text(each, _identity, width=None) for each in sorts))
-        if key not in self.known:
-            self.known[key] = Predicate(f"{self.stem}_{suffix}", tuple(sorts), origin.span, is_lifted=True)
+    def predicate(self, origin: FirstOrder, arguments: Sequence[SortedTerm], goal: SortedTerm) -> Predicate:
+        head, body = list(map(self.term, arguments)), self.goal(goal)
+        sorts = generalised([each.sort for each in arguments])
+        suffix = origin.operator if origin.operator in ("for", "forall", "exists") else "holds"
+        key = (suffix, clauses.shape([*head, body]), sort_shape(sorts))
+        if key not in self.lifted:
+            self.lifted[key] = Predicate(f"{self.stem}_{suffix}", tuple(sorts), origin.span, is_lifted=True)
             self.vocabulary.program.add(
-                Clause(self.vocabulary.term(self.known[key], *head), body, origin.span)
+                Clause(self.vocabulary.term(self.lifted[key], *head), body, origin.span)
             )
-        return self.known[key]
-
-
-def _identity(sort: AnySort) -> Sequence[str | AnySort]:
-    """Two sorts of one name, from different files, are not the same."""
-    return applied(str(id(sort.family)), sort.arguments) if isinstance(sort, Sort) else [sort.name]
+        return self.lifted[key]

@@ -41,6 +41,7 @@ from fpl.lower.predicates.mode_errors import Stuck
 from fpl.lower.predicates.procedures import (
     INPUT,
     OUTPUT,
+    Action,
     Call,
     Collect,
     Cut,
@@ -52,16 +53,15 @@ from fpl.lower.predicates.procedures import (
     Match,
     ModedClause,
     Procedure,
-    Step,
 )
 from fpl.lower.predicates.specialisation import Specialiser, distributed, postpone_alias
 from fpl.lower.predicates.vocabulary import Answers, Vocabulary
 
 
 class Ordered(NamedTuple):
-    """The steps for a conjunct, and equalities that its patterns could not hold, which are still to run."""
+    """The actions for a conjunct, and equalities that its patterns could not hold, which are still to run."""
 
-    steps: list[Step]
+    actions: list[Action]
     left_over: Sequence[Term] = ()
 
 
@@ -78,14 +78,12 @@ class Modes:
         self.pending: dict[Procedure, None] = {}
         self.current: Procedure | None = None
 
-    def infer(self, predicate: Predicate, mode: str) -> Procedure:
-        """The procedure, with all that it calls ordered too. Raises `Stuck`."""
+    def infer(self, predicate: Predicate, mode: str) -> Procedure | Stuck:
+        """The procedure, with all that it calls ordered too, or why there is none."""
         self.current = None
         root = self.procedure(predicate, mode)
         self.settle()
-        if root in self.impossible:
-            raise self.impossible[root]
-        return root
+        return self.impossible.get(root, root)
 
     def attempt(self, goal: Compound, moment: Moment, is_last_resort: bool) -> Ordered | None:
         """What a conjunct would do if it were the next, with the modes of all its calls settled."""
@@ -111,7 +109,7 @@ class Modes:
                     (each.body, self.clause(each, procedure)) for each in clauses
                 )
             except Stuck as stuck:
-                self.impossible[procedure] = stuck
+                self.impossible[procedure] = stuck.with_traceback(None)
                 self.pending |= {
                     each: None for each in self.callers[procedure] if each not in self.impossible
                 }
@@ -124,7 +122,7 @@ class Modes:
             )
             self.pending[procedure], self.callers[procedure] = None, {}
         if self.current:
-            self.callers[procedure][self.current] = None
+            self.callers.setdefault(procedure, {})[self.current] = None
         return procedure
 
     def callee(self, predicate: Predicate, mode: str, unknown: Sequence[Variable], span: Span) -> Procedure:
@@ -154,20 +152,20 @@ class Modes:
         span: Span,
     ) -> ModedClause:
         known = set(known)
-        steps = self.conjunction(body, Moment(known, set(variables(*results)), span))
-        if steps and isinstance(steps[-1], Fail):
-            return ModedClause(patterns, steps, (), span)
+        actions = self.conjunction(body, Moment(known, set(variables(*results)), span))
+        if actions and isinstance(actions[-1], Fail):
+            return ModedClause(patterns, actions, (), span)
         if missing := [each for each in variables(*results) if each not in known]:
             raise Stuck(span, missing, is_result=True)
         self.read(results, Moment(known, set(), span))
-        return ModedClause(patterns, steps, results, span)
+        return ModedClause(patterns, actions, results, span)
 
-    def conjunction(self, conjuncts: Sequence[Term], outer: Moment) -> list[Step]:
-        """The steps in their order. What they bind is added to `outer.known`."""
+    def conjunction(self, conjuncts: Sequence[Term], outer: Moment) -> list[Action]:
+        """The actions in their order. What they bind is added to `outer.known`."""
         pending = [part for each in conjuncts for part in operands(each, ",")]
         mentions: dict[int, Variables] = {}
-        steps: list[Step] = []
-        while pending and not (steps and isinstance(steps[-1], Fail)):
+        actions: list[Action] = []
+        while pending and not (actions and isinstance(actions[-1], Fail)):
             if self.keeps_order and postpone_alias(pending, outer):
                 mentions.clear()
                 continue
@@ -192,9 +190,11 @@ class Modes:
                     continue
                 raise faults[0]
             pending[index : index + 1] = ordered.left_over
-            steps += ordered.steps
-            outer.known.update(variables(*(pattern for step in ordered.steps for pattern in step.patterns)))
-        return steps
+            actions += ordered.actions
+            outer.known.update(
+                variables(*(pattern for action in ordered.actions for pattern in action.patterns))
+            )
+        return actions
 
     def candidates(self, count: int) -> Iterator[tuple[int, bool]]:
         """`p(n - 1, r)` waits for `n`. Only if nothing else can run does `p` give that argument instead."""
@@ -227,7 +227,7 @@ class Modes:
     # Goals
 
     def goal(self, goal: Compound, moment: Moment, is_last_resort: bool) -> Ordered:
-        """The steps of one conjunct, if it can run now. Raises `Stuck` if it cannot."""
+        """The actions of one conjunct, if it can run now. Raises `Stuck` if it cannot."""
         known, _, span = moment
         if predicate := self.vocabulary.predicates.get(goal.indicator):
             return self.call(predicate, goal.arguments, moment, is_last_resort)

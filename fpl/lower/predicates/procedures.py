@@ -1,7 +1,7 @@
 """Predicates in one mode: clauses that match their inputs, call, and assign their outputs.
 
 This is the form of section 4 of Cervesato's paper on compiling logic programs. Nothing is unified:
-every term that a step reads is known, and every pattern is linear and has only new variables.
+every term that an action reads is known, and every pattern is linear and has only new variables.
 
     app([h | x], y, [h | z]) :- app(x, y, z)       in the mode "ooi", is
 
@@ -24,7 +24,7 @@ INPUT, OUTPUT, IGNORED = "i", "o", "x"
 
 
 @dataclass(eq=False, slots=True)
-class Step:
+class Action:
     """Reads `inputs`, and matches what it finds against `patterns`."""
 
     inputs: Sequence[Term]
@@ -32,43 +32,43 @@ class Step:
     span: Span
 
 
-class Match(Step):
+class Match(Action):
     """The one input fits the one pattern or, if there is none, is true."""
 
     __slots__ = ()
 
 
-class Evaluate(Step):
+class Evaluate(Action):
     """The one input is evaluated now, and is the one pattern, a variable."""
 
     __slots__ = ()
 
 
-class Invoke(Step):
+class Invoke(Action):
     """The one input is a call of a relation, whose outputs fit the patterns."""
 
     __slots__ = ()
 
 
-class Cut(Step):
+class Cut(Action):
     """Other answers and later clauses are given up: always or, if there is an input, when that is true."""
 
     __slots__ = ()
 
 
-class Fail(Step):
+class Fail(Action):
     __slots__ = ()
 
 
 @dataclass(eq=False, slots=True)
-class Call(Step):
+class Call(Action):
     """Once for each answer of the procedure that fits the patterns."""
 
     procedure: Procedure
 
 
 @dataclass(eq=False, slots=True)
-class Holds(Step):
+class Holds(Action):
     """The procedure has an answer or, if `negated`, has none."""
 
     procedure: Procedure
@@ -76,7 +76,7 @@ class Holds(Step):
 
 
 @dataclass(eq=False, slots=True)
-class ForAll(Step):
+class ForAll(Action):
     """Each answer of the antecedent, followed by `shared`, is a call of the consequent that holds."""
 
     antecedent: Call
@@ -85,7 +85,7 @@ class ForAll(Step):
 
 
 @dataclass(eq=False, slots=True)
-class Collect(Step):
+class Collect(Action):
     """The one pattern, a variable, is the list of the procedure's answers."""
 
     procedure: Procedure
@@ -93,7 +93,7 @@ class Collect(Step):
 
 class ModedClause(NamedTuple):
     patterns: Sequence[Term]
-    steps: Sequence[Step]
+    actions: Sequence[Action]
     results: Sequence[Term]
     span: Span
 
@@ -119,27 +119,27 @@ class Procedure:
     def output_count(self) -> int:
         return self.mode.count(OUTPUT)
 
-    def steps(self) -> Iterator[Step]:
-        return (step for clause in self.clauses for step in clause.steps)
+    def actions(self) -> Iterator[Action]:
+        return (action for clause in self.clauses for action in clause.actions)
 
 
-def procedures_of(step: Step) -> list[Procedure]:
-    if isinstance(step, ForAll):
-        return [step.antecedent.procedure, step.consequent]
-    return [step.procedure] if isinstance(step, Call | Holds | Collect) else []
+def procedures_of(action: Action) -> list[Procedure]:
+    if isinstance(action, ForAll):
+        return [action.antecedent.procedure, action.consequent]
+    return [action.procedure] if isinstance(action, Call | Holds | Collect) else []
 
 
-def opening_tests(clause: ModedClause) -> list[Step]:
+def opening_tests(clause: ModedClause) -> list[Action]:
     """The BOOL terms that it starts with."""
-    return list(takewhile(lambda step: isinstance(step, Match) and not step.patterns, clause.steps))
+    return list(takewhile(lambda action: isinstance(action, Match) and not action.patterns, clause.actions))
 
 
 def variables_read(
-    steps: Sequence[Step], results: Iterable[Term], given: Sequence[Term] = ()
+    actions: Sequence[Action], results: Iterable[Term], given: Sequence[Term] = ()
 ) -> list[Variable]:
-    """The variables that these steps and results read, and that neither they nor `given` bind."""
-    bound = set(variables(*given, *(pattern for step in steps for pattern in step.patterns)))
-    read = variables(*(term for step in steps for term in step.inputs), *results)
+    """The variables that these actions and results read, and that neither they nor `given` bind."""
+    bound = set(variables(*given, *(pattern for action in actions for pattern in action.patterns)))
+    read = variables(*(term for action in actions for term in action.inputs), *results)
     return [each for each in read if each not in bound]
 
 

@@ -11,26 +11,29 @@ from collections.abc import Sequence
 from fpl.core.builtins import Primitive
 from fpl.core.clauses import Compound, Term, subterms
 from fpl.core.sorts import Function
+from fpl.lower.predicates.equations import Draft
 from fpl.lower.predicates.procedures import Match, are_variables
-from fpl.lower.predicates.rules import Rule
 from fpl.lower.predicates.vocabulary import Vocabulary
-from fpl.prolog.to_equations.term_sort import IN_TURN, SURE_FUNCTIONS
+
+IN_TURN = "in_turn"
+# These have a value for any arguments.
+_SURE_FUNCTIONS = frozenset(("is_number", "is_compound", "+", "-", "*"))
 
 
-def sequenced(rules: Sequence[Rule], vocabulary: Vocabulary) -> list[Rule]:
+def sequenced(drafts: Sequence[Draft], vocabulary: Vocabulary) -> list[Draft]:
     def is_operation(term: Term) -> bool:
         meaning = vocabulary.meanings[term.name] if isinstance(term, Compound) else None
         return isinstance(meaning, Function) or (isinstance(meaning, Primitive) and bool(meaning.compute))
 
-    # The operations of the rules above, by name, and the calls so far in this rule, in full.
+    # The operations of the drafts above, by name, and the calls so far in this draft, in full.
     above: set[str] = set()
     count = 0
     result = []
-    for rule in rules:
+    for draft in drafts:
         guards = []
         made: dict[tuple[object, ...], str] = {}
         may_fail = False
-        for guard in rule.guards:
+        for guard in draft.guards:
             calls = [
                 each for each in subterms(*guard.inputs) if isinstance(each, Compound) and is_operation(each)
             ]
@@ -44,9 +47,9 @@ def sequenced(rules: Sequence[Rule], vocabulary: Vocabulary) -> list[Rule]:
                 guard = Match([Compound(IN_TURN, (count, *guard.inputs))], guard.patterns, guard.span)
             guards.append(guard)
             made |= {_key(each): each.name for each in calls}
-            may_fail = may_fail or any(each.name not in SURE_FUNCTIONS for each in calls)
+            may_fail = may_fail or any(each.name not in _SURE_FUNCTIONS for each in calls)
         above.update(made.values())
-        result.append(rule._replace(guards=guards))
+        result.append(draft._replace(guards=guards))
     return result
 
 

@@ -1,4 +1,4 @@
-"""Sorted clauses, as moded compilation takes them, and the equations that it gives back.
+"""Clauses as moded compilation takes them.
 
 A clause's functors are plain names. A vocabulary says which symbol each stands for, so that clauses
 from several files can be compiled together whatever those files hide from each other.
@@ -10,16 +10,14 @@ The goals are `true`, `fail`, `,`, `;`, `->`, `\\+`, `!`, `=`, `all(Variables, A
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from fpl.base.source import Span
-from fpl.core.builtins import CONS, FALSE, NIL, TRUE, Primitive
+from fpl.core.builtins import CONS, FALSE, NIL, TRUE, Primitive, primitive
 from fpl.core.clauses import ClauseProgram, Compound, Indicator, Term, Variable, subterms
 from fpl.core.flat.graph import Graph, Node, Numeral, Operation
 from fpl.core.literals import decimal, literal_text
-from fpl.core.sorts import Constructor, Function, Predicate, SortFamily
-from fpl.core.surface.modules import Equation
+from fpl.core.sorts import Constructor, Function, Predicate
 
 TEST = "$test"  # $test(T): the BOOL term T is true
 INVOKE = "$invoke"  # $invoke(r(Inputs...), Outputs...): a relation's outputs are these
@@ -49,9 +47,21 @@ class Vocabulary:
         self.program = ClauseProgram()
         self.meanings: dict[str, Meaning] = {}
         self.predicates: dict[Indicator, Predicate] = {}
+        # The predicates that call themselves at other sorts than they are declared with.
+        self.polymorphically_recursive: set[Predicate] = set()
         self._names: dict[Meaning, str] = {}
-        for constructor in (NIL, CONS, TRUE, FALSE):
-            self.name(constructor)
+        for symbol in (NIL, CONS, TRUE, FALSE, primitive("equal")):  # procedures use no others of their own
+            self.name(symbol)
+
+    def copy(self) -> Vocabulary:
+        """One to which new predicates can be added. It shares the clauses of those that it has."""
+        other = Vocabulary()
+        other.program.predicates |= self.program.predicates
+        other.meanings |= self.meanings
+        other.predicates |= self.predicates
+        other.polymorphically_recursive |= self.polymorphically_recursive
+        other._names |= self._names
+        return other
 
     def name(self, meaning: Meaning) -> str:
         """The symbol's own name, with a number if another has that already."""
@@ -100,22 +110,3 @@ def _written(meaning: Meaning) -> str:
     if isinstance(meaning, Numeral):
         return decimal(meaning.count)
     return meaning.predicate.name + " answers" if isinstance(meaning, Answers) else meaning.name
-
-
-@dataclass(eq=False, slots=True)
-class Group:
-    """The equations for one predicate in one mode: first its own function's, then its helpers'.
-
-    Only the first function has its sorts. Those of the others are to be inferred from their use.
-    `origins` says in a line where each function comes from.
-    """
-
-    equations: dict[Function, list[Equation]] = field(default_factory=dict)
-    origins: dict[Function, str] = field(default_factory=dict)
-
-
-class Generated(NamedTuple):
-    """`tuples` are the sorts that hold answers of several values."""
-
-    groups: list[Group]
-    tuples: list[SortFamily]

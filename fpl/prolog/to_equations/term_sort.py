@@ -9,11 +9,9 @@ from typing import NamedTuple
 
 from fpl.core.clauses import EMPTY_LIST, LIST_CELL, Compound, Indicator, Term
 from fpl.core.literals import integer
+from fpl.lower.predicates.sequencing import IN_TURN
 
 NUMBER, CELL, VALUE = "int", "cons", "value"
-IN_TURN = "in_turn"
-# These have a value for any arguments.
-SURE_FUNCTIONS = frozenset(("is_number", "is_compound", "+", "-", "*"))
 _SYMBOLS = {
     EMPTY_LIST: "nil", LIST_CELL: CELL, "+": "plus", "-": "minus", "*": "times", "/": "slash", "^": "caret",
     "=": "equals", "<": "less", ">": "greater", ",": "comma", ":": "colon", "{}": "braces",

@@ -16,6 +16,7 @@ from fpl.core.sorts import Constructor
 from fpl.lower.predicates.procedures import (
     INPUT,
     OUTPUT,
+    Action,
     Call,
     Collect,
     Evaluate,
@@ -24,7 +25,6 @@ from fpl.lower.predicates.procedures import (
     Match,
     ModedClause,
     Procedure,
-    Step,
     procedures_of,
 )
 from fpl.lower.predicates.vocabulary import Vocabulary
@@ -50,7 +50,7 @@ class Unboxing:
         for procedure in self.procedures:
             for clause in procedure.clauses:
                 self.survey(clause, procedure)
-            for callee in (each for step in procedure.steps() for each in procedures_of(step)):
+            for callee in (each for action in procedure.actions() for each in procedures_of(action)):
                 if callee not in seen:
                     seen.add(callee)
                     self.procedures.append(callee)
@@ -103,12 +103,12 @@ class Unboxing:
 
         take(clause.patterns, _arguments(procedure, INPUT))
         give(clause.results, _arguments(procedure, OUTPUT))
-        for step in (part for each in clause.steps for part in _parts(each)):
-            inputs, outputs = _places(step)
-            give(step.inputs, inputs)
-            take(step.patterns, outputs)
-            if isinstance(step, Collect):  # its answers become the items of a list
-                (answer,) = _arguments(step.procedure, OUTPUT)
+        for action in (part for each in clause.actions for part in _parts(each)):
+            inputs, outputs = _places(action)
+            give(action.inputs, inputs)
+            take(action.patterns, outputs)
+            if isinstance(action, Collect):  # its answers become the items of a list
+                (answer,) = _arguments(action.procedure, OUTPUT)
                 self.flow(answer, Field(CELL, 0))
                 self.flow(Field(CELL, 0), answer)
                 self.fields.add(Field(CELL, 0))
@@ -140,22 +140,22 @@ class Unboxing:
         def fitted(terms: Sequence[Term], places: Sequence[Place]) -> list[Term]:
             return [self.fitted(rebuilt(each, changed), at) for each, at in zip(terms, places, strict=False)]
 
-        steps: list[Step] = []
-        for step in clause.steps:
-            ends_an_is = isinstance(step, Match) and _is_boxed(step.inputs[0])
+        actions: list[Action] = []
+        for action in clause.actions:
+            ends_an_is = isinstance(action, Match) and _is_boxed(action.inputs[0])
             # A `forall` has only variables, which agree with the places that they alone supply.
-            if not isinstance(step, ForAll):
-                inputs, outputs = _places(step)
-                step = replace(
-                    step, inputs=fitted(step.inputs, inputs), patterns=fitted(step.patterns, outputs)
+            if not isinstance(action, ForAll):
+                inputs, outputs = _places(action)
+                action = replace(
+                    action, inputs=fitted(action.inputs, inputs), patterns=fitted(action.patterns, outputs)
                 )
-            if ends_an_is and steps and _renames(steps[-1], step):
-                steps[-1].patterns = step.patterns
+            if ends_an_is and actions and _renames(actions[-1], action):
+                actions[-1].patterns = action.patterns
             else:
-                steps.append(step)
+                actions.append(action)
         patterns = fitted(clause.patterns, _arguments(procedure, INPUT))
         return ModedClause(
-            patterns, steps, fitted(clause.results, _arguments(procedure, OUTPUT)), clause.span
+            patterns, actions, fitted(clause.results, _arguments(procedure, OUTPUT)), clause.span
         )
 
     def fitted(self, term: Term, place: Place) -> Term:
@@ -170,19 +170,19 @@ def _fields(term: Compound) -> list[Field]:
     return [Field(term.name, index) for index in range(len(term.arguments))]
 
 
-def _parts(step: Step) -> list[Step]:
-    if not isinstance(step, ForAll):
-        return [step]
-    given = [*step.antecedent.patterns, *step.shared]
-    return [step.antecedent, Call(given, (), step.span, step.consequent)]
+def _parts(action: Action) -> list[Action]:
+    if not isinstance(action, ForAll):
+        return [action]
+    given = [*action.antecedent.patterns, *action.shared]
+    return [action.antecedent, Call(given, (), action.span, action.consequent)]
 
 
-def _places(step: Step) -> tuple[Sequence[Place], Sequence[Place]]:
-    """Where a step's inputs go, and where what it matches comes from."""
-    if isinstance(step, Call | Holds | Collect):
-        outputs = _arguments(step.procedure, OUTPUT) if isinstance(step, Call) else [_OTHERS]
-        return _arguments(step.procedure, INPUT), outputs
-    return ([step], [step]) if isinstance(step, Match) else ([_NOWHERE], [_OTHERS])
+def _places(action: Action) -> tuple[Sequence[Place], Sequence[Place]]:
+    """Where an action's inputs go, and where what it matches comes from."""
+    if isinstance(action, Call | Holds | Collect):
+        outputs = _arguments(action.procedure, OUTPUT) if isinstance(action, Call) else [_OTHERS]
+        return _arguments(action.procedure, INPUT), outputs
+    return ([action], [action]) if isinstance(action, Match) else ([_NOWHERE], [_OTHERS])
 
 
 def _is_boxed(term: Term) -> bool:
@@ -196,8 +196,8 @@ def _number(term: Term) -> Term:
     )
 
 
-def _renames(first: Step, second: Step) -> bool:
-    """Whether the second step only names what the first computes, as an `is` has nothing to box."""
+def _renames(first: Action, second: Action) -> bool:
+    """Whether the second action only names what the first computes, as an `is` has nothing to box."""
     return (
         isinstance(first, Evaluate)
         and isinstance(second, Match)

@@ -161,7 +161,7 @@ class _Reader:
         else:
             words = line.text.split()
             text = "" if _ADJACENT.search(" ".join(words)) else "".join(words).replace(";", ",")
-            self.module.goals.append(PlainGoal(text, partial(_goal, line), line))
+            self.module.own_goals.append(PlainGoal(text, partial(_goal, line), line))
 
     def rule(self, line: _Line) -> Equation:
         left = line.term()

@@ -11,7 +11,7 @@ from lsprotocol.types import CompletionItemKind, DiagnosticSeverity, SymbolKind
 from fpl.base.diagnostics import Diagnostic, Label
 from fpl.base.files import language_of
 from fpl.base.source import Source, Span
-from fpl.checks.names.scope import Symbol
+from fpl.core.sorted.terms import Symbol
 from fpl.core.sorts import Constructor
 from fpl.core.surface.modules import Declaration
 from fpl.pipeline import loading

@@ -14,18 +14,26 @@ from typing import NamedTuple
 from fpl.base.errors import CheckError
 from fpl.base.files import read_source
 from fpl.base.source import Source, Span
-from fpl.checks.names.binding import bind
 from fpl.checks.names.declarations import declare
-from fpl.checks.names.scope import Scope, Symbol, sort_key
-from fpl.checks.sorts.checker import outputs_of
-from fpl.checks.sorts.goal_sorts import GoalChecker
-from fpl.checks.sorts.unification import resolved
+from fpl.checks.names.scope import Scope, sort_key
+from fpl.checks.names.statements import resolve_clause, resolve_equation, resolve_law
+from fpl.checks.sorts.inference import infer_clause, infer_equation, infer_law
 from fpl.core.builtins import Primitive
 from fpl.core.flat.graph import Numeral
-from fpl.core.notation import signature_text, sort_text
-from fpl.core.sorts import Constructor, Function, Predicate, Sort
+from fpl.core.notation import declaration_text, sort_text
+from fpl.core.sorted.terms import (
+    Call,
+    FirstOrder,
+    Literal,
+    Occurrence,
+    SortedTerm,
+    Symbol,
+    Variable,
+    subterms,
+)
+from fpl.core.sorts import Function, Sort
 from fpl.core.surface.modules import Equation, Import, Module, WrittenClause, WrittenLaw
-from fpl.core.surface.terms import Application, Logical, Number, Term
+from fpl.core.surface.terms import Application
 from fpl.pipeline import loading
 from fpl.syntax.tokens import CLOSERS, OPENERS, Token, is_declaration, statements
 
@@ -41,10 +49,8 @@ class Meaning(NamedTuple):
 
 
 def symbol_meaning(symbol: Symbol) -> Meaning:
-    text = signature_text(symbol.name, symbol.inputs, outputs_of(symbol))
-    if isinstance(symbol, Predicate):
-        text = "pred " + text.removesuffix(" -> BOOL").removesuffix(":")
-    elif isinstance(symbol, Function) and symbol.is_extern:
+    text = declaration_text(symbol)
+    if isinstance(symbol, Function) and symbol.is_extern:
         text = f"extern {text}"
     place = None if isinstance(symbol, Primitive) else symbol.span
     return Meaning(text, _comment_at(place), place)
@@ -87,7 +93,7 @@ class Imports:
         self.unsaved = unsaved
         self.files: dict[str, Import] = {}
         self.sources: dict[Import, Source] = {}
-        self.texts: dict[str, str] = {}  # as `loading.Loaded.imported`
+        self.texts: dict[str, str] = {}  # as `Loaded.imported`
         self._scopes: dict[str, Scope | None] = {os.path.realpath(path): None}
         prelude = loading.LIBRARY / "prelude.fpl"
         self._prelude: Scope | None = None
@@ -109,9 +115,7 @@ class Imports:
                     self._scopes[identity] = self._scope(imported, file, origin or wanted, depth + 1)
                 if known := self._scopes[identity]:
                     scopes.append(known)
-        scope = Scope(scopes, self._prelude, lambda _: None)
-        declare(module, scope, [])
-        return scope
+        return declare(module, Scope(scopes, self._prelude), []).scope
 
 
 class Names:
@@ -186,56 +190,31 @@ class Names:
             *module.laws,
         ]
         written = next((each for each in every if start <= each.span.start < end), None)
-        try:
-            checker = written and self._checked(written)
-        except CheckError:
-            return
-        if not checker:
-            return
-        checker.finish()
-        binding = checker.binding
-        occurrences = [(term.span, variable) for term, variable in binding.variables.items()]
-        occurrences += [(each.span, each) for group in binding.locals.values() for each in group if each.span]
-        texts = {
-            each: sort_text(resolved(checker.sort_of(each))) for each in {each for _, each in occurrences}
-        }
-        for span, variable in occurrences:
-            yield span, Meaning(f"{variable.name}: {texts[variable]}", "", variable.span)
-        for term, meaning in checker.meanings.items():
-            if isinstance(term, Number) and isinstance(meaning, Numeral):
-                family = meaning.zero.family
+        for term in subterms(self._sorted_terms(written) if written else ()):
+            if isinstance(term, Occurrence):
+                yield term.span, _variable_meaning(term.variable)
+            elif isinstance(term, FirstOrder):
+                yield from ((each.span, _variable_meaning(each)) for each in term.variables)
+            elif isinstance(term, Literal) and isinstance(term.value, Numeral):
+                family = term.value.zero.family
                 yield term.span, Meaning(f"{term.span.text}: {family.name}", "", family.span)
-            elif isinstance(term, Number) and isinstance(meaning, Constructor):
-                yield term.span, symbol_meaning(meaning)
+            elif isinstance(term, Call) and term.symbol.name.isdecimal():
+                yield term.span, symbol_meaning(term.symbol)
 
-    def _checked(self, written: Equation | WrittenClause | WrittenLaw) -> GoalChecker:
+    def _sorted_terms(self, written: Equation | WrittenClause | WrittenLaw) -> Sequence[SortedTerm]:
         scope = self.scope
         if isinstance(written, WrittenLaw):
-            claim = written.claim
-            checker = GoalChecker(scope, [], bind([], claim, scope))
-            for part in claim.parts if isinstance(claim, Logical) and claim.operator == "->" else [claim]:
-                checker.check_goal(part)
-        elif isinstance(written, WrittenClause):
-            head, body, _ = written
-            checker = GoalChecker(scope, [], bind(head.arguments, body, scope))
-            symbol = scope.symbol(head.name, len(head.arguments))
-            fits = symbol and len(symbol.inputs) == len(head.arguments)
-            checker.check_all(head.arguments, symbol.inputs if symbol and fits else None)
-            if body:
-                checker.check_goal(body)
-        else:
-            formulas = [*written.guards, *written.right_part]
-            # A variable's place is its first occurrence here, so those that give it a value come first.
-            terms: list[Term] = [*written.patterns, *(term for each in formulas for term in each.outputs)]
-            terms += [*(term for each in formulas for term in each.inputs), *written.results]
-            checker = GoalChecker(scope, [], bind(terms, None, scope))
-            if isinstance(symbol := scope.symbol(written.name, len(written.patterns)), Function):
-                checker.check_equation(written, symbol)
-            else:
-                checker.check_all([*written.patterns, *written.results], None)
-                for formula in formulas:
-                    checker.check_invocation(formula)
-        return checker
+            return infer_law(resolve_law(written, scope, []), []).parts
+        if isinstance(written, WrittenClause):
+            clause = resolve_clause(written, scope, [])
+            return infer_clause(clause, []).parts if clause else ()
+        symbol = scope.symbol(written.name, len(written.patterns))
+        symbol = symbol if isinstance(symbol, Function) else Function(written.name, (), (), written.span)
+        return infer_equation(resolve_equation(written, symbol, scope, []), []).terms()
+
+
+def _variable_meaning(variable: Variable) -> Meaning:
+    return Meaning(f"{variable.name}: {sort_text(variable.sort)}", "", variable.span)
 
 
 def _arity(statement: Sequence[Token], index: int) -> int:

@@ -11,11 +11,11 @@ from fpl.base.errors import CheckError, EvalError, FplError
 from fpl.base.files import text_source
 from fpl.base.source import Source, Span
 from fpl.core.flat.program import Goal
-from fpl.core.notation import sort_text
-from fpl.pipeline import loading
+from fpl.core.notation import declaration_text, sort_text
+from fpl.pipeline.loaded import Loaded
 from fpl.syntax.tokens import tokens
 from fpl.tools.prompt.input import BLOCK_END, goes_on, split_command
-from fpl.tools.prompt.names import definition_text, own_signatures, signature, typed_text
+from fpl.tools.prompt.names import definition_text, own_signatures, typed_text
 from fpl.tools.prompt.session import Session
 from fpl.tools.prompt.statements import is_definition, mentions_predicate
 
@@ -25,7 +25,7 @@ _WORDS_FOR_COMMANDS = {"help": "help", **dict.fromkeys(("quit", "exit", "halt"),
 class Host(Protocol):
     """Runs goals and shows things, in the way of the other commands. `write` is for results only."""
 
-    def evaluate(self, loaded: loading.Loaded, goal: Goal, is_traced: bool) -> None: ...
+    def evaluate(self, loaded: Loaded, goal: Goal, is_traced: bool) -> None: ...
     def query(self, session: Session, text: str, is_traced: bool) -> None: ...
     def settings(self) -> dict[str, str]: ...
     def set(self, name: str, value: str) -> None: ...
@@ -101,7 +101,7 @@ class Prompt:
     def _lines(self, lines: Iterable[str]) -> None:
         self.host.write("".join(f"{each}\n" for each in lines))
 
-    def _loaded(self) -> loading.Loaded:
+    def _loaded(self) -> Loaded:
         if self.is_prolog():
             raise FplError("that needs an FPL program; `:load` alone puts the clauses away")
         return self.session.state.loaded
@@ -117,9 +117,10 @@ class Prompt:
                 raise FplError(f"commands start with a colon: write `:{meant}`") from None
             if not mentions_predicate(source, loaded.scope):
                 raise
-            self.session.refresh()
             return self.query(text, is_traced)
-        self._refuse_waiting([each.span for each in loaded.program.called_from(goal.roots())])
+        self._refuse_waiting(
+            [each.span for each in (goal.program or loaded.program).called_from(goal.roots())]
+        )
         self.host.evaluate(loaded, goal, is_traced)
 
     def _refuse_waiting(self, declarations: Sequence[Span | None]) -> None:
@@ -190,7 +191,7 @@ class Prompt:
     def sort(self, text: str) -> None:
         loaded = self._loaded()
         if symbol := loaded.scope.symbols.meanings.get(text):
-            return self._lines([signature(symbol)])
+            return self._lines([declaration_text(symbol)])
         self._lines(f"{each.name or text}: {sort_text(each.sort)}" for each in loaded.goal(text).outputs)
 
     def list(self, name: str) -> None:

@@ -2,19 +2,12 @@
 
 from fpl.base.diagnostics import closest
 from fpl.base.errors import FplError
-from fpl.checks.names.scope import Symbol
-from fpl.checks.sorts.checker import outputs_of
 from fpl.core.clauses import ClauseProgram
-from fpl.core.notation import applied, signature_text, sort_text
+from fpl.core.notation import applied, declaration_text, sort_text
 from fpl.core.sorts import Constructor, Function, Predicate, Sort
+from fpl.pipeline.loaded import Extension
 from fpl.syntax.operators import KEYWORDS
 from fpl.tools.prompt.session import Session
-
-
-def signature(symbol: Symbol) -> str:
-    if isinstance(symbol, Predicate):
-        return f"pred {symbol.name}: {' x '.join(map(sort_text, symbol.inputs))}".removesuffix(": ")
-    return signature_text(symbol.name, symbol.inputs, outputs_of(symbol))
 
 
 def names(session: Session) -> dict[str, str]:
@@ -24,7 +17,7 @@ def names(session: Session) -> dict[str, str]:
         return {
             **dict.fromkeys(KEYWORDS, "keyword"),
             **{key.split()[-1]: "sort" for key in scope.sorts.meanings},
-            **{each.name: signature(each) for each in scope.symbols.meanings.values()},
+            **{each.name: declaration_text(each) for each in scope.symbols.meanings.values()},
         }
     from fpl.prolog.programs import LoadedClauses
     from fpl.prolog.solver.builtins import DETERMINISTIC, ENUMERATING
@@ -38,7 +31,7 @@ def names(session: Session) -> dict[str, str]:
 def own_signatures(session: Session) -> list[str]:
     if session.clauses is None:
         symbols = session.state.loaded.scope.symbols
-        return [signature(each) for key, each in symbols.meanings.items() if symbols.is_own(key)]
+        return [declaration_text(each) for key, each in symbols.meanings.items() if symbols.is_own(key)]
     program = session.clauses.program
     return list(map(str, program.predicates if isinstance(program, ClauseProgram) else program.types))
 
@@ -71,13 +64,13 @@ def definition_text(session: Session, name: str) -> list[str]:
         return [_data_text(symbol.result)]
     if isinstance(symbol, Function):
         equations = loaded.program.definitions[symbol].equations
-        return [signature(symbol), *(each.source.span.text for each in equations)]
+        return [declaration_text(symbol), *(each.source.span.text for each in equations)]
     if isinstance(symbol, Predicate):
-        vocabulary = loaded.lowering().vocabulary
+        vocabulary = Extension(loaded).compiler.vocabulary
         clauses = vocabulary.program.predicates.get(vocabulary.indicator(symbol), [])
-        return [signature(symbol), *(each.span.text + "." for each in clauses if each.span)]
+        return [declaration_text(symbol), *(each.span.text + "." for each in clauses if each.span)]
     if symbol:
-        return [f"{signature(symbol)}  % built in"]
+        return [f"{declaration_text(symbol)}  % built in"]
     if sort := loaded.scope.sorts.meanings.get(name):
         return [_data_text(sort)]
     raise _unknown(session, name)

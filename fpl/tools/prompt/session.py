@@ -15,6 +15,7 @@ from fpl.base.files import language_of, read_source
 from fpl.base.source import Source
 from fpl.core.surface.modules import Module
 from fpl.pipeline import loading
+from fpl.pipeline.loaded import Loaded
 from fpl.tools.prompt.statements import Statement, followed_by, module_of, read_typed, statements_of
 
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ class State(NamedTuple):
     typed: Sequence[Statement]
     aside: Sequence[Statement]
     waiting: Sequence[Statement]
-    loaded: loading.Loaded
+    loaded: Loaded
 
 
 class Session:
@@ -93,11 +94,6 @@ class Session:
 
     def restore(self, mark: tuple[State, list[Sequence[Statement]]]) -> None:
         self.state, self._earlier = mark
-
-    def refresh(self) -> None:
-        """Goals add compiled code to the program. One that was cut short may have left half of it."""
-        file, typed, aside, _, loaded = self.state
-        self.state = _checked(file, typed, aside, loaded.imported)
 
     def replacements(self) -> list[str]:
         """What the file declares, and a typed declaration replaces."""

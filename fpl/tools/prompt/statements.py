@@ -87,7 +87,7 @@ def followed_by(earlier: Iterable[Statement], later: Sequence[Statement]) -> lis
 
 def module_of(base: Module, every: Iterable[Statement], waiting: Sequence[Statement]) -> Module:
     """A declaration that is `waiting` for its equations is checked as an extern, so it can be called."""
-    module = Module(base.source, goals=base.goals, is_rewrite_system=base.is_rewrite_system)
+    module = Module(base.source, own_goals=base.own_goals, is_rewrite_system=base.is_rewrite_system)
     for each in every:
         read: Declaration = each.read
         getattr(module, each.part).append(read._replace(is_extern=True) if each in waiting else read)

@@ -11,9 +11,9 @@ Anything out of the ordinary, faults above all, is left to the full checks.
 from typing import NamedTuple
 
 from fpl.checks.names.scope import Scope
-from fpl.checks.sorts.checker import outputs_of
 from fpl.core.flat.graph import Graph, Node
 from fpl.core.flat.program import Goal, Output
+from fpl.core.sorted.terms import outputs_of
 from fpl.core.sorts import AnySort, Constructor, Function
 from fpl.core.surface.modules import PlainGoal
 

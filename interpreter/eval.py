@@ -1,7 +1,7 @@
-"""EVAL, MATCH and UNIFY (Bellia, Degano and Levi, section 3), with structure sharing.
+"""EVAL, and the machine that runs it (Bellia, Degano and Levi, section 3), with structure sharing.
 
-In the paper the three call each other. Here UNIFY and MATCH hand back the closure that they need, and
-EVAL keeps those that wait on a stack of its own, so the depth of a computation costs no Python stack.
+In the paper EVAL, MATCH and UNIFY call each other. Here the last two hand back the closure that they need,
+and EVAL keeps those that wait on a stack of its own, so the depth of a computation costs no Python stack.
 
     EVAL  isfact(2, 1)       MATCH makes the guard ndiv(in: 1, 2), and UNIFY needs its second output
     EVAL    ndiv(in: 1, 2)   MATCH makes the guard lt(1, 2), and UNIFY needs it
@@ -33,47 +33,15 @@ from fpl.interpreter.closures import (
 )
 from fpl.interpreter.failures import Failure
 from fpl.interpreter.fairness import Turns
+from fpl.interpreter.match import match
 from fpl.interpreter.primitives import compare, compute, take_over, unfold_numeral
+from fpl.interpreter.unify import unify
 
 # The machine pauses after this many steps of EVAL to change turns, and looks up at every 16th pause.
 _STEPS_PER_PAUSE = 400
 _PAUSES_PER_LOOK = 16
 # Arithmetic on numbers this large is slow enough to look at the limits after each operation.
 _HUGE_BITS = 100_000
-
-
-def unify(closure: Closure, step: Step) -> Closure | None:
-    """UNIFY: compare inputs with the patterns of all remaining equations at once, as far as they go.
-
-    The fields of a constructor that is found are appended to the closure, which binds the patterns'
-    variables. Stops at an input that is not evaluated yet, and gives it.
-    """
-    while step.kind == UNIFY:
-        value = closure[step.slot]
-        if type(value) is list:
-            if value[0] is not EVALUATED:
-                closure[0] = step
-                return value
-            value = closure[step.slot] = value[1]
-        if type(value) is not tuple:
-            step = step.branches.get(value) or step.following
-        elif value[0] in step.branches:
-            step = step.branches[value[0]]
-            closure += value
-        else:
-            step = step.following
-    closure[0] = step
-    return None
-
-
-def match(closure: Closure, step: Step) -> Closure | None:
-    """MATCH: make the guard that the walk down the symbol's match tree has come to, and unify on.
-
-    Gives the closure that must be evaluated before the walk can go on. Where there is no guard,
-    MATCH is just UNIFY, and EVAL calls that.
-    """
-    step.take(closure, step)
-    return unify(closure, step.following)
 
 
 class Machine:
@@ -154,7 +122,7 @@ class Machine:
                     needed = compute(closure, step)
                     if needed is None and type(closure[1]) is int and closure[1].bit_length() > _HUGE_BITS:
                         self.limits.check_size(closure[1].bit_length() // 8)
-                        self.look_up()
+                        self.checkpoint()
                 elif kind == COMPARISON:
                     needed = compare(closure, step)
                 elif kind == FORWARDING:
@@ -180,7 +148,7 @@ class Machine:
     def _pause(self, turns: Turns) -> Closure | None:
         self._pauses += 1
         if self._pauses % _PAUSES_PER_LOOK == 0:
-            self.look_up()
+            self.checkpoint()
         if len(turns.stack) > self._safe_height:
             self._check_waiting_calls(turns.stack)
         return turns.pause()
@@ -192,7 +160,7 @@ class Machine:
             raise self.limits.out_of_steps()
         self._safe_height = 2 * len(stack)
 
-    def look_up(self) -> None:
+    def checkpoint(self) -> None:
         """Check time and memory, and report progress."""
         self.limits.check_time()
         self.limits.check_memory()
