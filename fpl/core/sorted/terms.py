@@ -22,7 +22,7 @@ Symbol = Constructor | Function | Primitive | Predicate
 
 @dataclass(eq=False, repr=False, slots=True)
 class Variable:
-    """`span` is its quantifier or pattern, or else its first occurrence. Each `_` is a variable of its own."""
+    """`span` is its quantifier or pattern, or else its first occurrence. Each `_` is a new variable."""
 
     name: str
     span: Span
