@@ -34,36 +34,65 @@ __all__ = [
     "loads",
 ]
 
-_PARENT = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
+# Where each name is defined. Classes give `fpl` as their module, so pickles hold no path that may change.
+_HOMES = {
+    "fpl.base.diagnostics": ("Diagnostic", "Label"),
+    "fpl.base.errors": ("CheckError", "EngineError", "EvalError", "FplError", "LimitError", "SortError"),
+    "fpl.base.source": ("Source", "Span"),
+    "fpl.python.program": ("Program", "load", "loads"),
+    "fpl.python.terms": ("Term", "Variable"),
+}
+# Other names of modules, which older pickles and programs use.
+_ALIASES = {
+    "fpl.api": "fpl.python.program",
+    "fpl.core.diagnostics": "fpl.base.diagnostics",
+    "fpl.core.errors": "fpl.base.errors",
+    "fpl.core.source": "fpl.base.source",
+    "fpl.drivers": "fpl.python",
+    "fpl.drivers.embedding": "fpl.python",
+    "fpl.drivers.embedding.terms": "fpl.python.terms",
+}
 
 
-class _CloneFinder:
-    """In a clone, `fpl.checks` and `fpl.interpreter` are the folders beside this package."""
+class _Finder:
+    """Finds the aliases and, in a clone, `fpl.checks` and `fpl.interpreter`, which are beside the package."""
 
-    @staticmethod
-    def find_spec(name: str, path: object = None, target: object = None) -> "ModuleSpec | None":
-        if name not in ("fpl.checks", "fpl.interpreter"):
+    def find_spec(self, name: str, path: object = None, target: object = None) -> "ModuleSpec | None":
+        is_beside = name in ("fpl.checks", "fpl.interpreter")
+        if not is_beside and name not in _ALIASES:
             return None
-        from importlib.machinery import PathFinder
+        from importlib.machinery import ModuleSpec, PathFinder
 
-        return PathFinder.find_spec(name, [_PARENT])
+        if is_beside:
+            return PathFinder.find_spec(name, [*__path__, os.path.dirname(__path__[0])])
+        return ModuleSpec(name, self)  # type: ignore[arg-type]  # `importlib.abc.Loader` is slow to import
+
+    def create_module(self, spec: "ModuleSpec") -> None:
+        return None
+
+    def exec_module(self, module: "Any") -> None:
+        sys.modules[module.__name__] = _module(_ALIASES[module.__name__])
 
 
-if not os.path.isdir(os.path.join(os.path.dirname(__file__), "checks")):
-    sys.meta_path.insert(0, _CloneFinder())
+sys.meta_path.insert(0, _Finder())
+
+
+def _module(name: str) -> "Any":
+    __import__(name)
+    return sys.modules[name]
 
 
 def __getattr__(name: str) -> "Any":
     """The API is loaded on first use, so that the `fpl` command does not pay for it."""
-    from importlib import import_module
-
-    if name not in __all__:
+    home = next((each for each, names in _HOMES.items() if name in names), None)
+    if not home and f"fpl.{name}" not in _ALIASES:
         raise AttributeError(f"module 'fpl' has no attribute {name!r}")
-    terms = "fpl.python.terms"
-    homes = {"Term": terms, "Variable": terms, "Diagnostic": "fpl.base.diagnostics"}
-    home = homes.get(name, "fpl.base.errors" if name.endswith("Error") else "fpl.python.program")
     with _Busy():
-        return globals().setdefault(name, getattr(import_module(home), name))
+        value = getattr(_module(home), name) if home else _module(f"fpl.{name}")
+        for alias, module in _ALIASES.items():
+            if module in sys.modules:
+                _module(alias)  # this makes it an attribute of its package
+        return globals().setdefault(name, value)
 
 
 def __dir__() -> list[str]:

@@ -64,3 +64,6 @@ def closest(name: str, candidates: Iterable[str], cutoff: float = 0.7) -> str | 
     by_lower_case = {candidate.lower(): candidate for candidate in candidates if candidate != name}
     matches = get_close_matches(name.lower(), by_lower_case, n=1, cutoff=cutoff)
     return by_lower_case[matches[0]] if matches else None
+
+
+Label.__module__ = Diagnostic.__module__ = "fpl"

@@ -39,3 +39,7 @@ class LimitError(FplError):
 
 class EngineError(FplError):
     """The chosen engine cannot run this goal, though the interpreter can. The message says why."""
+
+
+for _each in (FplError, *FplError.__subclasses__()):
+    _each.__module__ = "fpl"

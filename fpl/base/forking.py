@@ -7,16 +7,17 @@ thread is *busy* while it runs our code, and a fork waits until the others leave
 The package imports this first of all, so that a fork also waits for the API to be imported.
 """
 
-import logging  # noqa: F401  # its own hook takes a lock that lark needs, and the later hook runs first
 import os
+import sys
 import time
-from threading import RLock, get_ident
+from _thread import RLock, get_ident  # `threading` is slow to import
 
 # A thread may be stuck in the host's code, such as its `sys.stdout`, for want of the thread that forks.
 _PATIENCE_SECONDS = 30
 
 _busy: set[int] = set()
 _gate = RLock()  # held during a fork
+_is_logging_earlier = "logging" in sys.modules
 
 
 def _become(is_busy: bool) -> bool:
@@ -52,11 +53,21 @@ def pause() -> None:
 
 
 def _close_gate() -> None:
+    """`logging` holds a lock over a fork, and a busy thread may need that lock, since lark logs.
+
+    Later hooks run first. So if `logging` came later, its lock is lent back for the wait. If it comes during
+    the wait, its hook has missed this fork, and the lock is taken here.
+    """
+    lock = getattr(sys.modules.get("logging"), "_lock", None)
+    if is_lent := lock and lock._is_owned():
+        lock.release()
     with Busy(False):
         _gate.acquire()
         deadline = time.monotonic() + _PATIENCE_SECONDS
         while _busy and time.monotonic() < deadline:
             time.sleep(0.001)
+    if is_lent or (not _is_logging_earlier and hasattr(sys.modules.get("logging"), "captureWarnings")):
+        sys.modules["logging"]._lock.acquire()
 
 
 def _start_child() -> None:

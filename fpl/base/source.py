@@ -57,3 +57,6 @@ class Span(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.source.name}:{self.line}:{self.column}"
+
+
+Source.__module__ = Span.__module__ = "fpl"

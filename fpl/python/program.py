@@ -61,6 +61,8 @@ def loads(
 class Program:
     """A checked program. It can be pickled if its externs can, and used from several threads at once."""
 
+    __module__ = "fpl"
+
     @_busy
     def __init__(
         self, text: str, name: str, externs: Externs | None = None, imported: Mapping[str, str] = {}

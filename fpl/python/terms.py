@@ -32,6 +32,7 @@ class Term:
     Terms of any depth can be compared, hashed, shown and pickled.
     """
 
+    __module__ = "fpl"
     __slots__ = ("_parts", "name")
     __match_args__ = (
         "name", "_0", "_1", "_2", "_3", "_4", "_5", "_6", "_7", "_8", "_9", "_10", "_11", "_12", "_13", "_14",
@@ -81,7 +82,12 @@ class Term:
         return hash(tuple(self._flat()))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _from_flat, (list(self._flat()),)
+        flat = [tuple(each) if isinstance(each, _Opening) else (each,) for each in self._flat()]
+        return Term, (self.name,), flat
+
+    def __setstate__(self, flat: list[tuple[Any, ...]]) -> None:
+        whole = _from_flat([_Opening(*each) if len(each) == 2 else each[0] for each in flat])
+        object.__setattr__(self, "_parts", whole._parts)
 
     def __repr__(self) -> str:
         def layout(boxed: tuple[Any]) -> Sequence[str | tuple[Any]]:
@@ -99,10 +105,13 @@ class Term:
 class Variable:
     """A variable that an answer leaves unbound. Within one answer, one name is one variable."""
 
+    __module__ = "fpl"
+
     name: str
 
 
 def _from_flat(flat: list[Any]) -> Any:
+    """Older pickles name this function and `_Opening`."""
     done: list[Any] = []
     for part in reversed(flat):
         if isinstance(part, _Opening):

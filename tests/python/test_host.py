@@ -188,6 +188,8 @@ program = fpl.loads(TEXT)
 )
 def test_the_memory_limit_without_proc(modules):
     script = f"""
+        if child := os.fork():  # the peak outlives `exec`, so this process has that of pytest
+            os._exit(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
         sys.modules.update({modules})
         for items in ["take(20000, multiples(squared(2, 17)))", "take(1000000, from(1))"]:
             goal = f"length(reverse({{items}}))"
