@@ -1,50 +1,95 @@
-"""Imports point one way, and heavy libraries are loaded only where they are needed."""
+"""Imports point one way, and heavy libraries are loaded only where they are needed.
+
+Every import statement counts, also one inside a function or under `TYPE_CHECKING`.
+"""
 
 import ast
 import subprocess
 import sys
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parent.parent
-# A part may import what stands in later layers. The drivers are one part with the pipeline.
+# A part may import what stands in earlier layers.
 LAYERS = [
-    {"__main__", "__init__"},
-    {"cli"},
-    {"tools"},
-    {"render", "api"},
-    {"pipeline", "drivers"},
-    {"syntax", "checks", "logic", "native", "interpreter"},
+    {"base"},
     {"core"},
+    {"syntax", "checks", "interpreter", "native"},
+    {"lower"},
+    {"prolog"},
+    {"lambda_prolog"},
+    {"pipeline"},
+    {"laws", "python"},
+    {"render"},
+    {"tools"},
+    {"cli"},
+    {"__init__", "__main__"},
 ]
-DEPTHS = {part: depth for depth, layer in enumerate(LAYERS) for part in layer}
-MODULES = sorted(
-    path for folder in ("fpl", "checks", "interpreter") for path in (ROOT / folder).rglob("*.py")
-)
+HEIGHTS = {part: height for height, layer in enumerate(LAYERS) for part in layer}
 
 
-def part_of(path):
-    first, *rest = path.relative_to(ROOT).with_suffix("").parts
-    return rest[0] if first == "fpl" else first
+def module_name(path):
+    parts = path.relative_to(ROOT).with_suffix("").parts
+    return ".".join(parts if parts[0] == "fpl" else ("fpl", *parts)).removesuffix(".__init__")
 
 
-def imports(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+MODULES = {
+    module_name(path): path
+    for folder in ("fpl", "checks", "interpreter")
+    for path in sorted((ROOT / folder).rglob("*.py"))
+}
+
+
+def part_of(module):
+    return "__init__" if module == "fpl" else module.split(".")[1]
+
+
+def imports(source):
+    """The modules that a source imports. `from a import b` imports `a.b` if that is a module, or else `a`."""
+    for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.Import):
-            yield from (alias.name.split(".") for alias in node.names)
+            yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            assert node.level == 0, f"{path} has a relative import"
-            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+            assert node.level == 0, "a relative import"
+            for alias in node.names:
+                inner = f"{node.module}.{alias.name}"
+                yield inner if inner in MODULES else node.module
 
 
-@pytest.mark.parametrize("path", MODULES, ids=lambda path: str(path.relative_to(ROOT)))
-def test_imports_point_one_way(path):
-    part = part_of(path)
-    for names in imports(path):
-        if names[0] == "fpl" and names[1] != part and {names[1], part} != {"pipeline", "drivers"}:
-            assert DEPTHS[names[1]] > DEPTHS[part], ".".join(names)
-        assert names[0] != "rich" or part == "render"
+@pytest.fixture(scope="module")
+def graph():
+    return {module: set(imports(path.read_text(encoding="utf-8"))) for module, path in MODULES.items()}
+
+
+def test_local_and_typing_only_imports_count():
+    source = "if TYPE_CHECKING:\n from fpl.core import sorts\ndef f():\n from fpl.base.cache import name"
+    assert set(imports(source)) == {"fpl.core.sorts", "fpl.base.cache"}
+
+
+def test_imports_point_down_the_layers(graph):
+    upward = [
+        f"{module} imports {other}"
+        for module, imported in graph.items()
+        for other in sorted(imported & MODULES.keys())
+        if part_of(other) != part_of(module) and HEIGHTS[part_of(other)] >= HEIGHTS[part_of(module)]
+    ]
+    assert not upward, "\n".join(upward)
+
+
+def test_no_modules_import_each_other_in_a_circle(graph):
+    try:
+        TopologicalSorter(graph).prepare()
+    except CycleError as error:
+        pytest.fail(" imports ".join(reversed(error.args[1])))
+
+
+def test_only_the_renderers_use_rich(graph):
+    users = {
+        module for module, imported in graph.items() for each in imported if each.split(".")[0] == "rich"
+    }
+    assert set(map(part_of, users)) == {"render"}
 
 
 def test_a_plain_evaluation_loads_nothing_that_it_does_not_need():

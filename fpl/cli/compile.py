@@ -55,11 +55,11 @@ def run(options: Namespace) -> Status:
 def _translation(options: Namespace) -> str:
     language = language_of(options.file)
     if language == "lambda-prolog":
-        from fpl.lambda_prolog.programs import load_harrop
+        from fpl.lambda_prolog.programs import load_lambda_prolog
 
         if options.mode or options.to not in (None, *_FORMS):
             options.usage_error("λProlog compiles --to lc0, lc1 or lc2, with the modes that it declares")
-        return load_harrop(options.file).translation(options.to or "lc1")
+        return load_lambda_prolog(options.file).translation(options.to or "lc1")
     if options.to in _FORMS:
         options.usage_error(f"--to {options.to} takes a λProlog file (.elpi or .mod)")
     is_prolog = language == "prolog"

@@ -17,14 +17,14 @@ from fpl.core.answer_lines import bindings_line
 from fpl.pipeline import loading
 from fpl.pipeline.loaded import Loaded
 from fpl.prolog.solver.solver import Answer, Search, UncaughtError
-from fpl.prolog.solver.tracing import Step
+from fpl.prolog.solver.tracing import TraceEntry
 
 if TYPE_CHECKING:
-    from fpl.lambda_prolog.programs import LoadedHarrop
+    from fpl.lambda_prolog.programs import LoadedLambdaProlog
     from fpl.lambda_prolog.translate import Form
     from fpl.prolog.programs import LoadedClauses
 
-    Program = Loaded | LoadedClauses | LoadedHarrop
+    Program = Loaded | LoadedClauses | LoadedLambdaProlog
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -114,7 +114,7 @@ def run(options: Namespace, loaded: Program | None = None) -> int:
     return Status.DONE if lines.count else Status.FAILED
 
 
-def _trace_writer(options: Namespace) -> Callable[[Step], None] | None:
+def _trace_writer(options: Namespace) -> Callable[[TraceEntry], None] | None:
     if not options.trace:
         return None
     from fpl.render.solver_trace import step_writer
@@ -123,15 +123,15 @@ def _trace_writer(options: Namespace) -> Callable[[Step], None] | None:
 
 
 def _run_lambda_prolog(options: Namespace, loaded: Program | None) -> Status:
-    from fpl.lambda_prolog.programs import LoadedHarrop, answer_text, load_harrop
+    from fpl.lambda_prolog.programs import LoadedLambdaProlog, answer_text, load_lambda_prolog
 
     if options.engine == "equations":
         options.usage_error("--engine equations does not apply to λProlog")
     lines = _Lines(options.limit)
     try:
         with limits_from(options) as limits, suppress(_Enough):
-            if not isinstance(loaded, LoadedHarrop):
-                loaded = load_harrop(options.file)
+            if not isinstance(loaded, LoadedLambdaProlog):
+                loaded = load_lambda_prolog(options.file)
                 report(loaded.diagnostics)
             form: Form = options.form or "lc1"
             trace = _trace_writer(options)
@@ -152,7 +152,7 @@ def _ask_prolog(
     options: Namespace,
     loaded: Program | None,
     limits: Limits,
-    trace: Callable[[Step], None] | None,
+    trace: Callable[[TraceEntry], None] | None,
     lines: _Lines,
 ) -> None:
     from fpl.pipeline.prolog_queries import AutoQuery, by_equations
@@ -182,7 +182,7 @@ def _ask_predicates(
     options: Namespace,
     loaded: Program | None,
     limits: Limits,
-    trace: Callable[[Step], None] | None,
+    trace: Callable[[TraceEntry], None] | None,
     lines: _Lines,
 ) -> None:
     from fpl.pipeline.predicate_queries import PredicateQuery

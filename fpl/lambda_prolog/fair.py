@@ -11,8 +11,9 @@ from typing import NamedTuple
 from fpl.core.clauses import Indicator
 from fpl.lambda_prolog import instructions
 from fpl.lambda_prolog.formulas import COMPARISONS
-from fpl.lambda_prolog.instructions import Environment, Instruction, Scope, deferring
-from fpl.lambda_prolog.machine import HarropMachine
+from fpl.lambda_prolog.instructions import Instruction, deferring
+from fpl.lambda_prolog.machine import Environment, Scope
+from fpl.lambda_prolog.search import LambdaSearch
 from fpl.lambda_prolog.terms import ASSIGN, CALL, MATCH
 from fpl.lambda_prolog.values import (
     CONSTANTS,
@@ -34,7 +35,7 @@ _ORDERED = frozenset(("!", "not", "if", "print", "==", CALL))
 _READS = {**dict.fromkeys(COMPARISONS, (0, 1)), "is": (1,), ASSIGN: (1,), MATCH: (0,)}
 
 
-class Goal(NamedTuple):
+class Pending(NamedTuple):
     instruction: Instruction
     environment: Environment
     scope: Scope
@@ -44,10 +45,10 @@ class Goal(NamedTuple):
 
 
 def start(goal: Instruction, continuation: Frame, environment: Environment, scope: Scope) -> Frame:
-    return turn, continuation, None, (Goal(goal, environment, scope), None), False
+    return turn, continuation, None, (Pending(goal, environment, scope), None), False
 
 
-def turn(machine: HarropMachine, frame: Frame) -> Frame:
+def turn(machine: LambdaSearch, frame: Frame) -> Frame:
     _, continuation, passed, ahead, has_moved = frame
     if ahead is not None and (passed is None or not _is_ordered(machine, ahead[0])):
         return _selected(machine, frame)
@@ -56,23 +57,23 @@ def turn(machine: HarropMachine, frame: Frame) -> Frame:
     ahead = moved(passed, ahead)
     if has_moved:
         return turn, continuation, None, ahead, False
-    leftmost: Goal = ahead[0]
+    leftmost: Pending = ahead[0]
     return leftmost.in_order((turn, continuation, None, ahead[1], True))
 
 
-def _selected(machine: HarropMachine, frame: Frame) -> Frame:
-    goal: Goal = frame[3][0]
+def _selected(machine: LambdaSearch, frame: Frame) -> Frame:
+    goal: Pending = frame[3][0]
     _, continuation, passed, (_, ahead), has_moved = frame
     instruction, done = goal.instruction, (turn, continuation, passed, ahead, True)
 
-    def replaced_by(*parts: Goal) -> Frame:
+    def replaced_by(*parts: Pending) -> Frame:
         goals = ahead
         for each in reversed(parts):
             goals = each, goals
         return turn, continuation, passed, goals, True
 
     def next_sweep_has(body: Instruction, environment: Environment, scope: Scope) -> Frame:
-        goals: Goals = Goal(body, environment, scope), passed
+        goals: Goals = Pending(body, environment, scope), passed
         return turn, continuation, goals, ahead, True
 
     if _is_ordered(machine, goal):
@@ -84,13 +85,13 @@ def _selected(machine: HarropMachine, frame: Frame) -> Frame:
         machine.push(replaced_by(second))
         return replaced_by(first)
     if instruction.name in ("pi", "sigma", "=>"):
-        return replaced_by(Goal(*instruction.code(machine, goal.in_order(done))[2:]))
+        return replaced_by(Pending(*instruction.code(machine, goal.in_order(done))[2:]))
     if _must_wait(machine, goal):
         return turn, continuation, (goal, passed), ahead, has_moved
     return goal.in_order((deferring, done, next_sweep_has) if instruction.name == "atom" else done)
 
 
-def _is_ordered(machine: HarropMachine, goal: Goal) -> bool:
+def _is_ordered(machine: LambdaSearch, goal: Pending) -> bool:
     instruction = goal.instruction
     if instruction.name != "atom":
         return instruction.name in _ORDERED or (instruction.name == ";" and _may_cut(instruction))
@@ -110,7 +111,7 @@ def _may_cut(body: Instruction) -> bool:
     return False
 
 
-def _must_wait(machine: HarropMachine, goal: Goal) -> bool:
+def _must_wait(machine: LambdaSearch, goal: Pending) -> bool:
     instruction = goal.instruction
     arguments = instruction.arguments(machine, goal.environment)
     inputs: Sequence[int] = _READS.get(instruction.name, ())
@@ -125,7 +126,7 @@ def _must_wait(machine: HarropMachine, goal: Goal) -> bool:
     )
 
 
-def _flexible_parts(machine: HarropMachine, term: Value) -> Iterator[Sequence[Value]]:
+def _flexible_parts(machine: LambdaSearch, term: Value) -> Iterator[Sequence[Value]]:
     """Each unbound variable, followed by its arguments."""
     pending, seen = [term], set()
     while pending:

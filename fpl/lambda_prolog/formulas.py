@@ -17,7 +17,7 @@ from fpl.lambda_prolog.terms import (
     ABSTRACTION,
     APPLICATION,
     STRING,
-    HarropProgram,
+    LambdaProgram,
     free_variables,
     opened,
 )
@@ -111,7 +111,7 @@ def rules(formula: Term, around: Span, variables: tuple[Variable, ...] = ()) -> 
     return found
 
 
-def program_rules(program: HarropProgram) -> list[Rule]:
+def program_rules(program: LambdaProgram) -> list[Rule]:
     """Raises `CheckError`, with the faults of all clauses."""
     found, faults = [], []
     for formula, span in program.formulas:

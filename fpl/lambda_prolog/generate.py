@@ -1,6 +1,6 @@
 r"""Python code for the heads and the goals' arguments that are used often.
 
-It does what `HarropMachine.fits` and `instances` do, with the walk over the template done beforehand.
+It does what `LambdaMachine.fits` and `instances` do, with the walk over the template done beforehand.
 Whatever is not the common case is left to those two. For the head `p [X|_]`, in outline:
 
     v0 = arguments[0]

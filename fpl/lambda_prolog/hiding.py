@@ -6,12 +6,12 @@ The constant is renamed throughout, so that no later pass takes it for the built
 from collections.abc import Iterator, Set
 
 from fpl.core.clauses import Compound, Indicator, Term, rebuilt
-from fpl.lambda_prolog.terms import OWN, HarropProgram, opened
+from fpl.lambda_prolog.terms import OWN, LambdaProgram, opened
 
 _DEFINABLE = frozenset([("if", 3), ("not", 1), ("fail", 0), ("false", 0)])
 
 
-def hide_built_ins(program: HarropProgram) -> None:
+def hide_built_ins(program: LambdaProgram) -> None:
     hidden = program.hidden = frozenset(each.name for each in _heads(program) if each in _DEFINABLE)
 
     def own(name: str) -> str:
@@ -31,7 +31,7 @@ def with_own_names(formula: Term, hidden: Set[str]) -> Term:
     return rebuilt(formula, renamed) if hidden else formula
 
 
-def _heads(program: HarropProgram) -> Iterator[Indicator]:
+def _heads(program: LambdaProgram) -> Iterator[Indicator]:
     pending = [formula for formula, _ in program.formulas]
     while pending:
         match pending.pop():

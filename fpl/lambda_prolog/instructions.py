@@ -6,17 +6,16 @@ an assumption or a new constant ends with its goal, and nothing has to be retrac
 As in Elpi, `;`, `not` and `if` act as predicates with two clauses: a cut inside them goes no further.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from fpl.base.source import Span
 from fpl.core.clauses import EMPTY_LIST, LIST_CELL
 from fpl.lambda_prolog.arithmetic import compare, evaluate
 from fpl.lambda_prolog.formulas import COMPARISONS, CONNECTIVES, is_built_in
 from fpl.lambda_prolog.generate import USES_BEFORE_COMPILING, Equation, builder, matcher
+from fpl.lambda_prolog.machine import Clauses, Environment, LambdaMachine, Predicate, Scope
 from fpl.lambda_prolog.static_checks import is_elpi_only
 from fpl.lambda_prolog.terms import ASSIGN, CALL, MATCH
 from fpl.lambda_prolog.values import (
@@ -32,17 +31,6 @@ from fpl.lambda_prolog.values import (
 )
 from fpl.prolog.solver.machine import FAIL, Frame
 
-if TYPE_CHECKING:
-    from fpl.lambda_prolog.machine import HarropMachine
-
-Predicate = tuple[str | Eigen, int]
-Environment = list[Value]
-# The clauses of a predicate: `(procedure, environment, rest, key)`, or None. Assumptions go in front.
-# `key` is the constant that heads the clause's first argument, if one does.
-Clauses = Any
-# The predicates that have assumptions, the number of universal goals around, and where a cut goes back to.
-Scope = tuple[dict[Predicate, Clauses], int, int]
-
 
 class Instruction:
     """The `operands` of an atom, a primitive or a computed goal are the templates of its arguments."""
@@ -55,7 +43,7 @@ class Instruction:
         self.uses = 0
         self.build: Callable[..., list[Value]] | None = None
 
-    def arguments(self, machine: HarropMachine, environment: Environment) -> list[Value]:
+    def arguments(self, machine: LambdaMachine, environment: Environment) -> list[Value]:
         machine.span = self.span or machine.span
         if self.build:
             return self.build(machine, environment, 0)
@@ -66,7 +54,7 @@ class Instruction:
 
 
 @dataclass(eq=False, slots=True)
-class Procedure:
+class LoadedClause:
     """A clause. `registers` and `own` are the slots of its arguments and of its existential variables."""
 
     predicate: Predicate
@@ -86,7 +74,7 @@ class Procedure:
         return self, environment, rest, key if type(key) in (str, int, Eigen) else None
 
     def fits(
-        self, machine: HarropMachine, arguments: list[Value], environment: Environment, level: int
+        self, machine: LambdaMachine, arguments: list[Value], environment: Environment, level: int
     ) -> bool:
         self.uses += 1
         if self.uses >= USES_BEFORE_COMPILING:
@@ -101,13 +89,13 @@ def start(goal: Instruction, continuation: Frame, environment: Environment, scop
     return goal.code, continuation, goal, environment, scope
 
 
-def _both(machine: HarropMachine, frame: Frame) -> Frame:
+def _both(machine: LambdaMachine, frame: Frame) -> Frame:
     _, continuation, goal, environment, scope = frame
     first, second = goal.operands
     return first.code, (second.code, continuation, second, environment, scope), first, environment, scope
 
 
-def _branch(machine: HarropMachine, frame: Frame) -> Frame:
+def _branch(machine: LambdaMachine, frame: Frame) -> Frame:
     _, continuation, goal, environment, (assumed, level, _) = frame
     scope, parts = (assumed, level, len(machine.choices)), goal.operands
     machine.push(continuation if goal.name == "not" else start(parts[-1], continuation, environment, scope))
@@ -117,13 +105,13 @@ def _branch(machine: HarropMachine, frame: Frame) -> Frame:
     return start(parts[0], continuation, environment, scope)
 
 
-def _cut(machine: HarropMachine, frame: Frame) -> Frame:
+def _cut(machine: LambdaMachine, frame: Frame) -> Frame:
     del machine.choices[frame[4][2] :]
     continuation: Frame = frame[1]
     return continuation
 
 
-def _quantifier(machine: HarropMachine, frame: Frame) -> Frame:
+def _quantifier(machine: LambdaMachine, frame: Frame) -> Frame:
     _, continuation, goal, environment, (assumed, level, barrier) = frame
     slot, body = goal.operands
     level += goal.name == "pi"
@@ -131,7 +119,7 @@ def _quantifier(machine: HarropMachine, frame: Frame) -> Frame:
     return start(body, continuation, environment, (assumed, level, barrier))
 
 
-def _assume(machine: HarropMachine, frame: Frame) -> Frame:
+def _assume(machine: LambdaMachine, frame: Frame) -> Frame:
     _, continuation, goal, environment, (assumed, level, barrier) = frame
     procedures, body = goal.operands
     assumed = dict(assumed)
@@ -141,13 +129,13 @@ def _assume(machine: HarropMachine, frame: Frame) -> Frame:
     return start(body, continuation, environment, (assumed, level, barrier))
 
 
-def _atom(machine: HarropMachine, frame: Frame) -> Frame:
+def _atom(machine: LambdaMachine, frame: Frame) -> Frame:
     _, continuation, goal, environment, scope = frame
     return _call(machine, goal.predicate, goal.arguments(machine, environment), continuation, scope)
 
 
 def _call(
-    machine: HarropMachine, predicate: Predicate, arguments: list[Value], continuation: Frame, scope: Scope
+    machine: LambdaMachine, predicate: Predicate, arguments: list[Value], continuation: Frame, scope: Scope
 ) -> Frame:
     machine.count_step()
     key = None
@@ -163,7 +151,7 @@ def _call(
     return no_clause, continuation, predicate, arguments, scope
 
 
-def no_clause(machine: HarropMachine, frame: Frame) -> Frame:
+def no_clause(machine: LambdaMachine, frame: Frame) -> Frame:
     """A frame of its own, so that a trace shows the call."""
     return FAIL
 
@@ -174,7 +162,7 @@ def _candidates(clauses: Clauses, key: Value) -> Clauses:
     return clauses
 
 
-def backchain(machine: HarropMachine, frame: Frame) -> Frame:
+def backchain(machine: LambdaMachine, frame: Frame) -> Frame:
     _, continuation, (procedure, outer, rest, _), arguments, scope, key = frame
     level, barrier = scope[1], len(machine.choices)
     if rest and (rest := _candidates(rest, key)):
@@ -196,13 +184,13 @@ def backchain(machine: HarropMachine, frame: Frame) -> Frame:
     return body.code, continuation, body, environment, (scope[0], level, barrier)
 
 
-def deferring(machine: HarropMachine, frame: Frame) -> Frame:
+def deferring(machine: LambdaMachine, frame: Frame) -> Frame:
     """`(deferring, continuation, receiver)`: a call with this continuation hands over its clause's body."""
     continuation: Frame = frame[1]
     return continuation
 
 
-def _computed_goal(machine: HarropMachine, frame: Frame) -> Frame:
+def _computed_goal(machine: LambdaMachine, frame: Frame) -> Frame:
     _, continuation, goal, environment, scope = frame
     formula = head_normal(goal.arguments(machine, environment)[0], machine.poll)
     head, *arguments = spine(formula)
@@ -217,10 +205,7 @@ def _computed_goal(machine: HarropMachine, frame: Frame) -> Frame:
     machine.count_step()
     if type(head) is str and (opened := _outermost(head, arguments, machine.span)):
         return start(opened, continuation, [None], scope)
-    compiled, environment = machine.compiled(formula)
-    if compiled.name == CALL:
-        raise Stuck("this goal, or a clause that it assumes, is a variable that has no value")
-    return start(compiled, continuation, environment, scope)
+    return machine.computed_goal(formula, continuation, scope)
 
 
 def _outermost(name: str, arguments: list[Value], span: Span) -> Instruction | None:
@@ -237,7 +222,7 @@ def _outermost(name: str, arguments: list[Value], span: Span) -> Instruction | N
     return Instruction(name, arguments, span)
 
 
-def _primitive(machine: HarropMachine, frame: Frame) -> Frame:
+def _primitive(machine: LambdaMachine, frame: Frame) -> Frame:
     _, continuation, goal, environment, scope = frame
     name, unifier, poll = goal.name, machine.unifier, machine.poll
     values = goal.arguments(machine, environment)
@@ -259,7 +244,7 @@ def _primitive(machine: HarropMachine, frame: Frame) -> Frame:
     return continuation if holds else FAIL
 
 
-_CODE: dict[str, Callable[[HarropMachine, Frame], Frame]] = {
+_CODE: dict[str, Callable[[LambdaMachine, Frame], Frame]] = {
     ",": _both,
     "!": _cut,
     "=>": _assume,

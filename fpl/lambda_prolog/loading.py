@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from fpl.core.clauses import Compound, Indicator, Term, Variable, operands
 from fpl.lambda_prolog.formulas import CONNECTIVES, Walk, is_built_in, walked
-from fpl.lambda_prolog.instructions import Instruction, Procedure
+from fpl.lambda_prolog.instructions import Instruction, LoadedClause
 from fpl.lambda_prolog.terms import (
     ABSTRACTION,
     APPLICATION,
@@ -39,7 +39,7 @@ class Loader:
     def slot(self, variable: Variable) -> int:
         return self.slots.setdefault(variable, len(self.slots))
 
-    def clause(self, clause: Term) -> Procedure:
+    def clause(self, clause: Term) -> LoadedClause:
         return walked(self._clause(clause))
 
     def goal(self, goal: Term) -> Instruction:
@@ -53,7 +53,7 @@ class Loader:
         assert isinstance(term, Compound)
         return slots, term
 
-    def _clause(self, clause: Term) -> Walk[Procedure]:
+    def _clause(self, clause: Term) -> Walk[LoadedClause]:
         alpha, rest = self._binders(GOAL_BINDER, clause)
         registers, rest = self._binders("pi", rest)
         own, residual = self._binders("sigma", rest if alpha else rest.arguments[1])
@@ -76,7 +76,7 @@ class Loader:
                     body.append((yield self._goal(goal)))
         mode = self.modes.get(head.indicator, "o" * len(head.arguments))
         equations = [(at, self._template(each), mode[at] == "i") for at, each in patterns.items()]
-        return Procedure(
+        return LoadedClause(
             (self.constants.get(head.name, head.name), len(head.arguments)),
             registers,
             equations,

@@ -17,24 +17,24 @@ from fpl.lambda_prolog.discards import scoped
 from fpl.lambda_prolog.fair import start as start_fairly
 from fpl.lambda_prolog.formulas import Rule, program_rules
 from fpl.lambda_prolog.hiding import hide_built_ins, with_own_names
-from fpl.lambda_prolog.machine import HarropMachine
 from fpl.lambda_prolog.modes import ModeAnalysis
-from fpl.lambda_prolog.static_checks import refusals, slips, unknown_calls
+from fpl.lambda_prolog.search import LambdaSearch
+from fpl.lambda_prolog.static_checks import declaration_errors, refusals, unknown_calls
 from fpl.lambda_prolog.syntax.printer import clause_text, name_apart, term_text
-from fpl.lambda_prolog.syntax.reader import read_goal, read_harrop
-from fpl.lambda_prolog.terms import HarropProgram
-from fpl.lambda_prolog.tracing import HarropTracer
+from fpl.lambda_prolog.syntax.reader import read_goal, read_lambda_prolog
+from fpl.lambda_prolog.terms import LambdaProgram
+from fpl.lambda_prolog.tracing import LambdaTracer
 from fpl.lambda_prolog.translate import Form, Translator
-from fpl.prolog.solver.tracing import Step
+from fpl.prolog.solver.tracing import TraceEntry
 
 Answer = dict[str, Term]
 
 
 @dataclass(eq=False)
-class LoadedHarrop:
+class LoadedLambdaProlog:
     """`diagnostics` are warnings. A program that breaks its modes is loaded, since Elpi runs it too."""
 
-    program: HarropProgram
+    program: LambdaProgram
     rules: list[Rule]
     diagnostics: list[Diagnostic]
 
@@ -54,7 +54,7 @@ class LoadedHarrop:
         limits: Limits | None = None,
         output: Callable[[str], None] = lambda _: None,
         warn: Callable[[list[Diagnostic]], None] = lambda _: None,
-        trace: Callable[[Step], None] | None = None,
+        trace: Callable[[TraceEntry], None] | None = None,
         *,
         fair: bool = False,
     ) -> Iterator[Answer]:
@@ -73,9 +73,9 @@ class LoadedHarrop:
         translator = Translator(form, self.program.modes, analysis.functional())
         clauses = [translator.clause(each) for each in self.rules]
         names = {each.name for each in subterms(goal, *clauses) if isinstance(each, Compound)}
-        machine = HarropMachine(translator, clauses, names, limits or Limits(), term_text, output)
+        machine = LambdaSearch(translator, clauses, names, limits or Limits(), term_text, output)
         if trace:
-            machine.observer = HarropTracer(machine, trace)
+            machine.observer = LambdaTracer(machine, trace)
         return machine.answers(goal, span, start_fairly) if fair else machine.answers(goal, span)
 
 
@@ -83,28 +83,28 @@ def answer_text(answer: Answer) -> str:
     return answer_line(answer, lambda value: term_text(value, priority=VALUE_PRIORITY))
 
 
-def load_harrop(path: str | os.PathLike[str]) -> LoadedHarrop:
+def load_lambda_prolog(path: str | os.PathLike[str]) -> LoadedLambdaProlog:
     """Raises `CheckError`."""
     return _loaded(read_source(Path(path)), Path(path))
 
 
-def loads_harrop(text: str, name: str = "<text>") -> LoadedHarrop:
+def loads_lambda_prolog(text: str, name: str = "<text>") -> LoadedLambdaProlog:
     return _loaded(text_source(name, text), Path(name))
 
 
-def check_harrop(source: Source, path: Path) -> list[Diagnostic]:
+def check_lambda_prolog(source: Source, path: Path) -> list[Diagnostic]:
     try:
         loaded = _loaded(source, path)
     except CheckError as fault:
         return fault.diagnostics
     analysis = loaded.analysis()
-    errors = [*analysis.diagnostics, *slips(loaded.program, analysis)]
+    errors = [*analysis.diagnostics, *declaration_errors(loaded.program, analysis)]
     places = {each.span for each in errors}
     return in_source_order(errors + [each for each in loaded.diagnostics if each.span not in places])
 
 
-def _loaded(source: Source, path: Path) -> LoadedHarrop:
-    program, diagnostics = read_harrop(source, path)
+def _loaded(source: Source, path: Path) -> LoadedLambdaProlog:
+    program, diagnostics = read_lambda_prolog(source, path)
     hide_built_ins(program)
     program.formulas = [(scoped(formula, is_goal=False), span) for formula, span in program.formulas]
     diagnostics += refusals(formula for formula, _ in program.formulas)
@@ -122,4 +122,4 @@ def _loaded(source: Source, path: Path) -> LoadedHarrop:
         diagnostics += unknown_calls(program, ModeAnalysis(program.modes, rules))
     if has_errors(diagnostics):
         raise CheckError(in_source_order(diagnostics))
-    return LoadedHarrop(program, rules, in_source_order(diagnostics))
+    return LoadedLambdaProlog(program, rules, in_source_order(diagnostics))

@@ -7,7 +7,7 @@ from fpl.core.clauses import Compound, Term, subterms
 from fpl.lambda_prolog.arithmetic import FUNCTION_NAMES
 from fpl.lambda_prolog.formulas import is_built_in
 from fpl.lambda_prolog.modes import ModeAnalysis
-from fpl.lambda_prolog.terms import HarropProgram
+from fpl.lambda_prolog.terms import LambdaProgram
 
 # Elpi's own predicates. To fail on one would be a wrong answer.
 _ELPI_ONLY = """var name constant names occurs closed_term ground_term is_cdata same_term same_var cmp_term
@@ -23,7 +23,7 @@ def is_elpi_only(name: str) -> bool:
     return name in _ELPI_ONLY.split() or name.startswith(_ELPI_MODULES)
 
 
-def unknown_calls(program: HarropProgram, analysis: ModeAnalysis) -> Iterator[Diagnostic]:
+def unknown_calls(program: LambdaProgram, analysis: ModeAnalysis) -> Iterator[Diagnostic]:
     defined = {each.name for each in analysis.defined}
     for goal in analysis.calls:
         name = goal.name
@@ -45,7 +45,7 @@ def refusals(terms: Iterable[Term]) -> Iterator[Diagnostic]:
             yield error("unsupported", term.span, f"Elpi's `{term.name}` is not supported")
 
 
-def slips(program: HarropProgram, analysis: ModeAnalysis) -> Iterator[Diagnostic]:
+def declaration_errors(program: LambdaProgram, analysis: ModeAnalysis) -> Iterator[Diagnostic]:
     """Wrong numbers of arguments, and, in a program that declares types, constants that have none."""
     goals, reported = set(analysis.calls), set()
     for term in subterms(*(formula for formula, _ in program.formulas)):

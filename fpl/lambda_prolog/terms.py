@@ -20,7 +20,7 @@ OWN = " "  # ends the name of a built-in that the program defines for itself
 EQUALS, MATCH, ASSIGN, GOAL_BINDER, CALL = "≐", "=:", ":=", "Λ", " call"
 
 
-class Declaration(NamedTuple):
+class ConstantType(NamedTuple):
     """The type of a constant: `arity` arrows, then `result`."""
 
     arity: int
@@ -29,11 +29,11 @@ class Declaration(NamedTuple):
 
 
 @dataclass(eq=False)
-class HarropProgram:
+class LambdaProgram:
     """Clause formulas in their order. A mode has `i` or `o` for each argument."""
 
     formulas: list[tuple[Term, Span]] = field(default_factory=list)
-    types: dict[str, list[Declaration]] = field(default_factory=dict)
+    types: dict[str, list[ConstantType]] = field(default_factory=dict)
     modes: dict[Indicator, str] = field(default_factory=dict)
     has_abbreviations: bool = False
     hidden: frozenset[str] = frozenset()  # the built-ins that it defines

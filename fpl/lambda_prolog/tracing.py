@@ -6,24 +6,24 @@ from itertools import chain
 from fpl.core.clauses import Term
 from fpl.lambda_prolog.conversion import Reader
 from fpl.lambda_prolog.fair import turn
-from fpl.lambda_prolog.instructions import Environment, Instruction, backchain, deferring, no_clause
-from fpl.lambda_prolog.machine import HarropMachine, shortened
+from fpl.lambda_prolog.instructions import Instruction, backchain, deferring, no_clause
+from fpl.lambda_prolog.machine import Environment, LambdaMachine, shortened
 from fpl.lambda_prolog.terms import CALL
 from fpl.lambda_prolog.values import Value, application
 from fpl.prolog.solver.fair import linked
 from fpl.prolog.solver.machine import ANSWER, FAIL, Frame
-from fpl.prolog.solver.tracing import Step, Tracer
+from fpl.prolog.solver.tracing import StackTracer, TraceEntry
 
 _OUTLINES = {"pi": "pi ...", "sigma": "sigma ...", "=>": "... => ...", ";": "... ; ...", "not": "not ..."}
 
 
-class HarropTracer(Tracer):
+class LambdaTracer(StackTracer):
     """A goal with connectives that is still to be proved is shown in outline."""
 
-    machine: HarropMachine
+    machine: LambdaMachine
 
-    def __init__(self, machine: HarropMachine, emit: Callable[[Step], None]) -> None:
-        super().__init__(machine, self._text, emit)
+    def __init__(self, machine: LambdaMachine, emit: Callable[[TraceEntry], None]) -> None:
+        super().__init__(machine, {}, self._text, emit)
         self.reader = Reader(machine.poll, machine.constants)
         self.is_retry = False
 

@@ -47,9 +47,9 @@ def check_source(source: Source, path: Path, imported: Mapping[str, str] = {}) -
 
         return check_clauses(source)
     if language_of(path) == "lambda-prolog":
-        from fpl.lambda_prolog.programs import check_harrop
+        from fpl.lambda_prolog.programs import check_lambda_prolog
 
-        return check_harrop(source, path)
+        return check_lambda_prolog(source, path)
     diagnostics: list[Diagnostic] = []
     try:
         loaded = examine(source, path, imported)

@@ -24,7 +24,7 @@ from fpl.pipeline.loaded import Extension, Loaded
 from fpl.pipeline.moded_queries import AnswerList, answer_list
 from fpl.prolog.programs import LoadedClauses
 from fpl.prolog.solver.solver import Answer, Search
-from fpl.prolog.solver.tracing import Step
+from fpl.prolog.solver.tracing import TraceEntry
 from fpl.syntax.reader import read_query
 
 
@@ -66,7 +66,7 @@ class PredicateQuery:
         self,
         limits: Limits,
         fair: bool = False,
-        trace: Callable[[Step], None] | None = None,
+        trace: Callable[[TraceEntry], None] | None = None,
         given: Sequence[Term] = (),
     ) -> Iterator[Answer]:
         """Every answer is right. If one may have been missed, `CheckError` is raised in place of the end."""

@@ -17,7 +17,7 @@ from fpl.prolog.files import read_clauses, read_library
 from fpl.prolog.first_order import compile_first_order, has_quantifiers
 from fpl.prolog.solver.builtins import Extra
 from fpl.prolog.solver.solver import Answer, Search, Solver
-from fpl.prolog.solver.tracing import Step
+from fpl.prolog.solver.tracing import TraceEntry
 from fpl.prolog.syntax.operators import Operators
 from fpl.prolog.syntax.printer import term_text
 from fpl.prolog.syntax.reader import read_query
@@ -55,7 +55,7 @@ class LoadedClauses:
         output: Callable[[str], None] = lambda _: None,
         *,
         fair: bool = False,
-        trace: Callable[[Step], None] | None = None,
+        trace: Callable[[TraceEntry], None] | None = None,
     ) -> Search:
         goal = self.goal(query) if isinstance(query, str) else query
         solver, shown = self.solver, variables(goal)

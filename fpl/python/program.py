@@ -17,7 +17,7 @@ from fpl.python.externs import supply
 from fpl.python.limits import HostLimits
 
 if TYPE_CHECKING:
-    from fpl.lambda_prolog.programs import LoadedHarrop
+    from fpl.lambda_prolog.programs import LoadedLambdaProlog
     from fpl.prolog.programs import LoadedClauses
 
 Externs = Mapping[str, Callable[..., Any]]
@@ -70,16 +70,18 @@ class Program:
         """Use `load` or `loads`. `imported` has the texts of files that need not be read again."""
         _require_text(text, "a program")
         self._text, self._name, self._externs = text, name, dict(externs or {})
-        self._clauses: LoadedClauses | LoadedHarrop | None = None
+        self._clauses: LoadedClauses | LoadedLambdaProlog | None = None
         self._equations: Calls | None = None
         language = language_of(name)
         if language in ("prolog", "lambda-prolog"):
-            from fpl.lambda_prolog.programs import loads_harrop
+            from fpl.lambda_prolog.programs import loads_lambda_prolog
             from fpl.prolog.programs import loads_clauses
 
             if externs:
                 raise FplError("only an FPL program has externs")
-            self._clauses = loads_clauses(text, name) if language == "prolog" else loads_harrop(text, name)
+            self._clauses = (
+                loads_clauses(text, name) if language == "prolog" else loads_lambda_prolog(text, name)
+            )
         else:
             loaded = loading.loads(text, name, imported)
             supply(loaded, self._externs)

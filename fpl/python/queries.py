@@ -22,7 +22,7 @@ from fpl.core.clauses import (
 )
 from fpl.core.sorts import AnySort, Constructor, Sort
 from fpl.interpreter.eval import Machine
-from fpl.lambda_prolog.programs import LoadedHarrop
+from fpl.lambda_prolog.programs import LoadedLambdaProlog
 from fpl.lower.predicates.vocabulary import Answers, Vocabulary
 from fpl.pipeline.predicate_queries import PredicateQuery
 from fpl.prolog.programs import LoadedClauses
@@ -36,9 +36,9 @@ Solution = dict[str, Any]
 
 
 def ask_prolog(
-    loaded: LoadedClauses | LoadedHarrop, text: str, given: Mapping[str, Any], limits: HostLimits
+    loaded: LoadedClauses | LoadedLambdaProlog, text: str, given: Mapping[str, Any], limits: HostLimits
 ) -> Iterator[Solution]:
-    if isinstance(loaded, LoadedHarrop):
+    if isinstance(loaded, LoadedLambdaProlog):
         if given:
             raise FplError("a λProlog query takes no given values")
         answers = loaded.solve(text, limits=limits, output=_write)

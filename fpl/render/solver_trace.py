@@ -6,17 +6,17 @@ from typing import TextIO
 
 from rich.text import Text
 
-from fpl.prolog.solver.tracing import Step
+from fpl.prolog.solver.tracing import TraceEntry
 from fpl.render.terminal import console_for, printable
 
 _PORTS = {"call": "bold magenta", "retry": "bold yellow", "answer": "bold green"}
 
 
-def step_writer(stream: TextIO) -> Callable[[Step], None]:
+def step_writer(stream: TextIO) -> Callable[[TraceEntry], None]:
     console = console_for(stream)
     numbers = count(1)
 
-    def show(step: Step) -> None:
+    def show(step: TraceEntry) -> None:
         goal = printable(f" {step.goal}".rstrip())
         lines = [Text.assemble((f"{next(numbers):<4} ", "dim"), (step.port, _PORTS[step.port]), goal)]
         for title, entries in (("continuation", step.continuation), ("backtrack", step.backtrack)):

@@ -13,7 +13,7 @@ REC = {
     "main.rec": "REC-SPEC Main : Deep\nSORTS\nCONS\nOPNS\nVARS\nRULES\nEVAL\n a\nEND-SPEC\n",
     "deep.rec": "REC-SPEC Deep\nSORTS\n A\nCONS\n a : -> A\nOPNS\nVARS\nRULES\nEND-SPEC\n",
 }
-HARROP = {
+LAMBDA_PROLOG = {
     "main.mod": "module main.\naccumulate deep.\n",
     "main.sig": "sig main.\n",
     "deep.mod": "module deep.\np.\n",
@@ -26,7 +26,7 @@ RUNS = [
     (REC, ["compile", "main.rec"]),
     (REC, ["trace", "main.rec"]),
     (REC, ["build", "main.rec"]),
-    (HARROP, ["compile", "main.mod"]),
+    (LAMBDA_PROLOG, ["compile", "main.mod"]),
     ({"main.pl": "p(a).\n"}, ["compile", "main.pl"]),
     ({"main.pl": "p(a).\n"}, ["compile", "main.pl", "--mode", "p(-)"]),
 ]

@@ -11,7 +11,7 @@ from support import command, diagnose
 from fpl.base.errors import CheckError, EvalError, LimitError
 from fpl.base.limits import Limits
 from fpl.lambda_prolog import instructions
-from fpl.lambda_prolog.programs import answer_text, load_harrop, loads_harrop
+from fpl.lambda_prolog.programs import answer_text, load_lambda_prolog, loads_lambda_prolog
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 FORMS = ["lc0", "lc1", "lc2"]
@@ -98,7 +98,7 @@ ANSWERS = [
 
 
 def answers(program, goal, form="lc1", **limits):
-    loaded = loads_harrop(program) if isinstance(program, str) else program
+    loaded = loads_lambda_prolog(program) if isinstance(program, str) else program
     return [answer_text(each) for each in loaded.solve(goal, form, Limits(**limits))]
 
 
@@ -111,7 +111,7 @@ def squeezed(text):
 def test_answers(form, is_compiled, monkeypatch):
     if is_compiled:
         monkeypatch.setattr(instructions, "USES_BEFORE_COMPILING", 0)
-    loaded = loads_harrop(PROGRAM)
+    loaded = loads_lambda_prolog(PROGRAM)
     for goal, expected in ANSWERS:
         printed = []
         list(loaded.solve(f"({goal}), print R", form, output=printed.append))
@@ -148,20 +148,20 @@ FIGURES = {
 
 @pytest.mark.parametrize("form", FORMS)
 def test_section_2_and_figures_6_and_9(form):
-    text = load_harrop(EXAMPLES / "typing.elpi").translation(form, simplify=False)
+    text = load_lambda_prolog(EXAMPLES / "typing.elpi").translation(form, simplify=False)
     assert squeezed(text) == squeezed(FIGURES[form])
 
 
 def test_section_5_splits_heads_and_drops_truth():
-    text = loads_harrop(r"pi x y\ q x y => (p1 x y, (r x y => p2 x)). a => true.").translation("lc1")
+    text = loads_lambda_prolog(r"pi x y\ q x y => (p1 x y, (r x y => p2 x)). a => true.").translation("lc1")
     expected = r"pi x1 x2\ p1 x1 x2 :- q x1 x2. pi x1\ p2 x1 :- sigma y\ q x1 y, r x1 y."
     assert squeezed(text) == squeezed(expected)
 
 
 @pytest.mark.parametrize("form", FORMS)
 def test_the_examples(form):
-    assert answers(load_harrop(EXAMPLES / "lambda.elpi"), "power 3 3 N", form) == ["N = 27"]
-    typing = load_harrop(EXAMPLES / "typing.elpi")
+    assert answers(load_lambda_prolog(EXAMPLES / "lambda.elpi"), "power 3 3 N", form) == ["N = 27"]
+    typing = load_lambda_prolog(EXAMPLES / "typing.elpi")
     assert answers(typing, r"of (lam A x\ lam _ y\ x) T", form) == ["T = arr A (arr X0 A)"]
     assert answers(typing, r"of (lam A x\ app x x) T", form) == []
 
@@ -215,10 +215,10 @@ def test_modules(tmp_path):
     (tmp_path / "a.sig").write_text("sig a.\ntype p int -> o.\nend\n")
     (tmp_path / "a.mod").write_text("module a.\naccumulate b.\np X :- q X.\nend\n")
     (tmp_path / "b.mod").write_text('module b.\nq "x\\n".\n')
-    assert answers(load_harrop(tmp_path / "a.mod"), "p X") == ['X = "x\\n"']
+    assert answers(load_lambda_prolog(tmp_path / "a.mod"), "p X") == ['X = "x\\n"']
     assert "fpl query" in command("eval", tmp_path / "a.mod", "p").stderr
     with pytest.raises(CheckError, match="cannot read"):
-        loads_harrop("accumulate absent.")
+        loads_lambda_prolog("accumulate absent.")
 
 
 @pytest.mark.parametrize("form", ["lc1", "lc2"])
@@ -236,20 +236,20 @@ def test_taking_a_list_apart_does_not_walk_each_tail():
 
 def test_trace():
     steps = []
-    list(loads_harrop(PROGRAM).solve("member X [1, 2], left 3", trace=steps.append))
+    list(loads_lambda_prolog(PROGRAM).solve("member X [1, 2], left 3", trace=steps.append))
     assert steps[:3] == [
         ("call", "member X [1, 2]", ["left 3"], []),
         ("call", "left 3", [], ["member X [1, 2] by the clause at line 16"]),
         ("retry", "member X [1, 2]", ["left 3"], []),
     ]
     for goal, _ in ANSWERS[:20]:
-        traced = loads_harrop(PROGRAM).solve(goal, "lc2", trace=steps.append)
+        traced = loads_lambda_prolog(PROGRAM).solve(goal, "lc2", trace=steps.append)
         assert list(map(answer_text, traced)) == answers(PROGRAM, goal, "lc2")
 
 
 @pytest.mark.parametrize("form", FORMS)
 def test_fair_selection(form):
-    loaded = loads_harrop(PROGRAM + "loop :- loop.")
+    loaded = loads_lambda_prolog(PROGRAM + "loop :- loop.")
 
     def fairly(goal):
         found = loaded.solve(goal, form, Limits(5000), trace=lambda _: None, fair=True)
@@ -293,9 +293,9 @@ def test_limits():
     ],
 )
 def test_other_spellings_and_a_program_s_own_built_ins(program, goal, expected, form):
-    assert list(map(answer_text, loads_harrop(program).solve(goal, form))) == [expected]
+    assert list(map(answer_text, loads_lambda_prolog(program).solve(goal, form))) == [expected]
 
 
 def test_a_predicate_of_elpi_s_is_refused_as_a_computed_goal_too():
     with pytest.raises(EvalError, match="`var` is not supported"):
-        list(loads_harrop("apply P X :- P X.").solve("apply var X"))
+        list(loads_lambda_prolog("apply P X :- P X.").solve("apply var X"))

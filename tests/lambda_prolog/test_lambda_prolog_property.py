@@ -10,7 +10,7 @@ from itertools import count
 import pytest
 
 from fpl.lambda_prolog import instructions
-from fpl.lambda_prolog.programs import loads_harrop
+from fpl.lambda_prolog.programs import loads_lambda_prolog
 
 
 def substitute(formula, name, term):
@@ -75,7 +75,7 @@ def test_the_forms_prove_what_figure_1_does(seed, monkeypatch):
         program = [formula(rng, names, ["a", "b"], rank, 3, False) for rank in (0, 0, 1, 1, 2, 2)]
         # Outputs only: an input would be matched, which figure 1 knows nothing of.
         modes = "".join(f"mode (p{rank} o o).\n" for rank in range(3))
-        loaded = loads_harrop(modes + "".join(f"{text(each)}.\n" for each in program))
+        loaded = loads_lambda_prolog(modes + "".join(f"{text(each)}.\n" for each in program))
         for _ in range(4):
             goal = formula(rng, names, ["a", "b"], rng.randrange(3), 2, True)
             expected = provable(program, ["a", "b"], goal)

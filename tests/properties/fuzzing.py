@@ -18,7 +18,7 @@ from contextlib import redirect_stderr, redirect_stdout, suppress
 from functools import cache
 from pathlib import Path
 
-from lambda_prolog import test_lambda_prolog as test_harrop
+from lambda_prolog import test_lambda_prolog
 from syntax import test_rec
 
 from fpl.cli.main import main
@@ -61,7 +61,7 @@ def corpus(language):
     if language == ".rec":
         programs.append((f"REC-SPEC A\n{test_rec.LIBRARY}{test_rec.TERMS}", ["div(else, s(z))"]))
     if language == ".elpi":
-        programs += 3 * [(test_harrop.PROGRAM, [goal for goal, _ in test_harrop.ANSWERS])]
+        programs += 3 * [(test_lambda_prolog.PROGRAM, [goal for goal, _ in test_lambda_prolog.ANSWERS])]
     return programs
 
 

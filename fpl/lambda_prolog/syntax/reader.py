@@ -12,7 +12,7 @@ from fpl.base.source import Source, Span
 from fpl.core.clauses import LIST_CELL, Compound, Indicator, Term, operands
 from fpl.lambda_prolog.syntax.parser import constant_name, parse
 from fpl.lambda_prolog.syntax.tokens import tokens
-from fpl.lambda_prolog.terms import Declaration, HarropProgram
+from fpl.lambda_prolog.terms import ConstantType, LambdaProgram
 from fpl.prolog.syntax.tokens import Token
 
 _REFUSED = ("namespace", "shorten", "constraint", "rule", "macro", "external", "local", "localkind", "closed")
@@ -22,7 +22,7 @@ _ACCUMULATED = {"accumulate": _MODULES, "import": _MODULES, "accum_sig": _SIGNAT
 _DEEPEST_FILE = 50
 
 
-def read_harrop(source: Source, path: Path) -> tuple[HarropProgram, list[Diagnostic]]:
+def read_lambda_prolog(source: Source, path: Path) -> tuple[LambdaProgram, list[Diagnostic]]:
     """What could be read, and all that is wrong with the file and those that it accumulates."""
     reader = _Reader()
     reader.read(source, path, 0)
@@ -63,7 +63,7 @@ def _run_together(source: Source, sentence: list[Token]) -> Iterator[Diagnostic]
 
 class _Reader:
     def __init__(self) -> None:
-        self.program = HarropProgram()
+        self.program = LambdaProgram()
         self.diagnostics: list[Diagnostic] = []
         self.seen: set[str] = set()
 
@@ -146,7 +146,7 @@ class _Reader:
 
     def declare(self, source: Source, name: Token, arity: int, result: Term) -> None:
         span = Span(source, name.start, name.end)
-        self.program.types.setdefault(name.text, []).append(Declaration(arity, result, span))
+        self.program.types.setdefault(name.text, []).append(ConstantType(arity, result, span))
 
     def predicate(self, source: Source, sentence: list[Token]) -> None:
         """`p i:a, o:b.`"""

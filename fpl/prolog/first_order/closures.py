@@ -15,7 +15,7 @@ from fpl.core.clauses import Indicator, Term, Variable, shape, substituted, vari
 from fpl.core.unification import clash
 from fpl.prolog.first_order.equality import disequation, together
 from fpl.prolog.first_order.formulas import FAIL, TRUE, call, conditional, conjunction
-from fpl.prolog.first_order.output import Output
+from fpl.prolog.first_order.output import GeneratedClauses
 
 _MOST_OPEN_PATTERNS = 16
 _MOST_DISEQUATIONS = 3
@@ -62,7 +62,7 @@ class _Block:
 
 
 def define_closure(
-    output: Output,
+    output: GeneratedClauses,
     name: str,
     mode: Mode,
     factors: Sequence[Factor],

@@ -10,7 +10,7 @@ from fpl.base.source import Span
 from fpl.core.clauses import Clause, ClauseProgram, Compound, Indicator, Term, variables
 from fpl.prolog.first_order.formulas import call, formula_of, free_variables, is_quantified
 from fpl.prolog.first_order.goals import GoalCompiler
-from fpl.prolog.first_order.output import Output, tidied
+from fpl.prolog.first_order.output import GeneratedClauses, tidied
 from fpl.prolog.first_order.purity import Definitions
 
 
@@ -38,7 +38,7 @@ def compile_first_order(
     own = program.predicates
     terms = [part for each in (*program.clauses(), *library.clauses()) for part in (each.head, each.body)]
     terms += [call(each.name) for each in (*own, *tests)]
-    output = Output(terms if query is None else [*terms, query])
+    output = GeneratedClauses(terms if query is None else [*terms, query])
     goals = GoalCompiler(Definitions(program, library, tests), output, guarded)
     faults: list[Diagnostic] = []
 

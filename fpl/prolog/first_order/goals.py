@@ -46,7 +46,7 @@ from fpl.prolog.first_order.formulas import (
     is_atom,
     parts,
 )
-from fpl.prolog.first_order.output import Output, place
+from fpl.prolog.first_order.output import GeneratedClauses, place
 from fpl.prolog.first_order.purity import ARITHMETIC_TESTS, FUNCTIONS, TESTS, TYPE_TESTS, Definitions, Purity
 from fpl.prolog.first_order.scheduling import Implication, instantiation_check, mode_error, needed, scheduled
 
@@ -58,7 +58,7 @@ class _Closure:
 
 
 class GoalCompiler:
-    def __init__(self, definitions: Definitions, output: Output, guarded: bool) -> None:
+    def __init__(self, definitions: Definitions, output: GeneratedClauses, guarded: bool) -> None:
         self.definitions = definitions
         self.output = output
         self.guarded = guarded

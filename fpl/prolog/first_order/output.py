@@ -24,7 +24,7 @@ from fpl.prolog.first_order.formulas import CONTROL, call, conjunction, parts
 _LONGEST_BODY = 64
 
 
-class Output:
+class GeneratedClauses:
     def __init__(self, terms: Iterable[Term]) -> None:
         """No generated name occurs in `terms`."""
         self._taken = {each.name for each in subterms(*terms) if isinstance(each, Compound)}

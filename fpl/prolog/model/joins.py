@@ -52,7 +52,7 @@ class Negation:
 Literal = Compound | Negation
 
 
-class Constants:
+class Numbering:
     """Numbers the constants, so that rows hash quickly, and `1` stays apart from `1.0`."""
 
     def __init__(self) -> None:
@@ -118,7 +118,7 @@ class Join:
     """`tick` is called for each row that is looked at. `slots` are the places of variables in a row."""
 
     relations: Mapping[Indicator, Relation]
-    constants: Constants
+    constants: Numbering
     tick: Callable[[], None]
     slots: dict[Variable, int] = field(default_factory=dict)
     width: int = 0

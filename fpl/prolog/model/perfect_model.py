@@ -17,10 +17,10 @@ from fpl.core.clauses import Clause, ClauseProgram, Compound, Indicator, Term, V
 from fpl.prolog.model.joins import (
     ARITHMETIC,
     TESTS,
-    Constants,
     Join,
     Literal,
     Negation,
+    Numbering,
     Relation,
     Row,
     picker,
@@ -35,7 +35,7 @@ _ROWS_BETWEEN_CHECKS = 4096
 _UNDERSTOOD = {*TESTS, *CONNECTIVES, ("true", 0), ("fail", 0), ("false", 0)} - {("->", 2), ("*->", 2)}
 
 
-class _Rule(NamedTuple):
+class _JoinedClause(NamedTuple):
     predicate: Indicator
     join: Join
     head: Callable[[Row], Row]
@@ -57,12 +57,12 @@ class PerfectModel:
         self._program, self._built_in, self._limits = program, built_in, limits
         self._steps = 0
         limits.check_memory()
-        self._constants = Constants()
+        self._constants = Numbering()
         self._relations = {each: Relation() for each in program.predicates}
         self._latest = {each: Relation() for each in program.predicates}
         # The rules of each stratum's first round, and those that new rows of a predicate set off.
-        self._first: list[list[_Rule]] = []
-        self._triggered: dict[Indicator, list[_Rule]] = {each: [] for each in program.predicates}
+        self._first: list[list[_JoinedClause]] = []
+        self._triggered: dict[Indicator, list[_JoinedClause]] = {each: [] for each in program.predicates}
         faults: list[Diagnostic] = []
         for stratum in strata(program):
             self._first.append([])
@@ -88,7 +88,7 @@ class PerfectModel:
             for row in sorted(self._relations[predicate].rows, key=lambda row: [ranks[at] for at in row]):
                 yield Compound(predicate.name, tuple(terms[at] for at in row))
 
-    def _round(self, rules: list[_Rule]) -> list[_Rule]:
+    def _round(self, rules: list[_JoinedClause]) -> list[_JoinedClause]:
         """Gives the rules of the next round."""
         found: dict[Indicator, set[Row]] = {}
         for predicate, join, head in rules:
@@ -125,7 +125,7 @@ class PerfectModel:
             for atom in recursive:
                 self._triggered[atom.indicator].append(self._rule(head, body, atom))
 
-    def _rule(self, head: Compound, body: list[Literal], latest: Compound | None) -> _Rule:
+    def _rule(self, head: Compound, body: list[Literal], latest: Compound | None) -> _JoinedClause:
         join = Join(self._relations, self._constants, self._tick)
         if latest:
             join.add_atom(latest, self._latest[latest.indicator])
@@ -133,7 +133,7 @@ class PerfectModel:
         for variable in variables(head):
             if variable not in join.slots:
                 raise unsafe(variable, head, "the head")
-        return _Rule(head.indicator, join, picker(join.places(head.arguments)))
+        return _JoinedClause(head.indicator, join, picker(join.places(head.arguments)))
 
     def _check_goal(self, goal: Compound) -> None:
         name = goal.indicator

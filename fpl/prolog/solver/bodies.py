@@ -13,7 +13,7 @@ from fpl.core.clauses import Compound, Indicator, Term, Variable, operands, vari
 from fpl.prolog.solver.control import CONTROL
 
 
-class Primitive(NamedTuple):
+class Control(NamedTuple):
     """`mark` and `bag` give `subject` its value; the others use it."""
 
     action: Literal["mark", "cut", "drop", "bag", "collect", "deliver"]
@@ -29,7 +29,7 @@ class Branch(NamedTuple):
     tests: list[Compound] | None = None
 
 
-Instruction = Compound | Primitive | Branch
+Instruction = Compound | Control | Branch
 
 
 def mentioned(instructions: Iterable[Instruction]) -> list[Variable]:
@@ -61,7 +61,7 @@ class Flattener:
             case "true", _:
                 return []
             case "!", _:
-                return [Primitive("cut", height)]
+                return [Control("cut", height)]
             case ";", (Compound("->" | "*->" as arrow, (condition, then)), otherwise):
                 return self._conditional(condition, then, otherwise, height, arrow == "*->")
             case ";", (left, right):
@@ -77,15 +77,15 @@ class Flattener:
                 return self._conditional(counterexample, fail, true, height)
             case "findall", (template, generator, result):
                 bag = Variable("bag")
-                search = [*self._opaque(generator), Primitive("collect", bag, template)]
-                return [Primitive("bag", bag), Branch(search, [Primitive("deliver", bag, result)])]
+                search = [*self._opaque(generator), Control("collect", bag, template)]
+                return [Control("bag", bag), Branch(search, [Control("deliver", bag, result)])]
         return [goal]
 
     def _opaque(self, goal: Term) -> list[Instruction]:
         """A cut in the goal is local to it."""
         height = Variable("height")
         body = self.body(goal, height)
-        return [Primitive("mark", height), *body] if height in mentioned(body) else body
+        return [Control("mark", height), *body] if height in mentioned(body) else body
 
     def _conditional(
         self, condition: Term, then: Term, otherwise: Term, height: Variable, is_soft: bool = False
@@ -95,8 +95,8 @@ class Flattener:
         if all(map(self.is_test, parts)):
             return [Branch(first, second, [each for each in parts if isinstance(each, Compound)])]
         before = Variable("height")
-        commit = Primitive("drop" if is_soft else "cut", before)
-        return [Primitive("mark", before), Branch([*self._opaque(condition), commit, *first], second)]
+        commit = Control("drop" if is_soft else "cut", before)
+        return [Control("mark", before), Branch([*self._opaque(condition), commit, *first], second)]
 
 
 def is_failure(goal: Instruction) -> bool:

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from fpl.core.clauses import Compound, Indicator, Term, Variable
 from fpl.prolog.solver.faults import wrong_type
 from fpl.prolog.solver.machine import FAIL, Code, Frame, Machine, leave_catch, placed
+from fpl.prolog.solver.predicates import Predicates, PrologMachine
 from fpl.prolog.solver.values import Value, copied, is_compound, list_value, resolved, unify
 
 _CONNECTIVES = [(",", 2), (";", 2), ("->", 2), ("*->", 2), ("\\+", 1), ("!", 0), ("true", 0)]
@@ -43,7 +44,7 @@ def call(machine: Machine, frame: Frame) -> Frame:
     return prove, frame[1], goal, len(machine.choices), None, False
 
 
-def prove(machine: Machine, frame: Frame) -> Frame:
+def prove(machine: PrologMachine[Predicates], frame: Frame) -> Frame:
     _, continuation, goal, _, origin, in_library = frame
     database = machine.database
     span = None if in_library else database.place_of(origin)
@@ -53,7 +54,7 @@ def prove(machine: Machine, frame: Frame) -> Frame:
             indicator_of(goal)
         return call, placed(continuation, span) if span else continuation, goal
     indicator = indicator_of(goal)
-    is_own = not in_library and indicator in database.program.predicates
+    is_own = database.is_own(indicator, in_library)
     if indicator in CONTROL and not is_own:
         if origin is None:
             machine.count_step()  # a cyclic goal may call no predicate at all

@@ -10,7 +10,7 @@ Clauses are still tried in order, depth first, on the machine's backtrack stack.
 - When a whole sweep selects nothing, the leftmost goal runs as in Prolog.
 
 The frame is `(turn, continuation, passed, ahead, has_moved)`. `passed` and `ahead` are linked lists of
-`Goal`, both with the goal nearest to the cursor first.
+`Pending`, both with the goal nearest to the cursor first.
 """
 
 from collections.abc import Iterator
@@ -22,13 +22,15 @@ from fpl.prolog.solver import control
 from fpl.prolog.solver.arithmetic import COMPARISONS, evaluate
 from fpl.prolog.solver.builtins import DIFFER, run_extra
 from fpl.prolog.solver.faults import NotReady, Thrown
-from fpl.prolog.solver.machine import FAIL, Frame, Machine, placed
+from fpl.prolog.solver.machine import FAIL, Frame, placed
+from fpl.prolog.solver.predicates import PrologMachine
+from fpl.prolog.solver.procedures import Database
 from fpl.prolog.solver.values import Cell, Value, is_compound, is_ground, resolved
 
 Goals = Any
 
 
-class Goal(NamedTuple):
+class Pending(NamedTuple):
     """As in the frames of `control.prove`. For a goal of the library's, `caller` is the user's goal."""
 
     value: Value
@@ -41,17 +43,17 @@ class Goal(NamedTuple):
         """The frame that proves this goal as Prolog does."""
         return control.prove, placed(continuation, self.caller) if self.caller else continuation, *self[:4]
 
-    def parts(self) -> list["Goal"]:
+    def parts(self) -> list["Pending"]:
         arguments = resolved(self.value)[1:]
         sources = control.origins(self.origin, len(arguments))
         in_library = self.in_library and isinstance(self.origin, Compound)
         return [
-            Goal(each, self.height, source, in_library, self.caller)
+            Pending(each, self.height, source, in_library, self.caller)
             for each, source in zip(arguments, sources, strict=True)
         ]
 
 
-def start(goal: Goal, continuation: Frame) -> Frame:
+def start(goal: Pending, continuation: Frame) -> Frame:
     return turn, continuation, None, (goal, None), False
 
 
@@ -67,7 +69,7 @@ def moved(source: Goals, target: Goals) -> Goals:
     return target
 
 
-def _pushed(goal: Goal, passed: Goals) -> Goals:
+def _pushed(goal: Pending, passed: Goals) -> Goals:
     """Add the goals of a conjunction. One that is a variable in the source is left for its own turn."""
     pending = [goal]
     while pending:
@@ -79,7 +81,7 @@ def _pushed(goal: Goal, passed: Goals) -> Goals:
     return passed
 
 
-def turn(machine: Machine, frame: Frame) -> Frame:
+def turn(machine: PrologMachine[Database], frame: Frame) -> Frame:
     _, continuation, passed, ahead, has_moved = frame
     if ahead is not None:
         return _select(machine, frame)
@@ -92,12 +94,12 @@ def _next_sweep(continuation: Frame, passed: Goals, ahead: Goals, has_moved: boo
     ahead = moved(passed, ahead)
     if has_moved:
         return turn, continuation, None, ahead, False
-    leftmost: Goal = ahead[0]
+    leftmost: Pending = ahead[0]
     return leftmost.in_order((turn, continuation, None, ahead[1], True))
 
 
-def _select(machine: Machine, frame: Frame) -> Frame:
-    goal: Goal = frame[3][0]
+def _select(machine: PrologMachine[Database], frame: Frame) -> Frame:
+    goal: Pending = frame[3][0]
     _, continuation, passed, (_, ahead), has_moved = frame
     database, value = machine.database, resolved(goal.value)
     done = (turn, continuation, passed, ahead, True)
@@ -145,7 +147,7 @@ def _select(machine: Machine, frame: Frame) -> Frame:
     return _next_sweep(continuation, passed, (goal, ahead), has_moved)
 
 
-def resolve(machine: Machine, frame: Frame) -> Frame:
+def resolve(machine: PrologMachine[Database], frame: Frame) -> Frame:
     """Try the rule with the given number on the selected goal."""
     _, continuation, passed, ahead, goal, rules, number = frame
     if number == 0:
@@ -158,5 +160,5 @@ def resolve(machine: Machine, frame: Frame) -> Frame:
     if body is None:
         return FAIL
     caller = (machine.database.place_of(goal.origin) or goal.caller) if rule.in_library else None
-    passed = _pushed(Goal(body, 0, rule.clause.body, rule.in_library, caller), passed)
+    passed = _pushed(Pending(body, 0, rule.clause.body, rule.in_library, caller), passed)
     return turn, continuation, passed, ahead, True

@@ -12,22 +12,18 @@ each place at which the machine comes back. `len([_|T], N) :- len(T, M), N is M 
 Atoms, numbers and predicates reach the code as numbered constants, so the user's text is never in it.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from types import CodeType
 
 from fpl.core.clauses import Clause, Compound, Term, Variable, subterms, variables
 from fpl.prolog.solver import control
 from fpl.prolog.solver.arithmetic import COMPARISONS
-from fpl.prolog.solver.bodies import Branch, Flattener, Instruction, Primitive, is_failure, mentioned
+from fpl.prolog.solver.bodies import Branch, Control, Flattener, Instruction, is_failure, mentioned
 from fpl.prolog.solver.emitter import Emitter
 from fpl.prolog.solver.machine import FAIL, LINE_SPANS, Frame, Machine, placed
+from fpl.prolog.solver.predicates import Predicates
 from fpl.prolog.solver.term_builtins import PURE_TESTS, TYPE_TESTS
 from fpl.prolog.solver.values import Cell, copied, list_value, unify
-
-if TYPE_CHECKING:
-    from fpl.prolog.solver.procedures import Database
 
 # Python's compiler limits nesting, and the functions here recurse. Larger clauses are interpreted.
 _MOST_PARTS, _DEEPEST = 800, 40
@@ -61,20 +57,20 @@ def is_worth_compiling(clause: Clause) -> bool:
 
 
 def compile_clause(
-    clause: Clause, database: Database, in_library: bool
+    clause: Clause, database: Predicates, in_library: bool, compiled: dict[str, CodeType]
 ) -> Callable[[Machine, Frame, int], Frame]:
     generator = _Generator(clause, database, in_library)
     source = generator.source()
-    if source not in database.compiled_sources:  # clauses of one shape have one text
-        database.compiled_sources[source] = compile(source, "<clause>", "exec")
+    if source not in compiled:  # clauses of one shape have one text
+        compiled[source] = compile(source, "<clause>", "exec")
     namespace = {**_RUNTIME, **generator.constants, LINE_SPANS: generator.spans}
-    exec(database.compiled_sources[source], namespace)
+    exec(compiled[source], namespace)
     function: Callable[[Machine, Frame, int], Frame] = namespace["clause"]
     return function
 
 
 class _Generator(Emitter):
-    def __init__(self, clause: Clause, database: Database, in_library: bool) -> None:
+    def __init__(self, clause: Clause, database: Predicates, in_library: bool) -> None:
         seen: set[Variable] = set()
         once: set[Variable] = set()
         for part in subterms(clause.head, clause.body):
@@ -116,7 +112,7 @@ class _Generator(Emitter):
                 return self.branch(each, rest)
             if is_failure(each):
                 return self.line("return FAIL")
-            if isinstance(each, Primitive):
+            if isinstance(each, Control):
                 self.primitive(each)
             elif not self.in_line(each):
                 return self.call(each, rest)
@@ -142,7 +138,7 @@ class _Generator(Emitter):
         self.known = known
         return self.sequence(branch.second)
 
-    def primitive(self, primitive: Primitive) -> None:
+    def primitive(self, primitive: Control) -> None:
         action, subject, term = primitive
         name = self.name(subject)
         self.known.add(subject)

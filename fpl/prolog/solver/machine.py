@@ -10,12 +10,10 @@ With `p :- q, r.`, the frame `(p, K)` gives `(q, (after_q, K))`. When q is prove
 Fuchi saves the environment in each choice. Here bindings are made in place, and undone from a trail.
 """
 
-from __future__ import annotations
-
 import time
 from collections.abc import Callable
 from itertools import count, repeat
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol
 
 from fpl.base.diagnostics import error
 from fpl.base.errors import CheckError, FplError
@@ -25,11 +23,8 @@ from fpl.core.clauses import Term
 from fpl.prolog.solver.faults import Refused, Thrown
 from fpl.prolog.solver.values import Cell, Value, can_unify, copied, undo, unify
 
-if TYPE_CHECKING:
-    from fpl.prolog.solver.procedures import Database
-
 Frame = tuple[Any, ...]
-Code = Callable[["Machine", Frame], Frame]
+Code = Callable[[Any, Frame], Frame]  # takes the machine of its own language
 
 # In the globals of generated code: the place of the goal that each line belongs to.
 LINE_SPANS = "__spans__"
@@ -54,12 +49,10 @@ class _Stop(Exception):
 
 
 class Machine:
-    """The state of one query."""
+    """The state of one query, in Prolog or λProlog."""
 
-    def __init__(
-        self, database: Database, limits: Limits, write_term: TermWriter, output: Callable[[str], None]
-    ) -> None:
-        self.database = database
+    def __init__(self, limits: Limits, write_term: TermWriter, output: Callable[[str], None]) -> None:
+        self.counted: set[Code] = set()  # the code whose frames are steps
         self.limits = limits
         self.write_term = write_term
         self.output = output
@@ -80,7 +73,7 @@ class Machine:
     def run(self, frame: Frame) -> bool:
         """Go on until `ANSWER` is reached or no choice is left. `run(FAIL)` looks for the next answer."""
         is_watched = self.observer is not None or self.limits.steps is not None
-        counted = self.database.counted
+        counted = self.counted
         while True:
             try:
                 if is_watched:

@@ -13,6 +13,7 @@ from fpl.prolog.solver.conversion import Template
 from fpl.prolog.solver.faults import fault
 from fpl.prolog.solver.generate import compile_clause, is_worth_compiling
 from fpl.prolog.solver.machine import FAIL, Code, Frame, Machine, place
+from fpl.prolog.solver.predicates import PrologMachine
 from fpl.prolog.solver.refusals import missing, refusal
 from fpl.prolog.solver.values import Cell, Value, resolved, unify
 
@@ -22,13 +23,13 @@ Chain = Any
 _FEW_CLAUSES = 8
 
 
-class Rule:
+class StoredClause:
     """A clause. `attempt(machine, call, height)` unifies its head and gives the next frame."""
 
     def __init__(self, clause: Clause, in_library: bool) -> None:
         self.clause = clause
         self.in_library = in_library
-        self.attempt: Callable[[Machine, Frame, int], Frame] = self._first_attempt
+        self.attempt: Callable[[Any, Frame, int], Frame] = self._first_attempt
 
     @cached_property
     def template(self) -> Template:
@@ -47,9 +48,10 @@ class Rule:
                 return None
         return body
 
-    def _first_attempt(self, machine: Machine, call: Frame, height: int) -> Frame:
-        if machine.database.compiles and is_worth_compiling(self.clause):
-            self.attempt = compile_clause(self.clause, machine.database, self.in_library)
+    def _first_attempt(self, machine: "PrologMachine[Database]", call: Frame, height: int) -> Frame:
+        database = machine.database
+        if database.compiles and is_worth_compiling(self.clause):
+            self.attempt = compile_clause(self.clause, database, self.in_library, database.compiled_sources)
         else:
             self.attempt = self._interpret
         return self.attempt(machine, call, height)
@@ -66,7 +68,7 @@ class Rule:
 class _Index(dict[Any, Chain]):
     """The clauses for each constant or `(name, arity + 1)` at one argument. A chain is made when needed."""
 
-    def __init__(self, rules: Sequence[Rule], position: int) -> None:
+    def __init__(self, rules: Sequence[StoredClause], position: int) -> None:
         self.rules = rules
         self.numbers: dict[Any, list[int]] = {}
         for number, rule in enumerate(rules):
@@ -87,14 +89,14 @@ def _key(term: Term) -> Any:
     return None if isinstance(term, Variable) or term != term else term
 
 
-def _chain(rules: Sequence[Rule]) -> Chain:
+def _chain(rules: Sequence[StoredClause]) -> Chain:
     chain: Chain = None
     for rule in reversed(rules):
         chain = rule, chain
     return chain
 
 
-def _procedure(rules: Sequence[Rule], arity: int) -> Code:
+def _procedure(rules: Sequence[StoredClause], arity: int) -> Code:
     everything = _chain(rules)
     first = _Index(rules, 0) if arity and len(rules) > 1 else None
     later: dict[int, _Index] = {}
@@ -162,7 +164,7 @@ class Database:
         self.indicators: dict[Code, Indicator] = {}
         self.compiled_sources: dict[str, CodeType] = {}
         self._codes: dict[tuple[Indicator, bool], Code] = {}
-        self._rules: dict[tuple[Indicator, bool], list[Rule]] = {}
+        self._rules: dict[tuple[Indicator, bool], list[StoredClause]] = {}
         self._library_sources = {each.span.source for each in library.clauses() if each.span}
 
     def place_of(self, term: Term | None) -> Span | None:
@@ -176,14 +178,14 @@ class Database:
     def is_extra(self, indicator: Indicator, in_library: bool) -> bool:
         return not in_library and indicator in self.extras and not self.is_own(indicator, in_library)
 
-    def rules(self, indicator: Indicator, in_library: bool) -> list[Rule] | None:
+    def rules(self, indicator: Indicator, in_library: bool) -> list[StoredClause] | None:
         """`None` for a predicate that is not defined by clauses."""
         is_own = self.is_own(indicator, in_library)
         clauses = (self.program if is_own else self.library).predicates.get(indicator)
         if clauses is None or self.is_extra(indicator, in_library):
             return None
         if (indicator, is_own) not in self._rules:
-            self._rules[indicator, is_own] = [Rule(each, not is_own) for each in clauses]
+            self._rules[indicator, is_own] = [StoredClause(each, not is_own) for each in clauses]
         return self._rules[indicator, is_own]
 
     def deterministic(self, indicator: Indicator, in_library: bool) -> Callable[..., bool] | None:

@@ -13,10 +13,11 @@ from fpl.prolog.solver import fair as fair_selection
 from fpl.prolog.solver.builtins import Extra
 from fpl.prolog.solver.conversion import Exporter, Template, sketch
 from fpl.prolog.solver.faults import Halt, explanation
-from fpl.prolog.solver.machine import ANSWER, FAIL, Frame, Machine, TermWriter, Uncaught, placed
-from fpl.prolog.solver.procedures import Database, Rule
+from fpl.prolog.solver.machine import ANSWER, FAIL, Frame, TermWriter, Uncaught, placed
+from fpl.prolog.solver.predicates import PrologMachine
+from fpl.prolog.solver.procedures import Database, StoredClause
 from fpl.prolog.solver.refusals import missing
-from fpl.prolog.solver.tracing import Step, Tracer
+from fpl.prolog.solver.tracing import StackTracer, TraceEntry
 from fpl.prolog.solver.values import Value, fresh, is_compound, resolved
 
 # The value of each variable of the query whose name does not start with `_`, in order. An unbound one is a
@@ -52,12 +53,12 @@ class Solver:
         output: Callable[[str], None] = lambda _: None,
         *,
         fair: bool = False,
-        trace: Callable[[Step], None] | None = None,
+        trace: Callable[[TraceEntry], None] | None = None,
         shown: Sequence[Variable] | None = None,
     ) -> "Search":
         """`output` gets what the program writes. `shown` replaces the query's own list of variables."""
         database = Database(self.program, self.library, self.extras, False) if trace else self.database
-        machine = Machine(database, limits or Limits(), self.write_term, output)
+        machine = PrologMachine(database, limits or Limits(), self.write_term, output)
         return Search(machine, query, variables(query) if shown is None else shown, fair, trace)
 
 
@@ -69,11 +70,11 @@ class Search(Iterator[Answer]):
 
     def __init__(
         self,
-        machine: Machine,
+        machine: PrologMachine[Database],
         query: Term,
         shown: Sequence[Variable],
         fair: bool,
-        trace: Callable[[Step], None] | None,
+        trace: Callable[[TraceEntry], None] | None,
     ) -> None:
         self.machine = machine
         self.halt_status: int | None = None
@@ -85,12 +86,12 @@ class Search(Iterator[Answer]):
         self._next: Frame | None
         if fair:
             (goal,) = Template(query).instance(machine.tick, cells)
-            self._next = fair_selection.start(fair_selection.Goal(goal, 1, query, False), end)
+            self._next = fair_selection.start(fair_selection.Pending(goal, 1, query, False), end)
         else:
-            rule = Rule(Clause(Compound("?-", tuple(cells)), query), False)
+            rule = StoredClause(Clause(Compound("?-", tuple(cells)), query), False)
             self._next = (lambda machine, call: rule.attempt(machine, call, 1), end, *cells.values())
         if trace:
-            machine.observer = Tracer(machine, self._show, trace)
+            machine.observer = StackTracer(machine, machine.database.indicators, self._show, trace)
 
     @property
     def met_unsafe_failure(self) -> bool:

@@ -1,11 +1,12 @@
 """An observer that reads both stacks off the machine. A traced run keeps its goals as data, uncompiled."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from itertools import islice
 from typing import Literal, NamedTuple
 
+from fpl.core.clauses import Indicator
 from fpl.prolog.solver import control, fair
-from fpl.prolog.solver.machine import ANSWER, FAIL, Frame, Machine, leave_catch
+from fpl.prolog.solver.machine import ANSWER, FAIL, Code, Frame, Machine, leave_catch
 from fpl.prolog.solver.procedures import retry
 from fpl.prolog.solver.values import Value
 
@@ -13,7 +14,7 @@ _MOST_SHOWN = 6
 Port = Literal["call", "retry", "answer"]
 
 
-class Step(NamedTuple):
+class TraceEntry(NamedTuple):
     """Both stacks have their top first. A last entry `...` stands for more."""
 
     port: Port
@@ -22,9 +23,15 @@ class Step(NamedTuple):
     backtrack: list[str]
 
 
-class Tracer:
-    def __init__(self, machine: Machine, show: Callable[[Value], str], emit: Callable[[Step], None]) -> None:
-        self.machine, self.show, self.emit = machine, show, emit
+class StackTracer:
+    def __init__(
+        self,
+        machine: Machine,
+        indicators: Mapping[Code, Indicator],
+        show: Callable[[Value], str],
+        emit: Callable[[TraceEntry], None],
+    ) -> None:
+        self.machine, self.indicators, self.show, self.emit = machine, indicators, show, emit
         # Each choice is described when it is new: later bindings are not those that it will come back to.
         self.described: list[tuple[Frame, str]] = []
         self.last_goal = ""
@@ -39,7 +46,7 @@ class Tracer:
             goal = self._call_text(frame[2])
         elif code is fair.resolve:
             port, goal = "retry" if frame[-1] else "call", self.show(frame[4].value)
-        elif code in self.machine.database.indicators:
+        elif code in self.indicators:
             port, goal = "call", self._call_text(frame)
         else:
             return
@@ -48,10 +55,10 @@ class Tracer:
     def _emit(self, port: Port, goal: str, continuation: Frame | None) -> None:
         self.last_goal = goal
         choices = (text for _, text in reversed(self.described))
-        self.emit(Step(port, goal, _top(self._goals(continuation)), _top(choices)))
+        self.emit(TraceEntry(port, goal, _top(self._goals(continuation)), _top(choices)))
 
     def _call_text(self, call: Frame) -> str:
-        name = self.machine.database.indicators[call[0]].name
+        name = self.indicators[call[0]].name
         return self.show((name, *call[2:]) if len(call) > 2 else name)
 
     def _follow_choices(self) -> None:

@@ -18,7 +18,7 @@ _LISTS = {(EMPTY_LIST, 0), (LIST_CELL, 2)}
 
 def grammar_clause(head: Term, body: Term, span: Span) -> Clause:
     """The clause for `head --> body`, or a `CheckError`."""
-    rule = _Rule(span)
+    rule = _Expansion(span)
     before, after = rule.state(), Variable("S", span)
     if isinstance(head, Compound) and head.indicator == (",", 2):
         head, pushback = head.arguments
@@ -33,7 +33,7 @@ def grammar_clause(head: Term, body: Term, span: Span) -> Clause:
     return Clause(Compound(head.name, (*head.arguments, before, after), head.span), goal, span)
 
 
-class _Rule:
+class _Expansion:
     def __init__(self, span: Span) -> None:
         self.span = span
         self.numbers = count()

@@ -49,7 +49,7 @@ class Unboxing:
         seen = set(entries)
         for procedure in self.procedures:
             for clause in procedure.clauses:
-                self.survey(clause, procedure)
+                self.note_flows(clause, procedure)
             for callee in (each for action in procedure.actions() for each in procedures_of(action)):
                 if callee not in seen:
                     seen.add(callee)
@@ -88,7 +88,7 @@ class Unboxing:
             pending += new
         return found
 
-    def survey(self, clause: ModedClause, procedure: Procedure) -> None:
+    def note_flows(self, clause: ModedClause, procedure: Procedure) -> None:
         def give(terms: Sequence[Term], places: Sequence[Place]) -> None:
             for term, place in self.placed(terms, places):
                 source = _INTEGERS if _is_boxed(term) else _OTHERS

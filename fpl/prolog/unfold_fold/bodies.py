@@ -17,19 +17,19 @@ from fpl.core.clauses import (
 from fpl.prolog.first_order.formulas import is_atom
 from fpl.prolog.model.joins import ARITHMETIC
 from fpl.prolog.unfold_fold.behaviour import Behaviour
-from fpl.prolog.unfold_fold.script import Fold, Step
+from fpl.prolog.unfold_fold.script import Fold, Transformation
 
 
-class Literal(NamedTuple):
+class BodyLiteral(NamedTuple):
     goal: Compound
     is_inherited: bool = False
 
 
-class Rule(NamedTuple):
+class DerivedClause(NamedTuple):
     """A clause of the current program. `is_unfolded` tells whether an unfolding led to it."""
 
     head: Compound
-    body: tuple[Literal, ...]
+    body: tuple[BodyLiteral, ...]
     is_unfolded: bool = False
 
     @property
@@ -40,14 +40,14 @@ class Rule(NamedTuple):
     def clause(self) -> Clause:
         return Clause(self.head, joined(self.goals, ",", "true"))
 
-    def instance(self, values: Mapping[Variable, Term]) -> "Rule":
+    def instance(self, values: Mapping[Variable, Term]) -> "DerivedClause":
         def applied(atom: Compound) -> Compound:
             return Compound(atom.name, tuple(substituted(each, values) for each in atom.arguments), atom.span)
 
-        body = tuple(Literal(applied(goal), is_inherited) for goal, is_inherited in self.body)
-        return Rule(applied(self.head), body, self.is_unfolded)
+        body = tuple(BodyLiteral(applied(goal), is_inherited) for goal, is_inherited in self.body)
+        return DerivedClause(applied(self.head), body, self.is_unfolded)
 
-    def variant(self) -> "Rule":
+    def variant(self) -> "DerivedClause":
         """With fresh variables, whose names differ so that a message can tell them apart."""
         fresh: dict[Variable, Term] = {}
         taken: set[str] = set()
@@ -62,10 +62,10 @@ class Rule(NamedTuple):
         return self.instance(fresh)
 
 
-def rule_of(clause: Clause, is_inherited: bool = False) -> Rule:
+def rule_of(clause: Clause, is_inherited: bool = False) -> DerivedClause:
     goals = [] if is_atom(clause.body, "true") else operands(clause.body, ",")
     atoms = [each if isinstance(each, Compound) else Compound("call", (each,), clause.span) for each in goals]
-    return Rule(clause.head, tuple(Literal(each, is_inherited) for each in atoms))
+    return DerivedClause(clause.head, tuple(BodyLiteral(each, is_inherited) for each in atoms))
 
 
 class Outcome(NamedTuple):
@@ -75,21 +75,21 @@ class Outcome(NamedTuple):
     preceded. `disturbed` goals may find a variable bound that was not, or the reverse.
     """
 
-    step: Step
-    rules: tuple[Rule, ...]
+    step: Transformation
+    rules: tuple[DerivedClause, ...]
     hoisted: tuple[Compound, ...] = ()
     delayed: tuple[Compound, ...] = ()
     disturbed: tuple[tuple[Compound, Variable], ...] = ()
 
 
-def arranged(behaviour: Behaviour, rule: Rule, step: Fold, new_atom: Compound) -> Outcome:
+def arranged(behaviour: Behaviour, rule: DerivedClause, step: Fold, new_atom: Compound) -> Outcome:
     """A goal among the folded atoms precedes the new atom, unless it uses what they first bind.
 
     Another call of the first atom's predicate, as on the other branch of a tree, stays behind it too.
     """
     first, last = min(step.atoms), max(step.atoms)
-    hoisted: list[Literal] = []
-    delayed: list[Literal] = []
+    hoisted: list[BodyLiteral] = []
+    delayed: list[BodyLiteral] = []
     passed: list[Compound] = []
     disturbed: list[tuple[Compound, Variable]] = []
     given = {each for goal in rule.goals[: first - 1] for each in behaviour.may_bind(goal)}
@@ -115,12 +115,12 @@ def arranged(behaviour: Behaviour, rule: Rule, step: Fold, new_atom: Compound) -
             delayed.append(literal)
         passed.append(goal)
         awaited |= bound
-    body = (*rule.body[: first - 1], *hoisted, Literal(new_atom), *delayed, *rule.body[last:])
+    body = (*rule.body[: first - 1], *hoisted, BodyLiteral(new_atom), *delayed, *rule.body[last:])
     moved = [tuple(each.goal for each in literals) for literals in (hoisted, delayed)]
     return Outcome(step, (rule._replace(body=body).variant(),), moved[0], moved[1], tuple(disturbed))
 
 
-def bound_early(rule: Rule, values: dict[Variable, Term]) -> set[Variable]:
+def bound_early(rule: DerivedClause, values: dict[Variable, Term]) -> set[Variable]:
     """The variables that a unifier binds, joins to another, or newly lays open to the caller."""
     images = {each: values.get(each, each) for each in variables(rule.head, *rule.goals)}
     uses = Counter(images.values())

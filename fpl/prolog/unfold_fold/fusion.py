@@ -26,7 +26,7 @@ from fpl.core.clauses import (
     variables,
 )
 from fpl.core.unification import matcher
-from fpl.prolog.unfold_fold.bodies import Outcome, Rule
+from fpl.prolog.unfold_fold.bodies import DerivedClause, Outcome
 from fpl.prolog.unfold_fold.rules import Derivation, Refusal
 from fpl.prolog.unfold_fold.script import Define, Fold, Unfold
 
@@ -166,7 +166,7 @@ class Fusion:
             current = folded
 
 
-def _rules(derivation: Derivation, predicate: Indicator) -> tuple[Rule, ...]:
+def _rules(derivation: Derivation, predicate: Indicator) -> tuple[DerivedClause, ...]:
     return derivation.rules(predicate) or ()
 
 
@@ -206,7 +206,7 @@ def _later_unfoldings(current: Derivation, predicate: Indicator) -> list[Outcome
     return [e for e in current.outcomes if isinstance(e.step, Unfold) and e.step.predicate == predicate][1:]
 
 
-def _unfoldable(rule: Rule, links: set[tuple[Indicator, int]]) -> Iterator[tuple[int, bool]]:
+def _unfoldable(rule: DerivedClause, links: set[tuple[Indicator, int]]) -> Iterator[tuple[int, bool]]:
     """The atoms worth unfolding, inherited ones first, each with whether it may split the clause."""
     waiting = set(variables(*(each.goal for each in rule.body if each.is_inherited)))
     for at, (goal, is_inherited) in sorted(
@@ -260,7 +260,7 @@ def _generalised(term: Term, links: set[Term], replaced: list[Term]) -> Term:
     return Compound(term.name, tuple(parts))
 
 
-def _groups(current: Derivation, rule: Rule) -> Iterator[tuple[int, ...]]:
+def _groups(current: Derivation, rule: DerivedClause) -> Iterator[tuple[int, ...]]:
     """The numbers of linked atoms of recursive predicates. Longer chains come first."""
     walks = {
         at: goal for at, goal in enumerate(rule.goals, 1) if goal.indicator in current.behaviour.recursive
@@ -279,7 +279,7 @@ def _groups(current: Derivation, rule: Rule) -> Iterator[tuple[int, ...]]:
 
 
 def _definition(
-    current: Derivation, name: str, rule: Rule, group: tuple[int, ...]
+    current: Derivation, name: str, rule: DerivedClause, group: tuple[int, ...]
 ) -> tuple[Clause, set[tuple[Indicator, int]]]:
     """The most general clause that keeps the links, so that accumulators fold too, and the links' places."""
     atoms = [rule.goals[at - 1] for at in group]

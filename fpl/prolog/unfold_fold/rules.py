@@ -29,8 +29,8 @@ from fpl.core.unification import matcher, unifier
 from fpl.prolog.first_order.formulas import TRUE, alternatives
 from fpl.prolog.model.stratification import calls, strata
 from fpl.prolog.unfold_fold.behaviour import NEGATIONS, Behaviour
-from fpl.prolog.unfold_fold.bodies import Literal, Outcome, Rule, arranged, bound_early, rule_of
-from fpl.prolog.unfold_fold.script import Define, Fold, Step, Unfold, malformed
+from fpl.prolog.unfold_fold.bodies import BodyLiteral, DerivedClause, Outcome, arranged, bound_early, rule_of
+from fpl.prolog.unfold_fold.script import Define, Fold, Transformation, Unfold, malformed
 
 
 class Refusal(CheckError):
@@ -46,8 +46,8 @@ class Derivation:
     is_modified: bool  # F4' and I4, in place of F4
     show: Callable[[Term], str]
     limits: Limits
-    definitions: Mapping[Indicator, Rule]
-    changed: Mapping[Indicator, tuple[Rule, ...]]
+    definitions: Mapping[Indicator, DerivedClause]
+    changed: Mapping[Indicator, tuple[DerivedClause, ...]]
     outcomes: tuple[Outcome, ...] = ()
 
     @staticmethod
@@ -71,13 +71,13 @@ class Derivation:
     def folds(self) -> int:
         return sum(isinstance(each.step, Fold) for each in self.outcomes)
 
-    def rules(self, predicate: Indicator) -> tuple[Rule, ...] | None:
+    def rules(self, predicate: Indicator) -> tuple[DerivedClause, ...] | None:
         if predicate in self.changed:
             return self.changed[predicate]
         clauses = self.initial.predicates.get(predicate, self.behaviour.borrowed.get(predicate))
         return None if clauses is None else tuple(map(rule_of, clauses))
 
-    def after(self, step: Step) -> "Derivation":
+    def after(self, step: Transformation) -> "Derivation":
         """Raises `Refusal`, a plain `CheckError` if the step names what is not there, and `LimitError`."""
         self.limits.check_time()
         if len(self.outcomes) == self.limits.steps:
@@ -100,7 +100,7 @@ class Derivation:
             self, changed={**self.changed, step.predicate: rules}, outcomes=(*self.outcomes, outcome)
         )
 
-    def check_purity(self, goal: Term, step: Step) -> None:
+    def check_purity(self, goal: Term, step: Transformation) -> None:
         if found := self.behaviour.impurity(goal):
             culprit, what = found
             labels = [Label(culprit.span, "here")] if culprit.span else []
@@ -133,32 +133,32 @@ class Derivation:
             outcomes=(*self.outcomes, Outcome(step, (rule,))),
         )
 
-    def _unfolding_rules(self, atom: Compound, step: Unfold) -> Sequence[Rule]:
+    def _unfolding_rules(self, atom: Compound, step: Unfold) -> Sequence[DerivedClause]:
         if (rules := self.rules(atom.indicator)) is not None:
             return rules
         if atom.indicator == ("=", 2):
             same = Variable("X")
-            return [Rule(Compound("=", (same, same)), ())]
+            return [DerivedClause(Compound("=", (same, same)), ())]
         if atom.indicator == TRUE.indicator:
-            return [Rule(TRUE, ())]
+            return [DerivedClause(TRUE, ())]
         if len(branches := alternatives(atom)) > 1:
             return [rule_of(Clause(atom, each)) for each in branches]
         what = "is a negative literal" if atom.indicator in NEGATIONS else "has no clauses in the program"
         raise _refusal("unfold", step, f"`{self.show(atom)}` {what}, so it cannot be unfolded")
 
-    def _unfolded(self, rule: Rule, step: Unfold) -> Outcome:
+    def _unfolded(self, rule: DerivedClause, step: Unfold) -> Outcome:
         before, atom, after = rule.body[: step.atom - 1], rule.goals[step.atom - 1], rule.body[step.atom :]
         tests = [each.goal for each in before if self.behaviour.is_sensitive(each.goal)]
         results, disturbed = [], []
-        for unfolding in map(Rule.variant, self._unfolding_rules(atom, step)):
+        for unfolding in map(DerivedClause.variant, self._unfolding_rules(atom, step)):
             if (values := unifier(atom, unfolding.head)) is not None:
-                body = (*before, *map(Literal, unfolding.goals), *after)
-                results.append(Rule(rule.head, body, True).instance(values).variant())
+                body = (*before, *map(BodyLiteral, unfolding.goals), *after)
+                results.append(DerivedClause(rule.head, body, True).instance(values).variant())
                 early = bound_early(rule, values) if tests else set()
                 disturbed += [(test, each) for test in tests for each in variables(test) if each in early]
         return Outcome(step, tuple(results), disturbed=tuple(disturbed))
 
-    def _folded(self, rule: Rule, step: Fold) -> Outcome:
+    def _folded(self, rule: DerivedClause, step: Fold) -> Outcome:
         if step.definition not in self.definitions:
             raise _refusal("fold", step, f"`{step.definition}` is not a new predicate: no `define` made it")
         # F3 needs no test: by I3, no other clause of P_new has this predicate in its head.
@@ -196,7 +196,7 @@ class Derivation:
                 pending += [[*chosen, each] for each in reversed(atoms) if each not in chosen]
 
     def _breach_of_f2(
-        self, definition: Rule, values: dict[Variable, Term], others: list[Compound]
+        self, definition: DerivedClause, values: dict[Variable, Term], others: list[Compound]
     ) -> str | None:
         """The paper leaves out the new atom Bθ, but `d(X) :- q(X, Y)` must not fold `q(Z, Z)`."""
         external = set(variables(definition.head))
@@ -216,5 +216,5 @@ class Derivation:
         return None
 
 
-def _refusal(condition: str, step: Step, message: str, hint: str | None = None) -> Refusal:
+def _refusal(condition: str, step: Transformation, message: str, hint: str | None = None) -> Refusal:
     return Refusal([error(condition, step.span, message, hint=hint)])

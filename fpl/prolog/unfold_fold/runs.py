@@ -18,7 +18,7 @@ from fpl.prolog.syntax.tokens import tokens
 from fpl.prolog.unfold_fold.bodies import Outcome
 from fpl.prolog.unfold_fold.fusion import Fusion
 from fpl.prolog.unfold_fold.rules import Derivation
-from fpl.prolog.unfold_fold.script import Define, Step, malformed, numbered_step, step_term
+from fpl.prolog.unfold_fold.script import Define, Transformation, malformed, numbered_step, step_term
 
 
 def perfect_model(loaded: LoadedClauses, limits: Limits) -> PerfectModel:
@@ -30,10 +30,10 @@ def start(loaded: LoadedClauses, rules: str, limits: Limits) -> Derivation:
     return Derivation.start(loaded.program, loaded.library, rules, show, limits)
 
 
-def read_script(source: Source, loaded: LoadedClauses) -> list[Step]:
+def read_script(source: Source, loaded: LoadedClauses) -> list[Transformation]:
     """Raises `CheckError`, with all that is wrong."""
     parser = Parser(source, tokens(source), Operators(loaded.program.operators))
-    steps: list[Step] = []
+    steps: list[Transformation] = []
     for term, span, _ in parser.sentences():
         try:
             if isinstance(term, Compound) and term.indicator == ("define", 1):

@@ -39,7 +39,7 @@ class Fold(NamedTuple):
     span: Span
 
 
-Step = Define | Unfold | Fold
+Transformation = Define | Unfold | Fold
 
 _FORMS = (
     "a step is define((Head :- Body)), unfold(Name/Arity, ClauseNo, AtomNo) "

@@ -19,7 +19,7 @@ from fpl.pipeline.loaded import Loaded
 from fpl.tools.prompt.statements import Statement, followed_by, module_of, read_typed, statements_of
 
 if TYPE_CHECKING:
-    from fpl.lambda_prolog.programs import LoadedHarrop
+    from fpl.lambda_prolog.programs import LoadedLambdaProlog
     from fpl.prolog.programs import LoadedClauses
 
 
@@ -38,7 +38,7 @@ class Session:
 
     def __init__(self) -> None:
         self.path: Path | None = None
-        self.clauses: LoadedClauses | LoadedHarrop | None = None
+        self.clauses: LoadedClauses | LoadedLambdaProlog | None = None
         self.clause_file = ""
         self.state = _checked(_no_file(), [], [], {})
         self._earlier: list[Sequence[Statement]] = []
@@ -52,9 +52,9 @@ class Session:
             self.clauses, self.clause_file = load_clauses(path), str(path)
             return self.clauses.diagnostics
         if path and language_of(path) == "lambda-prolog":
-            from fpl.lambda_prolog.programs import load_harrop
+            from fpl.lambda_prolog.programs import load_lambda_prolog
 
-            self.clauses, self.clause_file = load_harrop(path), str(path)
+            self.clauses, self.clause_file = load_lambda_prolog(path), str(path)
             return self.clauses.diagnostics
         file, faults = loading.read_any(read_source(path), path) if path else (_no_file(), [])
         if has_errors(faults):
