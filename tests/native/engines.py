@@ -20,7 +20,8 @@ from fpl.native.host.build import Build
 from fpl.native.host.run import run
 from fpl.native.host.toolchain import find_compiler
 from fpl.pipeline.evaluation import Evaluation
-from fpl.pipeline.loaded import Loaded, loads
+from fpl.pipeline.loaded import Loaded
+from fpl.pipeline.loading import loads
 
 needs_gmp = pytest.mark.skipif(not ctypes.util.find_library("gmp"), reason="no GMP")
 
