@@ -10,7 +10,7 @@ import pytest
 
 from fpl.base.files import text_source
 from fpl.base.limits import Limits
-from fpl.pipeline import loading
+from fpl.pipeline import languages, loading
 from fpl.pipeline.evaluation import Evaluation
 
 needs_compiler = pytest.mark.skipif(
@@ -35,7 +35,7 @@ def evaluate(program, goal, engine="interpreter", numerals=False, **limits):
 
 def diagnose(text, name="test.fpl"):
     """All that `fpl check` says of a text."""
-    return loading.check_source(text_source(name, dedent(text).lstrip("\n")), loading.Path(name))
+    return languages.language_of(name).check(text_source(name, dedent(text).lstrip("\n")), loading.Path(name))
 
 
 def command(*arguments, environment=None, **options):

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
-from typing import Literal
 
 from fpl.base.diagnostics import error
 from fpl.base.errors import CheckError
@@ -16,16 +15,6 @@ from fpl.base.source import Source, Span
 
 LARGEST_FILE = 64 * MEGABYTE
 LONGEST_NUMERAL = DEEPEST_BRACKET = 1_000_000
-
-Language = Literal["fpl", "rec", "prolog", "lambda-prolog"]
-_LANGUAGES: dict[str, Language] = {
-    ".fpl": "fpl",
-    ".rec": "rec",
-    ".pl": "prolog",
-    ".elpi": "lambda-prolog",
-    ".mod": "lambda-prolog",
-    ".sig": "lambda-prolog",
-}
 
 # The little-endian mark of UTF-32 begins with that of UTF-16, so it comes first.
 _MARKS = (
@@ -52,11 +41,6 @@ def noting_reads() -> Iterator[None]:
 def was_read(file: os.stat_result) -> bool:
     """By any name or link."""
     return any(os.path.samestat(file, each) for each in _files_read.get())
-
-
-def language_of(path: str | Path, default: Language = "fpl") -> Language:
-    """By the suffix, in either case. A name that does not tell is taken to be in the `default`."""
-    return _LANGUAGES.get(Path(path).suffix.lower(), default)
 
 
 def read_source(path: Path, wanted_at: Span | None = None) -> Source:

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 
 from fpl.base.diagnostics import Diagnostic, counted, has_errors
 from fpl.cli.conventions import Status, report, say, write_verdict
-from fpl.pipeline import loading
+from fpl.pipeline import languages
 
 
 def add_options(parser: ArgumentParser) -> None:
@@ -15,7 +15,7 @@ def add_options(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> Status:
     # A fault in a file that several of them import is told once.
-    found = {str(each): each for file in options.files for each in loading.check(file)}
+    found = {str(each): each for file in options.files for each in languages.check(file)}
     diagnostics = list(found.values())
     if options.format == "json":
         import json

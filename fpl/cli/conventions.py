@@ -13,7 +13,7 @@ from typing import NoReturn
 from fpl.base.diagnostics import Diagnostic
 from fpl.base.limits import Limits
 from fpl.core.flat.program import Goal
-from fpl.pipeline import loading
+from fpl.pipeline import languages
 from fpl.pipeline.loaded import Loaded
 
 _NOT_AN_OPTION = "\0"
@@ -115,7 +115,7 @@ def add_goal_options(parser: ArgumentParser) -> None:
 
 def loaded_goals(options: Namespace) -> tuple[Loaded, list[Goal]]:
     """The program and goals that the command line names. Warnings that may explain a surprise are shown."""
-    loaded = loading.load(options.file)
+    loaded = languages.load_equations(options.file)
     if options.goal is None and not loaded.module.is_rewrite_system:
         options.usage_error('a goal is needed after the file, such as "f(1, 2)"')
     goals = loaded.goals() if options.goal is None else [loaded.goal(options.goal)]

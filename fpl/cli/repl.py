@@ -62,9 +62,8 @@ class CommandHost:
         from fpl.cli import query
 
         engine = "solver" if self.options.engine == "interpreter" else "auto"
-        file = session.clause_file or "prompt.fpl"
-        options = self._with(file=file, goal=text, trace=is_traced, engine=engine, form=None)
-        query.run(options, session.clauses or session.state.loaded)
+        options = self._with(goal=text, trace=is_traced, engine=engine, form=None)
+        query.run(options, session.program)
 
     def settings(self) -> dict[str, str]:
         names = ("engine", *_NUMBERS, *_SWITCHES)

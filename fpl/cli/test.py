@@ -17,7 +17,7 @@ from fpl.cli.conventions import (
 )
 from fpl.laws.report import is_wrong, report_lines
 from fpl.laws.tester import STEPS_PER_CASE, Tester, Verdict
-from fpl.pipeline import loading
+from fpl.pipeline import languages
 
 _BY_GRAVITY = (Status.DONE, Status.LIMIT, Status.FAILED, Status.WRONG)
 
@@ -38,7 +38,7 @@ def run(options: Namespace) -> Status:
 
 def _test_file(file: str, options: Namespace, limits: Limits) -> Iterator[Status]:
     try:
-        loaded = loading.load(file)
+        loaded = languages.load_equations(file)
         testers = [Tester(loaded, law, limits) for law in loaded.laws]
     except LimitError:
         raise

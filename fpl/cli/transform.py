@@ -4,10 +4,11 @@ import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 
-from fpl.base.files import language_of, read_source
+from fpl.base.files import read_source
 from fpl.base.limits import Limits
 from fpl.cli.conventions import Status, add_limit_options, limits_from, report, say, tell, write_text
 from fpl.core.clauses import Indicator
+from fpl.pipeline.languages import language_of
 from fpl.prolog.programs import LoadedClauses, load_clauses
 from fpl.prolog.syntax.printer import program_text
 from fpl.prolog.unfold_fold import runs
@@ -39,7 +40,7 @@ def _indicator(text: str) -> Indicator:
 def run(options: Namespace) -> Status:
     if (options.script is None) == (options.auto is None):
         options.usage_error("give either a SCRIPT or --auto NAME/ARITY")
-    if language_of(options.file, default="prolog") != "prolog":
+    if not language_of(options.file, default=".pl").is_transformable:
         options.usage_error("only a Prolog program can be transformed")
     with limits_from(options) as limits:
         loaded = load_clauses(options.file)

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from fpl.base.diagnostics import Diagnostic, closest, error, has_errors, in_source_order
-from fpl.base.errors import CheckError, FplError
-from fpl.base.files import language_of, read_source, text_source
+from fpl.base.errors import CheckError
+from fpl.base.files import read_source, text_source
 from fpl.base.source import Source
 from fpl.checks.names.scope import Scope
 from fpl.core.flat.program import Program
@@ -20,11 +20,7 @@ DEEPEST_IMPORT = 100
 
 
 def load(path: str | os.PathLike[str]) -> Loaded:
-    """A program that can be run. Raises `CheckError`, or `FplError` for a Prolog file."""
-    if language_of(Path(path)) == "prolog":
-        raise FplError(f"{path} holds Prolog clauses, not equations: use `fpl query`")
-    if language_of(Path(path)) == "lambda-prolog":
-        raise FplError(f"{path} holds λProlog clauses, not equations: use `fpl query`")
+    """An FPL or REC program that can be run. Raises `CheckError`."""
     return _without_errors(examine(read_source(Path(path)), Path(path)))
 
 
@@ -33,23 +29,7 @@ def loads(text: str, name: str = "<text>", imported: Mapping[str, str] = {}) -> 
     return _without_errors(examine(text_source(name, text), Path(name), imported))
 
 
-def check(path: str | os.PathLike[str]) -> list[Diagnostic]:
-    """All that there is to say about a file, in the order of its text."""
-    try:
-        return check_source(read_source(Path(path)), Path(path))
-    except CheckError as fault:
-        return fault.diagnostics
-
-
 def check_source(source: Source, path: Path, imported: Mapping[str, str] = {}) -> list[Diagnostic]:
-    if language_of(path) == "prolog":
-        from fpl.prolog.files import check_clauses
-
-        return check_clauses(source)
-    if language_of(path) == "lambda-prolog":
-        from fpl.lambda_prolog.programs import check_lambda_prolog
-
-        return check_lambda_prolog(source, path)
     diagnostics: list[Diagnostic] = []
     try:
         loaded = examine(source, path, imported)
@@ -86,7 +66,7 @@ def _without_errors(loaded: Loaded) -> Loaded:
 
 def read_any(source: Source, path: Path) -> tuple[Module, list[Diagnostic]]:
     """A reader is imported only when it is needed: lark alone doubles the time to start."""
-    if language_of(path) == "rec":
+    if path.suffix.lower() == ".rec":
         from fpl.syntax.rec.reader import read_rec
 
         return read_rec(source, path)

@@ -6,25 +6,25 @@ from typing import Any
 from fpl.base.diagnostics import error
 from fpl.base.errors import CheckError, EvalError
 from fpl.base.files import text_source
-from fpl.base.limits import Limits
 from fpl.base.source import Span
+from fpl.core.answer_lines import bindings_line
 from fpl.core.builtins import CONS, is_string
 from fpl.core.clauses import ClauseProgram, Compound, Term, Variable, list_items, span_of, variables
 from fpl.core.flat.graph import Graph, Node, Operation
 from fpl.core.literals import decimal, quoted
 from fpl.core.notation import applied, separated, tree_text
 from fpl.core.sorted.terms import Call, free_occurrences
-from fpl.core.sorts import AnySort, Constructor, Predicate, Sort
+from fpl.core.sorts import AnySort, Constructor, Function, Predicate, Sort
 from fpl.core.surface.modules import Module, Query
 from fpl.interpreter.eval import Machine
 from fpl.lower.predicates.for_solver import APPLY, Site, SolverClauses
 from fpl.lower.predicates.mode_errors import Stuck
 from fpl.lower.predicates.vocabulary import Answers, Meaning
+from fpl.pipeline.languages.interface import Question
 from fpl.pipeline.loaded import Extension, Loaded
-from fpl.pipeline.moded_queries import AnswerList, answer_list
+from fpl.pipeline.moded_queries import answer_list
 from fpl.prolog.programs import LoadedClauses
 from fpl.prolog.solver.solver import Answer, Search
-from fpl.prolog.solver.tracing import TraceEntry
 from fpl.syntax.reader import read_query
 
 
@@ -58,17 +58,29 @@ class PredicateQuery:
         names = [each.variable.name for each in free_occurrences([wrapper])]
         self.sorts = dict(zip(names, answer_sort.arguments, strict=False))
 
-    def by_equations(self) -> AnswerList:
-        """Raises `CheckError` if no order of conjuncts works."""
-        return answer_list(self.extension, self.predicate)
+    def route(self, engine: str = "auto") -> Function | None:
+        """The function that lists the answers or, if no order of conjuncts works, `None` for the solver."""
+        try:
+            return None if engine == "solver" else self.extension.function(Answers(self.predicate))
+        except CheckError:
+            if engine == "equations":
+                raise
+            return None
 
-    def by_solver(
-        self,
-        limits: Limits,
-        fair: bool = False,
-        trace: Callable[[TraceEntry], None] | None = None,
-        given: Sequence[Term] = (),
-    ) -> Iterator[Answer]:
+    def run(self, question: Question, found: Callable[[str], None]) -> None:
+        """Gives `found` each answer as a line."""
+        question.warn(self.extension.warnings)
+        if self.route(question.engine):
+            answer_list(self.extension, self.predicate).run(
+                "auto",
+                question.limits,
+                lambda values: found(bindings_line(zip(self.sorts, values, strict=False))),
+            )
+        else:
+            for answer in self.by_solver(question):
+                found(bindings_line(self.texts(answer)))
+
+    def by_solver(self, question: Question, given: Sequence[Term] = ()) -> Iterator[Answer]:
         """Every answer is right. If one may have been missed, `CheckError` is raised in place of the end."""
         try:
             is_moded = bool(self.extension.compiler.procedure(self.predicate, "i" * len(given) + "o"))
@@ -79,7 +91,7 @@ class PredicateQuery:
         goal = clauses.query(
             self.predicate, [*given, self.vocabulary.term(self.wrapper, *(shown or [Variable("_")]))]
         )
-        machine = Machine(limits)
+        machine = Machine(question.limits)
 
         def apply(arguments: Sequence[Term]) -> Sequence[Term]:
             assert isinstance(arguments[0], int)
@@ -89,7 +101,8 @@ class PredicateQuery:
             ]
 
         program = LoadedClauses(clauses.program, ClauseProgram(), [], {APPLY: apply})
-        return _all_or_error(program.solve(goal, limits, fair=fair, trace=trace), self.predicate.span)
+        question.search = program.solve(goal, question.limits, fair=question.fair, trace=question.trace)
+        return _all_or_error(question.search, self.predicate.span)
 
     def value(self, site: Site, values: Sequence[Term], machine: Machine) -> Term:
         """Call a function from the solver. It gets whole values, and its own is computed in full."""

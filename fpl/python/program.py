@@ -6,19 +6,15 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, ParamSpec, TypedDict, TypeVar, Unpack
+from typing import Any, Literal, ParamSpec, TypedDict, TypeVar, Unpack
 
 from fpl.base.errors import FplError
-from fpl.base.files import language_of, read_source
+from fpl.base.files import read_source, text_source
 from fpl.base.forking import Busy
-from fpl.pipeline import loading
+from fpl.pipeline.languages import language_of
 from fpl.python.calls import Calls
 from fpl.python.externs import supply
 from fpl.python.limits import HostLimits
-
-if TYPE_CHECKING:
-    from fpl.lambda_prolog.programs import LoadedLambdaProlog
-    from fpl.prolog.programs import LoadedClauses
 
 Externs = Mapping[str, Callable[..., Any]]
 _Parameters = ParamSpec("_Parameters")
@@ -70,20 +66,12 @@ class Program:
         """Use `load` or `loads`. `imported` has the texts of files that need not be read again."""
         _require_text(text, "a program")
         self._text, self._name, self._externs = text, name, dict(externs or {})
-        self._clauses: LoadedClauses | LoadedLambdaProlog | None = None
-        self._equations: Calls | None = None
         language = language_of(name)
-        if language in ("prolog", "lambda-prolog"):
-            from fpl.lambda_prolog.programs import loads_lambda_prolog
-            from fpl.prolog.programs import loads_clauses
-
-            if externs:
-                raise FplError("only an FPL program has externs")
-            self._clauses = (
-                loads_clauses(text, name) if language == "prolog" else loads_lambda_prolog(text, name)
-            )
-        else:
-            loaded = loading.loads(text, name, imported)
+        if externs and not language.has_equations:
+            raise FplError("only an FPL program has externs")
+        self._program = language.load(text_source(name, text), imported)
+        self._equations: Calls | None = None
+        if loaded := self._program.equations:
             supply(loaded, self._externs)
             self._equations = Calls(loaded)
 
@@ -93,11 +81,9 @@ class Program:
     @_busy
     def __reduce__(self) -> tuple[Any, ...]:
         """The texts travel, so the files may change or be missing where the program is unpickled."""
-        loaded = self._equations and self._equations.loaded
-        if loaded and loaded.module.is_rewrite_system:
-            from fpl.pipeline.translation import translation
-
-            return Program, (translation(loaded), self._name + ".fpl")
+        if (text := self._program.stand_alone_text()) is not None:
+            return Program, (text, self._name + ".fpl")
+        loaded = self._program.equations
         return Program, (self._text, self._name, self._externs, loaded.imported if loaded else {})
 
     @_busy
@@ -138,12 +124,12 @@ class Program:
         self, goal: str, given: Mapping[str, Any] | None = None, **limits: Unpack[LimitOptions]
     ) -> Iterator[dict[str, Any]]:
         """The answers of a goal, each found when it is asked for. `given` has values for some variables."""
-        from fpl.python.queries import ask_predicates, ask_prolog
+        from fpl.python.queries import ask_clauses, ask_predicates
 
         _require_text(goal, "a goal")
-        if self._clauses:
-            return ask_prolog(self._clauses, goal, given or {}, _limits(**limits))
-        return ask_predicates(self._calls(), goal, given or {}, _limits(**limits))
+        if self._equations:
+            return ask_predicates(self._equations, goal, given or {}, _limits(**limits))
+        return ask_clauses(self._program, goal, given or {}, _limits(**limits))
 
     def _calls(self) -> Calls:
         if self._equations is None:

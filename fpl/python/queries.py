@@ -1,12 +1,11 @@
 """Queries for the API, as lazy iterators of dictionaries."""
 
 import reprlib
-import sys
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from typing import Any
 
-from fpl.base.errors import CheckError, FplError, SortError
+from fpl.base.errors import LimitError, SortError
 from fpl.base.folding import fold
 from fpl.checks.sorts.unification import instantiate, resolved
 from fpl.core import clauses
@@ -16,16 +15,14 @@ from fpl.core.clauses import (
     Compound,
     arguments_of,
     items_or_arguments,
-    joined,
     list_term,
     variables,
 )
 from fpl.core.sorts import AnySort, Constructor, Sort
 from fpl.interpreter.eval import Machine
-from fpl.lambda_prolog.programs import LoadedLambdaProlog
-from fpl.lower.predicates.vocabulary import Answers, Vocabulary
+from fpl.lower.predicates.vocabulary import Vocabulary
+from fpl.pipeline.languages.interface import Language, Question
 from fpl.pipeline.predicate_queries import PredicateQuery
-from fpl.prolog.programs import LoadedClauses
 from fpl.python.calls import Calls
 from fpl.python.inward import from_python
 from fpl.python.limits import HostLimits
@@ -33,33 +30,20 @@ from fpl.python.outward import to_python
 from fpl.python.terms import Term, Variable
 
 Solution = dict[str, Any]
+_Answer = Mapping[str, clauses.Term]
 
 
-def ask_prolog(
-    loaded: LoadedClauses | LoadedLambdaProlog, text: str, given: Mapping[str, Any], limits: HostLimits
+def ask_clauses(
+    program: Language, text: str, given: Mapping[str, Any], limits: HostLimits
 ) -> Iterator[Solution]:
-    if isinstance(loaded, LoadedLambdaProlog):
-        if given:
-            raise FplError("a λProlog query takes no given values")
-        answers = loaded.solve(text, limits=limits, output=_write)
-        return limits.metered(
-            ({name: python_value(term) for name, term in each.items()} for each in answers), loaded
-        )
-    goal = loaded.goal(text)
-    named = {each.name: each for each in variables(goal)}
-    _check_names(given, named)
-    bindings = [Compound("=", (named[name], _prolog_term(value, name))) for name, value in given.items()]
-    whole = joined([*bindings, goal], ",", "true")
-    if isinstance(whole, Compound) and isinstance(goal, Compound):
-        whole.span = goal.span
-    search = loaded.solve(whole, limits, _write)
+    question = _question(text, limits)
+    answers = program.solve(question, {name: _prolog_term(value, name) for name, value in given.items()})
 
     def generate() -> Iterator[Solution]:
-        for answer in search:
+        for answer in _with_warning(answers, question):
             yield {name: python_value(term) for name, term in answer.items() if name not in given}
-        _warn_if_unsafe(search.may_miss_answers)
 
-    return limits.metered(generate(), loaded)
+    return limits.metered(generate(), program)
 
 
 def ask_predicates(
@@ -72,36 +56,38 @@ def ask_predicates(
     inputs, _ = from_python(list(given.values()), given_sorts, names, loaded.scope)
     answer_sort = resolved(wrapped)
     assert isinstance(answer_sort, Sort)
-    with suppress(CheckError):
-        function = query.extension.function(Answers(query.predicate))
+    if function := query.route():
         root = calls.linker.extended(query.extension.program).root(function)
         answers = calls.items([[root, *inputs]], Sort(LIST, (answer_sort,)), limits)
         return (dict(zip(query.sorts, each.args, strict=False)) for each in answers)
 
     def generate() -> Iterator[Solution]:
-        for answer in query.by_solver(
-            limits, given=[query.logic_term(each, Machine(limits)) for each in inputs]
-        ):
+        question = _question(text, limits)
+        answers = query.by_solver(question, [query.logic_term(each, Machine(limits)) for each in inputs])
+        for answer in _with_warning(answers, question):
             sorts = zip(query.sorts, answer_sort.arguments, strict=False)
             yield {name: _sorted_value(answer[name], sort, query.vocabulary) for name, sort in sorts}
 
     return limits.metered(generate(), calls)
 
 
-def _write(text: str) -> None:
-    sys.stdout.write(text)
+def _question(text: str, limits: HostLimits) -> Question:
+    return Question(text, limits, lambda printed: print(printed, end=""), lambda _: None)
 
 
-def _check_names(given: Mapping[str, Any], named: Mapping[str, object]) -> None:
-    for name in given.keys() - named.keys():
-        raise FplError(f"a value is given for `{name}`, which is not a variable of the query")
+def _with_warning(answers: Iterator[_Answer], question: Question) -> Iterator[_Answer]:
+    """An unsafe failure is told when the answers end, and when a limit ends them."""
 
+    def warn() -> None:
+        if question.search and question.search.may_miss_answers:
+            warnings.warn("answers may be missing: a quantified goal met an unbound variable", stacklevel=2)
 
-def _warn_if_unsafe(may_miss_answers: bool) -> None:
-    if may_miss_answers:
-        import warnings
-
-        warnings.warn("answers may be missing: a quantified goal met an unbound variable", stacklevel=2)
+    try:
+        yield from answers
+    except LimitError:
+        warn()
+        raise
+    warn()
 
 
 def python_value(term: clauses.Term) -> Any:

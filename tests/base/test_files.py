@@ -3,7 +3,7 @@ import codecs
 import pytest
 from support import evaluate
 
-from fpl.pipeline import loading
+from fpl.pipeline import languages, loading
 
 PROGRAM = 'greeting: INT × INT -> STRING\ngreeting(_, _) =\n\t"café €"\u00a0++ "!"  % naïve\n'
 
@@ -39,11 +39,11 @@ def test_encodings(tmp_path, mark, encoding, ending):
 def test_what_is_not_text(tmp_path, content, line, words):
     path = tmp_path / "odd.fpl"
     path.write_bytes(content)
-    (found,) = loading.check(path)
+    (found,) = languages.check(path)
     assert (found.code, found.span.line) == ("file", line)
     assert words in found.message
 
 
 def test_a_folder(tmp_path):
-    (found,) = loading.check(tmp_path)
+    (found,) = languages.check(tmp_path)
     assert "folder" in found.message

@@ -1,7 +1,7 @@
 import pytest
 from support import command, evaluate
 
-from fpl.pipeline import loading
+from fpl.pipeline import languages, loading
 from fpl.pipeline.translation import translation
 
 
@@ -42,18 +42,18 @@ def test_a_file_imported_twice_has_one_set_of_sorts(files):
 
 def test_rival_names_are_an_error_only_where_they_are_used(files):
     imports = 'import "one.fpl"\nimport "two.fpl"\n'
-    assert not loading.check(files(main=imports, one=constant("a", 1), two=constant("a", 2)))
-    (found,) = loading.check(files(main=imports + constant("b", "a")))
+    assert not languages.check(files(main=imports, one=constant("a", 1), two=constant("a", 2)))
+    (found,) = languages.check(files(main=imports + constant("b", "a")))
     assert (found.code, found.span.line, len(found.labels)) == ("import", 4, 2)
 
 
 def test_a_cycle(files):
-    (found,) = loading.check(files(main='import "other.fpl"', other='import "main.fpl"'))
+    (found,) = languages.check(files(main='import "other.fpl"', other='import "main.fpl"'))
     assert found.message == "the imports form a cycle: main.fpl imports other.fpl imports main.fpl"
 
 
 def test_every_missing_import_is_reported(files):
-    found = loading.check(files(main='import "absent.fpl"\nimport "\\u{0}"\nimport main\nf: T -> T'))
+    found = languages.check(files(main='import "absent.fpl"\nimport "\\u{0}"\nimport main\nf: T -> T'))
     assert [(each.code, each.span.line) for each in found] == [("import", 1), ("import", 2), ("import", 3)]
 
 
@@ -80,4 +80,4 @@ def test_a_translation_that_is_written_to_a_file_keeps_its_laws_and_moves_with_i
 )
 def test_a_missing_import_hides_only_what_may_depend_on_it(files, value, codes):
     main = files(main="import math\n" + constant("a", value))
-    assert [each.code for each in loading.check(main)] == codes
+    assert [each.code for each in languages.check(main)] == codes

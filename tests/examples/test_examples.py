@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from support import ENGINES, evaluate
 
 from fpl.core.literals import quoted
-from fpl.pipeline import loading
+from fpl.pipeline import languages, loading
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -30,7 +30,7 @@ def strings(texts):
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.fpl")), ids=lambda path: path.stem)
 def test_an_example_checks_and_says_how_to_run_it(path):
-    assert [each for each in loading.check(path) if each.severity == "error"] == []
+    assert [each for each in languages.check(path) if each.severity == "error"] == []
     commands = re.findall(r"^% +(fpl eval .*)", path.read_text(encoding="utf-8"), re.MULTILINE)
     assert commands
     for words in map(shlex.split, commands):

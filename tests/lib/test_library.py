@@ -12,7 +12,7 @@ from support import ENGINES, evaluate, load, needs_compiler
 
 from fpl.base.errors import EvalError
 from fpl.core.literals import quoted
-from fpl.pipeline import loading
+from fpl.pipeline import languages, loading
 
 MODULES = sorted(path.stem for path in loading.LIBRARY.glob("*.fpl") if path.stem != "prelude")
 PARTIAL = {
@@ -89,7 +89,7 @@ def agree(library):
 
 
 def test_only_the_partial_functions_draw_warnings():
-    found = [each for name in MODULES for each in loading.check(loading.LIBRARY / f"{name}.fpl")]
+    found = [each for name in MODULES for each in languages.check(loading.LIBRARY / f"{name}.fpl")]
     assert {each.code for each in found} == {"incomplete"}
     assert {each.span.text for each in found} == set(PARTIAL)
 

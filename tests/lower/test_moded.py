@@ -10,6 +10,7 @@ from support import ENGINES, command, diagnose, evaluate, load, needs_compiler
 
 from fpl.base.errors import CheckError, EvalError
 from fpl.base.limits import Limits
+from fpl.pipeline.languages.interface import Question
 from fpl.pipeline.predicate_queries import PredicateQuery
 from fpl.pipeline.translation import translation
 
@@ -23,7 +24,7 @@ def errors(program):
 
 def solve(program, goal, count=10):
     query = PredicateQuery(load(program), goal)
-    answers = islice(query.by_solver(Limits(steps=100_000)), count)
+    answers = islice(query.by_solver(Question("", Limits(steps=100_000), print, print)), count)
     return [", ".join(f"{name} = {text}" for name, text in query.texts(each)) for each in answers]
 
 

@@ -7,6 +7,7 @@ from support import evaluate, load, needs_compiler
 
 from fpl.base.errors import LimitError
 from fpl.base.limits import Limits
+from fpl.pipeline.languages.interface import Question
 from fpl.pipeline.predicate_queries import PredicateQuery
 from fpl.pipeline.translation import translation
 from properties.goal_generator import RandomProgram
@@ -24,7 +25,9 @@ def rows_of(text):
 
 def solver_rows(loaded, text):
     query = PredicateQuery(loaded, text)
-    answers = (dict(query.texts(each)) for each in query.by_solver(Limits(steps=20_000)))
+    answers = (
+        dict(query.texts(each)) for each in query.by_solver(Question("", Limits(steps=20_000), print, print))
+    )
     return [f"row({each['one']}, {each['two']})" for each in answers]
 
 

@@ -3,7 +3,7 @@ from textwrap import dedent
 import pytest
 from support import ENGINES, diagnose, evaluate
 
-from fpl.pipeline import loading
+from fpl.pipeline import languages, loading
 from fpl.pipeline.translation import translation
 
 LIBRARY = """
@@ -61,7 +61,7 @@ def test_eval_terms(specification, engine):
 
 
 def test_a_rule_that_relies_on_its_order_is_warned_of(specification):
-    (found,) = [each for each in loading.check(specification) if each.code != "incomplete"]
+    (found,) = [each for each in languages.check(specification) if each.code != "incomplete"]
     assert (found.severity, found.code, found.span.text) == ("warning", "otherwise", 'small" (N) -> false')
 
 
@@ -115,7 +115,7 @@ def test_rules_that_are_not_sequential_are_tried_in_order(engine):
 )
 def test_errors_have_their_line(tmp_path, faulty, code):
     write(tmp_path, main=LIBRARY + faulty)
-    (found,) = [each for each in loading.check(tmp_path / "main.rec") if each.severity == "error"]
+    (found,) = [each for each in languages.check(tmp_path / "main.rec") if each.severity == "error"]
     assert (found.code, found.span.line) == (code, LIBRARY.count("\n") + 1)
 
 

@@ -9,12 +9,12 @@ from lsprotocol import types
 from lsprotocol.types import CompletionItemKind, DiagnosticSeverity, SymbolKind
 
 from fpl.base.diagnostics import Diagnostic, Label
-from fpl.base.files import language_of
 from fpl.base.source import Source, Span
 from fpl.core.sorted.terms import Symbol
 from fpl.core.sorts import Constructor
 from fpl.core.surface.modules import Declaration
 from fpl.pipeline import loading
+from fpl.pipeline.languages import language_of
 from fpl.syntax.operators import KEYWORDS
 from fpl.syntax.tokens import is_declaration, tokens
 from fpl.tools.formatter.words import comments
@@ -29,13 +29,15 @@ _SEVERITIES = {
 
 
 def is_fpl(document: Document) -> bool:
-    return language_of(document.path) == "fpl"
+    return language_of(document.path).has_fpl_syntax
 
 
 def diagnostics(document: Document, unsaved: Mapping[str, Source]) -> list[types.Diagnostic]:
     """All that `fpl check` says of the file. An error in another file stands where that is imported."""
     names = Names(document.source, document.path, unsaved) if is_fpl(document) else None
-    found = loading.check_source(document.source, document.path, names.imports.texts if names else {})
+    found = language_of(document.path).check(
+        document.source, document.path, names.imports.texts if names else {}
+    )
     own = [each for each in found if document.holds(each.span)]
     foreign = [each for each in found if not document.holds(each.span) and each.severity == "error"]
     own += [_at_import(each, document, names) for each in foreign]

@@ -15,7 +15,7 @@ from fpl.core.notation import declaration_text, sort_text
 from fpl.pipeline.loaded import Loaded
 from fpl.syntax.tokens import tokens
 from fpl.tools.prompt.input import BLOCK_END, goes_on, split_command
-from fpl.tools.prompt.names import definition_text, own_signatures, typed_text
+from fpl.tools.prompt.names import definition_text, typed_text
 from fpl.tools.prompt.session import Session
 from fpl.tools.prompt.statements import is_definition, mentions_predicate
 
@@ -199,7 +199,7 @@ class Prompt:
         self._lines(definition_text(session, name) if name else typed_text(session))
 
     def browse(self, _: str) -> None:
-        self._lines(own_signatures(self.session))
+        self._lines(self.session.program.signatures())
 
     def check(self, _: str) -> None:
         loaded = self._loaded()

@@ -7,20 +7,19 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from fpl.base.diagnostics import Diagnostic, has_errors
 from fpl.base.errors import CheckError, FplError
-from fpl.base.files import language_of, read_source
+from fpl.base.files import read_source
 from fpl.base.source import Source
 from fpl.core.surface.modules import Module
 from fpl.pipeline import loading
+from fpl.pipeline.languages import language_of
+from fpl.pipeline.languages.equations import Fpl
+from fpl.pipeline.languages.interface import Language
 from fpl.pipeline.loaded import Loaded
 from fpl.tools.prompt.statements import Statement, followed_by, module_of, read_typed, statements_of
-
-if TYPE_CHECKING:
-    from fpl.lambda_prolog.programs import LoadedLambdaProlog
-    from fpl.prolog.programs import LoadedClauses
 
 
 class State(NamedTuple):
@@ -34,35 +33,31 @@ class State(NamedTuple):
 
 
 class Session:
-    """`path` is the last file asked for. `clauses` is the Prolog or λProlog program of `clause_file`."""
+    """`path` is the last file asked for. `clauses` is a program without equations, if that has one."""
 
     def __init__(self) -> None:
         self.path: Path | None = None
-        self.clauses: LoadedClauses | LoadedLambdaProlog | None = None
-        self.clause_file = ""
+        self.clauses: Language | None = None
         self.state = _checked(_no_file(), [], [], {})
         self._earlier: list[Sequence[Statement]] = []
+
+    @property
+    def program(self) -> Language:
+        return self.clauses or Fpl(self.state.loaded)
 
     def load(self, path: Path | None) -> list[Diagnostic]:
         """Returns the warnings. Raises `CheckError`, and then keeps the program that it had."""
         self.path = path
-        if path and language_of(path) == "prolog":
-            from fpl.prolog.programs import load_clauses
-
-            self.clauses, self.clause_file = load_clauses(path), str(path)
-            return self.clauses.diagnostics
-        if path and language_of(path) == "lambda-prolog":
-            from fpl.lambda_prolog.programs import load_lambda_prolog
-
-            self.clauses, self.clause_file = load_lambda_prolog(path), str(path)
-            return self.clauses.diagnostics
+        if path and not (language := language_of(path)).has_equations:
+            self.clauses = language.read(path)
+            return self.clauses.warnings
         file, faults = loading.read_any(read_source(path), path) if path else (_no_file(), [])
         if has_errors(faults):
             raise CheckError(loading.examine(file.source, Path(file.source.name)).diagnostics)
         state = _checked(file, [], [], {})
         warnings = [*faults, *state.loaded.diagnostics]
         self.state = _fitted(file, self.state.typed, {}) if self.state.typed else state
-        self.clauses, self.clause_file = None, ""
+        self.clauses = None
         return [each for each in warnings if each.severity == "warning"]
 
     def define(self, source: Source) -> list[Diagnostic]:

@@ -21,7 +21,6 @@ from fpl.pipeline.loading import LIBRARY
 from fpl.tools.highlighting import FplLexer
 from fpl.tools.prompt.entries import COMMANDS, Prompt, command_name
 from fpl.tools.prompt.input import BLOCK_START, INDENT, Lines, is_unfinished, split_command
-from fpl.tools.prompt.names import names
 
 # The terminal's own colours suit its background, whichever that is.
 _STYLE = {
@@ -91,7 +90,7 @@ class PromptCompleter(Completer):
         elif re.search(r"\bimport +\w*$", before):
             choices = {each.stem: "module" for each in LIBRARY.glob("*.fpl") if each.stem != "prelude"}
         else:
-            choices = names(self.prompt.session)
+            choices = self.prompt.session.program.names()
         for choice in sorted(choices):
             if choice.startswith(word) and choice[:1].isalpha():
                 yield Completion(choice, -len(word), display_meta=choices[choice])
