@@ -104,8 +104,10 @@ def test_a_signal_leaves_no_process(file, tmp_path, engine, sent, status):
         process.send_signal(sent)
         assert process.wait(30) == status
         assert b"Traceback" not in process.stderr.read()
-    for _ in range(20):  # a killed compiler takes a moment to die
-        time.sleep(0.02 * len(processes_in(process.pid)))
+    for _ in range(500):  # a killed compiler takes a moment to die
+        if not processes_in(process.pid):
+            break
+        time.sleep(0.02)
     assert not processes_in(process.pid)
 
 

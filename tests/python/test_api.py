@@ -175,8 +175,8 @@ def test_limits_and_interrupts_leave_the_program_usable(program):
     with pytest.raises(fpl.LimitError):
         list(program.iter("from", 1, max_steps=100))
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
+        threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
         program.eval("spin(0)")
     signal.signal(signal.SIGINT, previous)
     assert program.call("id", 1) == 1

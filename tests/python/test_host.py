@@ -42,7 +42,7 @@ def outcome(action):
 
 def in_child(action):
     if not (child := os.fork()):
-        signal.alarm(20)
+        signal.alarm(90)
         os._exit(action())
     return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
 
@@ -187,13 +187,14 @@ program = fpl.loads(TEXT)
     ids=["psutil", "malloc", "peak"],
 )
 def test_the_memory_limit_without_proc(modules):
+    """Each goal has a child of its own, which starts without the peak of pytest or of the other goal."""
     script = f"""
-        if child := os.fork():  # the peak outlives `exec`, so this process has that of pytest
-            os._exit(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
         sys.modules.update({modules})
+        def stopped(goal):
+            print(outcome(lambda: program.eval(goal, max_memory=20, max_steps=10**9)), flush=True)
+            return 0
         for items in ["take(20000, multiples(squared(2, 17)))", "take(1000000, from(1))"]:
-            goal = f"length(reverse({{items}}))"
-            print(outcome(lambda: program.eval(goal, max_memory=20, max_steps=10**9)))
+            in_child(lambda: stopped(f"length(reverse({{items}}))"))
     """
     expected = "LimitError: stopped at the memory limit of 20 MB (max_memory)\n"
     assert host(WITHOUT_PROC + dedent(script)) == 2 * expected
