@@ -1,8 +1,32 @@
 import os
+import shutil
 import sys
 from pathlib import Path
 
 import pytest
+
+from fpl.base.errors import EngineError
+from fpl.native.host.toolchain import find_compiler
+
+
+def has_compiler():
+    try:
+        return os.name == "posix" and bool(find_compiler())
+    except EngineError:
+        return False
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    """A test that lacks what it `needs` is skipped. In CI, that would hide the whole native engine."""
+    for name in (name for mark in item.iter_markers("needs") for name in mark.args):
+        if name != "compiler":
+            if not shutil.which(name):
+                pytest.skip(f"{name} is not installed")
+        elif not has_compiler():
+            if os.environ.get("CI"):
+                pytest.fail("no C compiler, and CI is set", pytrace=False)
+            pytest.skip("no C compiler")
 
 
 @pytest.fixture(scope="session", autouse=True)

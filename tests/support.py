@@ -1,7 +1,6 @@
 """Ways to run programs that the tests share."""
 
 import os
-import shutil
 import subprocess
 import sys
 from textwrap import dedent
@@ -13,9 +12,7 @@ from fpl.base.limits import Limits
 from fpl.pipeline import languages, loading
 from fpl.pipeline.evaluation import Evaluation
 
-needs_compiler = pytest.mark.skipif(
-    os.name != "posix" or not any(map(shutil.which, ("cc", "gcc", "clang"))), reason="no C compiler"
-)
+needs_compiler = pytest.mark.needs("compiler")
 ENGINES = ["interpreter", pytest.param("native", marks=needs_compiler)]
 FPL = [sys.executable, "-m", "fpl"]
 

@@ -4,18 +4,17 @@
 %> line       the next line of standard output
 %! status     the exit status, if it is not 0
 %~ text       occurs in standard output or standard error
+%? need       `compiler`, or a program such as `swipl`: the case gets the marker `needs`
 
 Spaces are ignored throughout.
 """
 
 import os
 import re
-import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
-from support import needs_compiler
 
 CASES = Path(__file__).with_name("cases")
 
@@ -24,9 +23,7 @@ def cases():
     for file in sorted(CASES.rglob("*.*")):
         for number, block in enumerate(re.split(r"^%\$", file.read_text(encoding="utf-8"), flags=re.M)[1:]):
             script, *lines = block.splitlines()
-            marks = [needs_compiler] if re.search("native|fpl build|000000|--timeout [1-9]0", script) else []
-            if "swipl" in script:
-                marks.append(pytest.mark.skipif(not shutil.which("swipl"), reason="no SWI-Prolog"))
+            marks = [pytest.mark.needs(*line[2:].split()) for line in lines if line.startswith("%?")]
             yield pytest.param(
                 file, script, lines, id=f"{file.parent.name}/{file.name}-{number}", marks=marks
             )
@@ -36,7 +33,7 @@ def squeezed(text):
     return "".join(text.split())
 
 
-@pytest.mark.skipif(not shutil.which("bash"), reason="no bash")
+@pytest.mark.needs("bash")
 @pytest.mark.parametrize(("file", "script", "lines"), list(cases()))
 def test_case(file, script, lines, tmp_path):
     def marked(mark):

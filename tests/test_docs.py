@@ -5,6 +5,7 @@
                              a line `...` stands for any lines, and `...` in a line for any text
     ```python                is executed, as a doctest if it has `>>>`
 
+A block with `needs="compiler"` after its language gives its page the marker `needs`.
 Other blocks, such as `sh`, are not run. The folder starts with a copy of examples/.
 """
 
@@ -32,6 +33,12 @@ def blocks(page):
         title = re.search(r'title="([^"]+)"', rest)
         if title or language in ("console", "python"):
             yield language, title and title[1], dedent(block["body"]), text.count("\n", 0, block.start()) + 1
+
+
+def marked(page):
+    infos = " ".join(block["info"] for block in BLOCK.finditer(page.read_text(encoding="utf-8")))
+    marks = [pytest.mark.needs(name) for name in re.findall(r'needs="(\w+)"', infos)]
+    return pytest.param(page, id=page.name, marks=marks)
 
 
 def fits(expected, output):
@@ -71,8 +78,8 @@ def run_python(body, place, names):
     names.update(test.globs)
 
 
-@pytest.mark.skipif(not shutil.which("bash"), reason="no bash")
-@pytest.mark.parametrize("page", [page for page in PAGES if any(blocks(page))], ids=lambda page: page.name)
+@pytest.mark.needs("bash")
+@pytest.mark.parametrize("page", [marked(page) for page in PAGES if any(blocks(page))])
 def test_the_examples_of_a_page(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)

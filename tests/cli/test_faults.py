@@ -346,7 +346,7 @@ def test_text_stays_text_in_translations(odd):
     assert run("check again.fpl")[0] == 0
 
 
-@pytest.mark.skipif(not shutil.which("dot"), reason="no Graphviz")
+@pytest.mark.needs("dot")
 def test_text_stays_text_in_dot(odd):
     graph = run(["trace", odd, f"f({LITERAL})", "--format", "dot"])[1]
     assert "%n &lt;/script&gt; [/red]" in subprocess.check_output(["dot", "-Tsvg"], input=graph, text=True)

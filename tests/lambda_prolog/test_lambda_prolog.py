@@ -1,7 +1,6 @@
 """λProlog: the paper's figures, unification, modes, errors, and Elpi's answers."""
 
 import re
-import shutil
 import subprocess
 from pathlib import Path
 
@@ -118,7 +117,7 @@ def test_answers(form, is_compiled, monkeypatch):
         assert [each.strip() for each in printed] == expected, goal
 
 
-@pytest.mark.skipif(not shutil.which("elpi"), reason="no Elpi")
+@pytest.mark.needs("elpi")
 def test_elpi_gives_the_same_answers(tmp_path):
     clauses = [f'main :- print "#", ({goal}), print R, fail.\n' for goal, _ in ANSWERS]
     (tmp_path / "all.elpi").write_text(PROGRAM + "".join(clauses) + "main.\n")

@@ -2,18 +2,21 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import pytest
+from support import needs_compiler
 
-from fpl.base.errors import EngineError
-from fpl.native.host.toolchain import find_compiler
 from native.engines import SAMPLE, Compiled, compiled_in
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
+    """Every test in this folder has the marker."""
+    for item in items:
+        if item.path.is_relative_to(Path(__file__).parent):
+            item.add_marker(needs_compiler)
 
 
 @pytest.fixture(scope="session")
 def native_cache(tmp_path_factory: pytest.TempPathFactory) -> Path:
-    try:
-        find_compiler()
-    except EngineError as error:
-        pytest.skip(str(error))
     return tmp_path_factory.mktemp("native-cache")
 
 

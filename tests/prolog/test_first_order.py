@@ -1,6 +1,5 @@
 """The first order compiler: the paper's programs, each kind of antecedent, its errors and its costs."""
 
-import shutil
 import subprocess
 from pathlib import Path
 
@@ -186,7 +185,7 @@ def test_a_walk_over_a_list_takes_linear_steps(walk):
     assert solver_answers(PROGRAM, goal, steps=40_000) == (["true"], False)
 
 
-@pytest.mark.skipif(not shutil.which("swipl"), reason="no SWI-Prolog")
+@pytest.mark.needs("swipl")
 def test_swi_prolog_loads_the_output_quietly_and_counts_the_same_answers(tmp_path):
     clauses = [f"g({number}, A, B) :- {goal}." for number, (goal, _, _) in enumerate(GOALS)]
     main = "main :- forall(between(0, %d, N), (findall(x, g(N, _, _), L), length(L, C), write(C), nl))."

@@ -2,7 +2,6 @@
 
 import itertools
 import random
-import shutil
 import subprocess
 
 import pytest
@@ -124,7 +123,7 @@ def test_with_unbound_arguments_answers_are_right_and_none_is_lost_silently(seed
     assert set(answers) <= expected if is_unsafe else set(answers) == expected
 
 
-@pytest.mark.skipif(not shutil.which("swipl"), reason="no SWI-Prolog")
+@pytest.mark.needs("swipl")
 def test_swi_prolog_agrees_with_brute_force(tmp_path):
     generators = [Generator(seed) for seed in range(PROGRAMS, 2 * PROGRAMS)]
     lines = dict.fromkeys(line for each in generators for line in each.lines)

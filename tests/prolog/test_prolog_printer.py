@@ -2,7 +2,6 @@
 
 import os
 import random
-import shutil
 import subprocess
 
 import pytest
@@ -13,7 +12,7 @@ from fpl.prolog.syntax.operators import Operators
 from fpl.prolog.syntax.printer import clause_text, program_text, term_text
 from fpl.prolog.syntax.reader import read_prolog, read_query
 
-needs_swipl = pytest.mark.skipif(not shutil.which("swipl"), reason="no SWI-Prolog")
+needs_swipl = pytest.mark.needs("swipl")
 
 DECLARED = [Operator(700, "xfx", "likes"), Operator(300, "yf", "done"), Operator(650, "fy", "no")]
 OPERATORS = Operators(DECLARED)

@@ -1,7 +1,6 @@
 """Built-ins given arguments of every kind, and built-ins that are not there."""
 
 import re
-import shutil
 import subprocess
 from itertools import product
 
@@ -42,7 +41,7 @@ main :- forall(goal(G), report(G)).
 """
 
 
-@pytest.mark.skipif(not shutil.which("swipl"), reason="no SWI-Prolog")
+@pytest.mark.needs("swipl")
 def test_a_goal_succeeds_fails_or_raises_as_in_swi_prolog(tmp_path):
     path, written = tmp_path / "grid.pl", []
     path.write_text(REPORT + "".join(f"goal({each}).\n" for each in GOALS))

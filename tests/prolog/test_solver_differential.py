@@ -1,6 +1,5 @@
 """The solver gives SWI-Prolog's answers, in its order. Each `%?` line of a program is a query."""
 
-import shutil
 import subprocess
 from pathlib import Path
 
@@ -10,7 +9,7 @@ from fpl.base.limits import Limits
 from fpl.prolog.programs import load_clauses
 
 PROGRAMS = sorted(Path(__file__).with_name("programs").glob("*.pl"))
-pytestmark = pytest.mark.skipif(not shutil.which("swipl"), reason="no SWI-Prolog")
+pytestmark = pytest.mark.needs("swipl")
 
 
 def reporting(query):

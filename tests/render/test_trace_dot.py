@@ -1,6 +1,5 @@
 """The DOT form of a trace, read back by Graphviz where it is installed."""
 
-import shutil
 import subprocess
 from pathlib import Path
 from xml.etree import ElementTree
@@ -11,7 +10,7 @@ from support import command
 from fpl.interpreter.tracing.events import Event, Link, Picture, Root, Vertex
 from fpl.render import trace_dot
 
-needs_dot = pytest.mark.skipif(not shutil.which("dot"), reason="no Graphviz")
+needs_dot = pytest.mark.needs("dot")
 ISFACT = Path(__file__).parents[2] / "examples" / "isfact.fpl"
 ANSWER = Event("answer", "done")
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from support import needs_compiler
 
-PEERS = Path(__file__).with_name("benchmarks") / "peers.py"
+PEERS = Path(__file__).with_name("peers.py")
 # It has awkward names, conditions, rules that rely on their order, and a repeated recursive call.
 SPECIFICATION = """REC-SPEC Awkward
 SORTS
