@@ -10,6 +10,7 @@ from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 import pytest
+from support import command
 
 ROOT = Path(__file__).parent.parent
 # A part may import what stands in earlier layers.
@@ -92,11 +93,24 @@ def test_only_the_renderers_use_rich(graph):
     assert set(map(part_of, users)) == {"render"}
 
 
-def test_a_plain_evaluation_loads_nothing_that_it_does_not_need():
-    script = "import sys; from fpl.cli.main import main;"
-    script += "main(['eval', sys.argv[1], 'isfact(2, 4)']); print(*sys.modules)"
-    printed = subprocess.check_output([sys.executable, "-c", script, ROOT / "examples/isfact.fpl"], text=True)
-    assert printed.startswith("true\n")
-    assert not {"rich", "typeguard", "prompt_toolkit", "pygls", "fpl.native", "fpl.prolog"} & set(
-        printed.split()
-    )
+ISFACT = str(ROOT / "examples/isfact.fpl")
+HEAVY = {"lark", "logging", "rich", "typeguard", "prompt_toolkit", "pygls", "fpl.native", "fpl.prolog"}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "unwanted"),
+    [
+        (None, {"threading", "typing", "fpl.core"}),
+        (["--version"], {"fpl.core"}),
+        (["check", ISFACT], set()),
+        (["eval", ISFACT, "isfact(2, 4)"], set()),
+    ],
+    ids=["import", "version", "check", "eval"],
+)
+def test_a_short_run_loads_nothing_that_it_does_not_need(arguments, unwanted):
+    command("check", ISFACT)  # this puts the parser's tables in the cache
+    action = f"from fpl.cli.main import main; assert main({arguments!r}) == 0" if arguments else "import fpl"
+    script = f"import sys; before = set(sys.modules); {action}; print(*sys.modules.keys() - before)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "fpl" in loaded
+    assert not (HEAVY | unwanted) & set(loaded)

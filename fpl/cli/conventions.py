@@ -8,13 +8,14 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from enum import IntEnum
 from types import ModuleType
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 from fpl.base.diagnostics import Diagnostic
 from fpl.base.limits import Limits
-from fpl.core.flat.program import Goal
-from fpl.pipeline import languages
-from fpl.pipeline.loaded import Loaded
+
+if TYPE_CHECKING:
+    from fpl.core.flat.program import Goal
+    from fpl.pipeline.loaded import Loaded
 
 _NOT_AN_OPTION = "\0"
 
@@ -113,8 +114,10 @@ def add_goal_options(parser: ArgumentParser) -> None:
     parser.add_argument("--numerals", action="store_true", help="print successor terms as decimals")
 
 
-def loaded_goals(options: Namespace) -> tuple[Loaded, list[Goal]]:
+def loaded_goals(options: Namespace) -> "tuple[Loaded, list[Goal]]":
     """The program and goals that the command line names. Warnings that may explain a surprise are shown."""
+    from fpl.pipeline import languages  # `fpl --version` does without it
+
     loaded = languages.load_equations(options.file)
     if options.goal is None and not loaded.module.is_rewrite_system:
         options.usage_error('a goal is needed after the file, such as "f(1, 2)"')

@@ -65,7 +65,7 @@ def _without_errors(loaded: Loaded) -> Loaded:
 
 
 def read_any(source: Source, path: Path) -> tuple[Module, list[Diagnostic]]:
-    """A reader is imported only when it is needed: lark alone doubles the time to start."""
+    """A reader is imported only when it is needed, to start sooner."""
     if path.suffix.lower() == ".rec":
         from fpl.syntax.rec.reader import read_rec
 

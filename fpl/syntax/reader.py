@@ -1,15 +1,9 @@
 """The reader for `.fpl` files and goals. Each statement is parsed alone, so one error hides no other."""
 
-import io
 import re
 from collections.abc import Sequence
-from functools import cache
-from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
-import lark
-
-from fpl.base.cache import cached_bytes
 from fpl.base.diagnostics import Diagnostic, warning
 from fpl.base.errors import CheckError
 from fpl.base.source import Source, Span
@@ -25,11 +19,11 @@ from fpl.core.surface.modules import (
     WrittenLaw,
 )
 from fpl.core.surface.terms import Term
-from fpl.syntax.builder import Builder, refusal
+from fpl.syntax.builder import refusal
+from fpl.syntax.parser import END, Parser
 from fpl.syntax.tokens import CLOSERS, OPENERS, Token, is_declaration, statements, tokens
 
 DEEPEST_SORT = 100
-_STARTS = ["statement", "goal", "query"]
 # After a name, `% 2` and `% n == 0` are more likely another language's remainder than a comment.
 _REMAINDER = re.compile(r" ?% ?(?:\d+ *$|\w+ *(?:==|!=|\)))", re.MULTILINE)
 
@@ -91,41 +85,22 @@ def _parse_whole(source: Source, start: str) -> Any:
     return _parse(goal, start)
 
 
-@cache
-def _parser() -> lark.Lark:
-    """lark's own cache is not used, because it writes its file in place, where another run may be reading."""
-    grammar = Path(__file__).with_name("fpl.lark").read_text(encoding="utf-8")
-
-    def tables() -> bytes:
-        saved = io.BytesIO()
-        lark.Lark(grammar, parser="lalr", lexer="basic", start=_STARTS, transformer=Builder()).save(saved)
-        return saved.getvalue()
-
-    key = ascii([grammar, _STARTS, Builder, lark.__version__])
-    return lark.Lark.load(io.BytesIO(cached_bytes("parser", key, tables)))
-
-
 def _parse(statement: list[Token], start: str) -> Any:
-    """Our tokens stand in for lark's, of which the parser reads only the type."""
-    parser = _parser().parse_interactive("", start)
-    for index, token in enumerate([*statement, statement[-1]._replace(type="$END")]):
-        try:
-            result = parser.feed_token(cast(lark.Token, token))
-        except lark.UnexpectedToken:
+    parser = Parser(start)
+    for index, token in enumerate([*statement, statement[-1]._replace(type=END)]):
+        if not parser.feed(token):
             from fpl.syntax.errors import unexpected
 
-            raise CheckError([unexpected(statement, index, _accepted(statement[:index], start))]) from None
-    return result
+            raise CheckError([unexpected(statement, index, _accepted(statement[:index], start))])
+    return parser.values[-1]
 
 
 def _accepted(prefix: list[Token], start: str) -> set[str]:
     """The terminals that could follow. The failed parser may have reduced past some, so start again."""
-    parser = _parser().parse_interactive("", start)
+    parser = Parser(start)
     for token in prefix:
-        parser.feed_token(cast(lark.Token, token))
-    stack = parser.parser_state.value_stack
-    stack[:] = [None] * len(stack)  # lark would copy the terms for each trial, by recursion
-    return set(parser.accepts())  # type: ignore[no-untyped-call]
+        parser.feed(token)
+    return parser.accepted()
 
 
 def _bound_nesting(declaration: list[Token]) -> None:

@@ -185,7 +185,7 @@ def test_an_internal_error(monkeypatch):
     assert "FPL_TRACEBACK=1" in errors
 
 
-@pytest.mark.parametrize("module", ["fpl.base.errors", "lark"])
+@pytest.mark.parametrize("module", ["fpl.base.errors", "fpl.syntax.parser"])
 def test_ctrl_c_during_imports(module):
     script = f"""
 import signal, sys
