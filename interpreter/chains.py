@@ -18,7 +18,7 @@ class Chains:
     def still_read(self, link: Node, made: set[Node]) -> list[Node]:
         """Those of `made` that the branches of this `if` read."""
         if link not in self._links:
-            self._survey(link)
+            self._index_chain(link)
         if link in self._links:
             place, last_read = self._links[link]
             return sorted((each for each in made if last_read.get(each, -1) >= place), key=lambda n: n.index)
@@ -26,7 +26,7 @@ class Chains:
         below = [*branches, *(each for part in reachable(branches, made) for each in part.operands)]
         return [each for each in below if each in made]
 
-    def _survey(self, first: Node) -> None:
+    def _index_chain(self, first: Node) -> None:
         links = [first]
         while (rest := links[-1].operands[2]).operation is IF:
             links.append(rest)

@@ -11,7 +11,7 @@ A branch of a tree is linked when a match first takes it, so a run pays only for
 
 from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, assert_never
 
 from fpl.base.source import Span
 from fpl.core.builtins import FALSE, IF, TRUE, Primitive
@@ -117,8 +117,12 @@ class Linker:
                 }
             case Argument():  # outside an equation it stands for a value that is not known
                 return Step(FAIL, origin=origin)
-            case _:
+            case Primitive():  # `if`
                 branches = {TRUE: _forward(2, 5, origin), FALSE: _forward(3, 5, origin)}
+            case Constructor() | int() | str():
+                raise AssertionError("data needs no closure")
+            case _:
+                assert_never(operation)
         return Step(UNIFY, origin=origin, slot=1, branches=branches, following=Step(FAIL, origin=origin))
 
     def root(self, symbol: Function) -> Step:

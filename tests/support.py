@@ -9,6 +9,7 @@ import pytest
 
 from fpl.base.files import text_source
 from fpl.base.limits import Limits
+from fpl.core.flat.match_trees import Race, subtrees
 from fpl.pipeline import languages, loading
 from fpl.pipeline.evaluation import Evaluation
 
@@ -28,6 +29,10 @@ def evaluate(program, goal, engine="interpreter", numerals=False, **limits):
     written = []
     Evaluation(loaded.linker, goals, written.append, Limits(**limits), numerals).run(engine)
     return b"".join(written).decode().removesuffix("\n")
+
+
+def is_sequential(definition):
+    return not any(isinstance(tree, Race) for tree in subtrees(definition.tree))
 
 
 def diagnose(text, name="test.fpl"):

@@ -10,6 +10,7 @@ from collections.abc import Hashable, Sequence
 from math import gcd
 from typing import NamedTuple
 
+from fpl.base.folding import reached
 from fpl.checks.conditions.linear_sums import Sums
 from fpl.checks.matching.comparisons import (
     ADD,
@@ -82,14 +83,9 @@ def _reading(comparison: Node, sums: Sums) -> _Reading | None:
     """`None` unless it is linear, and its sum has all that must be evaluated: `a + b - b` needs `b`."""
     left, right = map(sums.of, comparison.operands)
     difference = left.plus(right, -1)
-    unknowns, seen, pending = [], set(), list(comparison.operands)
-    while pending:
-        if (node := pending.pop()) not in seen:
-            seen.add(node)
-            if node.operation in (ADD, SUBTRACT, MULTIPLY, NEGATE):
-                pending += node.operands
-            elif not isinstance(node.operation, int):
-                unknowns.append(node)
+    linear = (ADD, SUBTRACT, MULTIPLY, NEGATE)
+    parts = reached(comparison.operands, lambda node: node.operands if node.operation in linear else ())
+    unknowns = [each for each in parts if not (each.operation in linear or isinstance(each.operation, int))]
     if not unknowns or difference.terms.keys() != set(unknowns):
         return None
     unknowns.sort(key=lambda each: each.index)

@@ -9,10 +9,10 @@ some. Failing that, or where a `!=` is broken, the problem is split in two.
     a < b, b < c, c <= a + 1  without b:  a + 2 <= c;  without c:  2 <= 1
 """
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from math import floor, gcd, lcm
+from math import floor, gcd
 from typing import Literal, NamedTuple
 
 Rational = int | Fraction
@@ -24,7 +24,7 @@ _WIDEST_ENUMERATED_BAND = 64
 
 
 class Constraint(NamedTuple):
-    """The sum of the terms and the constant stands in `relation` to 0. See `constraint`."""
+    """The sum of the terms and the constant stands in `relation` to 0. No coefficient is 0."""
 
     terms: dict[Hashable, int]
     constant: int
@@ -39,13 +39,6 @@ class Constraint(NamedTuple):
 
     def opposite(self, relation: Relation) -> "Constraint":
         return Constraint({unknown: -each for unknown, each in self.terms.items()}, -self.constant, relation)
-
-
-def constraint(terms: Mapping[Hashable, Rational], constant: Rational, relation: Relation) -> Constraint:
-    """The same constraint with whole coefficients, none of them 0."""
-    scale = lcm(constant.denominator, *(each.denominator for each in terms.values()))
-    whole = {unknown: int(each * scale) for unknown, each in terms.items() if each}
-    return Constraint(whole, int(constant * scale), relation)
 
 
 class Undecided(Exception):

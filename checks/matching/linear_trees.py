@@ -9,11 +9,12 @@ as every row needs those unknowns, although only one row asks for it. Its outcom
 A call that has a value in the race has the same value in the switches.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, cached_property
 from typing import NamedTuple
 
+from fpl.base.folding import reached
 from fpl.checks.conditions.congruence import solutions
 from fpl.checks.conditions.inequalities import Effort, Undecided, Values
 from fpl.checks.conditions.linear_sums import Sums, solution
@@ -162,12 +163,7 @@ class _Builder:
             if isinstance(tree, Switch):
                 for below in (*tree.branches.values(), tree.default):
                     above.setdefault(below, []).append(tree)
-        racing: set[MatchTree] = set()
-        rising: list[MatchTree] = [*races]
-        while rising:
-            if (tree := rising.pop()) not in racing:
-                racing.add(tree)
-                rising += above.get(tree, ())
+        racing: set[MatchTree] = reached(races, lambda tree: above.get(tree, ()))
         span = races[0].rows[0].equation.source.span
         top = Switch(self.graph.node(0), {}, root, ())
         pending = [(root, _Place(top, [None], ()))]
@@ -292,11 +288,11 @@ class _Builder:
         return {each for test in tests for each in self.needs(test.subject)}
 
     def find_needs(self, subject: Node) -> set[Node]:
-        return _descend(subject, _strict_operands)
+        return reached([subject], _strict_operands)
 
     def find_unknowns(self, subject: Node) -> set[Node]:
         """Once these nodes are evaluated, the subject can neither loop nor fail."""
-        parts = _descend(subject, lambda node: node.operands if self.is_total(node) else ())
+        parts = reached([subject], lambda node: node.operands if self.is_total(node) else ())
         return {each for each in parts if not (each.is_data or self.is_total(each))}
 
     def is_total(self, node: Node) -> bool:
@@ -310,15 +306,6 @@ def _strict_operands(node: Node) -> Sequence[Node]:
     if isinstance(operation, Primitive | Select):
         return node.operands[:1] if operation is IF else node.operands
     return ()
-
-
-def _descend(root: Node, below: Callable[[Node], Sequence[Node]]) -> set[Node]:
-    found, pending = set(), [root]
-    while pending:
-        if (node := pending.pop()) not in found:
-            found.add(node)
-            pending += below(node)
-    return found
 
 
 def _given(rows: Iterable[Row], known: Test) -> Iterator[Row]:

@@ -16,6 +16,7 @@ from dataclasses import replace
 from itertools import takewhile
 from typing import NamedTuple
 
+from fpl.base.folding import reached
 from fpl.checks.matching.comparisons import (
     ORDERS,
     alternatives,
@@ -129,19 +130,15 @@ def _reachable(rows: Iterable[Row]) -> Iterator[Row]:
 
 def _needs(tests: Sequence[Test]) -> set[Node]:
     """The nodes that must be evaluated for these tests to pass."""
-    found = set()
-    pending = [test.subject for test in tests]
-    while pending:
-        node = pending.pop()
-        if node not in found:
-            found.add(node)
-            operation = node.operation
-            # What a field is taken from has a test of its own, or is known already.
-            if isinstance(operation, Primitive) or (
-                isinstance(operation, Select) and operation.constructor.is_bundle
-            ):
-                pending += node.operands[:1] if operation is IF else node.operands
-    return found
+
+    def needed(node: Node) -> Sequence[Node]:
+        operation = node.operation
+        if isinstance(operation, Primitive):
+            return node.operands[:1] if operation is IF else node.operands
+        # What a field is taken from has a test of its own, or is known already.
+        return node.operands if isinstance(operation, Select) and operation.constructor.is_bundle else ()
+
+    return reached((test.subject for test in tests), needed)
 
 
 def _hides(test: Test, subject: Node) -> bool:

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from fpl.base.folding import fold
 from fpl.base.source import Span
 
 
@@ -123,19 +124,13 @@ def shape(terms: Sequence[Term]) -> tuple[object, ...]:
 
 def rebuilt(term: Term, change: Callable[[Term], Term]) -> Term:
     """A copy in which `change` has been applied to every part, from the inside out."""
-    done: list[Term] = []
-    pending: list[tuple[Term, bool]] = [(term, False)]
-    while pending:
-        part, has_arguments_done = pending.pop()
-        if not isinstance(part, Compound) or not part.arguments:
-            done.append(change(part))
-        elif has_arguments_done:
-            count = len(part.arguments)
-            done[-count:] = [change(Compound(part.name, tuple(done[-count:]), part.span))]
-        else:
-            pending.append((part, True))
-            pending += [(each, False) for each in reversed(part.arguments)]
-    return done[0]
+
+    def combine(part: Term, arguments: list[Term]) -> Term:
+        if arguments and isinstance(part, Compound):
+            part = Compound(part.name, tuple(arguments), part.span)
+        return change(part)
+
+    return fold(term, arguments_of, combine)
 
 
 def substituted(term: Term, values: Mapping[Variable, Term]) -> Term:

@@ -8,6 +8,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from fpl.base.folding import preorder
 from fpl.core.clauses import Indicator
 from fpl.lambda_prolog import instructions
 from fpl.lambda_prolog.formulas import COMPARISONS
@@ -102,13 +103,8 @@ def _is_ordered(machine: LambdaSearch, goal: Pending) -> bool:
 
 
 def _may_cut(body: Instruction) -> bool:
-    pending = [body]
-    while pending:
-        goal = pending.pop()
-        if goal.name in ("!", CALL):
-            return True
-        pending += [each for each in goal.operands if type(each) is Instruction]
-    return False
+    goals = preorder([body], lambda goal: [each for each in goal.operands if type(each) is Instruction])
+    return any(goal.name in ("!", CALL) for goal in goals)
 
 
 def _must_wait(machine: LambdaSearch, goal: Pending) -> bool:

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
 from fpl.base.diagnostics import Diagnostic, error, warning
+from fpl.base.folding import reached
 from fpl.base.source import Span
 from fpl.core.clauses import Compound, Indicator, Term, Variable, operands, span_of, subterms
 from fpl.lambda_prolog.formulas import (
@@ -52,11 +53,13 @@ class ModeAnalysis:
         escaping = {each for each in {*self.modes, *self.defined} if each.name in self.used_as_data}
         unsure = self._unsure | escaping
         while True:
-            ill_called = _reached(_reached(unsure, self._callers), self._passes_variables_to)
+            ill_called = reached(
+                reached(unsure, self._callers.__getitem__), self._passes_variables_to.__getitem__
+            )
             # An assumption's variables are ground only if the clause that makes it was called well.
             assumed = {each for owner in ill_called for each in self._assumes[owner]}
             if assumed <= unsure:
-                return set(self.modes) - ill_called - _reached(self._impure, self._callers)
+                return set(self.modes) - ill_called - reached(self._impure, self._callers.__getitem__)
             unsure |= assumed
 
     def _split(self, atom: Compound) -> tuple[list[Term], list[Term]]:
@@ -206,12 +209,3 @@ _UNREACHED = Variable("unreached")
 def _fails(goal: Term) -> bool:
     last = operands(goal, ",")[-1]
     return isinstance(last, Compound) and last.indicator in (("fail", 0), ("false", 0))
-
-
-def _reached(start: set[Indicator], graph: _Graph) -> set[Indicator]:
-    reached, pending = set(start), list(start)
-    while pending:
-        new = graph[pending.pop()] - reached
-        reached |= new
-        pending += new
-    return reached

@@ -1,13 +1,12 @@
 """From a λProlog file and the text of a query to answers: read, check, translate, run."""
 
-import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from fpl.base.diagnostics import Diagnostic, has_errors, in_source_order
 from fpl.base.errors import CheckError
-from fpl.base.files import read_source, text_source
+from fpl.base.files import text_source
 from fpl.base.limits import Limits
 from fpl.base.source import Source, Span
 from fpl.core.answer_lines import VALUE_PRIORITY, answer_line
@@ -81,11 +80,6 @@ class LoadedLambdaProlog:
 
 def answer_text(answer: Answer) -> str:
     return answer_line(answer, lambda value: term_text(value, priority=VALUE_PRIORITY))
-
-
-def load_lambda_prolog(path: str | os.PathLike[str]) -> LoadedLambdaProlog:
-    """Raises `CheckError`."""
-    return _loaded(read_source(Path(path)), Path(path))
 
 
 def loads_lambda_prolog(text: str, name: str = "<text>") -> LoadedLambdaProlog:

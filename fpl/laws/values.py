@@ -15,6 +15,7 @@ from collections.abc import Iterator, Sequence
 from random import Random
 from typing import NamedTuple
 
+from fpl.base.folding import fold_shared
 from fpl.core.builtins import CHAR, INT
 from fpl.core.flat.graph import Case
 from fpl.core.literals import is_character
@@ -97,19 +98,17 @@ class Samples:
 
     def _ground(self, root: AnySort, instance: dict[SortVariable, AnySort]) -> Sort:
         """One object for each sort."""
-        done: dict[AnySort, Sort] = {}
-        pending = [root]
-        while pending:
-            sort = pending[-1]
+
+        def parts_of(sort: AnySort) -> Sequence[AnySort]:
+            return sort.arguments if isinstance(sort, Sort) else ()
+
+        def grounded(sort: AnySort, arguments: list[Sort]) -> Sort:
             if isinstance(sort, SortVariable):
-                meant = instance.get(sort)
-                done[pending.pop()] = meant if isinstance(meant, Sort) else INT
-            elif missing := [each for each in sort.arguments if each not in done]:
-                pending += missing
-            else:
-                key = sort.family, tuple(done[each] for each in sort.arguments)
-                done[pending.pop()] = self._known.setdefault(key, Sort(*key))
-        return done[root]
+                return meant if isinstance(meant := instance.get(sort), Sort) else INT
+            key = sort.family, tuple(arguments)
+            return self._known.setdefault(key, Sort(*key))
+
+        return fold_shared(root, parts_of, grounded, {})
 
     def _explore(self) -> None:
         queue = list(self.sorts)

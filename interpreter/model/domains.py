@@ -10,11 +10,12 @@ from itertools import islice, product
 from math import prod
 
 from fpl.base.errors import LimitError
+from fpl.base.folding import fold_shared
 from fpl.core.builtins import BOOL, CHAR, INT, Primitive
 from fpl.core.flat.graph import Case, Expect, reachable
 from fpl.core.flat.program import Program
 from fpl.core.sorts import AnySort, Constructor, Function, Sort, SortFamily, SortVariable
-from fpl.interpreter.model.partial_terms import UNDEFINED, Inputs, PartialTerm, PartialTerms, fold
+from fpl.interpreter.model.partial_terms import UNDEFINED, Inputs, PartialTerm, PartialTerms
 
 MOST_CALLS = 100_000
 MOST_DEPTH = 1000
@@ -51,12 +52,12 @@ class Domain:
     def inputs(self, symbol: Function) -> Iterator[Inputs]:
         """The inputs of all the symbol's calls, in the order of `<`, with `_` first."""
         layers = self._input_layers(symbol)
-        return product(*(fold(each, self._field_layers, self._list, self._members) for each in layers))
+        return product(*(fold_shared(each, self._field_layers, self._list, self._members) for each in layers))
 
     def count_calls(self, symbol: Function) -> int:
         """Raises `_Uncountable`."""
         layers = self._input_layers(symbol)
-        return prod(fold(each, self._field_layers, self._count, self._counts) for each in layers)
+        return prod(fold_shared(each, self._field_layers, self._count, self._counts) for each in layers)
 
     def _ground(self, sort: AnySort, instance: dict[SortVariable, Sort]) -> Sort:
         """One object for each sort. `sort` is a declared one, and the reader bounds how deep those nest."""

@@ -13,7 +13,7 @@ docs/model.md says where this departs from the paper. It uses neither closures n
 
 from collections import deque
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 from fpl.base.errors import LimitError
 from fpl.base.limits import Limits
@@ -212,8 +212,10 @@ class _Iteration:
                 for _ in range(min(count, MOST_DEPTH)):
                     term = self.terms.make(successor, term)
                 return term
-            case _:
+            case Constructor() | int() | str():
                 return self.terms.make(operation, *operands)
+            case _:
+                assert_never(operation)
 
     def built_in(self, primitive: Primitive, operands: list[PartialTerm]) -> PartialTerm:
         if primitive is IF:

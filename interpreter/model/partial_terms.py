@@ -9,15 +9,12 @@ The undefined element is written `_`. A term is below another if filling in its 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Container
 from dataclasses import dataclass
-from typing import TypeVar
 
+from fpl.base.folding import fold_shared
 from fpl.core.flat.graph import Case
 from fpl.core.sorts import Constructor
-
-_Key = TypeVar("_Key")
-_Value = TypeVar("_Value")
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -37,25 +34,6 @@ class PartialTerm:
 
 UNDEFINED = PartialTerm(None, (), 0, 0, is_total=False, is_foreign=False)
 Inputs = tuple[PartialTerm, ...]
-
-
-def fold(
-    root: _Key,
-    parts: Callable[[_Key], Sequence[_Key]],
-    combine: Callable[[_Key, list[_Value]], _Value],
-    known: dict[_Key, _Value],
-) -> _Value:
-    """`combine(root, the folds of its parts)`, without recursion. Every fold is kept in `known`."""
-    pending = [root]
-    while pending:
-        key = pending.pop()
-        if key not in known:
-            below = parts(key)
-            if missing := [each for each in below if each not in known]:
-                pending += (key, *missing)
-            else:
-                known[key] = combine(key, [known[each] for each in below])
-    return known[root]
 
 
 class PartialTerms:
@@ -96,7 +74,11 @@ class PartialTerms:
                 return key[0]
             return self.make(key[0].case, *fields) if fields else UNDEFINED
 
-        return root if fits(root, depth) else fold((root, depth), parts, combine, self._cuts[keep_foreign])
+        return (
+            root
+            if fits(root, depth)
+            else fold_shared((root, depth), parts, combine, self._cuts[keep_foreign])
+        )
 
     def join(self, left: PartialTerm, right: PartialTerm) -> PartialTerm:
         """The least term above both. They must agree wherever both are defined."""
@@ -109,7 +91,7 @@ class PartialTerms:
                 return self.make(pair[0].case, *fields)
             return pair[1] if pair[0] is UNDEFINED else pair[0]
 
-        return right if left is UNDEFINED else fold((left, right), parts, combine, self._joins)
+        return right if left is UNDEFINED else fold_shared((left, right), parts, combine, self._joins)
 
     def just_below(self, terms: Inputs) -> list[Inputs]:
         """Every way to make one constructor or literal undefined, and nothing else."""
@@ -120,7 +102,7 @@ class PartialTerms:
             return [self.make(term.case, *fields) for fields in _one_replaced(term.fields, below)]
 
         return _one_replaced(
-            terms, [fold(each, lambda term: term.fields, combine, self._just_below) for each in terms]
+            terms, [fold_shared(each, lambda term: term.fields, combine, self._just_below) for each in terms]
         )
 
 

@@ -9,7 +9,7 @@ from properties.small_symbols import accepting, small_calls, small_symbol
 from properties.test_overlaps import DECLARATIONS as SMALL_DECLARATIONS
 from properties.test_overlaps import number_at
 from properties.trees import symbol_text
-from support import ENGINES, command, diagnose, evaluate, load
+from support import ENGINES, command, diagnose, evaluate, is_sequential, load
 
 from fpl.base.errors import EvalError
 from fpl.checks.matching import sequentiality
@@ -39,7 +39,7 @@ def test_the_first_row_that_fits_wins(engine):
     table = Table(list(COLUMNS), 200)
     loaded = load(table.text)
     assert loaded.own_definitions[-1].scan
-    assert loaded.own_definitions[-1].is_sequential
+    assert is_sequential(loaded.own_definitions[-1])
     calls = [table.call() for _ in range(300)]
     goal = f"[{', '.join(map(call_text, calls))}]"
     assert evaluate(loaded, goal, engine) == str(list(map(table.first_hit, calls)))

@@ -2,14 +2,22 @@
 
 from fractions import Fraction
 from itertools import product
+from math import lcm
 from operator import eq, ge, gt, ne
 from random import Random
 
 import pytest
 
-from fpl.checks.conditions.inequalities import Effort, Undecided, constraint, solve
+from fpl.checks.conditions.inequalities import Constraint, Effort, Undecided, solve
 
 RELATIONS = {">=": ge, ">": gt, "==": eq, "!=": ne}
+
+
+def constraint(terms, constant, relation):
+    """With whole coefficients, none of them 0."""
+    scale = lcm(constant.denominator, *(each.denominator for each in terms.values()))
+    whole = {unknown: int(each * scale) for unknown, each in terms.items() if each}
+    return Constraint(whole, int(constant * scale), relation)
 
 
 def solved(rows, integers):

@@ -1,5 +1,5 @@
 import pytest
-from support import ENGINES, diagnose, evaluate, load
+from support import ENGINES, diagnose, evaluate, is_sequential, load
 
 from fpl.base.errors import EvalError
 from fpl.core.flat.match_trees import subtrees
@@ -65,7 +65,7 @@ def test_wide_patterns_share_their_subtrees():
     rows = [", ".join("true" if column // 2 == row else "_" for column in range(60)) for row in range(30)]
     text = f"f: {' x '.join(['BOOL'] * 60)} -> INT\n" + "".join(f"f({row}) = 1, otherwise\n" for row in rows)
     (definition,) = load(text).own_definitions
-    assert definition.is_sequential
+    assert is_sequential(definition)
     assert len(list(subtrees(definition.tree))) < 200
 
 
@@ -82,7 +82,7 @@ def test_a_table_of_ranges():
 def test_long_patterns_without_variables():
     text = "ab" * 400
     loaded = load(f'f: STRING -> INT\nf("{text}") = 1\nf("{text}c") = 2\nf("") = 3\nf(_) = 4, otherwise')
-    assert loaded.own_definitions[0].is_sequential
+    assert is_sequential(loaded.own_definitions[0])
     assert evaluate(loaded, f'[f("{text}"), f("{text}c"), f(""), f("{text}d")]') == "[1, 2, 3, 4]"
 
 

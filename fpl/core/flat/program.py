@@ -9,7 +9,7 @@ from typing import NamedTuple
 from fpl.base.diagnostics import Diagnostic
 from fpl.base.source import Span
 from fpl.core.flat.graph import Graph, Node, reachable
-from fpl.core.flat.match_trees import FlatEquation, MatchTree, Race, Scan, subtrees
+from fpl.core.flat.match_trees import FlatEquation, MatchTree, Scan, subtrees
 from fpl.core.sorts import AnySort, Function, SortFamily
 
 
@@ -22,10 +22,6 @@ class Definition:
     arguments: tuple[Node, ...]
     equations: list[FlatEquation]
     tree: MatchTree
-
-    @property
-    def is_sequential(self) -> bool:
-        return not any(isinstance(tree, Race) for tree in subtrees(self.tree))
 
     @property
     def scan(self) -> Scan | None:

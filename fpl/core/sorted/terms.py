@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar, assert_never
 
-from fpl.base.folding import fold
+from fpl.base.folding import fold, preorder
 from fpl.base.source import Span
 from fpl.core.builtins import BOOL, STRING, Primitive
 from fpl.core.flat.graph import Numeral
@@ -122,11 +122,7 @@ def parts_of(term: SortedTerm) -> Sequence[SortedTerm]:
 
 def subterms(terms: Iterable[SortedTerm]) -> Iterator[SortedTerm]:
     """The terms and all their parts, each before its own parts, from the left."""
-    pending = list(terms)[::-1]
-    while pending:
-        term = pending.pop()
-        yield term
-        pending += reversed(parts_of(term))
+    return preorder(terms, parts_of)
 
 
 def free_occurrences(terms: Iterable[SortedTerm]) -> list[Occurrence]:

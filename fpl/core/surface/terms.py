@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, assert_never
 
+from fpl.base.folding import preorder
 from fpl.base.source import Span
 
 
@@ -97,8 +98,4 @@ def children(term: Term) -> Sequence[Term]:
 
 def subterms(terms: Sequence[Term]) -> Iterator[Term]:
     """The terms and all their parts, each before its own parts, from the left."""
-    pending = list(reversed(terms))
-    while pending:
-        term = pending.pop()
-        yield term
-        pending.extend(reversed(children(term)))
+    return preorder(terms, children)

@@ -14,6 +14,7 @@ from fpl.core.clauses import (
     variables,
 )
 from fpl.core.literals import ESCAPES, decimal
+from fpl.core.notation import tree_text
 from fpl.lambda_prolog.syntax.tokens import APPLICATION_PRIORITY, OPERATORS, family_operator
 from fpl.lambda_prolog.terms import (
     ABSTRACTION,
@@ -41,15 +42,8 @@ _Part = str | tuple[Term, int, bool]
 
 def term_text(term: Term, *, quoted: bool = True, priority: int = TERM_PRIORITY) -> str:
     """Variables keep their names, which must be distinct: see `name_apart`."""
-    written = []
-    pending: list[_Part] = [(term, priority, True)]
-    while pending:
-        part = pending.pop()
-        if isinstance(part, str):
-            written.append(part)
-        else:
-            pending += reversed(_parts(*part, quoted))
-    return "".join(written)
+    root: tuple[Term, int, bool] = (term, priority, True)
+    return tree_text(root, lambda part: _parts(*part, quoted), None)
 
 
 def _infix(name: str) -> Binding | None:

@@ -12,6 +12,7 @@ An attempt has no effect and a fixed amount of fuel (`runtime/early.h`), so it c
 
 from collections.abc import Mapping, Sequence
 
+from fpl.base.folding import reached
 from fpl.core.sorts import Constructor, Function
 from fpl.native.codegen.scope import Scope
 from fpl.native.optimise.expressions import Call, Expression, Procedure, Table, below
@@ -64,15 +65,7 @@ def _branches(procedure: Procedure, callees: Mapping[Function, list[Function]]) 
             calls[each] = [each.operator.symbol]
         elif isinstance(each.operator, Constructor):
             made = calls[each] = [symbol for part in each.operands for symbol in calls.get(part, ())]
-            if len(made) > 1 and sum(_leads_to(symbol, procedure.symbol, callees) for symbol in made) > 1:
+            reaches = (reached([symbol], lambda each: callees.get(each, ())) for symbol in made)
+            if len(made) > 1 and sum(procedure.symbol in each for each in reaches) > 1:
                 return True
     return False
-
-
-def _leads_to(start: Function, end: Function, callees: Mapping[Function, list[Function]]) -> bool:
-    found, pending = set(), [start]
-    while pending and end not in found:
-        if (symbol := pending.pop()) not in found:
-            found.add(symbol)
-            pending += callees.get(symbol, ())
-    return end in found

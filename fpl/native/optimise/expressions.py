@@ -14,6 +14,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
 
+from fpl.base.folding import reached
 from fpl.core.builtins import CHAR, INT, Primitive
 from fpl.core.flat.graph import Argument, Case, Graph, Node, Select, outermost
 from fpl.core.sorts import AnySort, Constructor, Function, Sort, SortFamily
@@ -166,14 +167,7 @@ def below(
     parts: Callable[[Expression], Iterable[Expression]] = attrgetter("operands"),
 ) -> list[Expression]:
     """The roots and all that `parts` leads to from them, operands first."""
-    found: set[Expression] = set()
-    pending = list(roots)
-    while pending:
-        expression = pending.pop()
-        if expression not in found:
-            found.add(expression)
-            pending += parts(expression)
-    return sorted(found, key=attrgetter("index"))
+    return sorted(reached(roots, parts), key=attrgetter("index"))
 
 
 class Pool:

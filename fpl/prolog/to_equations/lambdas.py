@@ -5,6 +5,7 @@ maplist([X, Y]>>(Y is X + N), Xs, Ys)       has a closure whose one variable is 
 
 from collections.abc import Iterator, Sequence
 
+from fpl.base.folding import preorder
 from fpl.core.clauses import (
     EMPTY_LIST,
     Clause,
@@ -62,8 +63,5 @@ def applied_lambda(closure: Compound, arguments: Sequence[Term]) -> Term:
 
 
 def _outside_lambdas(*terms: Term) -> Iterator[Term]:
-    pending = list(terms)
-    while pending:
-        if not is_lambda(term := pending.pop()):
-            yield term
-            pending += arguments_of(term)
+    parts = preorder(terms, lambda term: () if is_lambda(term) else arguments_of(term))
+    return (each for each in parts if not is_lambda(each))

@@ -10,7 +10,7 @@ from itertools import count
 
 from fpl.base.diagnostics import error
 from fpl.base.errors import CheckError
-from fpl.base.folding import fold
+from fpl.base.folding import fold, preorder
 from fpl.base.source import Span
 from fpl.core.clauses import (
     EMPTY_LIST,
@@ -405,15 +405,13 @@ def _flagged(conjuncts: list[Term], flag: Variable, filler: Term) -> list[Term]:
 
 def _bindable(goal: Term) -> set[Variable]:
     """Those that occur outside negations, and outside the goals and templates of `findall`."""
-    found = set()
-    pending = [goal]
-    while pending:
-        match pending.pop():
-            case Variable() as variable:
-                found.add(variable)
-            case Compound(name, arguments) if name not in ("\\+", goals.COLLECT):
-                pending += arguments
-    return found
+
+    def parts_of(term: Term) -> Sequence[Term]:
+        return (
+            term.arguments if isinstance(term, Compound) and term.name not in ("\\+", goals.COLLECT) else ()
+        )
+
+    return {each for each in preorder([goal], parts_of) if isinstance(each, Variable)}
 
 
 def _is_cut(goal: Term) -> bool:

@@ -10,6 +10,7 @@ values flow one way between places. One that integers reach, and nothing else do
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 
+from fpl.base.folding import reached
 from fpl.core.builtins import INT, Primitive
 from fpl.core.clauses import Compound, Term, Variable, rebuilt, subterms
 from fpl.core.sorts import Constructor
@@ -80,13 +81,7 @@ class Unboxing:
         self.flows.setdefault(source, set()).update(targets)
 
     def reached(self, source: Place) -> set[Place]:
-        found: set[Place] = set()
-        pending = [source]
-        while pending:
-            new = self.flows.get(pending.pop(), set()) - found
-            found |= new
-            pending += new
-        return found
+        return reached(self.flows.get(source, ()), lambda place: self.flows.get(place, ()))
 
     def note_flows(self, clause: ModedClause, procedure: Procedure) -> None:
         def give(terms: Sequence[Term], places: Sequence[Place]) -> None:

@@ -8,7 +8,7 @@ which in an equation nothing would give (condition 3.1). So `f(1) = y` is a goal
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Final, assert_never
 
 from fpl.base.errors import CheckError
 from fpl.base.source import Source, Span
@@ -19,7 +19,7 @@ from fpl.core.surface.terms import Logical, Term, subterms
 from fpl.syntax.reader import read_module
 from fpl.syntax.tokens import is_declaration, statements, tokens
 
-_PARTS = ("imports", "data", "declarations", "predicates", "equations", "clauses", "laws")
+_PARTS: Final = ("imports", "data", "declarations", "predicates", "equations", "clauses", "laws")
 
 
 @dataclass(eq=False, frozen=True)
@@ -59,8 +59,10 @@ def statements_of(module: Module) -> list[Statement]:
                     subject = f"{read.name} {read.outputs[0].name}"
                 case "declarations":
                     subject = symbol_key(read.name, len(read.inputs))
-                case _:
+                case "predicates":
                     subject = read.name
+                case _:
+                    assert_never(part)
             found.append(Statement(part, subject, read, read.sort.span if part == "data" else read.span))
     return found
 
