@@ -1,3 +1,4 @@
+import compileall
 import os
 import shutil
 import sys
@@ -7,6 +8,13 @@ import pytest
 
 from fpl.base.errors import EngineError
 from fpl.native.host.toolchain import find_compiler
+
+
+def pytest_configure(config):
+    """Hundreds of tests start `fpl`. Where Python may not write bytecode, each would compile it afresh."""
+    if sys.dont_write_bytecode and not hasattr(config, "workerinput"):
+        for folder in ("fpl", "checks", "interpreter"):
+            compileall.compile_dir(config.rootpath / folder, quiet=2)
 
 
 def has_compiler():
