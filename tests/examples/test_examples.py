@@ -38,6 +38,14 @@ def test_an_example_checks_and_says_how_to_run_it(path):
         assert example(path.stem).goal(words[3])
 
 
+@pytest.mark.parametrize(
+    "name", ["fib.pl", "fusion.pl", "one_two.pl", "split.pl", "lambda.elpi", "typing.elpi"]
+)
+def test_the_released_path_of_an_example_in_another_language(name):
+    (home,) = EXAMPLES.glob(f"*/{name}")
+    assert (EXAMPLES / name).read_bytes() == home.read_bytes()
+
+
 @on_both_engines
 def test_isfact(engine):
     assert evaluate(example("isfact"), "isfact(s(s(0)),s(0))", engine) == "false"

@@ -10,9 +10,9 @@ from support import command, diagnose
 from fpl.base.errors import CheckError, EvalError, LimitError
 from fpl.base.limits import Limits
 from fpl.lambda_prolog import instructions
-from fpl.lambda_prolog.programs import answer_text, load_lambda_prolog, loads_lambda_prolog
+from fpl.lambda_prolog.programs import answer_text, loads_lambda_prolog
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
+EXAMPLES = Path(__file__).parents[2] / "examples" / "lambda_prolog"
 FORMS = ["lc0", "lc1", "lc2"]
 PROGRAM = r"""
 pred append i:list A, i:list A, o:list A.
@@ -94,6 +94,10 @@ ANSWERS = [
     ("upto 20 L, append L [X] M, (X = 0, _ = f M, Y = M, fail ; X = M), R = yes", []),
     (r"upto 20 L, pi x\ sigma M X Y\ append L [X] M, X = x, Y = M, R = M", []),
 ]
+
+
+def load_lambda_prolog(path):
+    return loads_lambda_prolog(path.read_text(encoding="utf-8"), str(path))
 
 
 def answers(program, goal, form="lc1", **limits):

@@ -13,7 +13,7 @@ from fpl.prolog.first_order import compile_first_order, has_quantifiers
 from fpl.prolog.programs import loads_clauses
 from fpl.prolog.syntax.printer import program_text
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
+EXAMPLES = Path(__file__).parents[2] / "examples" / "prolog"
 
 
 def read(text):

@@ -21,7 +21,7 @@ from fpl.prolog.unfold_fold.fusion import termination_warnings
 from fpl.prolog.unfold_fold.rules import Refusal
 from fpl.prolog.unfold_fold.script import Fold, Unfold
 
-EXAMPLE = Path(__file__).parents[2] / "examples" / "fusion.pl"
+EXAMPLE = Path(__file__).parents[2] / "examples" / "prolog" / "fusion.pl"
 # Example 2.1 of Seki, "Unfold/Fold Transformation of Stratified Programs" (1988).
 SEKI = """
 p(0, 0).  p(X, Y) :- eq(X, Y), p(X, Y).
