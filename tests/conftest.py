@@ -1,6 +1,7 @@
 import compileall
 import os
 import shutil
+import signal
 import sys
 from pathlib import Path
 
@@ -11,7 +12,9 @@ from fpl.native.host.toolchain import find_compiler
 
 
 def pytest_configure(config):
-    """Hundreds of tests start `fpl`. Where Python may not write bytecode, each would compile it afresh."""
+    # A background job ignores Ctrl-C, and so would the runs that tests interrupt.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    # Hundreds of tests start `fpl`. Where Python may not write bytecode, each would compile it afresh.
     if sys.dont_write_bytecode and not hasattr(config, "workerinput"):
         for folder in ("fpl", "checks", "interpreter"):
             compileall.compile_dir(config.rootpath / folder, quiet=2)

@@ -102,7 +102,7 @@ HEAVY = {"lark", "logging", "rich", "typeguard", "prompt_toolkit", "pygls", "fpl
     [
         (None, {"threading", "typing", "fpl.core"}),
         (["--version"], {"fpl.core"}),
-        (["check", ISFACT], set()),
+        (["check", str(ROOT / "examples/primes.fpl")], set()),
         (["eval", ISFACT, "isfact(2, 4)"], set()),
     ],
     ids=["import", "version", "check", "eval"],
