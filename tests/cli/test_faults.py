@@ -176,7 +176,7 @@ def test_the_prompt_ends_when_its_output_is_full():
 
 
 def test_an_internal_error(monkeypatch):
-    monkeypatch.setattr(loading, "check", lambda _: {}["key"])
+    monkeypatch.setattr("fpl.pipeline.languages.check", lambda _: {}["key"])
     with pytest.raises(KeyError):
         run("check a.fpl")
     monkeypatch.delenv("FPL_TRACEBACK")
