@@ -13,6 +13,7 @@ from functools import cached_property
 
 from fpl.base.errors import CheckError
 from fpl.base.files import read_source
+from fpl.base.folding import reached
 from fpl.core.notation import applied, tree_text
 from fpl.core.surface.terms import Number, children, subterms
 from fpl.syntax.rec.reader import read_rec
@@ -45,7 +46,7 @@ class Specification:
         self.constructors = {each.name: each for data in module.data for each in data.constructors}
         self.operations = {each.name: each for each in module.declarations}
         self.symbols = self.constructors | self.operations
-        self.goals = [goal.read().inputs[0] for goal in module.goals]
+        self.goals = [goal.read().inputs[0] for goal in module.own_goals]
         self.sorts = {sort.name: [] for each in self.symbols.values() for sort in each.inputs + each.outputs}
         for each in self.constructors.values():
             self.sorts[each.outputs[0].name].append(each)
@@ -62,12 +63,7 @@ class Specification:
         }
 
     def _leads_to(self, start, target):
-        seen, pending = {start}, [start]
-        while pending:
-            fresh = self._callees[pending.pop()] - seen
-            seen |= fresh
-            pending += fresh
-        return target in seen
+        return target in reached([start], self._callees.get)
 
     def repeated_recursion(self, rule):
         """The calls that a rule makes twice and that lead back to it. Unshared, they are exponential."""

@@ -95,10 +95,7 @@ def test_limits(file, engine, limit):
 @pytest.mark.parametrize(("sent", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
 def test_a_signal_leaves_no_process(file, tmp_path, engine, sent, status):
     environment = {**os.environ, "FPL_CACHE": str(tmp_path)} if engine == "auto" else None
-    restore = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731  (a background job ignores it)
-    with start(
-        "eval", file, "[1, spin(0)]", "--engine", engine, env=environment, preexec_fn=restore
-    ) as process:
+    with start("eval", file, "[1, spin(0)]", "--engine", engine, env=environment) as process:
         assert process.stdout.read(4) == b"[1, "
         time.sleep(0.3)
         process.send_signal(sent)

@@ -80,12 +80,7 @@ def test_the_memory_limit(source: Path) -> None:
 def test_an_endless_answer(source: Path) -> None:
     executable = built(source, "from(1)")
     for status in (0, 130):
-        with subprocess.Popen(
-            [executable],
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-        ) as child:
+        with subprocess.Popen([executable], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as child:
             assert child.stdout and child.stdout.read(8) == b"[1, 2, 3"
             child.send_signal(signal.SIGINT) if status else child.stdout.close()
             assert child.wait(60) == status
