@@ -40,6 +40,7 @@ from fpl.interpreter.unify import unify
 # The machine pauses after this many steps of EVAL to change turns, and looks up at every 16th pause.
 _STEPS_PER_PAUSE = 400
 _PAUSES_PER_LOOK = 16
+_PARTS_PER_LOOK = 4096
 # Arithmetic on numbers this large is slow enough to look at the limits after each operation.
 _HUGE_BITS = 100_000
 
@@ -65,7 +66,7 @@ class Machine:
         self.on_progress = on_progress
         self.rewrites = 0
         self._fuel = _STEPS_PER_PAUSE
-        self._pauses = 0
+        self._pauses = self._forced = 0
         self._safe_height = math.inf if limits.steps is None else limits.steps
 
     def evaluate(self, closure: Any) -> Value:
@@ -144,6 +145,13 @@ class Machine:
                     closure = needed
         finally:
             self._fuel, self.rewrites = fuel, rewrites
+
+    def force(self, term: Any) -> Value:
+        """`evaluate`, for a walk over a value. A shared one can be far larger than the work that made it."""
+        self._forced += 1
+        if self._forced % _PARTS_PER_LOOK == 0:
+            self.checkpoint()
+        return self.evaluate(term) if type(term) is list else term
 
     def _pause(self, turns: Turns) -> Closure | None:
         self._pauses += 1

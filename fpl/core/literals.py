@@ -39,11 +39,6 @@ def escaped_character(escape: re.Match[str]) -> str | None:
     return ESCAPES.get(escape[2])
 
 
-def unescaped(text: str) -> str:
-    """The inverse of `escape`, for text that has only valid escapes."""
-    return ESCAPE.sub(lambda each: escaped_character(each) or "", text)
-
-
 def literal_text(value: int | str) -> str:
     """An `INT` or a `CHAR` as source text."""
     return decimal(value) if isinstance(value, int) else quoted(value, "'")

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from fpl.core.builtins import CONS, NIL, is_string
+from fpl.core.builtins import is_string
 from fpl.core.flat.graph import Node, Numeral
-from fpl.core.literals import decimal, literal_text, quoted
+from fpl.core.literals import decimal
 from fpl.core.sorted.terms import Symbol, outputs_of
 from fpl.core.sorts import AnySort, Constructor, Function, Predicate, SortVariable
+from fpl.core.value_text import Verbatim, value_pieces
 
 _Tree = TypeVar("_Tree")
 
@@ -80,24 +81,17 @@ def numeral_text(numeral: Numeral) -> str:
 
 def data_text(node: Node, width: int = 200) -> str:
     """A node as a data term, with `_` for any part that is not data."""
-    return tree_text(node, _data_layout, width)
+    text = ""
+    for piece in value_pieces([node], None, _look, is_partial=True):
+        if len(text := text + piece) > width:
+            return text[:width] + "..."
+    return text
 
 
-def _data_layout(node: Node) -> Sequence[str | Node]:
+def _look(node: Node) -> object:
     operation = node.operation
-    if operation is CONS:
-        items = []
-        while node.operation is CONS:
-            item, node = node.operands
-            items.append(item)
-        characters = [item.operation for item in items if isinstance(item.operation, str)]
-        if node.operation is not NIL:
-            return ["[", *separated(items), " | ", node, "]"]
-        return (
-            [quoted("".join(characters))] if len(characters) == len(items) else ["[", *separated(items), "]"]
-        )
     if isinstance(operation, Constructor):
-        return applied(operation.name, node.operands)
+        return operation, *node.operands
     if isinstance(operation, Numeral):
-        return [numeral_text(operation)]
-    return [literal_text(operation) if isinstance(operation, int | str) else "_"]
+        return Verbatim(numeral_text(operation))
+    return operation if isinstance(operation, int | str) else Verbatim("_")

@@ -1,36 +1,21 @@
-"""Runs goals on the engine that is asked for, and moves between the two under `auto`.
-
-Both engines write the same bytes for a goal. So one can start a goal again that the other has begun,
-and the reader sees nothing twice if as many bytes are skipped as were already written.
-"""
-
-from __future__ import annotations
+"""Runs goals and writes their answers as text. Both engines write the same bytes for a goal."""
 
 import time
 from collections import Counter
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from pathlib import Path
+from typing import Any, Literal
 
-from fpl.base.errors import EngineError, LimitError
-from fpl.base.limits import NO_MORE_MEMORY, Limits
-from fpl.core.flat.program import Goal
+from fpl.base.limits import Limits
+from fpl.core.flat.program import Goal, Program
 from fpl.core.sorts import Function
 from fpl.interpreter.answers import answer_text
 from fpl.interpreter.closures import Closure, Step
 from fpl.interpreter.eval import Machine
 from fpl.interpreter.linker import Linker
+from fpl.pipeline.engine_policy import Work, seconds_to_write_c
 
-if TYPE_CHECKING:
-    from fpl.native.host.build import Build
-
-Engine = Literal["auto", "interpreter", "native"]
-
-# A goal that the interpreter finishes in this many seconds never touches the compiler.
-_BUDGET = 0.05
-# Writing C holds up the interpreter, so on a very large program that first runs for about as long.
-_ORDINARY_EQUATIONS, _SECONDS_PER_EQUATION = 1000, 0.0003
 # Many goals that the interpreter is on course to finish in so many seconds are not worth optimising for.
 _MANY_GOALS, _HASTY_SECONDS = 500, 300
 _PIECES_PER_WRITE = 8192
@@ -46,11 +31,7 @@ class Statistics:
     by_symbol: Counter[Function] = field(default_factory=Counter)
 
 
-class _NativeCodeIsReady(Exception):
-    pass
-
-
-class Evaluation:
+class Evaluation(Work):
     """One run of some goals. Their answers go to `write`, as UTF-8, while they are computed.
 
     Only a goal that is alone may extend the program.
@@ -64,36 +45,16 @@ class Evaluation:
         limits: Limits,
         numerals: bool = False,
     ) -> None:
+        super().__init__(limits)
         self.statistics = Statistics()
         self.counts_symbols = False
         self._linker = linker.extended(goals[0].program) if goals else linker
         self._goals = goals
         self._write = write
-        self._limits = limits
         self._numerals = numerals
         self._finished_goals = 0
-        # Counted from the start of the first unfinished goal: bytes written, and bytes that this engine gave.
-        self._written = 0
-        self._position = 0
-        self._build: Build | None = None
-        self._may_go_native = False
-        self._cleanup = ExitStack()
-
-    def run(self, engine: Engine) -> None:
-        """Raises `EvalError`, `LimitError` or, only for the engine `native`, `EngineError`."""
-        with self._cleanup:
-            try:
-                if engine == "native":
-                    self._run_native()
-                elif engine == "interpreter" or self._limits.steps is not None:
-                    self._interpret()
-                else:
-                    self._run_auto()
-            except MemoryError:
-                pass  # the traceback holds the graph
-            else:
-                return
-        raise LimitError(NO_MORE_MEMORY)
+        # In bytes: where the first unfinished goal starts, and how much has been written.
+        self._goal_start = self._written = 0
 
     def status(self) -> str:
         """What is going on now, in a few words. Another thread may ask."""
@@ -101,106 +62,71 @@ class Evaluation:
             return "native code"
         return "compiling" if self.statistics.rewrites is None else f"{self.statistics.rewrites:,} rewrites"
 
-    def _run_auto(self) -> None:
-        self._may_go_native = True
-        out_of_memory, no_more_memory = None, LimitError(NO_MORE_MEMORY)
-        try:
-            return self._interpret()
-        except _NativeCodeIsReady:
-            pass
-        except MemoryError:
-            out_of_memory = no_more_memory
-        except LimitError as limit:  # native data is smaller, so it may yet fit
-            self._limits.check_time()
-            out_of_memory = limit.with_traceback(None)
-        self._may_go_native = False
-        try:
-            self._run_native()
-        except EngineError:
-            if out_of_memory:
-                raise out_of_memory from None
-            self._interpret()
-
-    def _interpret(self) -> None:
-        equations = sum(len(each.equations) for each in self._linker.program.definitions.values())
-        budget = _BUDGET + _SECONDS_PER_EQUATION * max(0, equations - _ORDINARY_EQUATIONS)
+    def interpret(self) -> None:
         pieces: list[str] = []
-        started = time.perf_counter()
+        statistics, position, started = self.statistics, 0, time.perf_counter()
 
         def flush() -> None:
+            nonlocal position
             text = "".join(pieces)
             pieces.clear()
-            self._deliver(text.encode())
+            position = self._deliver(text.encode(), position)
+
+        def record() -> None:
+            statistics.engine, statistics.rewrites = "interpreter", machine.rewrites
+            statistics.seconds = time.perf_counter() - started
 
         def on_progress() -> None:
             flush()
-            self.statistics.rewrites = machine.rewrites
-            if self._may_go_native and (seconds := time.perf_counter() - started) > budget:
-                self._look_for_native_code(seconds)
+            record()
+            self.on_progress()
+            record()  # native code may have run, and handed the work back
 
         def count(_: Closure, step: Step) -> None:
             if step.rewrites:
                 by_symbol[step.origin.operation] += 1
 
-        by_symbol: Counter[Any] = self.statistics.by_symbol
-        machine = Machine(self._limits, on_progress, on_rewrite=count if self.counts_symbols else None)
-        self.statistics.engine, self._position = "interpreter", 0
-        by_symbol.clear()
+        by_symbol: Counter[Any] = statistics.by_symbol
+        machine = Machine(self.limits, on_progress, on_rewrite=count if self.counts_symbols else None)
         try:
-            for goal in self._goals[self._finished_goals :]:
-                terms = self._linker.goal_terms(goal)
-                for piece in answer_text(goal, terms, machine, self._numerals):
+            for goal in self._goals:
+                for piece in answer_text(goal, self._linker.goal_terms(goal), machine, self._numerals):
                     pieces.append(piece)
                     if len(pieces) > _PIECES_PER_WRITE:
                         machine.checkpoint()
                 flush()
-                self._finished_goals += 1
-                self._written, self._position = self._written - self._position, 0
+                self._finished_goals, self._goal_start = self._finished_goals + 1, position
         finally:
-            self.statistics.seconds += time.perf_counter() - started
-            self.statistics.rewrites = machine.rewrites
+            if statistics.engine == "interpreter":
+                record()
             flush()
 
-    def _look_for_native_code(self, seconds: float) -> None:
-        """The interpreter, which has run for so many `seconds`, runs on while the compiler works."""
-        is_hasty = (
-            len(self._goals) >= _MANY_GOALS
-            and seconds * len(self._goals) < _HASTY_SECONDS * self._finished_goals
-        )
-        try:
-            if (build := self._started_build(is_hasty)).poll():
-                raise _NativeCodeIsReady
-            build.give_way()
-        except EngineError:
-            self._may_go_native = False
+    def moving_seconds(self) -> float:
+        return seconds_to_write_c(self._linker.program)
 
-    def _started_build(self, is_hasty: bool = False) -> Build:
-        from fpl.native.host.build import Build
-        from fpl.native.host.support import obstacle
+    def is_hasty(self, seconds: float) -> bool:
+        count = len(self._goals)
+        return count >= _MANY_GOALS and seconds * count < _HASTY_SECONDS * self._finished_goals
 
-        if self._build is None:
-            if reason := obstacle(self._linker.program, self._goals[self._finished_goals :]):
-                raise EngineError(reason)
-            self._build = self._cleanup.enter_context(
-                Build(self._linker.program, self._goals, is_hasty=is_hasty)
-            )
-        return self._build
+    def native_goals(self) -> tuple[Program, Sequence[Goal]]:
+        return self._linker.program, self._goals[self._finished_goals :]
 
-    def _run_native(self) -> None:
+    def run_native(self, executable: Path) -> None:
+        from fpl.native.host.goals import Form
         from fpl.native.host.run import run
 
-        if self._limits.steps is not None:
-            raise EngineError("native code does not count steps: use --timeout in place of --max-steps")
-        executable = self._started_build().wait(self._limits)
-        self.statistics.engine, self.statistics.rewrites, self._position = "native", None, 0
-        goals = self._goals[self._finished_goals :]
-        self.statistics.seconds += run(
-            executable, self._linker.program, goals, self._deliver, self._limits, self._numerals
-        )
+        statistics, position = self.statistics, self._goal_start
 
-    def _deliver(self, data: bytes) -> None:
-        fresh = data[self._written - self._position :] if self._written > self._position else data
-        self._position += len(data)
-        self._written = max(self._written, self._position)
-        if fresh:
+        def write(data: bytes) -> None:
+            nonlocal position
+            position = self._deliver(data, position)
+
+        statistics.engine, statistics.rewrites = "native", None
+        statistics.seconds += run(executable, *self.native_goals(), write, self.limits, Form(self._numerals))
+
+    def _deliver(self, data: bytes, position: int) -> int:
+        """Write what is new of one engine's bytes from `position` on, and give the position after them."""
+        if fresh := data[self._written - position :]:
+            self._written += len(fresh)
             self._write(fresh)
+        return position + len(data)

@@ -1,14 +1,7 @@
 """Queries and Prolog programs by way of equations, which either engine can run."""
 
-import codecs
-import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
-from fpl.base.errors import EngineError
-from fpl.base.limits import Limits
 from fpl.base.source import Span
 from fpl.core.clauses import (
     ClauseProgram,
@@ -20,87 +13,19 @@ from fpl.core.clauses import (
     operands,
 )
 from fpl.core.flat.graph import Graph
-from fpl.core.flat.program import Goal, Output, Program
+from fpl.core.flat.program import Goal, Output
 from fpl.core.sorts import Constructor, Function, Predicate
 from fpl.lower.predicates.compiler import ModedCompiler
 from fpl.lower.predicates.procedures import INPUT, OUTPUT
 from fpl.lower.predicates.vocabulary import Answers
 from fpl.pipeline import loading
-from fpl.pipeline.evaluation import Engine, Evaluation
-from fpl.pipeline.loaded import Extension, Loaded
+from fpl.pipeline.listing import AnswerList
+from fpl.pipeline.loaded import Extension
 from fpl.prolog.files import read_library
 from fpl.prolog.to_equations.term_sort import NUMBER, VALUE, Field
 from fpl.prolog.to_equations.translation import Translation
 from fpl.prolog.to_equations.unboxing import Unboxing
 from fpl.syntax.operators import KEYWORDS
-
-if TYPE_CHECKING:
-    from fpl.native.host.build import Build
-
-_PIECE = re.compile(r""""(?:[^"\\]|\\.)*+"|(?<![\w'])'(?:[^'\\]|\\.)*+'|[][(),]|(?P<open>"|(?<![\w'])')""")
-
-
-@dataclass
-class AnswerList:
-    """A goal whose value is the list of a query's answers. Each is one constructor around its values."""
-
-    loaded: Loaded
-    goal: Goal
-
-    @property
-    def program(self) -> Program:
-        return self.goal.program or self.loaded.program
-
-    def run(self, engine: Engine, limits: Limits, found: Callable[[list[str]], None]) -> None:
-        """Give `found` the text of each answer's values, as soon as the answer is complete."""
-        Evaluation(self.loaded.linker, [self.goal], _Splitter(found).feed, limits).run(engine)
-
-    def build(self) -> "Build":
-        """A context that compiles to native code in the background. Raises `EngineError`."""
-        from fpl.native.host.build import Build
-        from fpl.native.host.support import obstacle
-
-        if reason := obstacle(self.program, [self.goal]):
-            raise EngineError(reason)
-        return Build(self.program, [self.goal])
-
-    def run_built(self, executable: Path, limits: Limits, found: Callable[[list[str]], None]) -> None:
-        from fpl.native.host.run import run
-
-        run(executable, self.program, [self.goal], _Splitter(found).feed, limits, False)
-
-
-class _Splitter:
-    def __init__(self, found: Callable[[list[str]], None]) -> None:
-        self.found = found
-        self.decoder = codecs.getincrementaldecoder("utf-8")()
-        self.depth = 0
-        self.values: list[str] = []
-        # The pieces so far of the value that is being read, and text that ends within a quotation.
-        self.pieces: list[str] = []
-        self.unread = ""
-
-    def feed(self, data: bytes) -> None:
-        text, self.unread = self.unread + self.decoder.decode(data), ""
-        start = 0
-        for piece in _PIECE.finditer(text):
-            mark = piece[0]
-            if piece["open"]:
-                text, self.unread = text[: piece.start()], text[piece.start() :]
-                break
-            if self.depth == 2 and mark in ",)":
-                self.values.append("".join([*self.pieces, text[start : piece.start()]]).strip())
-            self.depth += (mark in "([") - (mark in ")]")
-            if self.depth == 2 and mark in ",(":
-                self.pieces, start = [], piece.end()
-            elif self.depth == 1 and mark == ")":
-                values, self.values = self.values, []
-                self.found(values)
-        else:  # a name is kept whole, so that its prime is not taken for a quote
-            name = re.search(r"[\w']*\Z", text[-200:])
-            cut = len(text) - len(name[0]) if name and name[0][:1] != "'" else len(text)
-            text, self.unread = text[: max(cut, start)], text[max(cut, start) :]
-        self.pieces.append(text[start:])
 
 
 def answer_list(extension: Extension, predicate: Predicate, arguments: Sequence[int] = ()) -> AnswerList:

@@ -6,21 +6,22 @@ from typing import Any
 from fpl.base.diagnostics import error
 from fpl.base.errors import CheckError, EvalError
 from fpl.base.files import text_source
+from fpl.base.folding import fold
 from fpl.base.source import Span
 from fpl.core.answer_lines import bindings_line
-from fpl.core.builtins import CONS, is_string
 from fpl.core.clauses import ClauseProgram, Compound, Term, Variable, list_items, span_of, variables
 from fpl.core.flat.graph import Graph, Node, Operation
-from fpl.core.literals import decimal, quoted
-from fpl.core.notation import applied, separated, tree_text
 from fpl.core.sorted.terms import Call, free_occurrences
-from fpl.core.sorts import AnySort, Constructor, Function, Predicate, Sort
+from fpl.core.sorts import Constructor, Function, Predicate, Sort
 from fpl.core.surface.modules import Module, Query
+from fpl.core.value_text import Verbatim, value_text
+from fpl.interpreter.closures import case_of, settled
 from fpl.interpreter.eval import Machine
 from fpl.lower.predicates.for_solver import APPLY, Site, SolverClauses
 from fpl.lower.predicates.mode_errors import Stuck
 from fpl.lower.predicates.vocabulary import Answers, Meaning
 from fpl.pipeline.languages.interface import Question
+from fpl.pipeline.listing import TextListing
 from fpl.pipeline.loaded import Extension, Loaded
 from fpl.pipeline.moded_queries import answer_list
 from fpl.prolog.programs import LoadedClauses
@@ -55,6 +56,7 @@ class PredicateQuery:
         self.vocabulary = self.extension.compiler.vocabulary
         answer_sort = self.predicate.inputs[-1]
         assert isinstance(answer_sort, Sort)
+        self.answer_sort = answer_sort
         names = [each.variable.name for each in free_occurrences([wrapper])]
         self.sorts = dict(zip(names, answer_sort.arguments, strict=False))
 
@@ -71,11 +73,12 @@ class PredicateQuery:
         """Gives `found` each answer as a line."""
         question.warn(self.extension.warnings)
         if self.route(question.engine):
-            answer_list(self.extension, self.predicate).run(
-                "auto",
-                question.limits,
+            TextListing(
+                answer_list(self.extension, self.predicate),
+                self.answer_sort.arguments,
                 lambda values: found(bindings_line(zip(self.sorts, values, strict=False))),
-            )
+                question.limits,
+            ).run()
         else:
             for answer in self.by_solver(question):
                 found(bindings_line(self.texts(answer)))
@@ -123,19 +126,16 @@ class PredicateQuery:
 
     def logic_term(self, root: Any, machine: Machine) -> Term:
         """One of the interpreter's terms, evaluated in full."""
-        pending: list[tuple[Any, bool]] = [(root, False)]
-        done: list[Term] = []
-        while pending:
-            value, has_fields_done = pending.pop()
-            value = machine.evaluate(value)
-            if type(value) is not tuple:
-                done.append(value if isinstance(value, int) else self.vocabulary.term(value))
-            elif has_fields_done or len(value) == 1:
-                start = len(done) - len(value) + 1
-                done[start:] = [self.vocabulary.term(value[0], *done[start:])]
-            else:
-                pending += [(value, True), *((field, False) for field in reversed(value[1:]))]
-        return done[0]
+
+        def fields(term: Any) -> Sequence[Any]:
+            value = machine.evaluate(term)
+            return value[1:] if type(value) is tuple else ()
+
+        def whole(term: Any, parts: list[Term]) -> Term:
+            case = case_of(settled(term))
+            return case if isinstance(case, int) else self.vocabulary.term(case, *parts)
+
+        return fold(root, fields, whole)
 
     def node(self, term: Term, graph: Graph, given: dict[Variable, Node]) -> Node:
         def operation(meaning: Meaning) -> Operation:
@@ -148,30 +148,12 @@ class PredicateQuery:
         for name, sort in self.sorts.items():
             value = answer[name]
             if not (isinstance(value, Variable) and value.name == name):
-                yield name, tree_text((value, sort), self.layout, width=None)
+                yield name, value_text(value, sort, self.look, is_partial=True)
 
-    def layout(self, part: tuple[Term, AnySort]) -> Sequence[str | tuple[Term, AnySort]]:
-        term, sort = part
+    def look(self, term: Term) -> object:
         if not isinstance(term, Compound):
-            return [term.name if isinstance(term, Variable) else decimal(int(term))]
-        constructor = self.vocabulary.meanings[term.name]
-        if not isinstance(constructor, Constructor):
-            return [term.name]
-        sort = sort if isinstance(sort, Sort) else constructor.result
-        if constructor.family is not CONS.family:
-            return applied(
-                constructor.name, list(zip(term.arguments, constructor.field_sorts(sort), strict=True))
-            )
-        items, tail = list_items(term)
-        if is_string(sort) and not variables(term):
-            return [
-                quoted(
-                    "".join(
-                        str(self.vocabulary.meanings[each.name])
-                        for each in items
-                        if isinstance(each, Compound)
-                    )
-                )
-            ]
-        rest: list[str | tuple[Term, AnySort]] = [" | ", (tail, sort)] if isinstance(tail, Variable) else []
-        return ["[", *separated([(each, sort.arguments[0]) for each in items]), *rest, "]"]
+            return Verbatim(term.name) if isinstance(term, Variable) else term
+        meaning = self.vocabulary.meanings[term.name]
+        if isinstance(meaning, Constructor):
+            return meaning, *term.arguments
+        return meaning if isinstance(meaning, str) else Verbatim(term.name)

@@ -1,36 +1,30 @@
-"""Evaluation for the API: values go straight in and out of the interpreter, until a run proves long."""
+"""Evaluation for the API: values go in and out of either engine with no text between."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from fpl.base.diagnostics import closest, counted
-from fpl.base.errors import FplError, LimitError, SortError
-from fpl.base.limits import NO_MORE_MEMORY, Limits
+from fpl.base.errors import FplError, SortError
+from fpl.base.limits import Limits
 from fpl.checks.sorts.unification import instantiate, resolved
 from fpl.core.builtins import CONS, LIST
-from fpl.core.flat.graph import Graph, Node, Numeral
-from fpl.core.flat.program import Goal, Output
+from fpl.core.flat.graph import Argument, Graph
+from fpl.core.flat.program import Goal, Output, Program
 from fpl.core.notation import signature_text, sort_text
 from fpl.core.sorts import AnySort, Function, Predicate, Sort
-from fpl.interpreter.closures import settled
 from fpl.interpreter.eval import Machine
 from fpl.interpreter.linker import Linker
-from fpl.pipeline.evaluation import Evaluation
+from fpl.pipeline.engine_policy import Work, seconds_to_write_c
 from fpl.pipeline.loaded import Extension, Loaded
 from fpl.python.inward import from_python
 from fpl.python.limits import HostLimits
-from fpl.python.outward import read_value, to_python
+from fpl.python.outward import to_python
 
-# A run is begun again on the engine `auto` after this many rewrites, and this many more for each part of
-# its arguments, which native code has to be sent.
-_SHORT_RUN = 40_000
-_REWRITES_PER_PART = 10
+# What it costs to send native code one part of an argument.
+_SECONDS_PER_PART = 1e-5
 _REMEMBERED_GOALS = 256
-
-
-class _RunIsLong(Exception):
-    pass
 
 
 class Callee(NamedTuple):
@@ -53,29 +47,12 @@ class Calls:
 
     def evaluate(self, goal: Goal, limits: Limits) -> list[Any]:
         """The value of each of a goal's outputs."""
-        terms = self.linker.goal_terms(goal)
-        return self.run(
-            terms, len(goal.demands), [each.sort for each in goal.outputs], limits, lambda: goal, 0
-        )
+        sorts = [each.sort for each in goal.outputs]
+        return _Values(self.linker.extended(goal.program), goal, (), 0, sorts, limits).results()
 
     def call(self, name: str, arguments: Sequence[Any], limits: Limits) -> Any:
         (symbol, linker, _, _), inputs, sorts, size = self.prepare(name, arguments)
-
-        def goal() -> Goal:
-            graph = Graph()
-            call = graph.node(symbol, *(_node(each, graph) for each in inputs))
-            nodes = graph.fields(call, symbol.bundle) if symbol.bundle else [call]
-            return Goal(
-                (call,),
-                tuple(Output(None, *each) for each in zip(nodes, sorts, strict=True)),
-                {},
-                {},
-                symbol.span,
-                linker.program,
-            )
-
-        terms = [[linker.root(symbol), *inputs]]
-        results = self.run(terms, 0, sorts, limits, goal, size, is_bundled=bool(symbol.bundle))
+        results = _Values(linker, symbol, inputs, size, sorts, limits).results()
         return tuple(results) if symbol.bundle else results[0]
 
     def prepare(
@@ -120,58 +97,6 @@ class Calls:
         names = [f"argument {place + 1} of `{name}`" for place in range(arity)]
         return Callee(symbol, linker, names, symbol.is_polymorphic)
 
-    def run(
-        self,
-        terms: list[Any],
-        demands: int,
-        sorts: Sequence[AnySort],
-        limits: Limits,
-        goal: Callable[[], Goal],
-        size: int,
-        is_bundled: bool = False,
-    ) -> list[Any]:
-        """`terms` are the roots of `goal` or, if `is_bundled`, one call whose outputs are."""
-        is_watched = limits.steps is None
-
-        def on_progress() -> None:
-            nonlocal is_watched
-            if is_watched and machine.rewrites > _SHORT_RUN + _REWRITES_PER_PART * size:
-                is_watched = False
-                whole = goal()
-                # What an extern does must not be done twice, and native code could not call it anyway.
-                if not any(
-                    each.is_extern
-                    for each in (whole.program or self.loaded.program).called_from(whole.roots())
-                ):
-                    raise _RunIsLong(whole)
-
-        machine = Machine(limits, on_progress)
-        try:
-            terms[:] = machine.evaluate(terms.pop())[:0:-1] if is_bundled else terms[::-1]
-            for _ in range(demands):
-                machine.evaluate(terms.pop())
-            return [to_python([terms.pop()], sort, machine.evaluate, machine.checkpoint) for sort in sorts]
-        except _RunIsLong as long:
-            terms.clear()
-            (whole,) = long.args
-        except MemoryError:
-            raise LimitError(NO_MORE_MEMORY) from None
-        return self.run_long(whole, limits)
-
-    def run_long(self, goal: Goal, limits: Limits) -> list[Any]:
-        text = bytearray()
-
-        def write(data: bytes) -> None:
-            text.extend(data)
-            limits.check_size(len(text))
-
-        unnamed = goal._replace(outputs=tuple(each._replace(name=None) for each in goal.outputs))
-        Evaluation(self.linker, [unnamed], write, limits, numerals=True).run("auto")
-        return [
-            read_value(line, each.sort)
-            for line, each in zip(text.decode().split("\n"), goal.outputs, strict=False)
-        ]
-
     def items(self, holder: list[Any], sort: AnySort, limits: HostLimits) -> Iterator[Any]:
         """The items of the list in `holder`, each computed when it is asked for."""
         if not (isinstance(sort, Sort) and sort.family is LIST):
@@ -181,26 +106,71 @@ class Calls:
         def generate() -> Iterator[Any]:
             while (cell := machine.evaluate(holder.pop()))[0] is CONS:
                 holder.append(cell[2])
-                yield to_python([cell[1]], element, machine.evaluate, machine.checkpoint)
+                yield to_python([cell[1]], element, machine.force)
 
         return limits.metered(generate(), self)
 
 
-def _node(root: Any, graph: Graph) -> Node:
-    """An argument as a node. It is data, but for numerals, which may have been partly taken apart since."""
-    done: list[Node] = []
-    pending = [(root, False)]
-    while pending:
-        value, has_fields_done = pending.pop()
-        value = settled(value)
-        if type(value) is list:
-            numeral = value[0].origin.operation
-            done.append(graph.node(Numeral(numeral.zero, numeral.successor, value[1])))
-        elif type(value) is not tuple:
-            done.append(graph.node(value))
-        elif has_fields_done or len(value) == 1:
-            start = len(done) - len(value) + 1
-            done[start:] = [graph.node(value[0], *done[start:])]
+class _Values(Work):
+    """The outputs of a goal, or of a function on `inputs` that have `size` parts in all."""
+
+    def __init__(
+        self,
+        linker: Linker,
+        task: Goal | Function,
+        inputs: Sequence[Any],
+        size: int,
+        sorts: Sequence[AnySort],
+        limits: Limits,
+    ) -> None:
+        super().__init__(limits)
+        self.linker, self.task, self.inputs, self.size, self.sorts = linker, task, inputs, size, sorts
+        self.values: list[Any] = []
+
+    def results(self) -> list[Any]:
+        self.run()
+        return self.values
+
+    def convert(self, terms: list[Any], machine: Machine) -> None:
+        terms.reverse()
+        self.values = [to_python([terms.pop()], sort, machine.force) for sort in self.sorts]
+
+    def interpret(self) -> None:
+        machine, task = Machine(self.limits, self.on_progress), self.task
+        if isinstance(task, Goal):
+            terms = self.linker.goal_terms(task)
+            for _ in task.demands:
+                machine.evaluate(terms.pop(0))
         else:
-            pending += [(value, True), *((field, False) for field in reversed(value[1:]))]
-    return done[0]
+            terms = [[self.linker.root(task), *self.inputs]]
+            terms = [*machine.evaluate(terms.pop())[1:]] if task.bundle else terms
+        self.convert(terms, machine)
+
+    def moving_seconds(self) -> float:
+        return seconds_to_write_c(self.linker.program) + _SECONDS_PER_PART * self.size
+
+    def native_goals(self) -> tuple[Program, Sequence[Goal]]:
+        if isinstance(task := self.task, Goal):
+            return self.linker.program, [task]
+        graph = Graph()
+        call = graph.node(task, *(graph.node(Argument(place)) for place in range(len(self.inputs))))
+        nodes = graph.fields(call, task.bundle) if task.bundle else [call]
+        outputs = tuple(Output(None, *each) for each in zip(nodes, self.sorts, strict=True))
+        return self.linker.program, [Goal((call,), outputs, {}, {}, task.span)]
+
+    def run_native(self, executable: Path) -> None:
+        from fpl.native.codegen.words import Layout
+        from fpl.native.host.goals import Form
+        from fpl.native.host.run import run
+        from fpl.pipeline.binary_values import Decoder, encoded
+
+        def write(data: bytes) -> None:
+            received.extend(data)
+            self.limits.check_size(len(received))
+
+        program, goals = self.native_goals()
+        layout, received = Layout(program), bytearray()
+        nodes = goals[0].demands[0].operands if self.inputs else ()
+        arguments = {node: encoded(each, layout) for node, each in zip(nodes, self.inputs, strict=True)}
+        run(executable, program, goals, write, self.limits, Form.VALUES, arguments)
+        self.convert(list(Decoder(layout).feed(received)), Machine(Limits()))

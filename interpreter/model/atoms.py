@@ -4,16 +4,12 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from fpl.base.limits import Limits
-from fpl.core.builtins import BOOL, CONS, NIL, is_string
 from fpl.core.flat.program import Program
-from fpl.core.literals import literal_text, quoted
-from fpl.core.notation import applied, separated, tree_text
-from fpl.core.sorts import AnySort, Constructor, Function, Sort
+from fpl.core.sorts import AnySort, Constructor, Function
+from fpl.core.value_text import Verbatim, value_text
 from fpl.interpreter.model.domains import domain_for
 from fpl.interpreter.model.fixed_point import LARGEST_WHOLE_RESULT, least_fixed_point
 from fpl.interpreter.model.partial_terms import UNDEFINED, Inputs, PartialTerm, PartialTerms
-
-_Sorted = tuple[PartialTerm, AnySort]
 
 
 class Atom(NamedTuple):
@@ -66,22 +62,10 @@ def _printable(term: PartialTerm, terms: PartialTerms) -> PartialTerm:
 
 def term_text(term: PartialTerm, sort: AnySort) -> str:
     """As `fpl eval` prints a value, with `_` for the undefined element."""
-    return tree_text((term, sort), _layout, width=None)
+    return value_text(term, sort, _look, is_partial=True)
 
 
-def _layout(part: _Sorted) -> Sequence[str | _Sorted]:
-    term = part[0]
-    sort = part[1] if isinstance(part[1], Sort) else BOOL
-    case = term.case
-    if not isinstance(case, Constructor):
-        return ["_" if case is None else literal_text(case)]
-    if case is not CONS and case is not NIL:
-        return applied(case.name, list(zip(term.fields, case.field_sorts(sort), strict=True)))
-    is_text = term.is_total and is_string(sort)
-    items: list[_Sorted] = []
-    while term.case is CONS:
-        item, term = term.fields
-        items.append((item, sort.arguments[0]))
-    if is_text:
-        return [quoted("".join(str(item.case) for item, _ in items))]
-    return ["[", *separated(items), "]" if term.case is NIL else " | _]"]
+def _look(term: PartialTerm) -> object:
+    if isinstance(term.case, Constructor):
+        return term.case, *term.fields
+    return Verbatim("_") if term.case is None else term.case

@@ -271,7 +271,7 @@ def test_a_compiler_that_fails_dies_or_hangs(script, message, monkeypatch):
     Path("compiler").write_text(f"#!/bin/sh\n{script}\n")
     Path("compiler").chmod(0o700)
     monkeypatch.setenv("CC", "./compiler")
-    monkeypatch.setattr("fpl.pipeline.evaluation._BUDGET", 0)
+    monkeypatch.setattr("fpl.pipeline.engine_policy._BUDGET", 0)
     assert run("eval a.fpl count(20000)") == (0, "0\n", "")
     limit = " --timeout 0.3" * ("sleep" in script)
     assert message in run(f"eval a.fpl 1 --engine native{limit}")[2]
@@ -292,7 +292,7 @@ def test_auto_outlives_its_child_and_shows_nothing_twice(monkeypatch):
             child.kill()
 
     monkeypatch.setattr(subprocess, "Popen", recorded)
-    monkeypatch.setattr("fpl.pipeline.evaluation._BUDGET", 0)
+    monkeypatch.setattr("fpl.pipeline.engine_policy._BUDGET", 0)
     loaded = loading.load("a.fpl")
     evaluation = Evaluation(loaded.linker, [loaded.goal("take(40000, from(1))")], write, Limits())
     evaluation.run("auto")

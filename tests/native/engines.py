@@ -17,6 +17,7 @@ import pytest
 from fpl.base.errors import EvalError
 from fpl.base.limits import Limits
 from fpl.native.host.build import Build
+from fpl.native.host.goals import Form
 from fpl.native.host.run import run
 from fpl.native.host.toolchain import find_compiler
 from fpl.pipeline.evaluation import Evaluation
@@ -76,7 +77,7 @@ class Compiled:
                 [self.loaded.goal(goal)],
                 output.extend,
                 limits,
-                numerals,
+                Form(numerals),
             )
         except EvalError as error:
             failure = error

@@ -11,6 +11,7 @@ import pytest
 
 from fpl.base.errors import EngineError, LimitError
 from fpl.base.limits import Limits
+from fpl.native.host.goals import Form
 from fpl.native.host.run import run
 from native.engines import Compiled, has_ended, wait_until
 
@@ -33,7 +34,7 @@ def process_of(program: Compiled) -> int:
 
 def run_endlessly(program: Compiled, write: Callable[[bytes], object], seconds: float = 60) -> None:
     loaded = program.loaded
-    run(program.executable, loaded.program, [loaded.goal(ENDLESS)], write, Limits(seconds=seconds), False)
+    run(program.executable, loaded.program, [loaded.goal(ENDLESS)], write, Limits(seconds=seconds), Form.TEXT)
 
 
 @pytest.mark.parametrize("interruption", [KeyboardInterrupt, BrokenPipeError])

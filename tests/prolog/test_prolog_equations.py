@@ -134,10 +134,10 @@ def test_refusals(query):
 def test_places_that_hold_only_integers_are_unboxed(query, cell, sorts):
     loaded = loads_clauses("total([], S, S). total([X|Xs], A, S) :- B is A + X, total(Xs, B, S).")
     goal = loaded.goal(query)
-    compiled = (
-        PrologEquations(loaded.program, loaded.library).query(goal, variables(goal), goal.span)[0].loaded
+    (compiled, listed), _ = PrologEquations(loaded.program, loaded.library).query(
+        goal, variables(goal), goal.span
     )
-    total = next(each for each in compiled.program.definitions if each.name == "total_iio")
+    total = next(each for each in listed.program.definitions if each.name == "total_iio")
     assert [each.family.name for each in total.inputs] == sorts
     assert compiled.scope.symbol("cons", 2).inputs[0].family.name == cell
     assert agree(loaded, query)

@@ -14,6 +14,7 @@ from support import load
 from fpl.base.errors import CheckError, EvalError, LimitError
 from fpl.base.limits import Limits
 from fpl.native.host.build import Build
+from fpl.native.host.goals import Form
 from fpl.native.host.run import run
 from fpl.native.host.support import obstacle
 from fpl.pipeline.evaluation import Evaluation
@@ -71,7 +72,7 @@ def compare(seeds, counts):
             limits = Limits(seconds=20 if isinstance(expected, str) else 0.02, megabytes=500)
             found = answer(
                 lambda write, goal=goal, limits=limits: run(
-                    executable, loaded.program, [goal], write, limits, False
+                    executable, loaded.program, [goal], write, limits, Form.TEXT
                 )
             )
             if expected is LimitError and isinstance(found, str):

@@ -13,7 +13,6 @@ from support import needs_compiler
 
 import fpl
 from fpl import Term, Variable
-from fpl.python import calls
 
 PROGRAM = dedent("""
     import lists
@@ -83,7 +82,7 @@ def test_a_long_call_reaches_native_code(program, value):
 
 def test_a_long_call_without_a_compiler(program, monkeypatch):
     monkeypatch.setenv("CC", "no-such-compiler")
-    monkeypatch.setattr(calls, "_SHORT_RUN", 100)
+    monkeypatch.setattr("fpl.pipeline.engine_policy._BUDGET", 0)
     assert program.eval('after(20000, "a\\n") = text, [-1] = numbers') == {"text": "a\n", "numbers": [-1]}
 
 

@@ -78,7 +78,8 @@ class Output(NamedTuple):
 class Goal(NamedTuple):
     """First `demands` are evaluated to their outermost constructors, then each output in full.
 
-    The nodes are all of one graph, and none is an `Argument`. `names` and `places` are as in an equation.
+    The nodes are all of one graph. `names` and `places` are as in an equation. Only native code takes a
+    goal with an `Argument` in it, whose value is sent beside the goal.
     If it needs definitions that the loaded program lacks, `program` is the extension that has them.
     """
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 _FOLDER = Path(__file__).parent.with_name("runtime")
 _INCLUDE = re.compile(r'^#include "(.+)"\n', re.MULTILINE)
 # Where a run spends its time. The rest of the runtime is compiled as quickly as can be.
-_HOT = ["collect.c", "compare.c", "force.c", "output.c", "print.c", "scan.c"]
+_HOT = ["collect.c", "compare.c", "force.c", "output.c", "print.c", "scan.c", "values.c"]
 
 
 class Unit(NamedTuple):

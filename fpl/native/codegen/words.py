@@ -16,8 +16,9 @@ TAG_NUMBERS = 1 << 13
 MOST_CAPTURED = (1 << 13) - 1
 
 _CONSTANT_TAG = 0 << 3 | IMMEDIATE
-_CHARACTER_TAG = 1 << 3 | IMMEDIATE
-_BIG_TAG = 0 << 3 | CELL
+CHARACTER_TAG = 1 << 3 | IMMEDIATE
+BIG_TAG = 0 << 3 | CELL
+TEXT_TAG = 1 << 3 | CELL  # only in the binary form
 FIRST_NUMBER = 2
 
 _INTEGERS = range(-(1 << 62), 1 << 62)
@@ -42,7 +43,7 @@ def big_words(number: int) -> list[int]:
     """The instruction of a table for a big `INT`: its tag, the count of limbs with its sign, the limbs."""
     count = (number.bit_length() + 63) // 64
     limbs = unpack(f"<{count}Q", abs(number).to_bytes(8 * count, "little"))
-    return [_BIG_TAG, (count if number > 0 else -count) % (1 << 64), *limbs]
+    return [BIG_TAG, (count if number > 0 else -count) % (1 << 64), *limbs]
 
 
 def is_flat(family: SortFamily | None) -> bool:
@@ -86,7 +87,7 @@ class Layout:
         if isinstance(operation, int):
             return integer_word(operation)
         if isinstance(operation, str):
-            return ord(operation) << TAG_BITS | _CHARACTER_TAG
+            return ord(operation) << TAG_BITS | CHARACTER_TAG
         if isinstance(operation, Numeral):
             return self._numeral(operation.successor, operation.count)
         return None

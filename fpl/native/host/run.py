@@ -4,15 +4,16 @@ import os
 import selectors
 import signal
 import subprocess
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from fpl.base.errors import EngineError, LimitError
 from fpl.base.limits import MEGABYTE, NO_MORE_MEMORY, Limits
+from fpl.core.flat.graph import Node
 from fpl.core.flat.program import Goal, Program
 from fpl.native.host.failures import failure
-from fpl.native.host.goals import encode
+from fpl.native.host.goals import Form, encode
 
 # The endings of `runtime/host.h`. A report closes with a zero byte and one of them.
 _DONE, _FAILED, _OUT_OF_MEMORY, _GAVE_UP, _REFUSED_MEMORY = 0, 10, 11, 12, 14
@@ -27,14 +28,15 @@ def run(
     goals: Sequence[Goal],
     write: Callable[[bytes], object],
     limits: Limits,
-    numerals: bool,
+    form: Form,
+    arguments: Mapping[Node, bytes] = {},
 ) -> float:
     """Hands the answers to `write` as they are computed, and returns the seconds that evaluation took.
 
-    The text is UTF-8, and a piece of it may end inside a character. Raises `EvalError`, `LimitError` or
-    `EngineError`. However this ends, the child is gone.
+    A piece may end inside a character or a word. Raises `EvalError`, `LimitError` or `EngineError`.
+    However this ends, the child is gone.
     """
-    request = encode(program, goals, limits.megabytes * MEGABYTE, numerals)
+    request = encode(program, goals, limits.megabytes * MEGABYTE, form, arguments)
     pipe = subprocess.PIPE
     try:
         child = subprocess.Popen([executable], bufsize=0, stdin=pipe, stdout=pipe, stderr=pipe)

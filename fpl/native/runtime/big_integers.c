@@ -93,6 +93,12 @@ const Word *read_big(const Word *table, Word *result) {
     return table + count;
 }
 
+void write_big(Word value) {
+    const Number *number = (const Number *)fields_of(value);
+    put((const char *)(Word[]){BIG_TAG, (Word)number->size}, 2 * sizeof(Word));
+    put((const char *)number->limbs, limb_count(number) * sizeof(Word));
+}
+
 static void see_bigs(const Word *word, const Word *end) {
     for (; word < end; word++) {
         Big *big = (Big *)fields_of(*word);

@@ -93,6 +93,7 @@ void build_constants(void);
 /* ---- big_integers.c ---- */
 
 const Word *read_big(const Word *table, Word *result);
+void write_big(Word value);
 char *big_text(Word value); /* for the caller to free, or NULL without GMP */
 
 /* ---- sorts.c ---- */
@@ -106,6 +107,7 @@ Sort field_sorts(const Constructor *constructor, Sort sort);
 
 /* ---- output.c ---- */
 
+extern bool is_reporting; /* what is put then goes to the host's report */
 void put(const char *text, size_t length);
 void put_repeatedly(const char *text, size_t length, uint64_t times);
 void flush_output(void);
@@ -114,9 +116,14 @@ void end_line(void);
 
 /* ---- print.c ---- */
 
-enum { LONGEST_CHARACTER = 16 };
 extern bool print_numerals;
-size_t spell_character(char *text, Word character, char quote);
 void print(Word value, Sort sort);
+
+/* ---- values.c ---- */
+
+INLINE size_t words_for(size_t bytes) { return (bytes + sizeof(Word) - 1) / sizeof(Word); }
+size_t encode_character(char *text, unsigned code);
+const Word *read_value(const Word *next);
+void write_value(Word value);
 
 #endif

@@ -1,4 +1,4 @@
-/* Takes goals from the host, in the format of `goals.py`, and prints their answers.
+/* Takes goals from the host, in the format of `goals.py`, and gives it their answers.
  *
  * A thread with a very large stack evaluates. The main thread is a watchdog: it passes on output, holds
  * the run to its memory limit, and ends a child when standard input closes, as it does if the parent dies.
@@ -8,7 +8,8 @@
 enum { WATCH_MILLISECONDS = 5 };
 
 /* The words that a request starts with. */
-enum { MEMORY_LIMIT, NUMERALS, GOAL_COUNT, WORD_COUNT, HEADER_WORDS };
+enum { MEMORY_LIMIT, FORM, GOAL_COUNT, WORD_COUNT, HEADER_WORDS };
+enum { TEXT_FORM, NUMERALS_FORM, VALUES_FORM, ITEMS_FORM, ITEM_LINES_FORM };
 
 Host host;
 
@@ -49,9 +50,26 @@ static const Word *read_sorts(const Word *next, Sort **sorts) {
     return next;
 }
 
+static void print_fields(Word cell, Sort sort) {
+    const Constructor *constructor = tagged_constructor(cell);
+    for (size_t each = constructor->arity; each-- > 0;) push(fields_of(cell)[each]);
+    Sort sorts = field_sorts(constructor, sort);
+    for (size_t each = 0; each < constructor->arity; each++, sorts = other_sorts(sorts))
+        print(pop(), first_sort(sorts));
+}
+
+static void give_items(Word list, Sort item_sort) {
+    for (; list != NIL_WORD; list = evaluated(pop())) {
+        push(fields_of(list)[1]);
+        if (host.request[FORM] == ITEMS_FORM) write_value(fields_of(list)[0]);
+        else print_fields(evaluated(fields_of(list)[0]), item_sort);
+    }
+}
+
 /* Returns the end of the goal. */
 static const Word *answer(const Word *next, const Sort *sorts) {
     if (heap_is_full()) collect();
+    for (Word arguments = *next++; arguments > 0; arguments--) next = read_value(next);
     next = build(next);
     for (Word demands = *next++; demands > 0; demands--) evaluated(pop());
     for (Word outputs = *next++; outputs > 0; outputs--) {
@@ -59,9 +77,10 @@ static const Word *answer(const Word *next, const Sort *sorts) {
         size_t label_length = *next++;
         Word value = evaluated(pop());
         put((const char *)next, label_length);
-        next += (label_length + sizeof(Word) - 1) / sizeof(Word);
-        print(value, sort);
-        put("\n", 1);
+        next += words_for(label_length);
+        if (host.request[FORM] == VALUES_FORM) write_value(value);
+        else if (host.request[FORM] >= ITEMS_FORM) give_items(value, first_sort(sort));
+        else print(value, sort);
     }
     return next;
 }
@@ -91,7 +110,7 @@ int main(int count, char **arguments) {
     pid_t first_parent = getppid();
     note_inherited_memory();
     start_host(count, arguments);
-    print_numerals = host.request[NUMERALS];
+    print_numerals = host.request[FORM] == NUMERALS_FORM;
     reserve_memory(host.memory_limit);
 
     pthread_t evaluator;

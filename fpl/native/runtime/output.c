@@ -4,6 +4,7 @@
 
 enum { OUTPUT_BYTES = 1 << 16, SURE_TO_FIT_BYTES = 512 };
 
+bool is_reporting;
 static char output[OUTPUT_BYTES];
 static atomic_size_t output_filled;
 static size_t output_sent; /* guarded by the lock */
@@ -15,6 +16,11 @@ static size_t unsent_bytes(void) {
 }
 
 static void send_output(size_t bytes) {
+    if (is_reporting) {
+        fwrite(output + output_sent, 1, bytes, host.report);
+        output_sent += bytes;
+        return;
+    }
     ssize_t written = write(STDOUT_FILENO, output + output_sent, bytes);
     if (written > 0) {
         output_sent += (size_t)written;

@@ -1,4 +1,5 @@
-/* Evaluates a value in full, printing it on the way.
+/* Values as text, by the rules of `core/value_text.py`. An answer is evaluated in full on the way. A
+ * failure's report shows values as they stand, with `_` for what is not evaluated and `...` for excess.
  *
  * What is left to do waits on the root stack, as pairs of a word and a task. Nothing that has been
  * printed is kept, and closing brackets are counted, so an endless value prints in constant space.
@@ -9,7 +10,41 @@
 
 typedef enum { WHOLE_VALUE, NEXT_FIELD, REST_OF_LIST, CLOSE_BRACKETS } Task;
 
+enum { LONGEST_CHARACTER = 16, REPORTED_PARTS = 40, LONGEST_SPELLED_NUMERAL = 8 };
+
 bool print_numerals;
+
+static Word as_it_stands(Word word) {
+    while (is_thunk(word)) {
+        const Word *head = head_of(word);
+        if (*head == code_word(run_selector, 2)) {
+            Word subject = as_it_stands(head[1]);
+            if (tag_of(subject) != selected_tag(head)) return HOLE;
+            word = fields_of(subject)[selected_position(head)];
+        } else {
+            word = is_code(*head) ? HOLE : *head;
+        }
+    }
+    return word;
+}
+
+/* A chain of successors that is all there becomes a count. Any other value is left as it is. */
+static Word counted(Word value) {
+    Word end = value, length = 0;
+    for (; is_cell(end) && tagged_constructor(end)->counts; length++) end = as_it_stands(fields_of(end)[0]);
+    return is_numeral(end) ? end + length * ONE_MORE : value;
+}
+
+INLINE Word look(Word word) { return unlikely(is_reporting) ? counted(as_it_stands(word)) : evaluated(word); }
+
+/* A report knows no sorts, so it goes by the items. */
+static bool is_string(Word list, Sort sort) {
+    if (!is_reporting) return first_sort(sort) == CHARACTER_SORT;
+    if (list == NIL_WORD) return false;
+    while (tag_of(list) == CONS_TAG && tag_of(look(fields_of(list)[0])) == CHARACTER_TAG)
+        list = look(fields_of(list)[1]);
+    return list == NIL_WORD;
+}
 
 static Word task_word(Task task, Sort sort) { return integer((Integer)sort << 2 | task); }
 
@@ -19,18 +54,14 @@ static void schedule(Word word, Task task, Sort sort) {
 }
 
 /* Writes a character as it stands between two `quote` marks, by the rules of `core/literals.py`. */
-size_t spell_character(char *text, Word character, char quote) {
+static size_t spell_character(char *text, Word character, char quote) {
     unsigned code = (unsigned)payload_of(character);
     char letter = code == '\n' ? 'n' : code == '\t' ? 't' : code == '\r' ? 'r' : 0;
     if (code == '\\' || code == (unsigned)quote) letter = (char)code;
     if (letter) return (size_t)snprintf(text, LONGEST_CHARACTER, "\\%c", letter);
     if (code < 0x20 || (code >= 0x7F && code < 0xA0) || code == 0x2028 || code == 0x2029)
         return (size_t)snprintf(text, LONGEST_CHARACTER, "\\u{%x}", code);
-
-    size_t length = code < 0x80 ? 1 : code < 0x800 ? 2 : code < 0x10000 ? 3 : 4;
-    for (size_t each = length - 1; each > 0; each--, code >>= 6) text[each] = (char)(0x80 | (code & 0x3F));
-    text[0] = (char)(length == 1 ? code : 0xFF00u >> length | code);
-    return length;
+    return encode_character(text, code);
 }
 
 static void put_character(Word character, char quote) {
@@ -49,8 +80,9 @@ static void put_decimal(Integer number) {
 
 static void put_big(Word value) {
     char *text = big_text(value);
-    if (!text) too_large();
-    put(text, strlen(text));
+    if (text) put(text, strlen(text));
+    else if (is_reporting) PUT("...");
+    else too_large();
     free(text);
 }
 
@@ -59,24 +91,32 @@ static void put_name(const Constructor *constructor) { put(constructor->name, co
 
 static void print_string(Word list) {
     PUT("\"");
-    for (; list != NIL_WORD; list = evaluated(pop())) {
+    for (size_t count = 0; list != NIL_WORD; list = look(pop())) {
+        if (is_reporting && count++ == REPORTED_PARTS) break;
         push(fields_of(list)[1]);
-        put_character(evaluated(fields_of(list)[0]), '"');
+        put_character(look(fields_of(list)[0]), '"');
     }
+    if (list != NIL_WORD) PUT("...");
     PUT("\"");
 }
 
-static void print_count(Word value) {
-    Word count = 0;
-    for (; is_cell(value); count++) value = evaluated(fields_of(value)[0]);
-    put_decimal((Integer)(count + payload_of(value)));
-}
-
-static void print_successors(Word numeral) {
-    const Constructor *counted = tagged_constructor(numeral);
-    put_repeatedly(counted->name, counted->name_length, payload_of(numeral));
-    put_name(counted + 1);
-    put_repeatedly(")", 1, payload_of(numeral));
+static void print_numeral(Word numeral) {
+    const Constructor *step = tagged_constructor(numeral), *zero = step + 1;
+    Word count = payload_of(numeral);
+    if (!is_reporting || count <= LONGEST_SPELLED_NUMERAL) {
+        put_repeatedly(step->name, step->name_length, count);
+        put_name(zero);
+        put_repeatedly(")", 1, count);
+    } else if (strcmp(zero->name, "0") == 0) {
+        put_decimal((Integer)count);
+    } else {
+        put(step->name, step->name_length - 1);
+        PUT("^");
+        put_decimal((Integer)count);
+        PUT("(");
+        put_name(zero);
+        PUT(")");
+    }
 }
 
 static void schedule_elements(Word list, Sort sort) {
@@ -101,47 +141,62 @@ static void print_outermost(Word value, Sort sort, const Word *base) {
     bool is_list = value == NIL_WORD || tag_of(value) == CONS_TAG;
     if (is_integer(value)) {
         put_decimal(integer_of(value));
+    } else if (value == HOLE) {
+        PUT("_");
     } else if (is_big(value)) {
         put_big(value);
     } else if (tag_of(value) == CHARACTER_TAG) {
         PUT("'");
         put_character(value, '\'');
         PUT("'");
-    } else if (is_list && first_sort(sort) == CHARACTER_SORT) {
+    } else if (is_list && is_string(value, sort)) {
         print_string(value);
     } else if (tag_of(value) == CONSTANT_TAG) {
         put_name(constructor_of(value));
     } else if (is_list) {
         PUT("[");
         schedule_elements(value, sort);
-    } else if (print_numerals && tagged_constructor(value)->counts) {
-        print_count(value);
+    } else if (print_numerals && !is_reporting && tagged_constructor(value)->counts) {
+        put_decimal(integer_of(count_successors(value, -1)));
     } else if (is_numeral(value)) {
-        print_successors(value);
+        print_numeral(value);
     } else {
         put_name(tagged_constructor(value));
         schedule_fields(value, sort, base);
     }
 }
 
+/* Stands for a part that a report has no room for, and for the later fields or items beside it. */
+static void print_excess(const Word *base) {
+    PUT("...");
+    while (roots > base && roots[-1] == task_word(NEXT_FIELD, PLAIN_SORT)) roots -= 2;
+    if (roots > base && roots[-1] == task_word(REST_OF_LIST, PLAIN_SORT)) roots[-2] = NIL_WORD;
+}
+
+/* Prints a value, and ends the line. */
 void print(Word value, Sort sort) {
     const Word *base = roots;
+    int room = REPORTED_PARTS;
     schedule(value, WHOLE_VALUE, sort);
     while (roots > base) {
         Integer next = integer_of(pop());
         Task task = (Task)(next & 3);
         sort = (Sort)(next >> 2);
         if (task == NEXT_FIELD) PUT(", ");
-        value = evaluated(pop());
+        value = look(pop());
         if (task == CLOSE_BRACKETS) {
             put_repeatedly(")", 1, (uint64_t)integer_of(value));
         } else if (task != REST_OF_LIST) {
-            print_outermost(value, sort, base);
+            if (is_reporting && room-- <= 0) print_excess(base);
+            else print_outermost(value, sort, base);
         } else if (value == NIL_WORD) {
             PUT("]");
+        } else if (value == HOLE) {
+            PUT(" | _]");
         } else {
             PUT(", ");
             schedule_elements(value, sort);
         }
     }
+    PUT("\n");
 }

@@ -4,11 +4,11 @@ The constructors are declared in Prolog's standard order, so FPL's `<` is Prolog
 """
 
 import re
-from collections.abc import Collection, Iterable
-from typing import NamedTuple
+from collections.abc import Callable, Collection, Iterable
+from typing import Any, NamedTuple
 
 from fpl.core.clauses import EMPTY_LIST, LIST_CELL, Compound, Indicator, Term
-from fpl.core.literals import integer
+from fpl.core.sorts import Constructor
 from fpl.lower.predicates.sequencing import IN_TURN
 
 NUMBER, CELL, VALUE = "int", "cons", "value"
@@ -155,19 +155,20 @@ class Universe:
                 equations.append(f"evaluated({constructor}({', '.join(names)})) = {result}")
         return [*equations, f"evaluated({CELL}(A, nil)) = {part(CELL, 0)}, otherwise"]
 
-    def read(self, text: str) -> Term:
-        """The Prolog term for a `TERM` as an engine prints it."""
-        opened: list[tuple[str, list[Term]]] = [("", [])]
-        text = re.sub(rf"\b{NUMBER}\((-?\d+)\)", r"\1", text)
-        for sign, digits, name, bracket in re.findall(r"(-?)(\d+)|(\w+)(\(?)|\)", text):
-            if bracket:
-                opened.append((name, []))
-                continue
-            name, arguments = (name, []) if name or digits else opened.pop()
-            term = (
-                integer(digits) * (-1 if sign else 1)
-                if digits
-                else Compound(self.functors[name], tuple(arguments))
-            )
-            opened[-1][1].append(term)
-        return opened[0][1][0]
+    def term(self, root: Any, force: Callable[[Any], Any]) -> Term:
+        """The Prolog term for a `TERM`, given as one of the interpreter's terms."""
+        done: list[Term] = []
+        # Terms, and each constructor whose fields are at the end of `done`.
+        pending = [root]
+        while pending:
+            value = pending.pop()
+            if type(value) is Constructor:
+                start = len(done) - len(value.inputs)
+                done[start:] = [Compound(self.functors[value.name], tuple(done[start:]))]
+            elif type(value) is int or type(value := force(value)) is int:
+                done.append(value)
+            elif value[0].name == NUMBER:
+                pending.append(value[1])
+            else:
+                pending += value[0], *value[:0:-1]
+        return done[0]
