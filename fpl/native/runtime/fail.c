@@ -4,6 +4,7 @@
 void fail(Word site, size_t count) {
     flush_output();
     is_reporting = true;
+    print_numerals = false;
     fprintf(host.report, "%" PRIu64 "\n", site);
     for (const Word *value = roots - count; value < roots; value++) print(*value, PLAIN_SORT);
     flush_output();

@@ -35,7 +35,9 @@ static Word counted(Word value) {
     return is_numeral(end) ? end + length * ONE_MORE : value;
 }
 
-INLINE Word look(Word word) { return unlikely(is_reporting) ? counted(as_it_stands(word)) : evaluated(word); }
+INLINE Word look(Word word) {
+    return !is_thunk(word) ? word : is_reporting ? as_it_stands(word) : evaluated(word);
+}
 
 /* A report knows no sorts, so it goes by the items. */
 static bool is_string(Word list, Sort sort) {
@@ -137,12 +139,10 @@ static void schedule_fields(Word cell, Sort sort, const Word *base) {
     }
 }
 
-static void print_outermost(Word value, Sort sort, const Word *base) {
+INLINE void print_outermost(Word value, Sort sort, const Word *base) {
     bool is_list = value == NIL_WORD || tag_of(value) == CONS_TAG;
     if (is_integer(value)) {
         put_decimal(integer_of(value));
-    } else if (value == HOLE) {
-        PUT("_");
     } else if (is_big(value)) {
         put_big(value);
     } else if (tag_of(value) == CHARACTER_TAG) {
@@ -156,7 +156,7 @@ static void print_outermost(Word value, Sort sort, const Word *base) {
     } else if (is_list) {
         PUT("[");
         schedule_elements(value, sort);
-    } else if (print_numerals && !is_reporting && tagged_constructor(value)->counts) {
+    } else if (print_numerals && tagged_constructor(value)->counts) {
         put_decimal(integer_of(count_successors(value, -1)));
     } else if (is_numeral(value)) {
         print_numeral(value);
@@ -187,8 +187,13 @@ void print(Word value, Sort sort) {
         if (task == CLOSE_BRACKETS) {
             put_repeatedly(")", 1, (uint64_t)integer_of(value));
         } else if (task != REST_OF_LIST) {
-            if (is_reporting && room-- <= 0) print_excess(base);
-            else print_outermost(value, sort, base);
+            if (unlikely(is_reporting)) {
+                if (room-- <= 0) print_excess(base);
+                else if (value == HOLE) PUT("_");
+                if (room < 0 || value == HOLE) continue;
+                value = counted(value);
+            }
+            print_outermost(value, sort, base);
         } else if (value == NIL_WORD) {
             PUT("]");
         } else if (value == HOLE) {
