@@ -57,6 +57,13 @@ void offer_output(void) {
 }
 
 void put(const char *text, size_t length) {
+    size_t start = atomic_load_explicit(&output_filled, memory_order_relaxed);
+    if ((length == 1 || length == 2) && start + 2 <= OUTPUT_BYTES) { /* most pieces are punctuation */
+        output[start] = text[0];
+        output[start + length - 1] = text[length - 1];
+        atomic_store_explicit(&output_filled, start + length, memory_order_release);
+        return;
+    }
     for (;;) {
         size_t filled = atomic_load_explicit(&output_filled, memory_order_relaxed);
         size_t part = length < OUTPUT_BYTES - filled ? length : OUTPUT_BYTES - filled;
