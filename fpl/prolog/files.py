@@ -1,5 +1,6 @@
 """Reads and checks a Prolog file, for `fpl check` and for queries."""
 
+from functools import cache
 from pathlib import Path
 
 from fpl.base.diagnostics import Diagnostic, has_errors, in_source_order
@@ -13,7 +14,9 @@ from fpl.prolog.solver.static_checks import redefinitions, unknown_calls
 from fpl.prolog.syntax.reader import read_prolog
 
 
+@cache
 def read_library(name: str = "lists.pl") -> ClauseProgram:
+    """Every program shares it, so nothing may change it."""
     return read_prolog(read_source(Path(__file__).parent.with_name("lib") / name))[0]
 
 

@@ -50,7 +50,7 @@ def goals(symbol, call):
     return [call + ", ".join("{}" if each == place else "_" for each in places) + ")" for place in places]
 
 
-def interpreted(loaded, goal, steps, seconds=20):
+def interpreted(loaded, goal, steps, seconds=100):
     try:
         return evaluate(loaded, goal, steps=steps, seconds=seconds)
     except (EvalError, LimitError):

@@ -20,7 +20,7 @@ def test_generated_programs_agree_with_the_reference(seed):
     program = generate(seed)
     loaded = load(program.text)
     for goal, allowed in list(expectations(program)) * 2:
-        assert interpreted(loaded, goal, allowed != {None}) in allowed, goal.text
+        assert interpreted(loaded, goal, None not in allowed) in allowed, goal.text
 
 
 def test_what_could_fail_or_be_slow_stays_lazy():

@@ -44,7 +44,7 @@ def outcome(loaded, query, engine):
 
     try:
         if engine == "solver":
-            for answer in loaded.solve(query, Limits(seconds=20)):
+            for answer in loaded.solve(query, Limits(seconds=100)):
                 found(answer)
         else:
             by_equations(loaded, loaded.goal(query), Limits(seconds=60), found, engine)

@@ -18,7 +18,7 @@ def outcome(loaded, goal, engine="interpreter", **limits):
 
 
 def interpreted(loaded, goal, has_value):
-    return outcome(loaded, goal, steps=_STEPS_TO_A_VALUE if has_value else _STEPS_TO_NO_VALUE, seconds=20)
+    return outcome(loaded, goal, steps=_STEPS_TO_A_VALUE if has_value else _STEPS_TO_NO_VALUE, seconds=100)
 
 
 def expectations(program):

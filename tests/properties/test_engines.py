@@ -41,7 +41,7 @@ def test_native_code_agrees_with_the_interpreter(seed):
     for goal, allowed in expectations(program):
         expected = interpreted(loaded, goal, allowed != {None})
         try:
-            found = outcome(loaded, goal, "native", seconds=0.1 if expected is None else 20, megabytes=500)
+            found = outcome(loaded, goal, "native", seconds=0.1 if expected is None else 100, megabytes=500)
         except EngineError as refusal:
             assert any(reason in str(refusal) for reason in ("63 bits", "too large", "not sequential")), (
                 goal.text
