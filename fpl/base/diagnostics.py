@@ -66,4 +66,9 @@ def closest(name: str, candidates: Iterable[str], cutoff: float = 0.7) -> str | 
     return by_lower_case[matches[0]] if matches else None
 
 
+def suggestion(name: str, candidates: Iterable[str]) -> str | None:
+    """A hint that names the `closest` candidate."""
+    return f"did you mean `{near}`?" if (near := closest(name, candidates)) else None
+
+
 Label.__module__ = Diagnostic.__module__ = "fpl"

@@ -160,10 +160,10 @@ def joined(parts: Iterable[Term], operator: str, unit: str) -> Term:
     return whole
 
 
-def list_term(items: Sequence[Term], tail: Term | None = None) -> Term:
-    whole = Compound(EMPTY_LIST) if tail is None else tail
+def list_term(items: Sequence[Term], tail: Term | None = None, span: Span | None = None) -> Term:
+    whole = Compound(EMPTY_LIST, (), span) if tail is None else tail
     for item in reversed(items):
-        whole = Compound(LIST_CELL, (item, whole))
+        whole = Compound(LIST_CELL, (item, whole), span)
     return whole
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from fpl.base.diagnostics import Diagnostic, closest, counted, error, warning
+from fpl.base.diagnostics import Diagnostic, counted, error, suggestion, warning
 from fpl.core.clauses import Compound, Term, subterms
 from fpl.lambda_prolog.arithmetic import FUNCTION_NAMES
 from fpl.lambda_prolog.formulas import is_built_in
@@ -32,10 +32,9 @@ def unknown_calls(program: LambdaProgram, analysis: ModeAnalysis) -> Iterator[Di
         if name not in defined and is_elpi_only(name):
             yield error("unsupported", goal.span, f"Elpi's `{name}` is not supported")
         elif name in defined or not (name in program.types or name in analysis.used_as_data):
-            near = closest(name, defined)
             given = counted(len(goal.arguments), "argument")
             message = f"`{name.strip()}` has no clause with {given}, so this fails"
-            yield warning("undeclared", goal.span, message, hint=near and f"did you mean `{near}`?")
+            yield warning("undeclared", goal.span, message, hint=suggestion(name, defined))
 
 
 def refusals(terms: Iterable[Term]) -> Iterator[Diagnostic]:
@@ -63,7 +62,6 @@ def declaration_errors(program: LambdaProgram, analysis: ModeAnalysis) -> Iterat
                 )
         elif program.types and not (name in reported or name in FUNCTION_NAMES or is_built_in(name, given)):
             reported.add(name)
-            near = closest(name, program.types)
             if name != "main":
                 message = f"`{name.strip()}` has no declared type"
-                yield warning("undeclared", term.span, message, hint=near and f"did you mean `{near}`?")
+                yield warning("undeclared", term.span, message, hint=suggestion(name, program.types))

@@ -85,7 +85,7 @@ def _case_lines(tester: Tester, trial: Trial) -> Iterator[str]:
         for variable, node, value in values
     }
     yield from (f"{name} = {text}" for name, text in texts.items())
-    goal = _instance(tester, law.premise if law.premise and trial.is_in_premise else law.claim, texts)
+    goal = _instance(law.premise if law.premise and trial.is_in_premise else law.claim, texts)
     if trial.verdict is Verdict.FALSE:
         for label, side in zip(("left: ", "right:"), tester.sides, strict=False):
             node, (sort,) = side.equations[0].result, side.symbol.outputs
@@ -120,7 +120,7 @@ def _cut(pieces: Iterator[str]) -> str:
     return text.rstrip("\n")
 
 
-def _instance(tester: Tester, term: SortedTerm, texts: dict[str, str]) -> str:
+def _instance(term: SortedTerm, texts: dict[str, str]) -> str:
     """The term as it was written, on one line, with values in place of variables."""
     source, position, end = term.span
     pieces: list[str] = []

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from fpl.base.diagnostics import closest, error
+from fpl.base.diagnostics import error, suggestion
 from fpl.base.errors import CheckError
 from fpl.base.source import Source, Span
 from fpl.core.clauses import Indicator
@@ -45,7 +45,6 @@ def entry_point(text: str, known: Sequence[Indicator]) -> tuple[Indicator, str, 
     mode = "".join("i" if sign == "+" else "o" for sign in match[2] or "" if sign in "+-")
     indicator = Indicator(match[1], len(mode))
     if indicator not in known:
-        near = closest(str(indicator), map(str, known))
-        hint = f"did you mean `{near}`?" if near else None
+        hint = suggestion(str(indicator), map(str, known))
         raise CheckError([error("undeclared", span, f"there is no predicate `{indicator}`", hint=hint)])
     return indicator, mode, span

@@ -16,7 +16,7 @@ from typing import NamedTuple
 from fpl.base.diagnostics import Diagnostic
 from fpl.base.errors import CheckError
 from fpl.base.source import Source, Span
-from fpl.core.clauses import EMPTY_LIST, LIST_CELL, Compound, Term, Variable
+from fpl.core.clauses import Compound, Term, Variable, list_term
 from fpl.prolog.syntax.errors import CLOSERS, lacks_full_stop, missing_operand, missing_operator
 from fpl.prolog.syntax.operators import TERM_PRIORITY, Binding, Operators
 from fpl.prolog.syntax.tokens import Token
@@ -179,7 +179,7 @@ class Parser:
         if meaning == "atom":
             return self._built(token.text, [], token.start, token.end)
         items = [ord(each) if meaning == "codes" else Compound(each, (), span) for each in token.text]
-        return Operand(_list(items, Compound(EMPTY_LIST, (), span), span), token.start, token.end)
+        return Operand(list_term(items, None, span), token.start, token.end)
 
     def _named(self, token: Token) -> Operand | None:
         following = self.tokens[self.position]
@@ -247,14 +247,8 @@ class Parser:
             name = "{}" if waiting.kind == "{" else waiting.name
             return self._built(name, waiting.terms, waiting.start, token.end)
         span = Span(self.source, waiting.start, token.end)
-        tail = waiting.terms.pop() if waiting.kind == "tail" else Compound(EMPTY_LIST, (), span)
-        return Operand(_list(waiting.terms, tail, span), waiting.start, token.end)
+        tail = waiting.terms.pop() if waiting.kind == "tail" else None
+        return Operand(list_term(waiting.terms, tail, span), waiting.start, token.end)
 
     def _built(self, name: str, arguments: list[Term], start: int, end: int) -> Operand:
         return Operand(Compound(name, tuple(arguments), Span(self.source, start, end)), start, end)
-
-
-def _list(items: Iterable[Term], tail: Term, span: Span) -> Term:
-    for item in reversed(list(items)):
-        tail = Compound(LIST_CELL, (item, tail), span)
-    return tail

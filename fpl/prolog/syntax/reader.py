@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from fpl.base.diagnostics import Diagnostic, closest, error, in_source_order, warning
+from fpl.base.diagnostics import Diagnostic, error, in_source_order, suggestion, warning
 from fpl.base.errors import CheckError
 from fpl.base.source import Source, Span
 from fpl.core.clauses import Clause, ClauseProgram, Compound, Indicator, Operator, Term, Variable, variables
@@ -114,8 +114,7 @@ def _singletons(sentence: Sentence) -> list[Diagnostic]:
     names = [each.name for each in lonely[:20]]
     found = []
     for variable in lonely:
-        other = closest(variable.name, names)
-        hint = f"did you mean `{other}`?" if other else f"if that is meant, write `_` or `_{variable.name}`"
+        hint = suggestion(variable.name, names) or f"if that is meant, write `_` or `_{variable.name}`"
         message = f"the variable `{variable.name}` occurs only once in its clause"
         found.append(warning("singleton", variable.span or sentence.span, message, hint=hint))
     return found

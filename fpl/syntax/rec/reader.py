@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from fpl.base.diagnostics import Diagnostic, Label, closest, error, warning
+from fpl.base.diagnostics import Diagnostic, Label, error, suggestion, warning
 from fpl.base.errors import CheckError
 from fpl.base.source import Source, Span
 from fpl.core.literals import integer
@@ -228,8 +228,7 @@ class _Reader:
         known = {*constants, *self.variables, *self.module.broken}
         for term in subterms([pattern for each in self.module.equations for pattern in each.patterns]):
             if isinstance(term, Application) and not term.arguments and term.name not in known:
-                near = closest(term.name, known)
-                hint = f"did you mean `{near}`?" if near else "declare it under `VARS` or `CONS`"
+                hint = suggestion(term.name, known) or "declare it under `VARS` or `CONS`"
                 self.diagnostics.append(
                     error("undeclared", term.span, f"`{term.name}` is not declared", hint=hint)
                 )
