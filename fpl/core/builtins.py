@@ -1,16 +1,19 @@
 """The built-in sorts and operations: the one table that the checks and both engines work from."""
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeGuard
+
+from fpl.base.source import Source, Span
 
 from fpl.core.literals import is_character
-from fpl.core.sorts import AnySort, Constructor, Sort, SortFamily, SortVariable
+from fpl.core.sorts import ARROW, AnySort, Constructor, Function, Sort, SortFamily, SortVariable
 
 _ANY = SortVariable("a")
 
 INT = Sort(SortFamily("INT"))
+DECIMAL = Sort(SortFamily("DECIMAL"))
 CHAR = Sort(SortFamily("CHAR"))
 
 BOOL = Sort(SortFamily("BOOL"))
@@ -21,6 +24,46 @@ LIST = SortFamily("LIST", (_ANY,))
 NIL = LIST.add_constructor("[]")
 CONS = LIST.add_constructor("[|]", _ANY, Sort(LIST, (_ANY,)))
 STRING = Sort(LIST, (CHAR,))
+
+
+def _tuple_constructor(name: str, *parameters: SortVariable) -> Constructor:
+    return SortFamily(name.upper(), parameters).add_constructor(name, *parameters)
+
+
+# By their sizes.
+TUPLES = {
+    2: _tuple_constructor("pair", *map(SortVariable, "ab")),
+    3: _tuple_constructor("triple", *map(SortVariable, "abc")),
+}
+
+# By the number of arguments: the function that calls a function which is a value. Its first input has the
+# sort of all such functions. Lowering gives it an equation for each closure of a program.
+APPLY: dict[int, Function] = {}
+
+
+def apply_symbol(arity: int) -> Function:
+    if arity not in APPLY:
+        *inputs, result = variables = tuple(SortVariable(f"a{each}") for each in range(arity + 1))
+        function = Sort(SortFamily(ARROW, variables), variables)
+        written = (0, "(", *[piece for each in range(arity) for piece in (", ", each + 1)][1:], ")")
+        span = Span(Source("<built in>", ""), 0, 0)
+        APPLY.setdefault(arity, Function(f"apply{arity}", (function, *inputs), (result,), span, written=written))
+    return APPLY[arity]
+
+
+def is_apply(symbol: object) -> bool:
+    return isinstance(symbol, Function) and APPLY.get(len(symbol.inputs) - 1) is symbol
+
+
+def function_sort(inputs: Sequence[AnySort], result: AnySort) -> Sort:
+    sort = apply_symbol(len(inputs)).inputs[0]
+    assert isinstance(sort, Sort)
+    return Sort(sort.family, (*inputs, result))
+
+
+def is_function(sort: AnySort) -> TypeGuard[Sort]:
+    return isinstance(sort, Sort) and sort.family.is_function
+
 
 # The result of `COMPARE`. No program can name it.
 ORDER = Sort(SortFamily("ORDER"))
@@ -59,6 +102,12 @@ def _character(code: int) -> str:
     return chr(code)
 
 
+def _fraction(number: int) -> object:
+    from fractions import Fraction
+
+    return Fraction(number)
+
+
 def _comparison(name: str, word: str, *outcomes: Constructor) -> Primitive:
     less, equal, greater = outcomes
     return Primitive(name, word, (_ANY, _ANY), less.result, outcomes=(less, equal, greater))
@@ -74,6 +123,10 @@ OR = Primitive("||", "or", (BOOL, BOOL), BOOL)
 NOT = Primitive("not", "not", (BOOL,), BOOL)
 CONNECTIVES = (AND, OR, NOT)
 
+TO_DECIMAL = Primitive("decimal", "to_decimal", (INT,), DECIMAL, _fraction)
+NEGATE_DECIMAL = Primitive("-", "negate_decimal", (DECIMAL,), DECIMAL, operator.neg)
+DIVIDE_DECIMALS = Primitive("/", "divide_decimals", (DECIMAL, DECIMAL), DECIMAL, operator.truediv)
+
 # What an engine must supply.
 PRIMITIVES = (
     IF,
@@ -85,6 +138,12 @@ PRIMITIVES = (
     Primitive("mod", "modulo", (INT, INT), INT, operator.mod),
     Primitive("ord", "ord", (CHAR,), INT, ord),
     Primitive("chr", "chr", (INT,), CHAR, _character),
+    TO_DECIMAL,
+    NEGATE_DECIMAL,
+    Primitive("+", "add_decimals", (DECIMAL, DECIMAL), DECIMAL, operator.add),
+    Primitive("-", "subtract_decimals", (DECIMAL, DECIMAL), DECIMAL, operator.sub),
+    Primitive("*", "multiply_decimals", (DECIMAL, DECIMAL), DECIMAL, operator.mul),
+    DIVIDE_DECIMALS,
     COMPARE,
     _comparison("==", "equal", FALSE, TRUE, FALSE),
     _comparison("!=", "unequal", TRUE, FALSE, TRUE),
@@ -97,3 +156,13 @@ PRIMITIVES = (
 
 def primitive(word: str) -> Primitive:
     return next(each for each in PRIMITIVES if each.word == word)
+
+
+# Each operator on `INT` that takes `DECIMAL` as well, with its twin. Programs name only the first.
+ON_DECIMALS = {
+    NEGATE: NEGATE_DECIMAL,
+    **{primitive(each): primitive(f"{each}_decimals") for each in ("add", "subtract", "multiply")},
+}
+
+# What a standard module has as its own, though it is built in.
+IN_LIBRARY: dict[str, tuple[Primitive | Constructor, ...]] = {"pairs": (TUPLES[2],), "decimals": (TO_DECIMAL,)}

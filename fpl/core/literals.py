@@ -1,5 +1,6 @@
 """How numbers, characters and strings are written. The native printer follows the same rules."""
 
+import math
 import re
 
 ESCAPE = re.compile(r"\\(?:u\{([0-9a-fA-F]{1,6})\}|(.))")
@@ -42,6 +43,17 @@ def escaped_character(escape: re.Match[str]) -> str | None:
 def literal_text(value: int | str) -> str:
     """An `INT` or a `CHAR` as source text."""
     return decimal(value) if isinstance(value, int) else quoted(value, "'")
+
+
+def rational_text(numerator: int, denominator: int) -> str:
+    """A `DECIMAL` in its lowest terms: the shortest form with a point or, if none is exact, a quotient."""
+    twos = (denominator & -denominator).bit_length() - 1
+    fives = round((denominator >> twos).bit_length() / math.log2(5) - 0.2)
+    if 5**fives << twos != denominator:
+        return f"{decimal(numerator)} / {decimal(denominator)}"
+    places = max(twos, fives, 1)
+    digits = decimal(abs(numerator) * 10**places // denominator).zfill(places + 1)
+    return f"{'-' * (numerator < 0)}{digits[:-places]}.{digits[-places:]}"
 
 
 def decimal(number: int) -> str:

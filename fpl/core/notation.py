@@ -46,6 +46,8 @@ def applied(name: str, parts: Sequence[_Tree]) -> list[str | _Tree]:
 
 
 def call_text(symbol: Function, arguments: Sequence[str]) -> str:
+    if symbol.written:
+        return "".join(arguments[each] if isinstance(each, int) else each for each in symbol.written)
     if symbol.bundle is not None:
         return f"{symbol.name}(in: {', '.join(arguments)})"
     return "".join(applied(symbol.name, arguments))
@@ -55,6 +57,9 @@ def sort_text(sort: AnySort) -> str:
     def layout(sort: AnySort) -> Sequence[str | AnySort]:
         if isinstance(sort, SortVariable):
             return [sort.name]
+        if sort.family.is_function:
+            *inputs, result = sort.arguments
+            return ["(", *(" x " if each == ", " else each for each in separated(inputs)), " -> ", result, ")"]
         return ["STRING"] if is_string(sort) else applied(sort.family.name, sort.arguments)
 
     return tree_text(sort, layout)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from fpl.base.source import Span
 
 BUNDLE = "out:"
+ARROW = "->"
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -35,17 +36,25 @@ UNSORTED = SortVariable("?")
 
 @dataclass(eq=False, repr=False, slots=True)
 class SortFamily:
-    """A sort name with its constructors in declared order. `INT` and `CHAR` have none."""
+    """A sort name with its constructors in declared order. Numbers, `CHAR` and functions list none.
+
+    `fields` has an accessor for each field that all the constructors have.
+    """
 
     name: str
     parameters: tuple[SortVariable, ...] = ()
     span: Span | None = None
     constructors: list[Constructor] = field(default_factory=list)
+    fields: dict[str, Accessor] = field(default_factory=dict)
 
     def add_constructor(self, name: str, *inputs: AnySort, span: Span | None = None) -> Constructor:
         constructor = Constructor(name, inputs, Sort(self, self.parameters), len(self.constructors), span)
         self.constructors.append(constructor)
         return constructor
+
+    @property
+    def is_function(self) -> bool:
+        return self.name == ARROW
 
     @property
     def has_numerals(self) -> bool:
@@ -68,13 +77,20 @@ class SortFamily:
 
 @dataclass(eq=False, repr=False, slots=True)
 class Constructor:
-    """`inputs` mention only the family's parameters. `rank` is its place in the family, and in `<`."""
+    """`inputs` mention only the family's parameters. `rank` is its place in the family, and in `<`.
+
+    A record's constructor has a name for each input. A *closure* stands for a function that is a value: it
+    holds the variables that the function reads from around it, and `code` takes those and the arguments.
+    Its result is a function's sort, whose family does not list it.
+    """
 
     name: str
     inputs: tuple[AnySort, ...]
     result: Sort
     rank: int
     span: Span | None = None
+    field_names: tuple[str, ...] = ()
+    code: Function | None = None
 
     @property
     def family(self) -> SortFamily:
@@ -100,6 +116,7 @@ class Function:
     The engines see a relation as a function whose value is its `bundle` constructor applied to its
     outputs. A function has no bundle, and one output. An extern has no equations: Python supplies it.
     A generated function has `written`: the user's text for a call of it, with the positions of inputs.
+    A function on `INT` that takes `DECIMAL` as well has a twin `on_decimals`.
     """
 
     name: str
@@ -109,6 +126,7 @@ class Function:
     bundle: Constructor | None = None
     is_extern: bool = False
     written: tuple[str | int, ...] | None = None
+    on_decimals: Function | None = None
 
     @property
     def is_polymorphic(self) -> bool:
@@ -118,6 +136,17 @@ class Function:
                 return True
             sorts += sort.arguments
         return False
+
+
+@dataclass(eq=False, repr=False, slots=True)
+class Accessor(Function):
+    """Reads the field of this name. Until inference has chosen among its `candidates`, it has no sorts."""
+
+    candidates: tuple[Accessor, ...] = ()
+
+    @property
+    def family(self) -> SortFamily | None:
+        return self.inputs[0].family if isinstance(self.inputs[0], Sort) else None
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -131,6 +160,21 @@ class Predicate:
     inputs: tuple[AnySort, ...]
     span: Span
     is_lifted: bool = False
+
+
+def holds_functions(sort: AnySort) -> bool:
+    """Whether a value of this sort may be a function, or have one in it."""
+    seen: set[AnySort | SortFamily] = set()
+    pending = [sort]
+    while pending:
+        if isinstance(sort := pending.pop(), Sort) and sort not in seen:
+            if sort.family.is_function:
+                return True
+            if sort.family not in seen:
+                pending += (each for constructor in sort.family.constructors for each in constructor.inputs)
+            seen.update((sort, sort.family))
+            pending += sort.arguments
+    return False
 
 
 def sort_shape(sorts: Iterable[AnySort]) -> tuple[SortFamily | str, ...]:

@@ -1,6 +1,7 @@
 """What the parser builds for each rule of `fpl.lark`: a method a rule, called as the rule is reduced."""
 
 import re
+from math import gcd
 from typing import Any, NamedTuple
 
 from fpl.base.diagnostics import error
@@ -8,6 +9,7 @@ from fpl.base.errors import CheckError
 from fpl.base.source import Span
 from fpl.core.literals import ESCAPE, decimal, escaped_character, integer
 from fpl.core.surface.modules import (
+    AliasDeclaration,
     DataDeclaration,
     Declaration,
     Equation,
@@ -28,6 +30,9 @@ from fpl.core.surface.terms import (
     Quoted,
     Term,
 )
+from fpl.core.surface.terms import Abstraction, FieldAccess, NamedField, Record, Section, ValueCall
+from fpl.core.flat.graph import Rational
+from fpl.core.sorts import ARROW
 from fpl.syntax.operators import CONDITIONAL_LEVEL, INFIX, PREFIX_LEVELS
 from fpl.syntax.tokens import Token
 
@@ -39,8 +44,26 @@ def refusal(span: Span, message: str, hint: str | None = None) -> CheckError:
     return CheckError([error("syntax", span, message, hint=hint)])
 
 
+class _Nothing(tuple[SortTerm, ...]):
+    """The product `()`, which keeps its place for an error."""
+
+    span: Span
+
+    def __new__(cls, span: Span) -> "_Nothing":
+        product = super().__new__(cls)
+        product.span = span
+        return product
+
+
+class _Base(NamedTuple):
+    """`..term`, among the arguments of a record."""
+
+    term: Term
+    span: Span
+
+
 class _Pending(NamedTuple):
-    """An operator, or an `if ... then ... else`, that waits for its last operand."""
+    """An operator, an `if ... then ... else` or a `parameters =>`, that waits for its last operand."""
 
     token: Token
     level: int
@@ -49,6 +72,11 @@ class _Pending(NamedTuple):
     def complete(self, last: Term) -> Term:
         if self.token.type == "IF":
             return Conditional(self.operands[0], self.operands[1], last, self.token.span.to(last.span))
+        if self.token.type == "GIVES":
+            (written,) = self.operands
+            are_several = isinstance(written, Logical) and written.operator == "," and written.brackets == 1
+            parameters = written.parts if isinstance(written, Logical) and are_several else [written]
+            return Abstraction(parameters, last, written.span.to(last.span))
         first = self.operands[0].span if self.operands else self.token.span
         return Application(self.token.text, (*self.operands, last), first.to(last.span))
 
@@ -62,15 +90,32 @@ class Builder:
     def import_(self, children: Children) -> Import:
         name = children[1]
         is_file = name.type == "STRING"
-        return Import(_unescaped(name) if is_file else name.text, is_file, name.span)
+        qualifier = _declared_name(children[3]) if len(children) > 2 else None
+        return Import(_unescaped(name) if is_file else name.text, is_file, name.span, qualifier)
+
+    def private(self, children: Children) -> Any:
+        return children[1]._replace(is_private=True)
 
     def data(self, children: Children) -> DataDeclaration:
-        sort = children[1]
+        sort = _declared_sort(children[1])
         constructors = [each for each in children[2:] if isinstance(each, Declaration)]
         return DataDeclaration(sort, tuple(each._replace(outputs=(sort,)) for each in constructors))
 
     def constructor(self, children: Children) -> Declaration:
-        return Declaration(_declared_name(children[0]), tuple(children[2:-1]), (), children[0].span)
+        name, fields = children[0], children[2:-1]
+        named = [each for each in fields if not isinstance(each, SortTerm)]
+        if 0 < len(named) < len(fields):
+            bare = next(each for each in fields if isinstance(each, SortTerm))
+            raise refusal(bare.span, "this field has no name", "a constructor names all of its fields, or none")
+        sorts = tuple(sort for _, sort in named) or tuple(fields)
+        names = tuple((_declared_name(token), token.span) for token, _ in named)
+        return Declaration(_declared_name(name), sorts, (), name.span, fields=names)
+
+    def named_sort(self, children: Children) -> tuple[Token, SortTerm]:
+        return children[0], children[1]
+
+    def alias(self, children: Children) -> AliasDeclaration:
+        return AliasDeclaration(_declared_sort(children[1]), children[2])
 
     def declaration(self, children: Children) -> Declaration:
         name, inputs, outputs = children
@@ -103,15 +148,30 @@ class Builder:
             raise refusal(children[-1].span, "expected a sort after this")
         return tuple(sorts)
 
-    def empty_product(self, children: Children) -> tuple[SortTerm, ...]:
-        return ()
+    def empty_product(self, children: Children) -> Any:
+        return _Nothing(children[0].span.to(children[1].span))
 
     def sort(self, children: Children) -> SortTerm:
         return SortTerm(children[0].text, tuple(children[2:-1]), children[0].span.to(children[-1].span))
 
+    def bracketed_sorts(self, children: Children) -> SortTerm:
+        sorts, span = tuple(children[1:-1]), children[0].span.to(children[-1].span)
+        return SortTerm(",", sorts, span) if len(sorts) > 1 else sorts[0]._replace(span=span)
+
+    def inner_sort(self, children: Children) -> SortTerm:
+        """A sort within brackets, where that of a function needs none of its own."""
+        for product in children:
+            if not product:
+                raise refusal(product.span, "expected a sort", "a function that is a value has arguments and a result")
+        *inputs, result = (sort for product in children for sort in product)
+        if len(children[-1]) > 1:
+            hint = "write `(A, B)` for a tuple, and separate a constructor's fields with commas"
+            raise refusal(children[-1][0].span.to(result.span), "expected one sort, found a product", hint)
+        return SortTerm(ARROW, (*inputs, result), inputs[0].span.to(result.span)) if inputs else result
+
     def predicate(self, children: Children) -> PredicateDeclaration:
         return PredicateDeclaration(
-            children[1].text, children[2] if len(children) > 2 else (), children[1].span
+            _declared_name(children[1]), children[2] if len(children) > 2 else (), children[1].span
         )
 
     def clause(self, children: Children) -> WrittenClause:
@@ -213,6 +273,8 @@ class Builder:
                 operand = child
             elif child.type == "PREFIX":
                 pending.append(_Pending(child, PREFIX_LEVELS[child.text], ()))
+            elif child.type == "GIVES":
+                pending.append(_Pending(child, CONDITIONAL_LEVEL, (operand,)))
             else:
                 level, groups_to = INFIX[child.text]
                 while pending and pending[-1].level >= level + (groups_to != "left"):
@@ -231,12 +293,47 @@ class Builder:
     def name(self, children: Children) -> Term:
         return Application(children[0].text, (), children[0].span)
 
+    def arguments(self, children: Children) -> Children:
+        return children
+
+    def named_field(self, children: Children) -> NamedField:
+        return NamedField(children[0].text, children[1], children[0].span)
+
+    def base(self, children: Children) -> _Base:
+        return _Base(children[1], children[0].span)
+
     def application(self, children: Children) -> Term:
         name, _, arguments, close = children
-        return Application(name.text, arguments, name.span.to(close.span))
+        span = name.span.to(close.span)
+        if not any(isinstance(each, tuple) for each in arguments):
+            return Application(name.text, arguments, span)
+        base = arguments.pop(0).term if isinstance(arguments[0], _Base) else None
+        for each in arguments:
+            if isinstance(each, _Base):
+                raise refusal(each.span, "the record that is changed comes first", "write `c(..record, field: value)`")
+            if not isinstance(each, NamedField):
+                hint = "give all the arguments by name, or all by position; a list is written `[head | tail]`"
+                raise refusal(each.span, "this argument has no name, but another has", hint)
+        return Record(name.text, base, arguments, span)
+
+    def value_call(self, children: Children) -> Term:
+        function, _, arguments, close = children
+        return ValueCall(function, arguments, function.span.to(close.span))
+
+    def field_access(self, children: Children) -> Term:
+        record, (_, text, span) = children
+        return FieldAccess(record, text[1:], span._replace(start=span.start + 1), record.span.to(span))
+
+    def section(self, children: Children) -> Term:
+        return Section(children[1].text, children[0].span.to(children[2].span))
 
     def number(self, children: Children) -> Term:
-        return Number(integer(children[0].text), children[0].span)
+        whole, _, fraction = children[0].text.partition(".")
+        if not fraction:
+            return Number(integer(whole), children[0].span)
+        numerator, denominator = integer(whole + fraction), 10 ** len(fraction)
+        common = gcd(numerator, denominator)
+        return Number(Rational(numerator // common, denominator // common), children[0].span)
 
     def quoted(self, children: Children) -> Term:
         token = children[0]
@@ -255,12 +352,22 @@ class Builder:
     def bracketed(self, children: Children) -> Term:
         term: Term = children[1]
         term.span = children[0].span.to(children[2].span)
+        if isinstance(term, Logical):
+            term.brackets += 1
         return term
 
 
 def _declared_name(token: Token) -> str:
     """`007` declares the constant that `7` means."""
+    if "." in token.text:
+        raise refusal(token.span, "a name that is declared has no dot in it")
     return decimal(integer(token.text)) if token.text[0] in "0123456789" else token.text
+
+
+def _declared_sort(sort: SortTerm) -> SortTerm:
+    if not sort.name.replace("'", "").isidentifier() and sort.name.isascii():
+        raise refusal(sort.span, "expected the name of a new sort")
+    return sort
 
 
 def _connected(operator: Connective, parts: Children) -> Term:
@@ -287,6 +394,9 @@ def _defined_by(header: Formula) -> tuple[str, list[Term]]:
         raise refusal(header.span, "expected `=` and a result after this", hint)
     if not isinstance(left, Application):
         raise refusal(left.span, "an equation starts with the symbol that it defines")
+    if "." in left.name:
+        hint = "equations are in the file that declares their symbol; to change a field, write `c(..r, field: 1)`"
+        raise refusal(left.span, "a symbol that is being defined has no dot in its name", hint)
     return left.name, list(left.arguments)
 
 

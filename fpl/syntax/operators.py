@@ -21,7 +21,7 @@ INFIX = {
     **dict.fromkeys(("==", "!=", "<", "<=", ">", ">="), Fixity(4, "neither")),
     "++": Fixity(5, "right"),
     **dict.fromkeys(("+", "-"), Fixity(6, "left")),
-    **dict.fromkeys(("*", "div", "mod"), Fixity(7, "left")),
+    **dict.fromkeys(("*", "/", "div", "mod"), Fixity(7, "left")),
 }
 
 KEYWORDS = frozenset((

@@ -4,7 +4,10 @@ from collections.abc import Container, Mapping
 from textwrap import wrap
 from typing import assert_never
 
-from fpl.core.literals import decimal, quoted
+from fpl.core.literals import decimal, quoted, rational_text
+from fpl.core.sorts import ARROW
+from fpl.core.surface.modules import AliasDeclaration, Import
+from fpl.core.surface.terms import Abstraction, FieldAccess, Record, Section, ValueCall
 from fpl.core.notation import applied, separated, tree_text
 from fpl.core.surface.modules import (
     DataDeclaration,
@@ -39,7 +42,7 @@ _Part = tuple[Term, int]
 def module_text(module: Module, comments: Mapping[str, str] = {}) -> str:
     """Imports, sorts, each symbol's declaration with its comment and equations, and then the laws.
 
-    Clauses are left out, and so are the laws that need them or have goals.
+    Clauses are left out, and so are the laws that need them.
     """
     printer = Printer(respellings(module) if module.is_rewrite_system else {})
     equations: dict[str, list[str]] = {}
@@ -51,8 +54,8 @@ def module_text(module: Module, comments: Mapping[str, str] = {}) -> str:
         return [f"% {line}" for line in wrap(comments.get(name, ""), _LINE_WIDTH)]
 
     paragraphs = [
-        [f"import {quoted(each.name) if each.is_file else each.name}" for each in module.imports],
-        [printer.data(each) for each in module.data],
+        list(map(printer.import_, module.imports)),
+        [*map(printer.data, module.data), *map(printer.alias, module.aliases)],
         [printer.declaration(each) for each in module.declarations if each.name not in equations],
         *(
             [*comment(each.name), printer.declaration(each), *equations.pop(each.name, ())]
@@ -76,18 +79,32 @@ class Printer:
     def declaration(self, declaration: Declaration) -> str:
         inputs = " x ".join(map(self.sort, declaration.inputs))
         outputs = " x ".join(map(self.sort, declaration.outputs)) or "()"
-        keyword = "extern " * declaration.is_extern
+        keyword = "private " * declaration.is_private + "extern " * declaration.is_extern
         return f"{keyword}{self.name(declaration.name)}: {inputs}{' ' if inputs else ''}-> {outputs}"
 
     def data(self, data: DataDeclaration) -> str:
-        constructors = [self.sort(SortTerm(each.name, each.inputs, each.span)) for each in data.constructors]
-        line = f"data {self.sort(data.sort)} = {' | '.join(constructors)}"
+        constructors = []
+        for each in data.constructors:
+            labels = [f"{name}: " for name, _ in each.fields] or [""] * len(each.inputs)
+            fields = [label + self.sort(sort) for label, sort in zip(labels, each.inputs, strict=True)]
+            constructors.append("".join(applied(self.name(each.name), fields)))
+        line = f"{'private ' * data.is_private}data {self.sort(data.sort)} = {' | '.join(constructors)}"
         return (
             line if len(line) <= _LINE_WIDTH else line.replace(" = ", "\n    = ").replace(" | ", "\n    | ")
         )
 
+    def alias(self, alias: AliasDeclaration) -> str:
+        return f"{'private ' * alias.is_private}type {self.sort(alias.sort)} = {self.sort(alias.meaning)}"
+
+    def import_(self, wanted: Import) -> str:
+        name = quoted(wanted.name) if wanted.is_file else wanted.name
+        return f"import {name} as {wanted.qualifier}" if wanted.qualifier else f"import {name}"
+
     def sort(self, sort: SortTerm) -> str:
-        return "".join(applied(self.name(sort.name), [self.sort(each) for each in sort.arguments]))
+        arguments = [self.sort(each) for each in sort.arguments]
+        if sort.name == ARROW:
+            return f"({' x '.join(arguments[:-1])} -> {arguments[-1]})"
+        return "".join(applied("" if sort.name == "," else self.name(sort.name), arguments))
 
     def equation(self, equation: Equation) -> str:
         if equation.is_relational:
@@ -110,7 +127,7 @@ class Printer:
         claim = law.claim
         parts = claim.parts if isinstance(claim, Logical) and claim.operator == "->" else [claim]
         for term in subterms(parts):
-            if isinstance(term, Logical) or (isinstance(term, Application) and term.name in predicates):
+            if isinstance(term, Application) and term.name in predicates:
                 return f"% The law {law.name} has goals, and is left out."
         return f"law {law.name}: {' -> '.join(map(self.term, parts))}"
 
@@ -133,7 +150,7 @@ class Printer:
         parts = [(each, CONDITIONAL_LEVEL) for each in children(term)]
         match term:
             case Number(value):
-                return ATOM_LEVEL, [decimal(value)]
+                return ATOM_LEVEL, [decimal(value) if isinstance(value, int) else rational_text(value.numerator, value.denominator)]
             case Quoted(text, is_character):
                 return ATOM_LEVEL, [quoted(text, "'" if is_character else '"')]
             case ListTerm(_, tail):
@@ -153,6 +170,19 @@ class Printer:
                 return level, ["not ", (operand, level)] if name == "not" else [name, (operand, ATOM_LEVEL)]
             case Application(name):
                 return ATOM_LEVEL, applied(self.name(name), parts)
+            case Abstraction(parameters):
+                is_name = len(parameters) == 1 and isinstance(parameters[0], Application) and not parameters[0].arguments
+                return CONDITIONAL_LEVEL, [*(parts[:1] if is_name else applied("", parts[:-1])), " => ", parts[-1]]
+            case Section(name):
+                return ATOM_LEVEL, [f"({name})"]
+            case ValueCall(function):
+                return ATOM_LEVEL, [(function, ATOM_LEVEL), *applied("", parts[1:])]
+            case FieldAccess(record, name):
+                return ATOM_LEVEL, [(record, ATOM_LEVEL), f".{name}"]
+            case Record(name, base, fields):
+                labels = [".."] * (base is not None) + [f"{each.name}: " for each in fields]
+                pieces = [piece for label, part in zip(labels, parts, strict=True) for piece in (", ", label, part)]
+                return ATOM_LEVEL, [f"{self.name(name)}(", *pieces[1:], ")"]
             case Logical():
                 return ATOM_LEVEL, self.goal_layout(term, parts)
         assert_never(term)

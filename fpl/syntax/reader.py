@@ -8,6 +8,7 @@ from fpl.base.diagnostics import Diagnostic, warning
 from fpl.base.errors import CheckError
 from fpl.base.source import Source, Span
 from fpl.core.surface.modules import (
+    AliasDeclaration,
     DataDeclaration,
     Declaration,
     Equation,
@@ -41,6 +42,8 @@ def read_module(source: Source) -> tuple[Module, list[Diagnostic]]:
                     module.imports.append(read)
                 case DataDeclaration() as read:
                     module.data.append(read)
+                case AliasDeclaration() as read:
+                    module.aliases.append(read)
                 case Declaration() as read:
                     module.declarations.append(read)
                 case Equation() as read:

@@ -23,16 +23,18 @@ class Token(NamedTuple):
 
 _BLANK = r"\s\ufeff\u200b\u2060"
 _COMBINING = r"\u0300-\u036f\u0483-\u0489\u0591-\u05bd\u064b-\u065f\u0900-\u0dff\u0e31-\u0e4e\u3099\u309a"
+_WORD = rf"[^\W\d][\w'{_COMBINING}]*+"
 _TOKEN = re.compile(
     rf"""
     (?: [{_BLANK}]+ | %[^\n]* | /\*.*?\*/ )*+
-    (?: (?P<NAME> [^\W\d][\w'{_COMBINING}]* )
-      | (?P<NUMBER> [0-9]++ (?!\w|\.[0-9]) )
+    (?: (?P<NAME> {_WORD} (?:\.{_WORD})*+ )
+      | (?P<FIELD> (?<=[)\]"]|\w) \.{_WORD} )
+      | (?P<NUMBER> [0-9]++ (?:\.[0-9]++)?+ (?!\w|\.[0-9]) )
       | (?P<STRING> "(?:[^"\\\n]|\\[^\n])*+" )
       | (?P<CHARACTER> '(?:[^'\\\n]|\\[^\n])*+' )
-      | (?P<MARK> [(),\[\]] | <- | -> | :(?=->) | :- | == | != | <= | >= | \+\+ | && | \|\| )
-      | (?P<STRAY> /\*.* | ["'][^\n]* | \d[\w.]* | :: | := | =< | => | =:= | /= | \\= | \\\+ | <> | \*\*
-                 | // | \.\. | --(?=[ ]) | \#[^\n]* )
+      | (?P<MARK> [(),\[\]] | <- | -> | => | \.\. | :(?=->) | :- | == | != | <= | >= | \+\+ | && | \|\| )
+      | (?P<STRAY> /\*.* | ["'][^\n]* | \d[\w.]* | :: | := | =< | =:= | /= | \\= | \\\+ | <> | \*\*
+                 | // | --(?=[ ]) | \#[^\n]* )
       | (?P<SINGLE> . )
       | \Z )
     """,
@@ -45,13 +47,15 @@ _SPELLINGS = {
 _PUNCTUATION = {
     "(": "OPEN", ")": "CLOSE", "[": "OPEN_LIST", "]": "CLOSE_LIST", ",": "_COMMA", ";": "_SEMICOLON",
     "|": "BAR", "=": "_EQUALS", ":": "_COLON", "->": "_ARROW", "<-": "BACK_ARROW", "×": "TIMES",
-    ":-": "NECK", ".": "DOT",
+    ":-": "NECK", ".": "DOT", "=>": "GIVES", "..": "SPREAD",
 }  # fmt: skip
-_ENDS_OPERAND = frozenset(("NAME", "NUMBER", "STRING", "CHARACTER", "CLOSE", "CLOSE_LIST"))
+_OPERATORS = {*INFIX, *PREFIX_LEVELS}
+_ENDS_OPERAND = frozenset(("NAME", "NUMBER", "STRING", "CHARACTER", "CLOSE", "CLOSE_LIST", "FIELD"))
 _BEFORE_COLON = re.compile(r"[^\S\n]*:(?!-(?!>))")
 _BEFORE_BRACKET = re.compile(r"[^\S\n]*\(")
 _INDENT = re.compile(r"[^\S\n]*")
-OPENERS = {"OPEN": ")", "OPEN_LIST": "]"}
+_BEFORE_CLOSE = re.compile(r"\s*\)")
+OPENERS = {"OPEN": ")", "CALL": ")", "OPEN_LIST": "]"}
 CLOSERS = frozenset(("CLOSE", "CLOSE_LIST"))
 
 
@@ -66,12 +70,15 @@ def tokens(source: Source) -> Iterator[Token]:
         start, end = match.span(kind)
         word = match[kind]
         if word in _PUNCTUATION:
-            kind = _PUNCTUATION[word]
+            is_call = word == "(" and previous in ("CLOSE", "FIELD") and previous_end == start
+            kind = "CALL" if is_call else _PUNCTUATION[word]
+        elif previous == "OPEN" and _SPELLINGS.get(word, word) in _OPERATORS and _BEFORE_CLOSE.match(text, end):
+            kind, word = "SECTION", _SPELLINGS.get(word, word)
         elif kind in ("MARK", "SINGLE") or word in KEYWORDS:
             follows_operand = previous in _ENDS_OPERAND and text.find("\n", previous_end, start) < 0
             kind = _kind_of_reserved(word, text, end, follows_operand, previous in _ENDS_OPERAND)
             word = _SPELLINGS.get(word, word)
-        elif kind == "NAME":
+        elif kind in ("NAME", "FIELD"):
             if word in ("in", "out") and previous in ("OPEN", "_SEMICOLON", "_COMMA"):
                 kind = word.upper() if _BEFORE_COLON.match(text, end) else kind
             elif not word.isascii():
@@ -154,13 +161,22 @@ def _indent(text: str, token: Token) -> int:
 
 
 def is_declaration(statement: list[Token]) -> bool:
-    return statement[0].type in ("DATA", "IMPORT", "PRED", "EXTERN") or (
-        len(statement) > 1 and statement[1].type == "_COLON"
+    return (
+        statement[0].type in ("DATA", "IMPORT", "PRED", "EXTERN")
+        or (len(statement) > 1 and statement[1].type == "_COLON")
+        or _starts_with(statement, "private")
+        or _starts_with(statement, "type")
     )
 
 
+def _starts_with(statement: list[Token], word: str) -> bool:
+    """Whether the first word is a keyword here. It is a name wherever that could be read."""
+    following = ("NAME", "DECLARED", "NUMBER", "DATA", "PRED", "EXTERN", "TYPE")
+    return len(statement) > 1 and statement[0].text == word and statement[1].type in following
+
+
 def _parts(statement: list[Token]) -> Iterator[list[Token]]:
-    """Drop a final dot, split declarations at `;`, and settle what the first token of each part is."""
+    """Drop a final dot, split declarations at `;`, and settle what the words of each part are."""
     if statement[-1].type == "DOT" and len(statement) > 1:
         statement.pop()
     parts = [statement]
@@ -172,10 +188,23 @@ def _parts(statement: list[Token]) -> Iterator[list[Token]]:
             else:
                 parts[-1].append(token)
     for part in filter(None, parts):
-        kind, word, span = part[0]
-        if kind == "OPERATOR":
-            kind = _kind_before_operand(word, span.source.text, span.end)
-        if len(part) > 1 and part[1].type == "_COLON" and kind in ("NAME", "NUMBER", "IN", "OUT"):
-            kind = "DECLARED"
-        part[0] = Token(kind, word, span)
-        yield part
+        if _starts_with(part, "private"):
+            yield [part[0]._replace(type="PRIVATE"), *_settled(part[1:])]
+        else:
+            yield _settled(part)
+
+
+def _settled(part: list[Token]) -> list[Token]:
+    kind, word, span = part[0]
+    if kind == "OPERATOR":
+        kind = _kind_before_operand(word, span.source.text, span.end)
+    if len(part) > 1 and part[1].type == "_COLON" and kind in ("NAME", "NUMBER", "IN", "OUT"):
+        kind = "DECLARED"
+    part[0] = Token("TYPE" if _starts_with(part, "type") else kind, word, span)
+    if kind == "IMPORT" and len(part) > 2 and part[2].text == "as":
+        part[2] = part[2]._replace(type="AS")
+    for index in range(1, len(part) - 1) if is_declaration(part) else ():
+        before, token, after = part[index - 1 : index + 2]
+        if token.text == "x" and before.type in ("NAME", "CLOSE") and after.type == "OPEN":
+            part[index] = token._replace(type="TIMES")  # in `a x (b -> c)` it takes no arguments
+    return part

@@ -16,8 +16,8 @@ from dataclasses import dataclass
 from operator import attrgetter
 
 from fpl.base.source import Span
-from fpl.core.builtins import AND, FALSE, IF, NOT, OR, TRUE, Primitive
-from fpl.core.sorts import Constructor, Function
+from fpl.core.builtins import AND, FALSE, IF, NEGATE, NEGATE_DECIMAL, NOT, OR, TO_DECIMAL, TRUE, Primitive
+from fpl.core.sorts import Accessor, Constructor, Function
 
 # What a value can be found to be: a constructor, an `INT` or a `CHAR`.
 Case = Constructor | int | str
@@ -40,11 +40,19 @@ class Numeral:
 
 
 @dataclass(frozen=True, slots=True)
+class Rational:
+    """A literal `DECIMAL`, in its lowest terms. It is no `Case`: a pattern compares with it."""
+
+    numerator: int
+    denominator: int = 1
+
+
+@dataclass(frozen=True, slots=True)
 class Select:
     """Evaluates its operand, and is the field at `position`.
 
     It is only ever needed where the operand is sure to have this constructor: after a `Switch` or an
-    `Expect` found so, or because the constructor is a relation's bundle. It may be built elsewhere.
+    `Expect` found so, or because its sort has no other. It may be built elsewhere.
     """
 
     constructor: Constructor
@@ -63,7 +71,7 @@ class Expect:
 
 
 # An `int` or `str` is a literal `INT` or `CHAR`. A `Function` is a call.
-Operation = Case | Function | Primitive | Argument | Numeral | Select | Expect
+Operation = Case | Function | Primitive | Argument | Numeral | Rational | Select | Expect
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -91,7 +99,18 @@ class Graph:
         return node
 
     def applied(self, operation: Operation, *operands: Node) -> Node:
-        """As `node`, but `&&`, `||` and `not` become the `IF` that they stand for."""
+        """As `node`, but connectives become the `IF` that they stand for, and signed literals one literal.
+
+        The field of a sort's only constructor is a `Select`, so the checks relate it to patterns.
+        """
+        literal = operands[0].operation if len(operands) == 1 else None
+        if isinstance(literal, int) and (operation is NEGATE or operation is TO_DECIMAL):
+            return self.node(-literal if operation is NEGATE else Rational(literal))
+        if isinstance(literal, Rational) and operation is NEGATE_DECIMAL:
+            return self.node(Rational(-literal.numerator, literal.denominator))
+        if isinstance(operation, Accessor) and operation.family and len(operation.family.constructors) == 1:
+            (constructor,) = operation.family.constructors
+            return self.fields(operands[0], constructor)[constructor.field_names.index(operation.name)]
         if operation is AND:
             return self.node(IF, *operands, self.node(FALSE))
         if operation is OR:
@@ -119,7 +138,7 @@ class Graph:
                 below = operands[0].operation
                 return self.numeral(*counting, below.count + 1 if isinstance(below, Numeral) else 1)
         else:
-            is_data = isinstance(operation, int | str | Numeral)
+            is_data = isinstance(operation, int | str | Numeral | Rational)
         return Node(operation, operands, len(self._nodes), is_data)
 
 

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from fpl.base.diagnostics import Diagnostic
 from fpl.base.source import Span
+from fpl.core.builtins import APPLY
 from fpl.core.flat.graph import Graph, Node, reachable
 from fpl.core.flat.match_trees import FlatEquation, MatchTree, Scan, subtrees
-from fpl.core.sorts import AnySort, Function, SortFamily
+from fpl.core.sorts import AnySort, Constructor, Function, SortFamily
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -39,7 +40,7 @@ class Definition:
 class Program:
     """The definitions and sorts of a file and all that it imports, in a repeatable order.
 
-    `families` leaves out the built-in sorts and the relations' bundles. Names need not be unique.
+    `families` has the tuples, but no other built-in sort, and leaves out the relations' bundles. Names need not be unique.
     `entries` are the symbols that goals still to come are likely to call, which is only a hint.
     If this program extends a loaded one, `shared` is the part of it that other extensions have too.
     """
@@ -48,6 +49,13 @@ class Program:
     families: list[SortFamily]
     entries: list[Function] = field(default_factory=list)
     shared: Program | None = None
+
+    @property
+    def closures(self) -> list[Constructor]:
+        """The constructors of all functions that are values."""
+        applied = (self.definitions[each].equations for each in list(APPLY.values()) if each in self.definitions)
+        cases = (case for equations in applied for each in equations for case in each.tests[0].cases)
+        return [each for each in cases if isinstance(each, Constructor)]
 
     def with_module(self, module: FlatModule) -> Program:
         whole = {each.symbol: each for each in module.definitions if each.symbol not in module.faulty}

@@ -41,7 +41,10 @@ class Invocation:
 
 @dataclass(eq=False, repr=False, slots=True)
 class SortedEquation:
-    """`symbol(patterns) = results, guards <- right_part`. `has_goals`: it is not in the core yet."""
+    """`symbol(patterns) = results, guards <- right_part`. 
+
+    `has_goals` and `has_functions` say that it has first-order goals or functions as values, still to lower.
+    """
 
     symbol: Function
     patterns: list[SortedTerm]
@@ -52,6 +55,7 @@ class SortedEquation:
     otherwise: bool = False
     has_goals: bool = False
     is_sound: bool = True
+    has_functions: bool = False
 
     @property
     def invocations(self) -> list[Invocation]:
@@ -77,6 +81,7 @@ class SortedClause:
     parts: list[SortedTerm]
     span: Span
     is_sound: bool = True
+    has_functions: bool = False
 
     @property
     def head(self) -> Call:
@@ -110,7 +115,7 @@ class SortedLaw:
         """That of a new function, from the law's variables to one of its terms."""
         symbol = Function(self.name, tuple(each.sort for each in self.variables), (part.sort,), self.span)
         patterns: list[SortedTerm] = [Occurrence(each, self.span) for each in self.variables]
-        return SortedEquation(symbol, patterns, [part], part.span, has_goals=True)
+        return SortedEquation(symbol, patterns, [part], part.span, has_goals=True, has_functions=True)
 
 
 class SortedGoal(NamedTuple):
@@ -119,6 +124,7 @@ class SortedGoal(NamedTuple):
     invocations: Sequence[Invocation]
     has_goals: bool = False
     is_sound: bool = True
+    has_functions: bool = False
 
     @property
     def is_term(self) -> bool:

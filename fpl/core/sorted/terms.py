@@ -14,7 +14,7 @@ from typing import ClassVar, assert_never
 from fpl.base.folding import fold, preorder
 from fpl.base.source import Span
 from fpl.core.builtins import BOOL, STRING, Primitive
-from fpl.core.flat.graph import Numeral
+from fpl.core.flat.graph import Numeral, Rational
 from fpl.core.sorts import UNSORTED, AnySort, Constructor, Function, Predicate
 
 Symbol = Constructor | Function | Primitive | Predicate
@@ -22,11 +22,17 @@ Symbol = Constructor | Function | Primitive | Predicate
 
 @dataclass(eq=False, repr=False, slots=True)
 class Variable:
-    """`span` is its quantifier or pattern, or else its first occurrence. Each `_` is a new variable."""
+    """`span` is its quantifier or pattern, or else its first occurrence. Each `_` is a new variable.
+
+    Only sorts can tell `f` the variable from `f` the declared function. So resolution takes the name for a
+    variable, notes what that `hides` and how it is `given` its value, and inference decides.
+    """
 
     name: str
     span: Span
     sort: AnySort = UNSORTED
+    hides: Symbol | None = None
+    given: typing.Literal["by a pattern", "by a search", "never"] = "by a pattern"
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -41,9 +47,9 @@ class Occurrence:
 
 @dataclass(eq=False, repr=False, slots=True)
 class Literal:
-    """An `INT`, a `CHAR`, or a numeral of a counting sort. Before inference every numeral is an `int`."""
+    """A number, a `CHAR`, or a numeral of a counting sort. Before inference every numeral is an `int`."""
 
-    value: int | str | Numeral
+    value: int | str | Numeral | Rational
     span: Span
     sort: AnySort = UNSORTED
 
@@ -99,6 +105,21 @@ class FirstOrder:
 
 
 @dataclass(eq=False, repr=False, slots=True)
+class Lambda:
+    """A function as a value. `parts` are its patterns and then its body. `variables` are local to it.
+
+    A function's name, as a value, is the lambda that calls it. A record's update is a lambda too, which is
+    called at once, and `written` as in `Function`.
+    """
+
+    variables: list[Variable]
+    parts: list[SortedTerm]
+    span: Span
+    sort: AnySort = UNSORTED
+    written: tuple[str | int, ...] | None = None
+
+
+@dataclass(eq=False, repr=False, slots=True)
 class Faulty:
     """Stands for a term whose error has been reported. Only the checks meet one."""
 
@@ -108,12 +129,12 @@ class Faulty:
     sort: ClassVar[AnySort] = UNSORTED
 
 
-SortedTerm = Occurrence | Literal | Text | Items | Call | FirstOrder | Faulty
+SortedTerm = Occurrence | Literal | Text | Items | Call | FirstOrder | Lambda | Faulty
 
 
 def parts_of(term: SortedTerm) -> Sequence[SortedTerm]:
     match term:
-        case Call() | Items() | FirstOrder() | Faulty():
+        case Call() | Items() | FirstOrder() | Lambda() | Faulty():
             return term.parts
         case Occurrence() | Literal() | Text():
             return ()
@@ -126,13 +147,13 @@ def subterms(terms: Iterable[SortedTerm]) -> Iterator[SortedTerm]:
 
 
 def free_occurrences(terms: Iterable[SortedTerm]) -> list[Occurrence]:
-    """Those of variables that are not local to a goal within these terms, from the left."""
+    """Those of variables that are not local to a goal or a lambda within these terms, from the left."""
     found, local = [], set()
     for term in subterms(terms):
         if type(term) is Occurrence:
             if term.variable not in local:
                 found.append(term)
-        elif type(term) is FirstOrder:
+        elif type(term) is FirstOrder or type(term) is Lambda:
             local.update(term.variables)
     return found
 
@@ -144,6 +165,13 @@ def with_parts(term: SortedTerm, parts: list[SortedTerm]) -> SortedTerm:
 def rebuilt(root: SortedTerm, change: Callable[[SortedTerm], SortedTerm]) -> SortedTerm:
     """A copy in which `change` has been applied to every part, from the inside out."""
     return fold(root, parts_of, lambda term, parts: change(with_parts(term, parts)))
+
+
+def calling(symbol: Symbol, span: Span) -> Lambda:
+    """The value that a function's name stands for."""
+    variables = [Variable(f"v{each + 1}", span) for each in range(len(symbol.inputs))]
+    patterns: list[SortedTerm] = [Occurrence(each, span) for each in variables]
+    return Lambda(variables, [*patterns, Call(symbol, list(patterns), span)], span)
 
 
 def is_relation_call(term: SortedTerm) -> bool:

@@ -3,7 +3,8 @@
 from typing import assert_never
 
 from fpl.base.folding import fold
-from fpl.core.builtins import IF
+from fpl.core.builtins import IF, TO_DECIMAL, TUPLES, is_apply
+from fpl.core.sorts import Accessor, Constructor
 from fpl.core.flat.graph import Numeral
 from fpl.core.sorted.modules import Invocation, SortedClause, SortedEquation
 from fpl.core.sorted.terms import (
@@ -11,6 +12,7 @@ from fpl.core.sorted.terms import (
     Faulty,
     FirstOrder,
     Items,
+    Lambda,
     Literal,
     Occurrence,
     SortedTerm,
@@ -21,7 +23,7 @@ from fpl.core.sorted.terms import (
     parts_of,
 )
 from fpl.core.surface.modules import Equation, Formula, WrittenClause
-from fpl.core.surface.terms import Application, Conditional, ListTerm, Logical, Number, Quoted, Term
+from fpl.core.surface.terms import Abstraction, FieldAccess, ValueCall, Application, Conditional, ListTerm, Logical, Number, Quoted, Term
 
 
 class SurfaceWriter:
@@ -73,15 +75,33 @@ class SurfaceWriter:
                 return Quoted(text, False, span)
             case Items(has_tail=has_tail):
                 return ListTerm(parts[:-1], parts[-1], span) if has_tail else ListTerm(parts, None, span)
-            case Call(symbol):
-                if symbol is IF:
-                    return Conditional(parts[0], parts[1], parts[2], span)
-                return Application(self.symbol_name(symbol), parts, span)
+            case Call():
+                return self._call(term, parts)
+            case Lambda():
+                return Abstraction(parts[:-1], parts[-1], span)
             case FirstOrder():
                 return self._goal(term, parts)
             case Faulty():
                 return Application("?", parts, span)
         assert_never(term)
+
+    def _call(self, call: Call, parts: list[Term]) -> Term:
+        symbol, span = call.symbol, call.span
+        if symbol is IF:
+            return Conditional(parts[0], parts[1], parts[2], span)
+        if isinstance(symbol, Accessor):
+            return FieldAccess(parts[0], symbol.name, span, span)
+        if is_apply(symbol):
+            return ValueCall(parts[0], parts[1:], span)
+        if isinstance(symbol, Constructor) and symbol.code:
+            count = len(symbol.code.inputs) - len(parts)
+            names = [Application(f"_argument{each + 1}", (), span) for each in range(count)]
+            return Abstraction(names, Application(self.symbol_name(symbol.code), [*parts, *names], span), span)
+        if symbol in TUPLES.values():
+            return Logical(",", parts, span)
+        if symbol is TO_DECIMAL and span is call.parts[0].span:  # inference put it there
+            return parts[0]
+        return Application(self.symbol_name(symbol), parts, span)
 
     def _goal(self, goal: FirstOrder, parts: list[Term]) -> Term:
         span = goal.span

@@ -11,7 +11,7 @@ from fpl.core.surface.terms import Application, Term
 
 
 class SortTerm(NamedTuple):
-    """A sort as written: `INT`, `a`, `TREE(a)`."""
+    """A sort as written: `INT`, `a`, `TREE(a)`. A tuple's is named `,`, and a function's `->`."""
 
     name: str
     arguments: tuple[SortTerm, ...]
@@ -19,13 +19,15 @@ class SortTerm(NamedTuple):
 
 
 class Declaration(NamedTuple):
-    """`name: inputs -> outputs`. The span is that of the name."""
+    """`name: inputs -> outputs`. The span is that of the name. A record's constructor has `fields`."""
 
     name: str
     inputs: tuple[SortTerm, ...]
     outputs: tuple[SortTerm, ...]
     span: Span
     is_extern: bool = False
+    is_private: bool = False
+    fields: tuple[tuple[str, Span], ...] = ()
 
 
 class DataDeclaration(NamedTuple):
@@ -33,14 +35,24 @@ class DataDeclaration(NamedTuple):
 
     sort: SortTerm
     constructors: tuple[Declaration, ...]
+    is_private: bool = False
+
+
+class AliasDeclaration(NamedTuple):
+    """`type sort = meaning`."""
+
+    sort: SortTerm
+    meaning: SortTerm
+    is_private: bool = False
 
 
 class Import(NamedTuple):
-    """`import name` for a standard module, or `import "name"` for a file."""
+    """`import name` for a standard module, or `import "name"` for a file; perhaps `as qualifier`."""
 
     name: str
     is_file: bool
     span: Span
+    qualifier: str | None = None
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -118,6 +130,7 @@ class PredicateDeclaration(NamedTuple):
     name: str
     sorts: tuple[SortTerm, ...]
     span: Span
+    is_private: bool = False
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -126,12 +139,14 @@ class Module:
 
     `is_rewrite_system` marks rules that owe nothing to FPL: they see no prelude, and one that breaks
     condition 4 or 5, or is not sequential, is read as `otherwise`. `broken` holds the names that occur
-    in statements with syntax errors, about which the checks keep quiet.
+    in statements with syntax errors, about which the checks keep quiet. A module of the standard library
+    has a `standard_name`.
     """
 
     source: Source
     imports: list[Import] = field(default_factory=list)
     data: list[DataDeclaration] = field(default_factory=list)
+    aliases: list[AliasDeclaration] = field(default_factory=list)
     declarations: list[Declaration] = field(default_factory=list)
     equations: list[Equation] = field(default_factory=list)
     predicates: list[PredicateDeclaration] = field(default_factory=list)
@@ -141,4 +156,5 @@ class Module:
     goal: Sequence[Formula] = ()
     query: Query | None = None
     is_rewrite_system: bool = False
+    standard_name: str | None = None
     broken: set[str] = field(default_factory=set)
