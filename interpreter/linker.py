@@ -14,7 +14,7 @@ from functools import cache
 from typing import Any, assert_never
 
 from fpl.base.source import Span
-from fpl.core.builtins import FALSE, IF, TRUE, Primitive
+from fpl.core.builtins import APPLY, FALSE, IF, TRUE, Primitive
 from fpl.core.flat.graph import Argument, Case, Expect, Node, Numeral, Select
 from fpl.core.flat.match_trees import Accept, MatchTree, Race, Refuse, Row, Scan, Switch
 from fpl.core.flat.program import Goal, Program
@@ -69,6 +69,11 @@ class Linker:
         self.externs: dict[Function, Extern] = outer.externs if outer else {}
         self.roots: dict[Function, Step] = {}
         self._chains = Chains()
+        # The outer steps would call functions that are values through an `apply` that lacks this program's.
+        self._adds_closures = outer is not None and any(
+            program.definitions.get(each) is not outer.program.definitions.get(each)
+            for each in [*APPLY.values()]
+        )
 
     def extended(self, program: Program | None) -> "Linker":
         """The linker for an extension of this program. Only its steps for what extensions share are kept."""
@@ -129,6 +134,8 @@ class Linker:
         """The step at which a call of this symbol starts."""
         owner = self
         while owner._outer and symbol in owner._outer.program.definitions:
+            if owner._adds_closures and symbol.inputs:
+                break
             owner = owner._outer
         return owner.roots.get(symbol) or owner.roots.setdefault(symbol, owner.new_root(symbol))
 

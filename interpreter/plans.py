@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from fpl.core.builtins import Primitive
-from fpl.core.flat.graph import Case, Graph, Node, Numeral, reachable
+from fpl.core.flat.graph import Case, Graph, Node, Numeral, Rational, reachable
 from fpl.core.sorts import Constructor
 from fpl.interpreter.closures import Build, Step
 from fpl.interpreter.instantiation import instantiate
@@ -63,6 +63,10 @@ class Plan:
         operation, values = node.operation, self.values
         if isinstance(operation, int | str):
             values[node] = operation
+        elif isinstance(operation, Rational):
+            from fractions import Fraction
+
+            values[node] = Fraction(operation.numerator, operation.denominator)
         elif isinstance(operation, Constructor) and all(each in values for each in node.operands):
             values[node] = (operation, *[values[each] for each in node.operands])
         elif isinstance(operation, Numeral) and operation.count <= _LONGEST_BUILT_NUMERAL:

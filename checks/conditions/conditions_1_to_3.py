@@ -3,14 +3,14 @@
 f(x) = z <- g(y) = z, h(x) = y        x -> h -> y -> g -> z, so h comes before g
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from fpl.base.diagnostics import Diagnostic, Label, error
 from fpl.checks.conditions.wiring import Wiring, is_unclear
 from fpl.checks.names.scope import Scope
 from fpl.core.sorted.modules import SortedEquation, SortedModule
-from fpl.core.sorted.terms import Occurrence, free_occurrences
+from fpl.core.sorted.terms import Lambda, Occurrence, SortedTerm, Variable, free_occurrences, subterms
 
 
 def check_conditions_1_to_3(
@@ -28,9 +28,16 @@ def check_conditions_1_to_3(
             *_condition_3_1(equation, wiring, results),
             *_condition_3_2(equation, wiring, results),
         ]
+        faults += _condition_1_in_lambdas(equation.terms()) if equation.has_functions else ()
         diagnostics.extend(faults)
         return replace(equation, is_sound=False) if faults or wiring.sourceless else equation
 
+    others = [part for each in module.clauses if each.has_functions for part in each.parts]
+    others += (part for each in module.laws for part in each.parts)
+    others += (
+        (each.term for each in module.goal.invocations) if module.goal and module.goal.has_functions else ()
+    )
+    diagnostics += _condition_1_in_lambdas(others)
     return module.with_equations(checked)
 
 
@@ -44,6 +51,17 @@ def _condition_1(inputs: list[Occurrence], wiring: Wiring) -> Iterator[Diagnosti
             hint += f" `{name} == {name}'`"
             yield error("condition-1", each.span, message, Label(first.span, "first here"), hint=hint)
     yield from wiring.repeated_outputs("condition-1")
+
+
+def _condition_1_in_lambdas(terms: Sequence[SortedTerm]) -> Iterator[Diagnostic]:
+    """A lambda's parameters are the inputs of an equation."""
+    for function in (each for each in subterms(terms) if isinstance(each, Lambda)):
+        seen: dict[Variable, Occurrence] = {}
+        for each in free_occurrences(function.parts[:-1]):
+            if (first := seen.setdefault(each.variable, each)) is not each:
+                message = f"`{each.variable.name}` occurs twice in the function's parameters"
+                hint = "give each its own name, and compare them with `==`"
+                yield error("condition-1", each.span, message, Label(first.span, "first here"), hint=hint)
 
 
 def _condition_2(wiring: Wiring) -> Iterator[Diagnostic]:

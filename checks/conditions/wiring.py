@@ -144,7 +144,11 @@ class Wiring(Flow):
             return "`_` can only stand in a pattern"
         if name in symbols:
             wants = counted(len(symbols[name].inputs), "argument")
-            return f"the symbol `{name}` takes {wants}, and functions are not values"
+            return f"`{name}` takes {wants}; its name alone is a value only where a function is needed"
+        if name in self.scope.symbols.withheld:
+            return f"the `{name}` of an imported file is private"
+        if qualified := self.scope.qualified(name, self.scope.symbols):
+            return f"did you mean `{qualified}`?"
         constants = (each for each, symbol in symbols.items() if not symbol.inputs)
         given = [each for each in (*self.inputs, *self.sources) if each.name != "_"]
         unread = [each.name for each in given if each not in read]

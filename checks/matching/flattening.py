@@ -14,7 +14,7 @@ from fpl.base.folding import fold
 from fpl.base.source import Span
 from fpl.checks.conditions.wiring import Flow
 from fpl.checks.matching.comparisons import simplified
-from fpl.core.builtins import COMPARE, CONS, EQUAL, NEGATE, NIL, TRUE
+from fpl.core.builtins import COMPARE, CONS, EQUAL, NIL, TRUE
 from fpl.core.flat.graph import Argument, Case, Expect, Graph, Node, Numeral
 from fpl.core.flat.match_trees import FlatEquation, Refuse, Test
 from fpl.core.flat.program import Definition, FlatModule, Goal, Output
@@ -24,6 +24,7 @@ from fpl.core.sorted.terms import (
     Faulty,
     FirstOrder,
     Items,
+    Lambda,
     Literal,
     Occurrence,
     SortedTerm,
@@ -130,8 +131,6 @@ class _Flattener:
                 if isinstance(symbol, Constructor):
                     node = make(symbol, *parts)
                     return self.matched.get(node, node)
-                if symbol is NEGATE and isinstance(parts[0].operation, int):
-                    return make(-parts[0].operation)
                 node = self.graph.applied(symbol, *parts)
                 self.places.setdefault(node, term.span)
                 return node
@@ -146,7 +145,7 @@ class _Flattener:
             case Items(has_tail=has_tail):
                 end = parts.pop() if has_tail else make(NIL)
                 return self.list_node(parts, end)
-            case FirstOrder() | Faulty():
+            case FirstOrder() | Lambda() | Faulty():
                 raise AssertionError("it is not in the core")
         assert_never(term)
 
@@ -193,13 +192,16 @@ class _Flattener:
                 return [*parts, _Fit(subject, zero, span)]
             case Literal() | Call():  # the call negates a numeral
                 literal = self.node(pattern).operation
-                assert isinstance(literal, int | str)
-                return [_Fit(subject, literal, span)]
+                return [
+                    _Fit(subject, literal, span)
+                    if isinstance(literal, int | str)
+                    else self.compared(pattern, subject)
+                ]
             case Items(items, has_tail):
                 elements, tail = (items[:-1], items[-1]) if has_tail else (items, None)
             case Text(text):
                 elements, tail = [Literal(each, span) for each in text], None
-            case FirstOrder() | Faulty():
+            case FirstOrder() | Lambda() | Faulty():
                 raise AssertionError("it is not a pattern")
             case _:
                 assert_never(pattern)

@@ -4,17 +4,34 @@ A symbol with equations is a function or a relation, as they are written. One wi
 constructor, and a sort exists by having constructors.
 """
 
-from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
 from typing import NamedTuple
 
-from fpl.base.diagnostics import Diagnostic, Label, closest, counted, error
-from fpl.checks.names.errors import not_a_predicate
-from fpl.checks.names.foreign_names import FOREIGN_SORTS, sort_meant
-from fpl.checks.names.scope import OWN, Scope, sort_key, symbol_key
-from fpl.core.builtins import BOOL
-from fpl.core.sorts import BUNDLE, UNSORTED, AnySort, Function, Predicate, Sort, SortFamily, SortVariable
+from fpl.base.diagnostics import Diagnostic, Label, closest, error
+from fpl.checks.names.errors import not_a_predicate, repeated_field
+from fpl.checks.names.scope import OWN, NamedSort, Scope, sort_key, symbol_key
+from fpl.checks.names.written_sorts import SortReader, is_sort_variable
+from fpl.core import builtins
+from fpl.core.builtins import BOOL, IN_LIBRARY
+from fpl.core.sorts import (
+    BUNDLE,
+    UNSORTED,
+    Accessor,
+    Constructor,
+    Function,
+    Predicate,
+    Sort,
+    SortFamily,
+    SortVariable,
+    holds_functions,
+    sort_shape,
+)
 from fpl.core.surface.modules import DataDeclaration, Declaration, Equation, Module, SortTerm, WrittenClause
+
+# In a standard module, `sum_on_decimals` is what `sum` means on `DECIMAL`.
+_TWIN = "_on_decimals"
 
 
 class Declared(NamedTuple):
@@ -35,8 +52,13 @@ def declare(module: Module, outer: Scope, diagnostics: list[Diagnostic]) -> Decl
     return _Declarer(module, outer.copy(), diagnostics).run()
 
 
-def _is_variable(sort: SortTerm) -> bool:
-    return sort.name[0].islower()
+@cache
+def _released_names() -> dict[str, set[str]]:
+    text = (Path(builtins.__file__).parent.with_name("lib") / "released_names.txt").read_text(
+        encoding="utf-8"
+    )
+    lines = (line.split() for line in text.splitlines() if not line.startswith("#"))
+    return {module.rstrip(":"): set(names) for module, *names in lines}
 
 
 def _restates_truth(declaration: Declaration) -> bool:
@@ -49,6 +71,7 @@ class _Declarer:
         self.module = module
         self.scope = scope
         self.report = diagnostics.append
+        self.sorts = SortReader(scope, self.report)
         self.declared = Declared(module, scope, [], {}, {})
         self.open_families: set[SortFamily] = set()
         self.places: dict[str, Declaration] = {}
@@ -59,15 +82,21 @@ class _Declarer:
 
     def run(self) -> Declared:
         data = [each for each in self.module.data if not self.restates_bool(each)]
-        families = [self.add_family(each.sort) for each in data]
+        families = [self.add_family(each.sort, each.is_private) for each in data]
+        aliases = [each for each in self.module.aliases if self.add_alias(each.sort, each.is_private)]
         has_own_bool = self.scope.sorts.is_own("BOOL")
         declarations = [
             each for each in self.module.declarations if has_own_bool or not _restates_truth(each)
         ]
         self.add_open_families([each for each in declarations if self.is_constructor(each)])
+        self.sorts.define_aliases(
+            {sort_key(each.sort.name, len(each.sort.arguments)): each for each in aliases}
+        )
         for declaration, family in zip(data, families, strict=True):
             for constructor in declaration.constructors:
-                self.add_constructor(constructor, family)
+                self.add_constructor(constructor._replace(is_private=declaration.is_private), family)
+            if family.constructors:
+                self.add_accessors(family)
         for each in declarations:
             if self.is_constructor(each) and (open_family := self.open_family_of(each)):
                 self.add_constructor(each, open_family)
@@ -75,13 +104,31 @@ class _Declarer:
                 self.add_function(each)
         for predicate in self.module.predicates:
             if self.is_new(predicate.name, Declaration(predicate.name, predicate.sorts, (), predicate.span)):
-                symbol = Predicate(predicate.name, self.product(predicate.sorts, {}), predicate.span)
-                self.scope.symbols.add(predicate.name, symbol, OWN)
+                symbol = Predicate(predicate.name, self.sorts.product(predicate.sorts, {}), predicate.span)
+                self.scope.symbols.add(predicate.name, symbol, OWN, predicate.is_private)
         for key, equations in self.equations.items():
             self.add_stray_equations(key, equations)
         for clause in self.module.clauses:
             self.check_head(clause)
+        for function in self.declared.equations:
+            if function.is_extern and any(map(holds_functions, (*function.inputs, *function.outputs))):
+                self.report(error("sort", function.span, "functions cannot be passed to or from Python"))
+        if self.module.standard_name:
+            self.complete_standard_module(self.module.standard_name)
         return self.declared
+
+    def complete_standard_module(self, name: str) -> None:
+        symbols = self.scope.symbols
+        self.scope.released = None if name == "prelude" else _released_names().get(name, ())
+        for symbol in IN_LIBRARY.get(name, ()):
+            symbols.add(symbol.name, symbol, OWN)
+            if isinstance(symbol, Constructor):
+                self.scope.sorts.add(symbol.family.name, NamedSort.of(symbol.result), OWN)
+        for twin in self.declared.equations:
+            if twin.name.endswith(_TWIN):
+                function = symbols.meanings[twin.name.removesuffix(_TWIN)]
+                assert isinstance(function, Function)
+                function.on_decimals, twin.name = twin, function.name
 
     def restates_bool(self, data: DataDeclaration) -> bool:
         names = sorted(each.name for each in data.constructors if _restates_truth(each))
@@ -93,112 +140,57 @@ class _Declarer:
 
     # Sorts
 
-    def add_family(self, sort: SortTerm) -> SortFamily:
+    def add_sort(self, sort: SortTerm, meaning: NamedSort, is_private: bool) -> bool:
+        """Whether its name is new."""
         names = [each.name for each in sort.arguments]
-        if _is_variable(sort):
+        if is_sort_variable(sort):
             hint = f"write `{sort.name.upper()}`"
             self.report(error("sort", sort.span, "the name of a sort starts with a capital", hint=hint))
-        if len(set(names)) < len(names) or not all(map(_is_variable, sort.arguments)):
+        if len(set(names)) < len(names) or not all(map(is_sort_variable, sort.arguments)):
             message = f"the parameters of `{sort.name}` must be different sort variables, such as `a` and `b`"
             self.report(error("sort", sort.span, message))
-        family = SortFamily(sort.name, tuple(map(SortVariable, names)), sort.span)
         key = sort_key(sort.name, len(names))
         if self.scope.sorts.is_own(key):
-            first = Label(self.scope.sorts.meanings[key].family.span or sort.span, "first declared here")
+            first = Label(self.scope.sorts.meanings[key].span or sort.span, "first declared here")
             self.report(error("duplicate", sort.span, f"the sort `{sort.name}` is declared twice", first))
-        else:
-            self.scope.sorts.add(key, Sort(family, family.parameters), OWN)
+            return False
+        self.scope.sorts.add(key, meaning, OWN, is_private)
+        return True
+
+    def add_family(self, sort: SortTerm, is_private: bool = False) -> SortFamily:
+        family = SortFamily(sort.name, tuple(SortVariable(each.name) for each in sort.arguments), sort.span)
+        if self.add_sort(sort, NamedSort.of(Sort(family, family.parameters)), is_private):
             self.declared.families.append(family)
         return family
+
+    def add_alias(self, sort: SortTerm, is_private: bool) -> bool:
+        parameters = tuple(SortVariable(each.name) for each in sort.arguments)
+        return self.add_sort(sort, NamedSort(parameters, UNSORTED, sort.span, is_alias=True), is_private)
 
     def add_open_families(self, constructors: Iterable[Declaration]) -> None:
         """Short names come first, so that `NATxNAT` is seen to be a product."""
         results = [each.outputs[0] for each in constructors if len(each.outputs) == 1]
         for sort in sorted(results, key=lambda each: len(each.name)):
-            if not (_is_variable(sort) or self.find(sort) or self.factors(sort) or self.is_slip(sort)):
+            is_known = self.sorts.factors(sort) and not self.scope.sorts.is_late(sort.name)
+            is_name = sort.name not in (",", "->") and "." not in sort.name and not is_sort_variable(sort)
+            if is_name and not (is_known or self.is_slip(sort)):
                 self.open_families.add(self.add_family(sort))
 
     def is_slip(self, sort: SortTerm) -> bool:
         """`f: LIST(INT) -> TREE(INT)` lacks equations and a sort. It does not declare a constructor."""
-        return not all(map(_is_variable, sort.arguments))
+        return not all(map(is_sort_variable, sort.arguments))
 
     def open_family_of(self, declaration: Declaration) -> SortFamily | None:
-        found = self.find(declaration.outputs[0]) if len(declaration.outputs) == 1 else None
+        found = self.sorts.find(declaration.outputs[0]) if len(declaration.outputs) == 1 else None
         return found.family if found and found.family in self.open_families else None
 
-    def find(self, sort: SortTerm) -> Sort | None:
-        return self.scope.sorts.meanings.get(sort_key(sort.name, len(sort.arguments)))
-
-    def factors(self, sort: SortTerm) -> list[SortTerm] | None:
-        """The known sorts whose names, joined by `x`, are this name."""
-        cuts = [-1, *(index for index, letter in enumerate(sort.name) if letter == "x"), len(sort.name)]
-        ways: dict[int, list[int]] = {-1: [-1]}
-        for end in cuts[1:]:
-            arguments = sort.arguments if end == len(sort.name) else ()
-            for start in list(ways):
-                if self.find(SortTerm(sort.name[start + 1 : end], arguments, sort.span)):
-                    ways.setdefault(end, [*ways[start], end])
-        if len(sort.name) not in ways:
-            return None
-        parts = [
-            SortTerm(sort.name[start + 1 : end], (), sort.span) for start, end in pairwise(ways[cuts[-1]])
-        ]
-        return [*parts[:-1], parts[-1]._replace(arguments=sort.arguments)]
-
-    def product(
-        self, sorts: Sequence[SortTerm], variables: dict[str, SortVariable], owner: SortTerm | None = None
-    ) -> tuple[AnySort, ...]:
-        """The fields of a constructor of `owner` may have no variables but those that are given."""
-        factors = (each for sort in sorts for each in self.factors(sort) or [sort])
-        return tuple(self.sort(each, variables, owner) for each in factors)
-
-    def sort(self, sort: SortTerm, variables: dict[str, SortVariable], owner: SortTerm | None) -> AnySort:
-        found = self.find(sort)
-        if found is None and _is_variable(sort) and not sort.arguments and sort.name != "x":
-            if owner and sort.name not in variables:
-                self.report_stray_variable(sort, owner)
-                return UNSORTED
-            return variables.setdefault(sort.name, SortVariable(sort.name))
-        if found is None:
-            if sort.name not in self.scope.broken:
-                hint = self.sort_hint(sort)
-                self.report(error("undeclared", sort.span, f"there is no sort `{sort.name}`", hint=hint))
-            return UNSORTED
-        if rival := self.scope.sorts.rivals.get(sort_key(sort.name, len(sort.arguments))):
-            places = [Label(each.family.span or sort.span, "declared here") for each in (found, rival)]
-            self.report(error("import", sort.span, f"two imports declare the sort `{sort.name}`", *places))
-        wanted = sum(isinstance(each, SortVariable) for each in found.arguments)
-        if len(sort.arguments) != wanted:
-            message = f"`{sort.name}` takes {counted(wanted, 'argument')}, but is given {len(sort.arguments)}"
-            self.report(error("sort", sort.span, message))
-            return UNSORTED
-        return (
-            Sort(found.family, tuple(self.sort(each, variables, owner) for each in sort.arguments))
-            if wanted
-            else found
-        )
-
-    def report_stray_variable(self, variable: SortTerm, owner: SortTerm) -> None:
-        parameters = ", ".join(each.name for each in (*owner.arguments, variable))
-        hint = f"write `{owner.name}({parameters})`; a sort's name starts with a capital"
-        if (meant := sort_meant(variable.name)) in self.scope.sorts.meanings:
-            hint = f"a name in lower case is a variable: did you mean `{meant}`?"
-        message = f"the sort variable `{variable.name}` is not a parameter of `{owner.name}`"
-        self.report(error("sort", variable.span, message, hint=hint))
-
-    def sort_hint(self, sort: SortTerm) -> str:
-        if sort.name == "x":
-            return "`x` means a product, so a sort variable needs another name"
-        if sort.name == "LIST":
-            return "the built-in lists name their elements' sort: `LIST(INT)`"
-        if sort.name.upper() in ("FLOAT", "DOUBLE", "REAL"):
-            return "the only built-in numbers are `INT`"
-        near = FOREIGN_SORTS.get(sort.name.upper()) or closest(sort.name, self.scope.sorts.meanings)
-        if module := self.scope.module_with(sort.name):
-            return f"`import {module}` has it; or declare your own: `data {sort.name} = ...`"
-        if near:
-            return f"did you mean `{near}`?"
-        return f"declare it with its constructors: `data {sort.name.upper()} = ...`"
+    def add_accessors(self, family: SortFamily) -> None:
+        first, *others = family.constructors
+        for name, sort in zip(first.field_names, first.inputs, strict=False):
+            sorts = [each.inputs[each.field_names.index(name)] for each in others if name in each.field_names]
+            if sort_shape(sorts) == sort_shape([sort] * len(others)) and first.span:
+                written = (0, f".{name}")
+                family.fields[name] = Accessor(name, (first.result,), (sort,), first.span, written=written)
 
     # Symbols
 
@@ -216,7 +208,7 @@ class _Declarer:
                 f"a constructor's result is `{family.name}` with a different sort variable for each parameter"
             )
             self.report(error("no-equations", declaration.span, message, hint=hint))
-        inputs = self.product(declaration.inputs, variables, result)
+        inputs = self.sorts.product(declaration.inputs, variables, result)
         is_numeral = declaration.name.isdecimal()
         if is_numeral and inputs:
             self.report(error("sort", declaration.span, "a numeral is a constant, and takes no arguments"))
@@ -224,12 +216,23 @@ class _Declarer:
         if self.is_new(key, declaration):
             constructor = family.add_constructor(declaration.name, *inputs, span=declaration.span)
             if not is_numeral:
-                self.scope.symbols.add(key, constructor, OWN)
+                self.scope.symbols.add(key, constructor, OWN, declaration.is_private)
+            self.name_fields(constructor, declaration)
+
+    def name_fields(self, constructor: Constructor, declaration: Declaration) -> None:
+        places = dict(reversed(declaration.fields))
+        for name, span in declaration.fields:
+            if places[name] is not span:
+                self.report(repeated_field(name, span, places[name]))
+        if places and len(declaration.fields) != len(constructor.inputs):
+            self.report(error("sort", declaration.span, "a field has one sort, and not a product"))
+        else:
+            constructor.field_names = tuple(name for name, _ in declaration.fields)
 
     def add_function(self, declaration: Declaration) -> None:
         variables: dict[str, SortVariable] = {}
-        inputs = self.product(declaration.inputs, variables)
-        outputs = self.product(declaration.outputs, variables)
+        inputs = self.sorts.product(declaration.inputs, variables)
+        outputs = self.sorts.product(declaration.outputs, variables)
         key = symbol_key(declaration.name, len(inputs))
         if not self.is_new(key, declaration):
             return
@@ -249,7 +252,7 @@ class _Declarer:
             symbol.bundle = SortFamily(symbol.name, tuple(variables.values())).add_constructor(
                 BUNDLE, *outputs
             )
-        self.scope.symbols.add(key, symbol, OWN)
+        self.scope.symbols.add(key, symbol, OWN, declaration.is_private)
         self.declared.equations[symbol] = equations
         if not (equations or symbol.is_extern or symbol.name in self.module.broken):
             self.report_no_equations(symbol)

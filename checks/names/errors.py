@@ -15,10 +15,6 @@ from fpl.core.surface.modules import Formula, WrittenClause, WrittenLaw
 from fpl.core.surface.terms import Application, Logical, Term
 
 _MISPLACED = {
-    ",": (
-        "a list of goals is not a term",
-        "there are no tuples: use a constructor, or a relation with several outputs",
-    ),
     ";": ("a disjunction of goals is not a term", "between `BOOL` terms write `||`"),
     "=": ("an invocation is not a term", "compare with `==`"),
     "relation": ("a relation is not invoked inside a term", "invoke it after `<-`, and use its outputs here"),
@@ -41,13 +37,16 @@ def _listed(terms: Sequence[Term]) -> str:
 # Names
 
 
-def undeclared(name: str, span: Span, is_variable: bool, scope: Scope) -> Diagnostic:
+def undeclared(name: str, span: Span, scope: Scope) -> Diagnostic:
+    place = Span(span.source, span.start, span.start + len(name)) if span.text.startswith(name) else span
+    if private := scope.symbols.withheld.get(name):
+        return error("undeclared", place, f"`{name}` is private to its file", *_declarations(private))
     near = closest(name, (each for each, meaning in scope.symbols.meanings.items() if meaning.inputs))
     hint = f"did you mean `{near}`?" if near else f"declare it: `{name}: SORT x ... -> SORT`"
     hint = foreign_name_hint(name, scope) or hint
-    if is_variable:
-        hint = f"`{name}` is a variable here, and FPL is first order: a variable cannot be called"
-    place = Span(span.source, span.start, span.start + len(name)) if span.text.startswith(name) else span
+    if "." in name:
+        near = closest(name, (each for each in scope.symbols.meanings if "." in each))
+        hint = f"did you mean `{near}`?" if near else "the module has no such name"
     return error("undeclared", place, f"`{name}` is not declared", hint=hint)
 
 
@@ -136,6 +135,40 @@ def wrong_outputs(symbol: Symbol, outputs: int | None, span: Span) -> Diagnostic
     return _wrong_form(symbol, span, message, hint)
 
 
+def not_a_value(symbol: Symbol, span: Span) -> Diagnostic:
+    hint = "write a function that invokes it, and pass that"
+    return _wrong_form(symbol, span, f"`{symbol.name}` is a relation, and relations are not values", hint)
+
+
+# Records and tuples
+
+
+def not_a_record(symbol: Symbol, span: Span) -> Diagnostic:
+    hint = f"give the arguments by position: its sort is `{declaration_text(symbol)}`"
+    return _wrong_form(symbol, span, f"`{symbol.name}` has no named fields", hint)
+
+
+def no_such_field(constructor: Constructor, name: str, span: Span) -> Diagnostic:
+    near = closest(name, constructor.field_names)
+    hint = f"did you mean `{near}`?" if near else f"its fields are {', '.join(constructor.field_names)}"
+    return _wrong_form(constructor, span, f"`{constructor.name}` has no field `{name}`", hint)
+
+
+def repeated_field(name: str, span: Span, first: Span) -> Diagnostic:
+    return error("duplicate", span, f"the field `{name}` is named twice", Label(first, "first here"))
+
+
+def missing_fields(constructor: Constructor, names: Sequence[str], span: Span) -> Diagnostic:
+    message = f"this `{constructor.name}` lacks {', '.join(f'`{each}`' for each in names)}"
+    hint = f"give every field, or take the others from a record: `{constructor.name}(..record, field: value)`"
+    return _wrong_form(constructor, span, message, hint)
+
+
+def large_tuple(span: Span) -> Diagnostic:
+    hint = "use a record: `data NAME = name(field: SORT, ...)`"
+    return error("syntax", span, "a tuple has two parts or three", hint=hint)
+
+
 # What cannot stand in a pattern
 
 
@@ -164,8 +197,8 @@ def call_in_pattern(call: Application, output: Output | None) -> Diagnostic:
     return error("pattern", call.span, message, hint=output.hint() if output else hint)
 
 
-def conditional_in_pattern(span: Span, output: Output | None) -> Diagnostic:
-    return error("pattern", span, "`if` cannot stand in a pattern", hint=output.hint() if output else None)
+def not_in_pattern(what: str, span: Span, output: Output | None) -> Diagnostic:
+    return error("pattern", span, f"{what} cannot stand in a pattern", hint=output.hint() if output else None)
 
 
 def goal_in_pattern(span: Span, output: Output | None) -> Diagnostic:

@@ -54,6 +54,8 @@ def sort_meant(name: str) -> str:
 
 def foreign_name_hint(name: str, scope: Scope) -> str | None:
     """What to write for an undeclared name, if it is a standard module's or another language's."""
+    if qualified := scope.qualified(name, scope.symbols):
+        return f"did you mean `{qualified}`?"
     if module := scope.module_with(name):
         return f"`import {module}` has it; or declare your own"
     if name in _ADVICE:

@@ -13,15 +13,17 @@ from typing import NamedTuple, assert_never
 
 from fpl.base.diagnostics import Diagnostic
 from fpl.base.source import Span
-from fpl.checks.names import errors
+from fpl.checks.names import errors, records
+from fpl.checks.names.bound_names import pattern_variables
 from fpl.checks.names.scope import Scope, symbol_key
-from fpl.core.builtins import IF, NEGATE, NOT
+from fpl.core.builtins import IF, NEGATE, NOT, TUPLES, apply_symbol
 from fpl.core.sorted.modules import Invocation
 from fpl.core.sorted.terms import (
     Call,
     Faulty,
     FirstOrder,
     Items,
+    Lambda,
     Literal,
     Occurrence,
     Operator,
@@ -29,11 +31,26 @@ from fpl.core.sorted.terms import (
     Symbol,
     Text,
     Variable,
+    calling,
+    is_relation,
     outputs_of,
 )
-from fpl.core.sorts import Constructor, Function, Predicate
+from fpl.core.sorts import Constructor, Predicate
 from fpl.core.surface.modules import Formula
-from fpl.core.surface.terms import Application, Conditional, ListTerm, Logical, Number, Quoted, Term
+from fpl.core.surface.terms import (
+    Abstraction,
+    Application,
+    Conditional,
+    FieldAccess,
+    ListTerm,
+    Logical,
+    Number,
+    Quoted,
+    Record,
+    Section,
+    Term,
+    ValueCall,
+)
 
 DEEPEST_GOAL = 60
 
@@ -41,7 +58,8 @@ DEEPEST_GOAL = 60
 class Place(NamedTuple):
     """Where a term stands. `around` has the goals around it that can have variables, the outermost first.
 
-    `formula` is the `term = pattern` or the test that it is in, for hints.
+    `formula` is the `term = pattern` or the test that it is in, for hints. A term that `may_match`, such as
+    a predicate's argument, is a pattern in some modes.
     """
 
     is_pattern: bool = False
@@ -50,9 +68,17 @@ class Place(NamedTuple):
     quantified: Mapping[str, Variable] = {}
     around: tuple[FirstOrder, ...] = ()
     depth: int = 0
+    may_match: bool = False
+
+    def computed(self) -> "Place":
+        """For the argument of a call."""
+        return self._replace(may_match=False) if self.may_match else self
 
 
-TERM, PATTERN, GOAL = Place(), Place(is_pattern=True), Place(is_goal=True)
+TERM, PATTERN, GOAL, HEAD = Place(), Place(is_pattern=True), Place(is_goal=True), Place(may_match=True)
+_NOT_PATTERNS = {
+    Conditional: "`if`", Abstraction: "a function", Section: "a function", ValueCall: "a call", FieldAccess: "a field",
+}  # fmt: skip
 
 # A written term, its place, and the list that is to get its meaning. Tasks are done from the left.
 _Task = tuple[Term, Place, list[SortedTerm]]
@@ -64,15 +90,22 @@ def is_bare_goal(term: Term) -> bool:
 
 
 class Resolver:
-    """For the terms of one statement. Its variables are settled by `finish`."""
+    """For the terms of one statement, whose `bound_names` are given. Its variables are settled by `finish`.
 
-    def __init__(self, scope: Scope, diagnostics: list[Diagnostic]) -> None:
-        self.scope = scope
+    A statement that `searches` gives values to variables that no pattern binds.
+    """
+
+    def __init__(
+        self, scope: Scope, diagnostics: list[Diagnostic], names: Mapping[str, bool], searches: bool = False
+    ) -> None:
+        self.scope, self.names, self.searches = scope, names, searches
         self.diagnostics = diagnostics
         self.is_sound = True
         self.has_goals = False
         self.occurrences: dict[str, list[tuple[Occurrence, tuple[FirstOrder, ...]]]] = {}
         self._in_patterns: set[str] = set()
+        # The names that are called, and may be variables. They do not decide where a variable belongs.
+        self._callees: dict[str, list[tuple[Occurrence, tuple[FirstOrder, ...]]]] = {}
         self._pending: list[_Task] = []
         # Quantifiers that were not written, each with the list that holds it. One without variables goes.
         self._implicit: list[tuple[FirstOrder, list[SortedTerm], int]] = []
@@ -119,6 +152,12 @@ class Resolver:
                 else:
                     own[name] = occurrence.variable
                 homes[home] = occurrence.variable
+                if (home or self.searches) and occurrence.variable.given == "never":
+                    occurrence.variable.given = "by a search"
+            for occurrence, around in self._callees.get(name, ()):
+                chain = _enclosing(around, negation_binds)
+                enclosing = (homes.get(chain[:end]) for end in range(len(chain) + 1))
+                occurrence.variable = next(filter(None, enclosing), occurrence.variable)
         for quantifier, holder, index in reversed(self._implicit):
             if not quantifier.variables:
                 holder[index] = quantifier.parts[0]
@@ -128,7 +167,7 @@ class Resolver:
 
     # Symbols
 
-    def find(self, name: str, arity: int, span: Span, place: Place) -> Symbol | None:
+    def find(self, name: str, arity: int, span: Span) -> Symbol | None:
         symbols = self.scope.symbols
         key = symbol_key(name, arity)
         symbol = symbols.meanings.get(key)
@@ -136,8 +175,7 @@ class Resolver:
             self.is_sound = False
             return symbol if symbol and len(symbol.inputs) == arity and not name.isidentifier() else None
         if symbol is None:
-            is_variable = name in self.occurrences or name in place.quantified
-            self.report(errors.undeclared(name, span, is_variable, self.scope))
+            self.report(errors.undeclared(name, span, self.scope))
         elif key in symbols.rivals:
             self.report(errors.ambiguous(span, symbol, symbols.rivals[key]))
         return symbol
@@ -146,8 +184,7 @@ class Resolver:
         self, symbol: Symbol, inputs: Sequence[Term], outputs: int | None, span: Span, is_test: bool = False
     ) -> bool:
         """Whether a header, invocation or call is written as declared. Only a relation's has `outputs`."""
-        is_relation = isinstance(symbol, Function) and symbol.bundle is not None
-        is_miswritten = is_relation != (outputs is not None)
+        is_miswritten = is_relation(symbol) != (outputs is not None)
         is_own = self.scope.symbols.is_own(symbol.name)
         if is_miswritten:
             fault = errors.miswritten(symbol, inputs, span)
@@ -178,6 +215,10 @@ class Resolver:
         """The term, with its parts still to come. `None` if it has been appended already."""
         inner = place._replace(is_goal=False) if place.is_goal else place
         span = term.span
+        if type(term) is Application and "." in term.name:
+            term = records.with_fields(term, self.scope, {*self.names, *place.quantified})
+        if place.is_pattern and (what := _NOT_PATTERNS.get(type(term))):
+            return self._not_a_pattern(errors.not_in_pattern(what, span, self._output(place)), span)
         match term:
             case Application():
                 if self.scope.is_variable(term):
@@ -190,23 +231,35 @@ class Resolver:
             case Quoted(text, is_character):
                 return Literal(text, span) if is_character else Text(text, span)
             case ListTerm(items, tail):
-                whole: Items | Call = Items([], tail is not None, span)
+                whole = Items([], tail is not None, span)
                 self._later([*items, tail] if tail else items, inner, whole.parts)
                 return whole
             case Conditional(condition, consequent, alternative):
-                if place.is_pattern:
-                    return self._not_a_pattern(errors.conditional_in_pattern(span, self._output(place)), span)
-                whole = Call(IF, [], span)
-                self._later([condition, consequent, alternative], inner, whole.parts)
-                return whole
+                return self._call(IF, [condition, consequent, alternative], span, inner)
             case Logical():
                 return self._logical(term, place)
+            case Abstraction():
+                return self._lambda(term, inner.computed())
+            case Section(name):
+                return self._value(self.find(name, 1 if name == "not" else 2, span), span)
+            case ValueCall(function, arguments):
+                return self._call(apply_symbol(len(arguments)), [function, *arguments], span, inner)
+            case FieldAccess(record):
+                return self._call(records.open_accessor(term, self.scope), [record], span, inner)
+            case Record():
+                return self._record(term, inner)
         assert_never(term)
+
+    def _variable(self, name: Application, is_bound: bool = True) -> Variable:
+        symbols = self.scope.symbols
+        is_clear = name.name not in symbols.rivals and name.name not in self.scope.broken
+        hides = symbols.meanings.get(name.name) if is_clear else None
+        return Variable(name.name, name.span, hides=hides, given="by a pattern" if is_bound else "never")
 
     def _occurrence(self, term: Application, place: Place) -> Occurrence:
         if variable := place.quantified.get(term.name):
             return Occurrence(variable, term.span)
-        occurrence = Occurrence(Variable(term.name, term.span), term.span)
+        occurrence = Occurrence(self._variable(term, self.names.get(term.name, True)), term.span)
         if term.name != "_":
             found = self.occurrences.setdefault(term.name, [])
             is_first = place.is_pattern and term.name not in self._in_patterns
@@ -220,18 +273,28 @@ class Resolver:
         self, term: Application, place: Place, inner: Place, into: list[SortedTerm]
     ) -> SortedTerm | None:
         arguments, span = term.arguments, term.span
-        symbol = self.find(term.name, len(arguments), span, place)
-        is_test = place.formula is not None and not place.formula.outputs and place.formula.inputs[0] is term
-        if symbol is None or not self.has_form(symbol, arguments, None, span, is_test):
-            return self._faulty(arguments, span, inner)
-        if place.is_pattern and isinstance(symbol, Predicate):
-            return self._not_a_pattern(errors.goal_in_pattern(span, self._output(place)), span)
-        is_literal = symbol is NEGATE and isinstance(arguments[0], Number)
-        if place.is_pattern and not (isinstance(symbol, Constructor) or is_literal):
-            return self._not_a_pattern(errors.call_in_pattern(term, self._output(place)), span)
-        call = Call(symbol, [], span)
-        self.has_goals |= isinstance(symbol, Predicate)
-        if not isinstance(symbol, Predicate) or place.is_goal:
+        if call := self._call_of_variable(term, place):
+            symbol = self.scope.symbol(term.name, len(arguments))
+        else:
+            symbol = self.find(term.name, len(arguments), span)
+            if symbol and symbol.inputs and not arguments and not place.is_pattern:
+                return self._value(symbol, span)
+            formula = place.formula
+            is_test = formula is not None and not formula.outputs and formula.inputs[0] is term
+            if symbol is None or not self.has_form(symbol, arguments, None, span, is_test):
+                return self._faulty(arguments, span, inner)
+            if place.is_pattern and isinstance(symbol, Predicate):
+                return self._not_a_pattern(errors.goal_in_pattern(span, self._output(place)), span)
+            is_literal = symbol is NEGATE and isinstance(arguments[0], Number)
+            if place.is_pattern and not (isinstance(symbol, Constructor) or is_literal):
+                return self._not_a_pattern(errors.call_in_pattern(term, self._output(place)), span)
+            call = Call(symbol, [], span)
+        if not isinstance(symbol, Predicate):
+            self._later(arguments, inner if isinstance(symbol, Constructor) else inner.computed(), call.parts)
+            return call
+        self.has_goals = True
+        inner = inner._replace(may_match=True)
+        if place.is_goal:
             self._later(arguments, inner, call.parts)
             return call
         if place.depth == DEEPEST_GOAL:
@@ -241,13 +304,76 @@ class Resolver:
         self._later(arguments, inner, call.parts)
         return None
 
+    # Functions as values
+
+    def _call_of_variable(self, term: Application, place: Place) -> Call | None:
+        """Without its arguments. If the variable hides a symbol, inference may yet find that it is meant."""
+        name = term.name
+        if not term.arguments or place.is_pattern or not (name in self.names or name in place.quantified):
+            return None
+        is_declared = name in self.scope.symbols.meanings or name in self.scope.broken
+        if name not in place.quantified and is_declared and not self.names[name]:
+            return None
+        span = term.span._replace(end=term.span.start + len(name)) if term.span.text[0] != "(" else term.span
+        variable = place.quantified.get(name) or self._variable(Application(name, (), span), is_bound=False)
+        callee = Occurrence(variable, span)
+        if name not in place.quantified:
+            self._callees.setdefault(name, []).append((callee, place.around))
+        return Call(apply_symbol(len(term.arguments)), [callee], term.span)
+
+    def _value(self, symbol: Symbol | None, span: Span) -> SortedTerm:
+        if symbol and is_relation(symbol):
+            self.report(errors.not_a_value(symbol, span))
+        self.has_goals |= isinstance(symbol, Predicate)
+        return calling(symbol, span) if symbol and not is_relation(symbol) else Faulty([], span)
+
+    def _lambda(self, term: Abstraction, place: Place) -> Lambda:
+        names = list(pattern_variables(term.parameters, self.scope))
+        new = {each.name: self._variable(each) for each in reversed(names) if each.name != "_"}
+        function = Lambda([*reversed(new.values())], [], term.span)
+        # Each `_` of the parameters is the lambda's, as it would be a quantifier's.
+        blanks = FirstOrder("exists", function.variables, [], term.span)
+        within = place._replace(quantified={**place.quantified, **new}, formula=None)
+        self._later([term.body], within, function.parts)
+        self._later(term.parameters, within._replace(is_pattern=True, around=(blanks,)), function.parts)
+        return function
+
+    # Records
+
+    def _record(self, record: Record, place: Place) -> SortedTerm:
+        span, base = record.span, [record.base] if record.base else []
+        parts = [*base, *(each.value for each in record.fields)]
+        symbol = self.find(record.name, len(parts), span)
+        if not (isinstance(symbol, Constructor) and symbol.field_names):
+            if symbol:
+                self.report(errors.not_a_record(symbol, span))
+            return self._faulty(parts, span, place)
+        if faults := list(
+            records.field_faults(record, symbol, bool(base) or place.is_pattern or place.may_match)
+        ):
+            self.diagnostics += faults
+            self.is_sound = False
+            return self._faulty(parts, span, place)
+        if not base:
+            return self._call(symbol, records.by_position(record, symbol), span, place)
+        if place.is_pattern:
+            return self._not_a_pattern(errors.not_in_pattern("`..`", span, self._output(place)), span)
+        call = self._call(apply_symbol(len(parts)), parts, span, place)
+        call.parts.append(records.updater(record, symbol))
+        return call
+
+    # Parts
+
     def _relation_call(self, call: Application, outputs: Sequence[Term], place: Place) -> SortedTerm:
-        symbol = self.find(call.name, len(call.arguments), call.span, place)
+        symbol = self.find(call.name, len(call.arguments), call.span)
         if symbol is None or not self.has_form(symbol, call.arguments, len(outputs), call.span):
             return self._faulty(call.arguments, call.span, place)
-        meaning = Call(symbol, [], call.span)
-        self._later(call.arguments, place, meaning.parts)
-        return meaning
+        return self._call(symbol, call.arguments, call.span, place)
+
+    def _call(self, symbol: Symbol, arguments: Sequence[Term], span: Span, place: Place) -> Call:
+        call = Call(symbol, [], span)
+        self._later(arguments, place if isinstance(symbol, Constructor) else place.computed(), call.parts)
+        return call
 
     def _faulty(self, parts: Sequence[Term], span: Span, place: Place) -> Faulty:
         faulty = Faulty([], span)
@@ -272,6 +398,11 @@ class Resolver:
 
     def _logical(self, term: Logical, place: Place) -> SortedTerm:
         operator, parts, span = term.operator, term.parts, term.span
+        if operator == "," and not place.is_goal:
+            if len(parts) in TUPLES:
+                return self._call(TUPLES[len(parts)], parts, span, place)
+            self.report(errors.large_tuple(span))
+            return self._faulty(parts, span, place)
         if operator == "->" or (is_bare_goal(term) and not place.is_goal):
             self.report(errors.misplaced_goal(term))
             return Faulty([], span, is_call_in_pattern=True)
@@ -291,13 +422,13 @@ class Resolver:
             return self._too_deep(span)
         self.has_goals = True
         goal = FirstOrder(operator, [], [], span)
-        here = place._replace(is_goal=operator != "=", depth=place.depth + 1)
+        here = place._replace(is_goal=operator != "=", depth=place.depth + 1, may_match=operator == "=")
         within = here._replace(around=(*place.around, goal))
         match operator:
             case "=" if is_relational:
                 assert isinstance(parts[0], Application)
                 self._later(parts[1:], here, goal.parts)
-                goal.parts.append(self._relation_call(parts[0], parts[1:], here))
+                goal.parts.append(self._relation_call(parts[0], parts[1:], here.computed()))
             case "," | ";" | "=":
                 self._later(parts, here, goal.parts)
             case "not":
@@ -326,7 +457,7 @@ class Resolver:
         self._pending = pending
 
     def _quantified(self, goal: FirstOrder, names: Sequence[Term], place: Place) -> Place:
-        new = {each.name: Variable(each.name, each.span) for each in names if isinstance(each, Application)}
+        new = {each.name: self._variable(each) for each in names if isinstance(each, Application)}
         for name in names:
             if not self.scope.is_variable(name):
                 self.report(errors.quantified_constant(name.span))

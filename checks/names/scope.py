@@ -9,7 +9,7 @@ from typing import Generic, NamedTuple, TypeGuard, TypeVar
 from fpl.base.source import Span
 from fpl.core import builtins
 from fpl.core.sorted.terms import Symbol
-from fpl.core.sorts import AnySort, Sort, SortVariable
+from fpl.core.sorts import AnySort, Sort, SortFamily, SortVariable
 from fpl.core.surface.terms import Application, Term
 
 _Meaning = TypeVar("_Meaning")
@@ -43,6 +43,11 @@ class NamedSort(NamedTuple):
     def of(sort: Sort) -> NamedSort:
         return NamedSort(sort.family.parameters, sort, sort.family.span)
 
+    @property
+    def family(self) -> SortFamily | None:
+        """The one that is declared under this name."""
+        return self.sort.family if isinstance(self.sort, Sort) and not self.is_alias else None
+
 
 class Names(Generic[_Meaning]):
     """Each name with its nearest meaning. `rivals` has a second meaning, where one is just as near.
@@ -73,7 +78,9 @@ class Names(Generic[_Meaning]):
         if is_private:
             self.private.add(key)
 
-    def add_imported(self, other: Names[_Meaning], distance: int, prefix: str, released: Container[str] | None) -> None:
+    def add_imported(
+        self, other: Names[_Meaning], distance: int, prefix: str, released: Container[str] | None
+    ) -> None:
         """If `released` is given, the other names are late. A name with a prefix goes no further."""
         self.withheld |= {prefix + key: each for key, each in other.withheld.items() if "." not in key}
         for key, meaning in [*other.meanings.items(), *other.rivals.items()]:
@@ -106,7 +113,7 @@ class Scope:
         # Names whose declarations could not be read. Nothing more is said about them.
         self.broken: set[str] = set()
         self.qualifiers: set[str] = set()
-        # For a standard module of the first release, the names that it gave then.
+        # For a standard module, the names that it gave in the first release.
         self.released: Container[str] | None = None
         for symbol in _built_in_symbols():
             self.symbols.add(symbol_key(symbol.name, len(symbol.inputs)), symbol, _BUILT_IN)
@@ -134,6 +141,11 @@ class Scope:
     def symbol(self, name: str, arity: int) -> Symbol | None:
         return self.symbols.meanings.get(symbol_key(name, arity))
 
+    def qualified(self, name: str, names: Names[_Meaning]) -> str | None:
+        """The name as some `import ... as` has brought it in."""
+        spellings = (f"{each}.{name}" for each in sorted(self.qualifiers))
+        return next((each for each in spellings if each in names.meanings), None)
+
     def is_variable(self, term: Term) -> TypeGuard[Application]:
         """A name without arguments is a variable, unless it is a constant. For a late one, sorts decide."""
         if type(term) is not Application or term.arguments or "." in term.name:
@@ -143,6 +155,10 @@ class Scope:
 
 
 def _built_in_symbols() -> Iterator[Symbol]:
-    unnamed = {builtins.COMPARE, *builtins.ON_DECIMALS.values(), *(each for one in builtins.IN_LIBRARY.values() for each in one)}
+    unnamed = {
+        builtins.COMPARE,
+        *builtins.ON_DECIMALS.values(),
+        *(each for one in builtins.IN_LIBRARY.values() for each in one),
+    }
     yield from (builtins.TRUE, builtins.FALSE, *builtins.CONNECTIVES)
     yield from (each for each in builtins.PRIMITIVES if each not in unnamed)

@@ -5,14 +5,15 @@ from collections.abc import Sequence
 from fpl.base.diagnostics import Diagnostic
 from fpl.base.source import Span
 from fpl.checks.names import errors
+from fpl.checks.names.bound_names import bound_names
 from fpl.checks.names.declarations import Declared
-from fpl.checks.names.resolution import GOAL, PATTERN, TERM, Resolver, is_bare_goal
+from fpl.checks.names.resolution import GOAL, HEAD, PATTERN, TERM, Resolver, is_bare_goal
 from fpl.checks.names.scope import Scope
 from fpl.core.sorted.modules import SortedClause, SortedEquation, SortedGoal, SortedLaw, SortedModule
 from fpl.core.sorted.terms import Call, Faulty, Literal, Occurrence, SortedTerm, free_occurrences
 from fpl.core.sorts import UNSORTED, Function, Predicate, SortFamily, SortVariable
 from fpl.core.surface.modules import Equation, Formula, Query, WrittenClause, WrittenLaw
-from fpl.core.surface.terms import Logical
+from fpl.core.surface.terms import Logical, Term
 
 
 def resolve(declared: Declared, diagnostics: list[Diagnostic]) -> SortedModule:
@@ -41,10 +42,19 @@ def resolve(declared: Declared, diagnostics: list[Diagnostic]) -> SortedModule:
     )
 
 
+def _names(
+    formulas: Sequence[Formula], scope: Scope, patterns: Sequence[Term] = (), results: Sequence[Term] = ()
+) -> dict[str, bool]:
+    outputs = (term for each in formulas for term in each.outputs)
+    inputs = (term for each in formulas for term in each.inputs)
+    return bound_names([*patterns, *outputs], [*results, *inputs], scope)
+
+
 def resolve_equation(
     written: Equation, symbol: Function, scope: Scope, diagnostics: list[Diagnostic]
 ) -> SortedEquation:
-    resolver = Resolver(scope, diagnostics)
+    names = _names([*written.guards, *written.right_part], scope, written.patterns, written.results)
+    resolver = Resolver(scope, diagnostics, names)
     outputs = len(written.results) if written.is_relational else None
     fits = resolver.has_form(symbol, written.patterns, outputs, written.header_span)
     patterns = resolver.terms(written.patterns, PATTERN, [])
@@ -74,10 +84,11 @@ def resolve_clause(
     predicate = scope.symbol(head.name, len(head.arguments))
     if not (isinstance(predicate, Predicate) and scope.symbols.is_own(head.name)):
         return None  # `declare` has said so
-    resolver = Resolver(scope, diagnostics)
+    names = bound_names(head.arguments, [body] if body else [], scope)
+    resolver = Resolver(scope, diagnostics, names, searches=True)
     resolver.has_goals = True
     fits = resolver.has_form(predicate, head.arguments, None, head.span)
-    arguments = resolver.terms(head.arguments, TERM, [])
+    arguments = resolver.terms(head.arguments, HEAD, [])
     parts: list[SortedTerm] = [
         Call(predicate, arguments, head.span) if fits else Faulty(arguments, head.span)
     ]
@@ -87,7 +98,7 @@ def resolve_clause(
 
 
 def resolve_law(written: WrittenLaw, scope: Scope, diagnostics: list[Diagnostic]) -> SortedLaw:
-    resolver = Resolver(scope, diagnostics)
+    resolver = Resolver(scope, diagnostics, bound_names([], [written.claim], scope), searches=True)
     resolver.has_goals = True
     claim = written.claim
     parts: list[SortedTerm] = []
@@ -104,7 +115,7 @@ def resolve_law(written: WrittenLaw, scope: Scope, diagnostics: list[Diagnostic]
 
 
 def _goal(formulas: Sequence[Formula], scope: Scope, diagnostics: list[Diagnostic]) -> SortedGoal:
-    resolver = Resolver(scope, diagnostics)
+    resolver = Resolver(scope, diagnostics, _names(formulas, scope))
     invocations = [resolver.invocation(each, may_be_term=len(formulas) == 1) for each in formulas]
     resolver.finish()
     return SortedGoal(invocations, resolver.has_goals, resolver.is_sound)
@@ -114,7 +125,8 @@ def _query(
     query: Query, scope: Scope, families: list[SortFamily], diagnostics: list[Diagnostic]
 ) -> SortedClause:
     """The one clause of a new predicate: of the given variables, and then of one term around the others."""
-    resolver, span = Resolver(scope, diagnostics), query.goal.span
+    names = bound_names([], [query.goal], scope) | dict.fromkeys(query.given, True)
+    resolver, span = Resolver(scope, diagnostics, names, searches=True), query.goal.span
     body = resolver.terms([query.goal], GOAL, [])
     for name in query.given:
         if found := resolver.occurrences.get(name):

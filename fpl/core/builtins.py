@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any, TypeGuard
 
 from fpl.base.source import Source, Span
-
 from fpl.core.literals import is_character
 from fpl.core.sorts import ARROW, AnySort, Constructor, Function, Sort, SortFamily, SortVariable
 
@@ -47,7 +46,9 @@ def apply_symbol(arity: int) -> Function:
         function = Sort(SortFamily(ARROW, variables), variables)
         written = (0, "(", *[piece for each in range(arity) for piece in (", ", each + 1)][1:], ")")
         span = Span(Source("<built in>", ""), 0, 0)
-        APPLY.setdefault(arity, Function(f"apply{arity}", (function, *inputs), (result,), span, written=written))
+        APPLY.setdefault(
+            arity, Function(f"apply{arity}", (function, *inputs), (result,), span, written=written)
+        )
     return APPLY[arity]
 
 
@@ -165,4 +166,7 @@ ON_DECIMALS = {
 }
 
 # What a standard module has as its own, though it is built in.
-IN_LIBRARY: dict[str, tuple[Primitive | Constructor, ...]] = {"pairs": (TUPLES[2],), "decimals": (TO_DECIMAL,)}
+IN_LIBRARY: dict[str, tuple[Primitive | Constructor, ...]] = {
+    "pairs": (TUPLES[2],),
+    "decimals": (TO_DECIMAL,),
+}

@@ -59,7 +59,13 @@ def sort_text(sort: AnySort) -> str:
             return [sort.name]
         if sort.family.is_function:
             *inputs, result = sort.arguments
-            return ["(", *(" x " if each == ", " else each for each in separated(inputs)), " -> ", result, ")"]
+            return [
+                "(",
+                *(" x " if each == ", " else each for each in separated(inputs)),
+                " -> ",
+                result,
+                ")",
+            ]
         return ["STRING"] if is_string(sort) else applied(sort.family.name, sort.arguments)
 
     return tree_text(sort, layout)
@@ -75,6 +81,13 @@ def declaration_text(symbol: Symbol) -> str:
     if isinstance(symbol, Predicate):
         return "pred " + text.removesuffix(" -> BOOL").removesuffix(":")
     return text
+
+
+def constructor_text(constructor: Constructor) -> str:
+    """As it stands in a `data` declaration."""
+    labels = [f"{each}: " for each in constructor.field_names] or [""] * len(constructor.inputs)
+    fields = [label + sort_text(sort) for label, sort in zip(labels, constructor.inputs, strict=True)]
+    return "".join(applied(constructor.name, fields))
 
 
 def numeral_text(numeral: Numeral) -> str:

@@ -46,6 +46,7 @@ class SortFamily:
     span: Span | None = None
     constructors: list[Constructor] = field(default_factory=list)
     fields: dict[str, Accessor] = field(default_factory=dict)
+    has_functions: bool | None = None  # remembered by `holds_functions`
 
     def add_constructor(self, name: str, *inputs: AnySort, span: Span | None = None) -> Constructor:
         constructor = Constructor(name, inputs, Sort(self, self.parameters), len(self.constructors), span)
@@ -140,9 +141,13 @@ class Function:
 
 @dataclass(eq=False, repr=False, slots=True)
 class Accessor(Function):
-    """Reads the field of this name. Until inference has chosen among its `candidates`, it has no sorts."""
+    """Reads the field of this name. Until inference has chosen one, it has no sorts.
+
+    Where the record's sort does not show, `candidates` are the choices. The `withheld` ones are private.
+    """
 
     candidates: tuple[Accessor, ...] = ()
+    withheld: tuple[Accessor, ...] = ()
 
     @property
     def family(self) -> SortFamily | None:
@@ -164,17 +169,27 @@ class Predicate:
 
 def holds_functions(sort: AnySort) -> bool:
     """Whether a value of this sort may be a function, or have one in it."""
-    seen: set[AnySort | SortFamily] = set()
-    pending = [sort]
+    for family in _families([sort]):
+        if family.has_functions is None:
+            within = {family: None}
+            for each in (pending := [family]):
+                inputs = (sort for constructor in each.constructors for sort in constructor.inputs)
+                pending += (new := [found for found in _families(inputs) if found not in within])
+                within |= dict.fromkeys(new)
+            family.has_functions = any(each.is_function for each in within)
+        if family.has_functions:
+            return True
+    return False
+
+
+def _families(sorts: Iterable[AnySort]) -> set[SortFamily]:
+    seen: set[Sort] = set()
+    pending = list(sorts)
     while pending:
         if isinstance(sort := pending.pop(), Sort) and sort not in seen:
-            if sort.family.is_function:
-                return True
-            if sort.family not in seen:
-                pending += (each for constructor in sort.family.constructors for each in constructor.inputs)
-            seen.update((sort, sort.family))
+            seen.add(sort)
             pending += sort.arguments
-    return False
+    return {each.family for each in seen}
 
 
 def sort_shape(sorts: Iterable[AnySort]) -> tuple[SortFamily | str, ...]:

@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING
 from fpl.base.diagnostics import Diagnostic, has_errors, in_source_order
 from fpl.base.errors import CheckError
 from fpl.base.files import text_source
+from fpl.checks.sorts.errors import unprintable
 from fpl.core.builtins import Primitive
 from fpl.core.flat.program import Definition, Goal, Program
 from fpl.core.sorted.modules import SortedLaw, SortedModule
-from fpl.core.sorted.terms import Call
-from fpl.core.sorts import Function, Predicate
+from fpl.core.sorted.terms import Call, free_occurrences
+from fpl.core.sorts import Function, Predicate, holds_functions
 from fpl.core.surface.modules import Formula, Module
 from fpl.interpreter.linker import Linker
 from fpl.pipeline.passes import Compiled, Stages, guard_evaluator, run_core_passes, run_passes
@@ -77,8 +78,12 @@ class Loaded:
     def _checked_goal(self, formulas: Sequence[Formula]) -> Goal:
         extension = Extension(self)
         stages = extension.add(Module(formulas[0].span.source, goal=formulas))
-        assert stages.flat.goal
-        if stages.inferred.goal and not stages.inferred.goal.has_goals:
+        assert stages.flat.goal and stages.inferred.goal
+        for output in (each for each in stages.flat.goal.outputs if holds_functions(each.sort)):
+            terms = [part for each in stages.inferred.goal.invocations for part in each.parts]
+            named = (each for each in free_occurrences(terms) if each.variable.name == output.name)
+            raise CheckError([unprintable(next(named, terms[0]).span, output.sort, bool(output.name))])
+        if not (stages.inferred.goal.has_goals or stages.inferred.goal.has_functions):
             return stages.flat.goal
         return stages.flat.goal._replace(program=extension.program, warnings=extension.warnings)
 

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from fpl.base.diagnostics import Diagnostic, closest, error, has_errors, in_source_order
@@ -10,6 +10,7 @@ from fpl.base.errors import CheckError
 from fpl.base.files import read_source, text_source
 from fpl.base.source import Source
 from fpl.checks.names.scope import Scope
+from fpl.core.builtins import IN_LIBRARY, TUPLES
 from fpl.core.flat.program import Program
 from fpl.core.surface.modules import Import, Module
 from fpl.pipeline.loaded import Loaded
@@ -72,10 +73,27 @@ def read_any(source: Source, path: Path) -> tuple[Module, list[Diagnostic]]:
         return read_rec(source, path)
     from fpl.syntax.reader import read_module
 
-    return read_module(source)
+    module, faults = read_module(source)
+    if os.path.realpath(path.parent) == os.path.realpath(LIBRARY):
+        module.standard_name = path.stem
+    return module, faults
+
+
+def outer_scope(imports: Sequence[tuple[Import, Scope]], prelude: Scope | None) -> Scope:
+    """What a file sees before its own declarations."""
+    scope = Scope(_module_with)
+    if prelude:
+        scope.importing(prelude, is_prelude=True)
+    for wanted, imported in imports:
+        scope.importing(imported, wanted.qualifier)
+    return scope
 
 
 def _module_with(name: str) -> str | None:
+    if built_in := [
+        module for module, symbols in IN_LIBRARY.items() for each in symbols if each.name == name
+    ]:
+        return built_in[0]
     word = re.escape(name)
     declaration = re.compile(rf"^(?:data (?:.*[=|] )?{word}\b|(?:pred )?{word}:)", re.MULTILINE)
     found = (
@@ -104,7 +122,7 @@ class _Loader:
 
     def __init__(self, imported: Mapping[str, str]) -> None:
         self.imported = dict(imported)
-        self.compiled = Compiled(Program({}, []))
+        self.compiled = Compiled(Program({}, [each.family for each in TUPLES.values()]))
         self.diagnostics: list[Diagnostic] = []
         self.scopes: dict[str, Scope] = {}
         self.importers: dict[str, Path] = {}
@@ -117,7 +135,7 @@ class _Loader:
         prelude = LIBRARY / "prelude.fpl"
         has_prelude = not module.is_rewrite_system and identity != os.path.realpath(prelude)
         imports, missing = self.imports(module, path)
-        scope = Scope(imports, self.scope_of(prelude, None) if has_prelude else None, _module_with)
+        scope = outer_scope(imports, self.scope_of(prelude, None) if has_prelude else None)
         del self.importers[identity]
         earlier = [*self.diagnostics, *missing]
         if missing and self.importers:
@@ -131,12 +149,12 @@ class _Loader:
         self.scopes[identity] = stages.scope
         return module, stages
 
-    def imports(self, module: Module, path: Path) -> tuple[list[Scope], list[Diagnostic]]:
+    def imports(self, module: Module, path: Path) -> tuple[list[tuple[Import, Scope]], list[Diagnostic]]:
         """Those that can be read, and the errors of the others."""
         scopes, errors = [], []
         for wanted in module.imports:
             try:
-                scopes.append(self.scope_of(imported_path(wanted, path), wanted))
+                scopes.append((wanted, self.scope_of(imported_path(wanted, path), wanted)))
             except CheckError as fault:
                 errors += fault.diagnostics
         return scopes, errors

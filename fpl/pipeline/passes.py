@@ -69,7 +69,7 @@ def run_core_passes(
     module: SortedModule, before: Compiled, diagnostics: list[Diagnostic]
 ) -> tuple[FlatModule, Compiled]:
     """The later passes, at which equations that were not written, such as those of a law, come in."""
-    lowered, predicates = lower(module, before.predicates, diagnostics)
+    lowered, predicates = lower(module, before.program, before.predicates, diagnostics)
     flat = flatten(lowered, diagnostics)
     flat, clashes = build_match_trees(flat, diagnostics)
     program = before.program.with_module(flat)

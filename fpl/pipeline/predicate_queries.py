@@ -91,9 +91,8 @@ class PredicateQuery:
             is_moded = False
         clauses = SolverClauses(self.extension.compiler.modes, is_moded)
         shown = [Variable(name) for name in self.sorts]
-        goal = clauses.query(
-            self.predicate, [*given, self.vocabulary.term(self.wrapper, *(shown or [Variable("_")]))]
-        )
+        shown += [Variable("_") for _ in self.wrapper.inputs[len(shown) :]]
+        goal = clauses.query(self.predicate, [*given, self.vocabulary.term(self.wrapper, *shown)])
         machine = Machine(question.limits)
 
         def apply(arguments: Sequence[Term]) -> Sequence[Term]:

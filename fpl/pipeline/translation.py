@@ -155,7 +155,7 @@ class _Writer(SurfaceWriter):
             return SortTerm(sort.name, (), span)
         name = self.names.get(sort.family, sort.family.name)
         seen = self.scope.sorts.meanings.get(name)
-        if seen and seen.family is not sort.family and name != "LIST":
+        if seen and seen.family not in (sort.family, None) and name != "LIST":
             raise FplError(f"the clauses use a sort `{name}` that another hides here: rename that one")
         return SortTerm(name, tuple(self.sort(each, span) for each in sort.arguments), span)
 

@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 from fpl.base.diagnostics import error
 from fpl.base.errors import CheckError
 from fpl.base.source import Span
+from fpl.core.flat.graph import Rational
 from fpl.core.literals import ESCAPE, decimal, escaped_character, integer
+from fpl.core.sorts import ARROW
 from fpl.core.surface.modules import (
     AliasDeclaration,
     DataDeclaration,
@@ -21,18 +23,21 @@ from fpl.core.surface.modules import (
     WrittenLaw,
 )
 from fpl.core.surface.terms import (
+    Abstraction,
     Application,
     Conditional,
     Connective,
+    FieldAccess,
     ListTerm,
     Logical,
+    NamedField,
     Number,
     Quoted,
+    Record,
+    Section,
     Term,
+    ValueCall,
 )
-from fpl.core.surface.terms import Abstraction, FieldAccess, NamedField, Record, Section, ValueCall
-from fpl.core.flat.graph import Rational
-from fpl.core.sorts import ARROW
 from fpl.syntax.operators import CONDITIONAL_LEVEL, INFIX, PREFIX_LEVELS
 from fpl.syntax.tokens import Token
 
@@ -106,7 +111,9 @@ class Builder:
         named = [each for each in fields if not isinstance(each, SortTerm)]
         if 0 < len(named) < len(fields):
             bare = next(each for each in fields if isinstance(each, SortTerm))
-            raise refusal(bare.span, "this field has no name", "a constructor names all of its fields, or none")
+            raise refusal(
+                bare.span, "this field has no name", "a constructor names all of its fields, or none"
+            )
         sorts = tuple(sort for _, sort in named) or tuple(fields)
         names = tuple((_declared_name(token), token.span) for token, _ in named)
         return Declaration(_declared_name(name), sorts, (), name.span, fields=names)
@@ -162,7 +169,9 @@ class Builder:
         """A sort within brackets, where that of a function needs none of its own."""
         for product in children:
             if not product:
-                raise refusal(product.span, "expected a sort", "a function that is a value has arguments and a result")
+                raise refusal(
+                    product.span, "expected a sort", "a function that is a value has arguments and a result"
+                )
         *inputs, result = (sort for product in children for sort in product)
         if len(children[-1]) > 1:
             hint = "write `(A, B)` for a tuple, and separate a constructor's fields with commas"
@@ -310,7 +319,9 @@ class Builder:
         base = arguments.pop(0).term if isinstance(arguments[0], _Base) else None
         for each in arguments:
             if isinstance(each, _Base):
-                raise refusal(each.span, "the record that is changed comes first", "write `c(..record, field: value)`")
+                raise refusal(
+                    each.span, "the record that is changed comes first", "write `c(..record, field: value)`"
+                )
             if not isinstance(each, NamedField):
                 hint = "give all the arguments by name, or all by position; a list is written `[head | tail]`"
                 raise refusal(each.span, "this argument has no name, but another has", hint)
@@ -395,7 +406,7 @@ def _defined_by(header: Formula) -> tuple[str, list[Term]]:
     if not isinstance(left, Application):
         raise refusal(left.span, "an equation starts with the symbol that it defines")
     if "." in left.name:
-        hint = "equations are in the file that declares their symbol; to change a field, write `c(..r, field: 1)`"
+        hint = "a symbol is defined where it is declared; to change a field, write `c(..r, field: 1)`"
         raise refusal(left.span, "a symbol that is being defined has no dot in its name", hint)
     return left.name, list(left.arguments)
 

@@ -5,28 +5,33 @@ from textwrap import wrap
 from typing import assert_never
 
 from fpl.core.literals import decimal, quoted, rational_text
-from fpl.core.sorts import ARROW
-from fpl.core.surface.modules import AliasDeclaration, Import
-from fpl.core.surface.terms import Abstraction, FieldAccess, Record, Section, ValueCall
 from fpl.core.notation import applied, separated, tree_text
+from fpl.core.sorts import ARROW
 from fpl.core.surface.modules import (
+    AliasDeclaration,
     DataDeclaration,
     Declaration,
     Equation,
     Formula,
+    Import,
     Module,
     SortTerm,
     WrittenClause,
     WrittenLaw,
 )
 from fpl.core.surface.terms import (
+    Abstraction,
     Application,
     Conditional,
+    FieldAccess,
     ListTerm,
     Logical,
     Number,
     Quoted,
+    Record,
+    Section,
     Term,
+    ValueCall,
     children,
     subterms,
 )
@@ -150,7 +155,11 @@ class Printer:
         parts = [(each, CONDITIONAL_LEVEL) for each in children(term)]
         match term:
             case Number(value):
-                return ATOM_LEVEL, [decimal(value) if isinstance(value, int) else rational_text(value.numerator, value.denominator)]
+                return ATOM_LEVEL, [
+                    decimal(value)
+                    if isinstance(value, int)
+                    else rational_text(value.numerator, value.denominator)
+                ]
             case Quoted(text, is_character):
                 return ATOM_LEVEL, [quoted(text, "'" if is_character else '"')]
             case ListTerm(_, tail):
@@ -171,8 +180,16 @@ class Printer:
             case Application(name):
                 return ATOM_LEVEL, applied(self.name(name), parts)
             case Abstraction(parameters):
-                is_name = len(parameters) == 1 and isinstance(parameters[0], Application) and not parameters[0].arguments
-                return CONDITIONAL_LEVEL, [*(parts[:1] if is_name else applied("", parts[:-1])), " => ", parts[-1]]
+                is_name = (
+                    len(parameters) == 1
+                    and isinstance(parameters[0], Application)
+                    and not parameters[0].arguments
+                )
+                return CONDITIONAL_LEVEL, [
+                    *(parts[:1] if is_name else applied("", parts[:-1])),
+                    " => ",
+                    parts[-1],
+                ]
             case Section(name):
                 return ATOM_LEVEL, [f"({name})"]
             case ValueCall(function):
@@ -181,7 +198,9 @@ class Printer:
                 return ATOM_LEVEL, [(record, ATOM_LEVEL), f".{name}"]
             case Record(name, base, fields):
                 labels = [".."] * (base is not None) + [f"{each.name}: " for each in fields]
-                pieces = [piece for label, part in zip(labels, parts, strict=True) for piece in (", ", label, part)]
+                pieces = [
+                    piece for label, part in zip(labels, parts, strict=True) for piece in (", ", label, part)
+                ]
                 return ATOM_LEVEL, [f"{self.name(name)}(", *pieces[1:], ")"]
             case Logical():
                 return ATOM_LEVEL, self.goal_layout(term, parts)

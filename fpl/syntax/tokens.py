@@ -72,7 +72,9 @@ def tokens(source: Source) -> Iterator[Token]:
         if word in _PUNCTUATION:
             is_call = word == "(" and previous in ("CLOSE", "FIELD") and previous_end == start
             kind = "CALL" if is_call else _PUNCTUATION[word]
-        elif previous == "OPEN" and _SPELLINGS.get(word, word) in _OPERATORS and _BEFORE_CLOSE.match(text, end):
+        elif (
+            previous == "OPEN" and _SPELLINGS.get(word, word) in _OPERATORS and _BEFORE_CLOSE.match(text, end)
+        ):
             kind, word = "SECTION", _SPELLINGS.get(word, word)
         elif kind in ("MARK", "SINGLE") or word in KEYWORDS:
             follows_operand = previous in _ENDS_OPERAND and text.find("\n", previous_end, start) < 0

@@ -15,11 +15,11 @@ from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple, assert_never
 
-from fpl.base.errors import LimitError
+from fpl.base.errors import FplError, LimitError
 from fpl.base.limits import Limits
 from fpl.base.memory import resident_bytes
 from fpl.core.builtins import IF, TRUE, Primitive
-from fpl.core.flat.graph import Argument, Expect, Node, Numeral, Select, reachable
+from fpl.core.flat.graph import Argument, Expect, Node, Numeral, Rational, Select, reachable
 from fpl.core.flat.match_trees import FlatEquation
 from fpl.core.flat.program import Program
 from fpl.core.sorts import Constructor, Function
@@ -212,6 +212,8 @@ class _Iteration:
                 for _ in range(min(count, MOST_DEPTH)):
                     term = self.terms.make(successor, term)
                 return term
+            case Rational():
+                raise FplError("a model cannot be listed for a program that computes with DECIMAL")
             case Constructor() | int() | str():
                 return self.terms.make(operation, *operands)
             case _:

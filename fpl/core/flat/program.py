@@ -40,7 +40,7 @@ class Definition:
 class Program:
     """The definitions and sorts of a file and all that it imports, in a repeatable order.
 
-    `families` has the tuples, but no other built-in sort, and leaves out the relations' bundles. Names need not be unique.
+    `families` has the tuples, but no other built-in sort, and no bundles. Names need not be unique.
     `entries` are the symbols that goals still to come are likely to call, which is only a hint.
     If this program extends a loaded one, `shared` is the part of it that other extensions have too.
     """
@@ -53,7 +53,9 @@ class Program:
     @property
     def closures(self) -> list[Constructor]:
         """The constructors of all functions that are values."""
-        applied = (self.definitions[each].equations for each in list(APPLY.values()) if each in self.definitions)
+        applied = (
+            self.definitions[each].equations for each in list(APPLY.values()) if each in self.definitions
+        )
         cases = (case for equations in applied for each in equations for case in each.tests[0].cases)
         return [each for each in cases if isinstance(each, Constructor)]
 

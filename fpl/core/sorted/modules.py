@@ -41,7 +41,7 @@ class Invocation:
 
 @dataclass(eq=False, repr=False, slots=True)
 class SortedEquation:
-    """`symbol(patterns) = results, guards <- right_part`. 
+    """`symbol(patterns) = results, guards <- right_part`.
 
     `has_goals` and `has_functions` say that it has first-order goals or functions as values, still to lower.
     """

@@ -174,8 +174,12 @@ def calling(symbol: Symbol, span: Span) -> Lambda:
     return Lambda(variables, [*patterns, Call(symbol, list(patterns), span)], span)
 
 
+def is_relation(symbol: Symbol) -> bool:
+    return isinstance(symbol, Function) and symbol.bundle is not None
+
+
 def is_relation_call(term: SortedTerm) -> bool:
-    return isinstance(term, Call) and isinstance(term.symbol, Function) and term.symbol.bundle is not None
+    return isinstance(term, Call) and is_relation(term.symbol)
 
 
 def is_goal(term: SortedTerm) -> bool:

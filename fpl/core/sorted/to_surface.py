@@ -4,7 +4,6 @@ from typing import assert_never
 
 from fpl.base.folding import fold
 from fpl.core.builtins import IF, TO_DECIMAL, TUPLES, is_apply
-from fpl.core.sorts import Accessor, Constructor
 from fpl.core.flat.graph import Numeral
 from fpl.core.sorted.modules import Invocation, SortedClause, SortedEquation
 from fpl.core.sorted.terms import (
@@ -22,8 +21,20 @@ from fpl.core.sorted.terms import (
     is_relation_call,
     parts_of,
 )
+from fpl.core.sorts import Accessor, Constructor
 from fpl.core.surface.modules import Equation, Formula, WrittenClause
-from fpl.core.surface.terms import Abstraction, FieldAccess, ValueCall, Application, Conditional, ListTerm, Logical, Number, Quoted, Term
+from fpl.core.surface.terms import (
+    Abstraction,
+    Application,
+    Conditional,
+    FieldAccess,
+    ListTerm,
+    Logical,
+    Number,
+    Quoted,
+    Term,
+    ValueCall,
+)
 
 
 class SurfaceWriter:
@@ -96,7 +107,9 @@ class SurfaceWriter:
         if isinstance(symbol, Constructor) and symbol.code:
             count = len(symbol.code.inputs) - len(parts)
             names = [Application(f"_argument{each + 1}", (), span) for each in range(count)]
-            return Abstraction(names, Application(self.symbol_name(symbol.code), [*parts, *names], span), span)
+            return Abstraction(
+                names, Application(self.symbol_name(symbol.code), [*parts, *names], span), span
+            )
         if symbol in TUPLES.values():
             return Logical(",", parts, span)
         if symbol is TO_DECIMAL and span is call.parts[0].span:  # inference put it there

@@ -137,7 +137,19 @@ class Logical:
     brackets: int = 0  # the pairs around it: `((a, b)) => ...` has one parameter
 
 
-Term = Application | Number | Quoted | ListTerm | Conditional | Logical | Abstraction | Section | ValueCall | FieldAccess | Record
+Term = (
+    Application
+    | Number
+    | Quoted
+    | ListTerm
+    | Conditional
+    | Logical
+    | Abstraction
+    | Section
+    | ValueCall
+    | FieldAccess
+    | Record
+)
 
 
 def children(term: Term) -> Sequence[Term]:

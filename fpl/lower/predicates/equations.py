@@ -11,7 +11,7 @@ from fpl.base.folding import fold
 from fpl.base.source import Span
 from fpl.core.builtins import CONS, NIL
 from fpl.core.clauses import Compound, Term, Variable, items_or_arguments, substituted, subterms, variables
-from fpl.core.flat.graph import Numeral
+from fpl.core.flat.graph import Numeral, Rational
 from fpl.core.sorted import terms
 from fpl.core.sorted.modules import Invocation, SortedEquation
 from fpl.core.sorted.terms import SortedTerm
@@ -158,7 +158,7 @@ class _Writer:
         meaning = self.vocabulary.meanings[term.name]
         if meaning is CONS or meaning is NIL:
             return _list(parts, span)
-        if isinstance(meaning, str | Numeral):
+        if isinstance(meaning, str | Numeral | Rational):
             return terms.Literal(meaning, span)
         if isinstance(meaning, Predicate | Answers):
             meaning = self.entry(meaning)

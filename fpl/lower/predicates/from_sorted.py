@@ -21,6 +21,7 @@ from fpl.core.sorted.terms import (
     Faulty,
     FirstOrder,
     Items,
+    Lambda,
     Literal,
     Occurrence,
     SortedTerm,
@@ -93,8 +94,8 @@ class Converter:
             case FirstOrder():
                 meaning, arguments = self.lift(term)
                 return make(meaning, *map(self.term, arguments), span=term.span)
-            case Faulty():
-                raise AssertionError("it is not sound")
+            case Lambda() | Faulty():
+                raise AssertionError("it has been lowered, or is not sound")
         assert_never(term)
 
     def goal(self, goal: SortedTerm) -> clauses.Term:

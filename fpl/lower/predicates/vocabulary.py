@@ -15,8 +15,8 @@ from typing import NamedTuple
 from fpl.base.source import Span
 from fpl.core.builtins import CONS, FALSE, NIL, TRUE, Primitive, primitive
 from fpl.core.clauses import ClauseProgram, Compound, Indicator, Term, Variable, subterms
-from fpl.core.flat.graph import Graph, Node, Numeral, Operation
-from fpl.core.literals import decimal, literal_text
+from fpl.core.flat.graph import Graph, Node, Numeral, Operation, Rational
+from fpl.core.literals import decimal, literal_text, rational_text
 from fpl.core.sorts import Constructor, Function, Predicate
 
 TEST = "$test"  # $test(T): the BOOL term T is true
@@ -39,7 +39,7 @@ class Answers(NamedTuple):
 
 
 # A `str` is a character. A `Predicate` in a term is a test: the BOOL function of all its arguments.
-Meaning = Constructor | Function | Primitive | Numeral | str | Predicate | Answers
+Meaning = Constructor | Function | Primitive | Numeral | Rational | str | Predicate | Answers
 
 
 class Vocabulary:
@@ -101,12 +101,15 @@ class Vocabulary:
 
     def is_call(self, term: Term) -> bool:
         """Whether a term has to be computed, and so cannot be a pattern."""
-        return isinstance(term, Compound) and not isinstance(self.meanings[term.name], Constructor | str)
+        meaning = self.meanings[term.name] if isinstance(term, Compound) else ""
+        return bool(meaning.code) if isinstance(meaning, Constructor) else not isinstance(meaning, str)
 
 
 def _written(meaning: Meaning) -> str:
     if isinstance(meaning, str):
         return literal_text(meaning)
+    if isinstance(meaning, Rational):
+        return rational_text(meaning.numerator, meaning.denominator)
     if isinstance(meaning, Numeral):
         return decimal(meaning.count)
     return meaning.predicate.name + " answers" if isinstance(meaning, Answers) else meaning.name

@@ -6,8 +6,9 @@ from typing import Self
 
 from fpl.base.limits import Limits
 from fpl.base.source import Source
-from fpl.core.notation import applied, declaration_text, sort_text
-from fpl.core.sorts import Constructor, Function, Predicate, Sort
+from fpl.checks.names.scope import NamedSort
+from fpl.core.notation import applied, constructor_text, declaration_text, sort_text
+from fpl.core.sorts import Constructor, Function, Predicate
 from fpl.pipeline import loading
 from fpl.pipeline.languages.interface import Language, Question, Refuse, Warn
 from fpl.pipeline.loaded import Extension, Loaded
@@ -71,7 +72,7 @@ class Fpl(Language):
     def definition(self, name: str) -> list[str] | None:
         loaded, symbol = self.equations, self.symbols.meanings.get(name)
         if isinstance(symbol, Constructor):
-            return [_data_text(symbol.result)]
+            return [_data_text(symbol.family.name, NamedSort.of(symbol.result))]
         if isinstance(symbol, Function):
             equations = loaded.program.definitions[symbol].equations
             return [declaration_text(symbol), *(each.source.span.text for each in equations)]
@@ -81,7 +82,7 @@ class Fpl(Language):
             return [declaration_text(symbol), *(each.span.text + "." for each in clauses if each.span)]
         if symbol:
             return [f"{declaration_text(symbol)}  % built in"]
-        return [_data_text(sort)] if (sort := loaded.scope.sorts.meanings.get(name)) else None
+        return [_data_text(name, sort)] if (sort := loaded.scope.sorts.meanings.get(name)) else None
 
 
 class Rec(Fpl):
@@ -94,11 +95,13 @@ class Rec(Fpl):
         return translation(self.equations)
 
 
-def _data_text(sort: Sort) -> str:
-    if sort.family.span is None:
-        return f"% {sort_text(sort)} is built in"
-    cases = (applied(each.name, list(map(sort_text, each.inputs))) for each in sort.family.constructors)
-    return f"data {sort_text(sort)} = {' | '.join(map(''.join, cases))}"
+def _data_text(name: str, named: NamedSort) -> str:
+    head = "".join(applied(name, [each.name for each in named.parameters]))
+    if named.family is None:
+        return f"type {head} = {sort_text(named.sort)}"
+    if named.span is None:
+        return f"% {sort_text(named.sort)} is built in"
+    return f"data {head} = {' | '.join(map(constructor_text, named.family.constructors))}"
 
 
 def _shown_symbols(loaded: Loaded) -> list[Function]:

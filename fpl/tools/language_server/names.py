@@ -15,12 +15,12 @@ from fpl.base.errors import CheckError
 from fpl.base.files import read_source
 from fpl.base.source import Source, Span
 from fpl.checks.names.declarations import declare
-from fpl.checks.names.scope import Scope, sort_key
+from fpl.checks.names.scope import NamedSort, Scope, sort_key
 from fpl.checks.names.statements import resolve_clause, resolve_equation, resolve_law
 from fpl.checks.sorts.inference import infer_clause, infer_equation, infer_law
 from fpl.core.builtins import Primitive
 from fpl.core.flat.graph import Numeral
-from fpl.core.notation import declaration_text, sort_text
+from fpl.core.notation import constructor_text, declaration_text, sort_text
 from fpl.core.sorted.terms import (
     Call,
     FirstOrder,
@@ -31,7 +31,7 @@ from fpl.core.sorted.terms import (
     Variable,
     subterms,
 )
-from fpl.core.sorts import Function, Sort
+from fpl.core.sorts import Function
 from fpl.core.surface.modules import Equation, Import, Module, WrittenClause, WrittenLaw
 from fpl.core.surface.terms import Application
 from fpl.pipeline import loading
@@ -56,14 +56,13 @@ def symbol_meaning(symbol: Symbol) -> Meaning:
     return Meaning(text, _comment_at(place), place)
 
 
-def sort_meaning(sort: Sort) -> Meaning:
-    family = sort.family
-    if family.span is None:
+def sort_meaning(named: NamedSort) -> Meaning:
+    sort, family = named.sort, named.family
+    if named.span is None:
         return Meaning(sort_text(sort), _comment_at(None))
-    cases = [
-        each.name + (f"({', '.join(map(sort_text, each.inputs))})" if each.inputs else "")
-        for each in family.constructors
-    ]
+    if family is None:
+        return Meaning(f"type {named.span.text} = {sort_text(sort)}", _comment_at(named.span), named.span)
+    cases = list(map(constructor_text, family.constructors))
     separator = " | " if sum(map(len, cases)) < 60 else "\n    | "
     return Meaning(f"data {sort_text(sort)} = {separator.join(cases)}", _comment_at(family.span), family.span)
 
@@ -114,8 +113,8 @@ class Imports:
                     imported, _ = loading.read_any(source, file)
                     self._scopes[identity] = self._scope(imported, file, origin or wanted, depth + 1)
                 if known := self._scopes[identity]:
-                    scopes.append(known)
-        return declare(module, Scope(scopes, self._prelude), []).scope
+                    scopes.append((wanted, known))
+        return declare(module, loading.outer_scope(scopes, self._prelude), []).scope
 
 
 class Names:
@@ -173,7 +172,7 @@ class Names:
 
     def _declared(self, token: Token, arity: int) -> Meaning | None:
         sorts = self.scope.sorts.meanings
-        constructors = [each for sort in sorts.values() for each in sort.family.constructors]
+        constructors = [each for sort in sorts.values() if sort.family for each in sort.family.constructors]
         for symbol in (*self.scope.symbols.meanings.values(), *constructors):
             if not isinstance(symbol, Primitive) and symbol.span == token.span:
                 return symbol_meaning(symbol)
