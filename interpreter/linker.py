@@ -15,7 +15,7 @@ from typing import Any, assert_never
 
 from fpl.base.source import Span
 from fpl.core.builtins import APPLY, FALSE, IF, TRUE, Primitive
-from fpl.core.flat.graph import Argument, Case, Expect, Node, Numeral, Select
+from fpl.core.flat.graph import Argument, Case, Expect, Node, Numeral, Rational, Select
 from fpl.core.flat.match_trees import Accept, MatchTree, Race, Refuse, Row, Scan, Switch
 from fpl.core.flat.program import Goal, Program
 from fpl.core.sorts import Constructor, Function
@@ -124,7 +124,7 @@ class Linker:
                 return Step(FAIL, origin=origin)
             case Primitive():  # `if`
                 branches = {TRUE: _forward(2, 5, origin), FALSE: _forward(3, 5, origin)}
-            case Constructor() | int() | str():
+            case Constructor() | int() | str() | Rational():
                 raise AssertionError("data needs no closure")
             case _:
                 assert_never(operation)

@@ -77,8 +77,12 @@ class Place(NamedTuple):
 
 TERM, PATTERN, GOAL, HEAD = Place(), Place(is_pattern=True), Place(is_goal=True), Place(may_match=True)
 _NOT_PATTERNS = {
-    Conditional: "`if`", Abstraction: "a function", Section: "a function", ValueCall: "a call", FieldAccess: "a field",
-}  # fmt: skip
+    Conditional: "`if`",
+    Abstraction: "a function",
+    Section: "a function",
+    ValueCall: "a call",
+    FieldAccess: "a field",
+}
 
 # A written term, its place, and the list that is to get its meaning. Tasks are done from the left.
 _Task = tuple[Term, Place, list[SortedTerm]]
