@@ -3,7 +3,9 @@
 import math
 import re
 import string
-from itertools import dropwhile, groupby, takewhile
+from collections import Counter
+from functools import reduce
+from itertools import accumulate, dropwhile, groupby, takewhile
 
 import pytest
 from hypothesis import given, settings
@@ -27,6 +29,14 @@ PARTIAL = {
     "replace": 'replace("", "a", "b")',
     "minimum": "minimum(drop(1, [1]))",
     "maximum": "maximum(drop(1, [1]))",
+    "minimum_by": "minimum_by(abs, drop(1, [1]))",
+    "maximum_by": "maximum_by(abs, drop(1, [1]))",
+    "days_in_month": "days_in_month(2000, 13)",
+    "add_days": "add_days(date(2000, 0, 1), 1)",
+    "days_between": "days_between(date(2000, 1, 1), date(2000, 1, 32))",
+    "years_between": "years_between(date(2000, 1, 0), date(2000, 1, 1))",
+    "weekday": "weekday(date(1900, 2, 29))",
+    "show_date": "show_date(date(2000, 4, 31))",
     "from_just": "from_just(parse_int([]))",
     "divide": "quotient(1, 0)",
     "to_nat": "to_nat(-1)",
@@ -339,3 +349,68 @@ def test_searching_and_editing_text(agree, text, old):
         f'trim_end("{text}")': text.rstrip(),
         f"is_alphanumeric('{(text + '7')[0]}')": (text + "7")[0].isalnum(),
     })  # fmt: skip
+
+
+@seeded
+@given(numbers, numbers, small)
+def test_lists_with_functions(agree, xs, ys, n):
+    def test(x):
+        return x < n
+
+    def step(total, x):
+        return 2 * total - x
+
+    written_test, written_step = f"x => x < {n}", "(total, x) => 2 * total - x"
+    passed, others = [x for x in xs if test(x)], [x for x in xs if not test(x)]
+    agree(
+        {
+            f"map(x => x * {n}, {xs})": [x * n for x in xs],
+            f"flat_map(x => [x, {n}], {xs})": [each for x in xs for each in (x, n)],
+            f"zip_with((-), {xs}, {ys})": [x - y for x, y in zip(xs, ys, strict=False)],
+            f"take(3, iterate(x => 2 * x, {n}))": [n, 2 * n, 4 * n],
+            f"filter({written_test}, {xs})": passed,
+            f"partition({written_test}, {xs})": (passed, others),
+            f"take_while({written_test}, {xs})": list(takewhile(test, xs)),
+            f"drop_while({written_test}, {xs})": list(dropwhile(test, xs)),
+            f"or_else(find({written_test}, {xs}), 99)": next(iter(passed), 99),
+            f"any({written_test}, {xs})": bool(passed),
+            f"all({written_test}, {xs})": not others,
+            f"count({written_test}, {xs})": len(passed),
+            f"fold({written_step}, {n}, {xs})": reduce(step, xs, n),
+            f"fold_right((x, total) => 2 * total - x, {n}, {xs})": reduce(step, xs[::-1], n),
+            f"scan({written_step}, {n}, {xs})": list(accumulate(xs, step, initial=n)),
+            f"sort_by(abs, {xs})": sorted(xs, key=abs),
+            f"minimum_by(abs, {[n, *xs]})": min([n, *xs], key=abs),
+            f"maximum_by(abs, {[n, *xs]})": max([n, *xs], key=abs),
+        }
+    )
+
+
+@seeded
+@given(numbers, numbers)
+def test_maps_with_functions(agree, xs, ys):
+    first, second = Counter(xs), Counter(ys)
+    a, b = f"count_by(x => x, {xs})", f"count_by(x => x, {ys})"
+    both = {**first, **second} | {key: 10 * first[key] + second[key] for key in first if key in second}
+    expected = {
+        a: first,
+        f"update(n => 2 * n, 0, 7, {a})": {**first, 0: 2 * first.get(0, 7)},
+        f"map_values(n => -n, {a})": {key: -count for key, count in first.items()},
+        f"map_filter((<), {a})": {key: count for key, count in first.items() if key < count},
+        f"union_with((m, n) => 10 * m + n, {a}, {b})": both,
+        f"group_by(abs, {xs})": {abs(key): [x for x in xs if abs(x) == abs(key)] for key in xs},
+    }
+    agree({f"map_to_list({goal})": sorted(value.items()) for goal, value in expected.items()})
+    agree({f"balanced({goal})": True for goal in expected})
+
+
+def test_functions_on_infinite_lists_and_missing_values(agree):
+    agree(
+        {
+            "take(3, scan((+), 0, from(1)))": [0, 1, 3],
+            "take(2, first(partition(even, from(1))))": [2, 4],
+            "fold_right((x, rest) => x > 3 || rest, false, from(1))": True,
+            "justs([map_maybe(abs, just(-1)), map_maybe(abs, nothing)])": [1],
+            'justs(map(m => and_then(parse_int, m), [just("1"), just("a"), nothing]))': [1],
+        }
+    )
