@@ -1,4 +1,5 @@
 import compileall
+import gc
 import os
 import shutil
 import signal
@@ -18,6 +19,12 @@ def pytest_configure(config):
     if sys.dont_write_bytecode and not hasattr(config, "workerinput"):
         for folder in ("fpl", "checks", "interpreter"):
             compileall.compile_dir(config.rootpath / folder, quiet=2)
+
+
+def pytest_collection_finish():
+    """At its usual pace, the collector takes a quarter of the time of tests that build large graphs."""
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 20)
 
 
 def has_compiler():
