@@ -6,9 +6,10 @@ from typing import Any
 from fpl.base.diagnostics import Label
 from fpl.base.errors import EvalError
 from fpl.base.source import Span
-from fpl.core.builtins import CONS, IF, NIL
+from fpl.core.builtins import CONS, IF, NIL, Primitive
 from fpl.core.flat.graph import Expect, Numeral
 from fpl.core.flat.match_trees import Scan, Switch
+from fpl.core.notation import compared_functions
 from fpl.core.sorts import Function
 from fpl.interpreter.closures import INSTANTIATE, RACE, UNIFY, Closure, Step
 from fpl.interpreter.refutations import (
@@ -36,6 +37,8 @@ class Failure(EvalError):
             message = f"no equation accepts {sketch(closure)}"
         elif isinstance(operation, Expect):
             message = f"{sketch(closure[1])} does not fit the pattern {operation.span.excerpt()}"
+        elif isinstance(operation, Primitive) and operation.outcomes:
+            message = compared_functions(sketch(closure[1]), sketch(closure[2]))
         else:
             message = f"{getattr(step, 'data', 'no value')}: {sketch(closure)}"
         super().__init__(message, span)

@@ -83,6 +83,9 @@ def compare(closure: Closure, step: Step) -> Closure | None:
                 needed: Closure = left if type(left) is list else right
                 return needed
         if type(left) is tuple:
+            if left[0].code:
+                closure[:] = Step(FAIL, origin=step.origin), left, right
+                return None
             if left[0] is right[0]:
                 for field in range(len(left) - 1, 0, -1):
                     rest = (left[field], right[field], rest)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from fpl.core.builtins import COMPARE, CONS, FALSE, IF, NIL, TRUE, Primitive
+from fpl.core.builtins import COMPARE, CONS, FALSE, IF, NIL, TRUE, Primitive, is_apply
 from fpl.core.flat.graph import Expect, Numeral, Select
 from fpl.core.literals import literal_text, quoted
 from fpl.core.notation import applied, numeral_text, separated, tree_text
@@ -65,6 +65,8 @@ class Sketcher:
         constructor = term[0]
         if constructor is CONS:
             return self.items(term)
+        if constructor.code:
+            return [constructor.name]
         if len(term) == 2 and (counting := constructor.family.counting):
             count = 0
             while type(term) is tuple and len(term) == 2 and count < _LONGEST_CHAIN:
@@ -92,6 +94,10 @@ class Sketcher:
         operation, arity, _ = closure[0].origin
         inputs = [self.part(each) for each in closure[1 : arity + 1]]
         match operation:
+            case Function() if is_apply(operation):
+                callee, *arguments = inputs
+                is_lambda = type(callee) is tuple and "=>" in callee[0].name
+                return [*(["(", callee, ")"] if is_lambda else [callee]), "(", *separated(arguments), ")"]
             case Function(written=written) if written and not self.shows_generated:
                 return [inputs[each] if isinstance(each, int) else each for each in written]
             case Function(name, bundle=bundle):

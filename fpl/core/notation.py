@@ -53,6 +53,11 @@ def call_text(symbol: Function, arguments: Sequence[str]) -> str:
     return "".join(applied(symbol.name, arguments))
 
 
+def compared_functions(left: str, right: str) -> str:
+    """The failure of a comparison that has come to the closures with these names."""
+    return f"functions cannot be compared: `{left}` and `{right}`"
+
+
 def sort_text(sort: AnySort) -> str:
     def layout(sort: AnySort) -> Sequence[str | AnySort]:
         if isinstance(sort, SortVariable):

@@ -13,7 +13,7 @@ from fpl.core.builtins import CONS, LIST
 from fpl.core.flat.graph import Argument, Graph
 from fpl.core.flat.program import Goal, Output, Program
 from fpl.core.notation import signature_text, sort_text
-from fpl.core.sorts import AnySort, Function, Predicate, Sort
+from fpl.core.sorts import AnySort, Function, Predicate, Sort, holds_functions
 from fpl.interpreter.eval import Machine
 from fpl.interpreter.linker import Linker
 from fpl.pipeline.engine_policy import Work, seconds_to_write_c
@@ -93,6 +93,12 @@ class Calls:
             signature = signature_text(name, symbol.inputs, symbol.outputs)
             raise SortError(
                 f"`{signature}` takes {counted(len(symbol.inputs), 'argument')}, but is given {arity}"
+            )
+        if any(map(holds_functions, (*symbol.inputs, *symbol.outputs))):
+            signature = signature_text(name, symbol.inputs, symbol.outputs)
+            raise SortError(
+                f"functions cannot be passed to or from Python, and `{signature}` takes or gives one; "
+                "call it in a goal, with `eval`"
             )
         names = [f"argument {place + 1} of `{name}`" for place in range(arity)]
         return Callee(symbol, linker, names, symbol.is_polymorphic)

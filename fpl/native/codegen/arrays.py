@@ -6,7 +6,7 @@ from fpl.core.builtins import Primitive
 from fpl.native.codegen.sort_pairs import FIRST_PAIR, SortPairs
 from fpl.native.codegen.spelling import Spelling, string_literal
 from fpl.native.codegen.tables import RUNTIME_FUNCTIONS, Tables
-from fpl.native.codegen.words import FIRST_NUMBER, Layout
+from fpl.native.codegen.words import FIRST_NUMBER, Layout, cell_size
 from fpl.native.optimise.strictness import Strictness
 
 
@@ -23,11 +23,12 @@ def constructor_arrays(layout: Layout) -> list[str]:
     sorts = SortPairs()
     rows = ["{0}"] * FIRST_NUMBER
     for constructor in layout.numbers:
-        name = constructor.name + ("(" if constructor.inputs else "")
-        family, arity = constructor.family, len(constructor.inputs)
+        name = constructor.name + ("(" if constructor.inputs and not constructor.code else "")
+        family, arity = constructor.family, cell_size(constructor)
         fields = sorts.sequence([sorts.number(sort, family.parameters) for sort in constructor.inputs])
         counts = int(arity > 0 and family.counting is not None)
-        numbers = ", ".join(map(str, [len(name.encode()), arity, constructor.rank, fields, counts]))
+        facts = [len(name.encode()), arity, constructor.rank, fields, counts, int(family.is_function)]
+        numbers = ", ".join(map(str, facts))
         rows.append(f"{{{string_literal(name)}, {numbers}}}")
     pairs = [(0, 0)] * FIRST_PAIR + list(sorts.pairs)
     templates = ",\n".join(f"    {{{first}, {rest}}}" for first, rest in pairs)

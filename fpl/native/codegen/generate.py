@@ -292,7 +292,9 @@ class Generator(Writer):
         if not compares_words(expression):
             is_equality = compare.outcomes[0] is compare.outcomes[2]
             is_deep = f"!are_{'immediate' if is_equality else 'integers'}({left}, {right})"
-            self.unless(is_deep, result, f"compare({arguments})", scope)
+            self.unless(
+                is_deep, result, f"compare({arguments}, {spelling.word_literal(compare.site)})", scope
+            )
         return self.evaluated(result, scope)
 
     def choose(self, expression: Expression, choose: Choose, scope: Scope, target: str | None) -> None:

@@ -8,7 +8,7 @@ from fpl.core.flat.graph import Case, Node
 from fpl.core.sorts import Constructor, Function, SortFamily
 from fpl.native.codegen.statements import after
 from fpl.native.codegen.tables import Tables
-from fpl.native.codegen.words import integer_word, is_flat
+from fpl.native.codegen.words import cell_size, integer_word, is_flat
 from fpl.native.optimise.expressions import FirstHit, Table
 from fpl.native.optimise.from_core import Constants
 
@@ -117,7 +117,7 @@ class Spelling:
         return after(stores, f"new_cell({self.tag(constructor)}, {len(fields)})")
 
     def case_test(self, value: str, case: Case) -> str:
-        if not (isinstance(case, Constructor) and case.inputs):
+        if not (isinstance(case, Constructor) and cell_size(case)):
             return f"{value} == {self.word(case)}"
         if counting := case.family.counting:
             return f"{value} != {self.word(counting[0])}"

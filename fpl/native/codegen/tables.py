@@ -22,7 +22,17 @@ from fpl.core.flat.graph import Expect, Node, Select, reachable
 from fpl.core.flat.program import Program
 from fpl.core.sorts import Constructor, Function
 from fpl.native.codegen.sites import site_of
-from fpl.native.codegen.words import CELL, CODE, TAG_BITS, THUNK, Layout, big_words, integer_word, is_big
+from fpl.native.codegen.words import (
+    CELL,
+    CODE,
+    TAG_BITS,
+    THUNK,
+    Layout,
+    big_words,
+    cell_size,
+    integer_word,
+    is_big,
+)
 
 ARITHMETIC = [primitive for primitive in PRIMITIVES if primitive.compute]
 
@@ -30,7 +40,7 @@ ARITHMETIC = [primitive for primitive in PRIMITIVES if primitive.compute]
 RUNTIME_FUNCTIONS = {
     "item": (2, 0b1),
     "choose": (3, 0b1),
-    "compare": (5, 0),
+    "compare": (6, 0),
     "expect": (4, 0b1),
     "too_large": (0, 0),
 }
@@ -77,6 +87,8 @@ class Tables:
             if head := self._heads.get(node.operation):
                 words.append(head)
                 words += map(operand if constant_number else operands.__getitem__, node.operands)
+                if not node.operands and isinstance(node.operation, Constructor):
+                    words += [0] * cell_size(node.operation)
             else:
                 arguments = [operand(each) for each in node.operands]
                 if isinstance(node.operation, Expect) and is_big(pattern := node.operation.case):
@@ -108,7 +120,8 @@ class Tables:
             case Primitive() if operation is IF:
                 return self._call("choose", *operands)
             case Primitive(outcomes=tuple() as outcomes):
-                return self._call("compare", *operands, *(self.layout.word(each) or 0 for each in outcomes))
+                results = (self.layout.word(each) or 0 for each in outcomes)
+                return self._call("compare", *operands, *results, site_of(owner, node))
             case Primitive():
                 return self._call(operation, *operands, site_of(owner, node))
         return self._call("too_large")

@@ -48,7 +48,12 @@ def big_words(number: int) -> list[int]:
 
 def is_flat(family: SortFamily | None) -> bool:
     """Whether a sort's values are single words, in the order of those words."""
-    return family is not None and not any(each.inputs for each in family.constructors)
+    return family is not None and not (family.is_function or any(each.inputs for each in family.constructors))
+
+
+def cell_size(constructor: Constructor) -> int:
+    """0 for a constant. A closure is always a cell, so that no quick comparison of words can settle it."""
+    return len(constructor.inputs) or int(constructor.code is not None)
 
 
 class Layout:
@@ -62,13 +67,14 @@ class Layout:
         bundles = [symbol.bundle.family for symbol in program.definitions if symbol.bundle]
         own = sorted([*program.families, *bundles], key=lambda family: len(family.constructors))
         self.numbers: dict[Constructor, int] = {}
-        for family in dict.fromkeys([BOOL.family, LIST, ORDER.family, *own]):
-            for constructor in sorted(family.constructors, key=lambda each: not each.inputs):
+        groups = [each.constructors for each in dict.fromkeys([BOOL.family, LIST, ORDER.family, *own])]
+        for group in [*groups[:3], program.closures, *groups[3:]]:
+            for constructor in sorted(group, key=lambda each: not each.inputs):
                 self.numbers[constructor] = FIRST_NUMBER + len(self.numbers)
 
     @property
     def fits(self) -> bool:
-        return all(number < TAG_NUMBERS for each, number in self.numbers.items() if each.inputs)
+        return all(number < TAG_NUMBERS for each, number in self.numbers.items() if cell_size(each))
 
     def tag(self, constructor: Constructor) -> int:
         """The low bits of a cell."""
@@ -77,7 +83,7 @@ class Layout:
     def word(self, operation: Operation) -> int | None:
         """The word of a literal or a constant, or `None` for what one word does not hold."""
         if isinstance(operation, Constructor):
-            if operation.inputs:
+            if cell_size(operation):
                 return None
             if counting := operation.family.counting:
                 return self._numeral(counting[1], 0)

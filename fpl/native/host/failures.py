@@ -8,7 +8,7 @@ from fpl.base.source import Span
 from fpl.core.builtins import Primitive
 from fpl.core.flat.graph import Expect, Node, reachable
 from fpl.core.flat.program import Definition, Goal, Program
-from fpl.core.notation import call_text
+from fpl.core.notation import call_text, compared_functions
 from fpl.native.codegen.sites import owner_and_index, site_of
 
 # The primitives that can have no result, and why.
@@ -40,6 +40,7 @@ def failure(program: Program, goals: Sequence[Goal], report: str) -> EvalError:
 def possible_failures(program: Program, goals: Sequence[Goal], value: str) -> Iterator[tuple[int, EvalError]]:
     """Each site that the goals may reach, and its error, with `value` in the place of every value."""
     called = set(program.called_from(node for goal in goals for node in goal.roots()))
+    has_functions = bool(program.closures)
     for number, owner in enumerate(_owners(program, goals)):
         if isinstance(owner, Definition):
             if owner.symbol not in called:
@@ -47,7 +48,8 @@ def possible_failures(program: Program, goals: Sequence[Goal], value: str) -> It
             yield site_of(number), _refusal(owner, [value] * len(owner.arguments))
         graph = _graph_of(owner)
         for node in reachable(graph.roots):
-            if found := _failure_at(node, graph, [value, value]):
+            found = _failure_at(node, graph, [value, value])
+            if found and (has_functions or not _is_comparison(node)):
                 yield site_of(number, node), found
 
 
@@ -66,11 +68,17 @@ def _refusal(definition: Definition, values: Sequence[str]) -> EvalError:
     return EvalError(f"no equation accepts {call_text(definition.symbol, values)}", definition.symbol.span)
 
 
+def _is_comparison(node: Node) -> bool:
+    return isinstance(node.operation, Primitive) and node.operation.outcomes is not None
+
+
 def _failure_at(node: Node, graph: _Graph, values: Sequence[str]) -> EvalError | None:
     """`None` for a node that cannot fail."""
     operation = node.operation
     if isinstance(operation, Expect):
         return EvalError(f"{values[0]} does not fit the pattern {operation.span.excerpt()}", operation.span)
+    if _is_comparison(node):
+        return EvalError(compared_functions(*values), graph.places.get(node, graph.span))
     if not isinstance(operation, Primitive) or operation.word not in _REASONS:
         return None
     name = operation.name

@@ -57,7 +57,12 @@ class _Outline:
 
     def facts(self) -> Iterator[object]:
         for each in self.constructors:
-            yield each.name, each.rank, self.sort(each.result, each.family)
+            yield (
+                each.name,
+                each.rank,
+                each.code and self.functions.get(each.code),
+                self.sort(each.result, each.family),
+            )
             yield [self.sort(sort, each.family) for sort in each.inputs]
         for symbol, definition in self.program.definitions.items():
             yield symbol.name, symbol.bundle and self.constructors[symbol.bundle]

@@ -11,14 +11,14 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from operator import attrgetter
 
 from fpl.base.folding import reached
 from fpl.core.builtins import CHAR, INT, Primitive
 from fpl.core.flat.graph import Argument, Case, Graph, Node, Select, outermost
 from fpl.core.sorts import AnySort, Constructor, Function, Sort, SortFamily
-from fpl.native.codegen.words import is_flat, is_too_large
+from fpl.native.codegen.words import cell_size, is_flat, is_too_large
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,9 +44,13 @@ class Arithmetic:
 
 @dataclass(frozen=True, slots=True)
 class Compare:
-    """Is one of `outcomes`, as the left operand is less than, equal to or greater than the right."""
+    """Is one of `outcomes`, as the left operand is less than, equal to or greater than the right.
+
+    It fails at `site` if it comes to two functions.
+    """
 
     outcomes: tuple[Constructor, Constructor, Constructor]
+    site: int = field(default=0, compare=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -159,7 +163,7 @@ def compares_integers(comparison: Expression) -> bool:
 
 
 def _is_nullary(case: Case | None) -> bool:
-    return isinstance(case, Constructor) and not case.inputs
+    return isinstance(case, Constructor) and not cell_size(case)
 
 
 def below(

@@ -263,7 +263,7 @@ class _Lowering:
             case Primitive() if operation is IF:
                 return self.choice(operands[0], [(TRUE, operands[1]), (FALSE, operands[2])], None)
             case Primitive(outcomes=tuple() as outcomes):
-                return self.pool.make(Compare(outcomes), *operands)
+                return self.pool.make(Compare(outcomes, site_of(self.owner, node)), *operands)
             case Primitive():
                 return self.pool.make(Arithmetic(operation, site_of(self.owner, node)), *operands)
         raise AssertionError("arguments and literals are not operations")
@@ -298,7 +298,7 @@ class _Lowering:
             is_equal = self.pool.make(Compare((FALSE, TRUE, FALSE)), subject, literal)
             default = self.choice(is_equal, [(TRUE, bodies.pop(big))], default)
         first = next(iter(bodies), None)
-        if default and isinstance(first, Constructor):
+        if default and isinstance(first, Constructor) and not first.code:
             constructors = first.family.constructors
             if len(constructors) <= len(bodies) + 2:  # naming the rest lets a branch know its constructor
                 bodies = {each: bodies.get(each, default) for each in constructors}

@@ -20,7 +20,7 @@ INLINE void skip_equal_start(Word *left, Word *right) {
 }
 
 /* The pairs of fields that are still to be compared wait on the root stack. */
-Word compare(Word left, Word right, Word less, Word equal, Word greater) {
+Word compare(Word left, Word right, Word less, Word equal, Word greater, Word site) {
     Word *base = roots;
     int order;
     for (;;) {
@@ -44,6 +44,7 @@ Word compare(Word left, Word right, Word less, Word equal, Word greater) {
             continue;
         }
         const Constructor *constructor = constructor_of(left);
+        if (unlikely(constructor->is_closure)) fail_on(site, left, right);
         order = sign_of_difference(constructor->rank, constructor_of(right)->rank);
         if (order != 0) break;
         for (size_t each = constructor->arity - 1; each > 0; each--) {

@@ -162,7 +162,7 @@ INLINE void print_outermost(Word value, Sort sort, const Word *base) {
         print_numeral(value);
     } else {
         put_name(tagged_constructor(value));
-        schedule_fields(value, sort, base);
+        if (!tagged_constructor(value)->is_closure) schedule_fields(value, sort, base);
     }
 }
 

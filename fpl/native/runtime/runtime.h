@@ -18,6 +18,7 @@ typedef struct {
     uint32_t name_length, arity, rank;
     int32_t field_sorts; /* a template: see sorts.c */
     bool counts;         /* it is the successor of a counting sort, whose zero has the next number */
+    bool is_closure;     /* it stands for a function, and its name is the user's text */
 } Constructor;
 
 /* Six arguments go in registers and the rest in `spilled`, so that any tail call can be a jump. */
@@ -63,7 +64,8 @@ INLINE Word select_lazily(Word subject, Word tag, size_t position) {
 /* How many successors a numeral has, as an INT. It evaluates no further than `limit` of them. */
 Word count_successors(Word numeral, Integer limit);
 
-Word compare(Word left, Word right, Word less, Word equal, Word greater);
+/* Fails at `site` if it comes to two functions. */
+Word compare(Word left, Word right, Word less, Word equal, Word greater, Word site);
 
 /* These pop a table's inputs, and are its one result. The second evaluates that, in tail position. */
 Word instantiate(const Word *table);

@@ -14,7 +14,7 @@ INLINE bool is_in_cell(const Word *rank, const Word *cell, const Word *terms) {
     for (const Word *edge = cell + 2, *end = edge + (cell[1] >> 1); edge < end; edge++) {
         bool is_below = likely(is_integer(*rank | *edge))
                             ? (Integer)*rank < (Integer)*edge
-                            : compare(*rank, is_thunk(*edge) ? terms[*edge >> 3] : *edge, 2, 0, 0);
+                            : compare(*rank, is_thunk(*edge) ? terms[*edge >> 3] : *edge, 2, 0, 0, 0);
         if (is_below) break;
         is_inside = !is_inside;
     }
