@@ -15,6 +15,7 @@ from collections.abc import Callable
 from typing import Any
 
 from fpl.base.limits import Limits
+from fpl.core.decimals import size_in_bits
 from fpl.core.sorts import Function
 from fpl.interpreter.closures import (
     ARITHMETIC,
@@ -121,9 +122,11 @@ class Machine:
                     continue
                 if kind == ARITHMETIC:
                     needed = compute(closure, step)
-                    if needed is None and type(closure[1]) is int and closure[1].bit_length() > _HUGE_BITS:
-                        self.limits.check_size(closure[1].bit_length() // 8)
-                        self.checkpoint()
+                    if needed is None and type(result := closure[1]) is not str:
+                        bits = result.bit_length() if type(result) is int else size_in_bits(result)
+                        if bits > _HUGE_BITS:
+                            self.limits.check_size(bits // 8)
+                            self.checkpoint()
                 elif kind == COMPARISON:
                     needed = compare(closure, step)
                 elif kind == FORWARDING:

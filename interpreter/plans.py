@@ -4,11 +4,12 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from fpl.core.builtins import Primitive
+from fpl.core.decimals import fraction
 from fpl.core.flat.graph import Case, Graph, Node, Numeral, Rational, reachable
 from fpl.core.sorts import Constructor
 from fpl.interpreter.closures import Build, Step
 from fpl.interpreter.instantiation import instantiate
-from fpl.interpreter.primitives import at_once
+from fpl.interpreter.primitives import at_once, decimals_at_once
 
 # A longer numeral is a closure, which yields its successors as they are needed.
 _LONGEST_BUILT_NUMERAL = 64
@@ -29,8 +30,11 @@ class Layout(NamedTuple):
 
 
 def _maker(node: Node, is_eager: bool) -> Callable[[Any], Any]:
-    if is_eager and isinstance(node.operation, Primitive) and len(node.operands) == 2:
-        return at_once
+    if is_eager and isinstance(node.operation, Primitive):
+        if node.operation.is_on_decimals:
+            return decimals_at_once
+        if len(node.operands) == 2:
+            return at_once
     return tuple if isinstance(node.operation, Constructor) else list
 
 
@@ -64,9 +68,7 @@ class Plan:
         if isinstance(operation, int | str):
             values[node] = operation
         elif isinstance(operation, Rational):
-            from fractions import Fraction
-
-            values[node] = Fraction(operation.numerator, operation.denominator)
+            values[node] = fraction(operation.numerator, operation.denominator)
         elif isinstance(operation, Constructor) and all(each in values for each in node.operands):
             values[node] = (operation, *[values[each] for each in node.operands])
         elif isinstance(operation, Numeral) and operation.count <= _LONGEST_BUILT_NUMERAL:

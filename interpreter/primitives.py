@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from fpl.core.decimals import size_in_bits
 from fpl.core.flat.graph import Numeral
 from fpl.core.sorts import Constructor
 from fpl.interpreter.closures import (
@@ -20,6 +21,7 @@ from fpl.interpreter.closures import (
 # A comparison gives the machine a chance to pause after this many constructors.
 _LONGEST_STRETCH = 64
 CHEAP_BITS = 256
+_CHEAP_PLACES = 64
 
 
 def at_once(parts: list[Any]) -> Any:
@@ -37,7 +39,26 @@ def at_once(parts: list[Any]) -> Any:
             return step.data[(left > right) + (left >= right)]
         if right and left.bit_length() < CHEAP_BITS > right.bit_length():
             return step.data(left, right)
+    elif type(left) is type(right) and type(left) not in (list, tuple, str):  # a comparison of decimals
+        return decimals_at_once([step, left, right])
     return [step, left, right]
+
+
+def decimals_at_once(parts: list[Any]) -> Any:
+    """As `at_once`, for an operation with any number of operands that takes or gives a decimal."""
+    step, operands = parts[0], [settled(each) for each in parts[1:]]
+    for each in operands:
+        if type(each) is list or size_in_bits(each) >= CHEAP_BITS:
+            return [step, *operands]
+    left, right = operands[0], operands[-1]
+    if step.kind == COMPARISON:
+        return step.data[0 if left < right else 1 if left == right else 2]
+    if len(operands) == 2 and type(right) is int and abs(right) > _CHEAP_PLACES:
+        return [step, *operands]
+    try:
+        return step.data(*operands)
+    except ZeroDivisionError:
+        return [step, *operands]
 
 
 def compute(closure: Closure, step: Step) -> Closure | None:

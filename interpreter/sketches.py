@@ -3,15 +3,19 @@
 from collections.abc import Sequence
 from typing import Any
 
-from fpl.core.builtins import COMPARE, CONS, FALSE, IF, NIL, TRUE, Primitive, is_apply
+from fpl.base.source import Span
+from fpl.core.builtins import COMPARE, CONS, FALSE, IF, IN_LIBRARY, NIL, TO_DECIMAL, TRUE, Primitive, is_apply
+from fpl.core.decimals import size_in_bits
 from fpl.core.flat.graph import Expect, Numeral, Select
 from fpl.core.literals import literal_text, quoted
-from fpl.core.notation import applied, numeral_text, separated, tree_text
+from fpl.core.notation import applied, constructed, numeral_text, separated, tree_text
 from fpl.core.sorts import Function
 from fpl.interpreter.closures import EVALUATED, FORWARD, NUMERAL, Closure, Site, settled
 
+_PREFIX = (COMPARE, *IN_LIBRARY["decimals"])
 _MOST_ITEMS = 40
 _LONGEST_CHAIN = 1000
+_MOST_BITS = 4000
 
 
 def sketch(term: Any, width: int = 200) -> str:
@@ -55,9 +59,11 @@ class Sketcher:
     def part(self, term: Any) -> Any:
         """Text, or something for `layout`. A `CHAR` must become its text here, or it would pass for text."""
         term = settled(selected(term))
-        if isinstance(term, int) and term.bit_length() > 4000:
-            return f"<a number of {term.bit_length()} bits>"
-        return literal_text(term) if isinstance(term, int | str) else term
+        if type(term) is list or type(term) is tuple:
+            return term
+        if type(term) is not str and size_in_bits(term) > _MOST_BITS:
+            return f"<a number of {size_in_bits(term)} bits>"
+        return literal_text(term)
 
     def layout(self, term: Any) -> Sequence[Any]:
         if type(term) is list:
@@ -75,9 +81,9 @@ class Sketcher:
                 count, term = count + term[1], (counting[0],)
             if term == (counting[0],):
                 return [numeral_text(Numeral(counting[0], counting[1], count))]
-            return [f"{constructor.name}(" * count, term, ")" * count]
+            return [constructor.opening * count, term, ")" * count]
         parts = [self.part(field) for field in term[1:]]
-        return ["out: ", *separated(parts)] if constructor.is_bundle else applied(constructor.name, parts)
+        return ["out: ", *separated(parts)] if constructor.is_bundle else constructed(constructor, parts)
 
     def items(self, term: Any) -> Sequence[Any]:
         items: list[Any] = []
@@ -91,7 +97,7 @@ class Sketcher:
         return ["[", *separated([self.part(item) for item in items]), *rest, "]"]
 
     def invocation(self, closure: Closure) -> Sequence[Any]:
-        operation, arity, _ = closure[0].origin
+        operation, arity, span = closure[0].origin
         inputs = [self.part(each) for each in closure[1 : arity + 1]]
         match operation:
             case Function() if is_apply(operation):
@@ -106,11 +112,15 @@ class Sketcher:
                 return [numeral_text(Numeral(zero, successor, closure[1]))]
             case Primitive() if operation is IF and arity == 1:
                 return ["if ", inputs[0], " then ... else ...", *self.kept(closure)]
+            case Primitive() if operation is TO_DECIMAL and not _is_written(span):
+                return inputs
             case Primitive(name):
                 operands = [["(", each, ")"] if _is_operator(each) else [each] for each in inputs]
                 if operation is IF:
                     return _connective(inputs, *operands)
-                is_infix = arity == 2 and operation is not COMPARE
+                if arity == 2 and type(inputs[1]) is str and " / " in inputs[1]:
+                    operands[1] = ["(", inputs[1], ")"]
+                is_infix = arity == 2 and operation not in _PREFIX
                 return [*operands[0], f" {name} ", *operands[1]] if is_infix else applied(name, inputs)
             case Expect():
                 return self.expectation(operation, *inputs)
@@ -131,7 +141,18 @@ def bindings(closure: Closure, site: Site) -> dict[str, Any]:
 
 
 def _is_operator(term: Any) -> bool:
-    return type(term) is list and isinstance(term[0].origin.operation, Primitive)
+    while (
+        type(term) is list and term[0].origin.operation is TO_DECIMAL and not _is_written(term[0].origin.span)
+    ):
+        term = settled(term[1])
+    operation = term[0].origin.operation if type(term) is list else None
+    return isinstance(operation, Primitive) and operation not in IN_LIBRARY["decimals"]
+
+
+def _is_written(conversion: Span | None) -> bool:
+    """A conversion to `DECIMAL` that inference put in has the place of its operand."""
+    name = conversion.excerpt().partition("(")[0] if conversion else ""
+    return name.rpartition(".")[2] == TO_DECIMAL.name
 
 
 def _connective(

@@ -1,11 +1,13 @@
 """The built-in sorts and operations: the one table that the checks and both engines work from."""
 
+import math
 import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeGuard
 
 from fpl.base.source import Source, Span
+from fpl.core import decimals
 from fpl.core.literals import is_character
 from fpl.core.sorts import ARROW, AnySort, Constructor, Function, Sort, SortFamily, SortVariable
 
@@ -96,17 +98,15 @@ class Primitive:
     compute: Callable[..., Any] | None = None
     outcomes: tuple[Constructor, Constructor, Constructor] | None = None
 
+    @property
+    def is_on_decimals(self) -> bool:
+        return self.result is DECIMAL or DECIMAL in self.inputs
+
 
 def _character(code: int) -> str:
     if not is_character(code):
         raise ArithmeticError("no character has this code")
     return chr(code)
-
-
-def _fraction(number: int) -> object:
-    from fractions import Fraction
-
-    return Fraction(number)
 
 
 def _comparison(name: str, word: str, *outcomes: Constructor) -> Primitive:
@@ -124,9 +124,17 @@ OR = Primitive("||", "or", (BOOL, BOOL), BOOL)
 NOT = Primitive("not", "not", (BOOL,), BOOL)
 CONNECTIVES = (AND, OR, NOT)
 
-TO_DECIMAL = Primitive("decimal", "to_decimal", (INT,), DECIMAL, _fraction)
+TO_DECIMAL = Primitive("decimal", "to_decimal", (INT,), DECIMAL, decimals.fraction)
 NEGATE_DECIMAL = Primitive("-", "negate_decimal", (DECIMAL,), DECIMAL, operator.neg)
 DIVIDE_DECIMALS = Primitive("/", "divide_decimals", (DECIMAL, DECIMAL), DECIMAL, operator.truediv)
+_ROUNDINGS = (
+    Primitive("floor", "floor", (DECIMAL,), INT, math.floor),
+    Primitive("ceiling", "ceiling", (DECIMAL,), INT, math.ceil),
+    Primitive("round", "round", (DECIMAL, INT), DECIMAL, decimals.round_half_away),
+    Primitive("round_even", "round_even", (DECIMAL, INT), DECIMAL, decimals.round_half_even),
+    Primitive("round_down", "round_down", (DECIMAL, INT), DECIMAL, decimals.round_down),
+    Primitive("round_up", "round_up", (DECIMAL, INT), DECIMAL, decimals.round_up),
+)
 
 # What an engine must supply.
 PRIMITIVES = (
@@ -145,6 +153,7 @@ PRIMITIVES = (
     Primitive("-", "subtract_decimals", (DECIMAL, DECIMAL), DECIMAL, operator.sub),
     Primitive("*", "multiply_decimals", (DECIMAL, DECIMAL), DECIMAL, operator.mul),
     DIVIDE_DECIMALS,
+    *_ROUNDINGS,
     COMPARE,
     _comparison("==", "equal", FALSE, TRUE, FALSE),
     _comparison("!=", "unequal", TRUE, FALSE, TRUE),
@@ -168,5 +177,5 @@ ON_DECIMALS = {
 # What a standard module has as its own, though it is built in.
 IN_LIBRARY: dict[str, tuple[Primitive | Constructor, ...]] = {
     "pairs": (TUPLES[2],),
-    "decimals": (TO_DECIMAL,),
+    "decimals": (TO_DECIMAL, *_ROUNDINGS),
 }

@@ -2,6 +2,7 @@
 
 import math
 import re
+from typing import Protocol
 
 ESCAPE = re.compile(r"\\(?:u\{([0-9a-fA-F]{1,6})\}|(.))")
 ESCAPES = {"n": "\n", "t": "\t", "r": "\r", "\\": "\\", '"': '"', "'": "'"}
@@ -10,6 +11,16 @@ _ESCAPED = {character: "\\" + letter for letter, character in ESCAPES.items()}
 # Python refuses to convert more digits than a process-wide setting allows, and 640 is its lowest value.
 _SAFE_DIGITS = 600
 _SAFE_BITS = 1900
+
+
+class Quotient(Protocol):
+    """A `DECIMAL`, as a literal or as a value."""
+
+    @property
+    def numerator(self) -> int: ...
+
+    @property
+    def denominator(self) -> int: ...
 
 
 def is_character(code: int) -> bool:
@@ -40,9 +51,11 @@ def escaped_character(escape: re.Match[str]) -> str | None:
     return ESCAPES.get(escape[2])
 
 
-def literal_text(value: int | str) -> str:
-    """An `INT` or a `CHAR` as source text."""
-    return decimal(value) if isinstance(value, int) else quoted(value, "'")
+def literal_text(value: int | str | Quotient) -> str:
+    """An `INT`, a `CHAR` or a `DECIMAL` as source text."""
+    if isinstance(value, int):
+        return decimal(value)
+    return quoted(value, "'") if isinstance(value, str) else rational_text(value.numerator, value.denominator)
 
 
 def rational_text(numerator: int, denominator: int) -> str:

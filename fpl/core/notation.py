@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from fpl.core.builtins import is_string
-from fpl.core.flat.graph import Node, Numeral
+from fpl.core.flat.graph import Node, Numeral, Rational
 from fpl.core.literals import decimal
 from fpl.core.sorted.terms import Symbol, outputs_of
 from fpl.core.sorts import AnySort, Constructor, Function, Predicate, SortVariable
@@ -43,6 +43,14 @@ def separated(parts: Sequence[_Tree]) -> list[str | _Tree]:
 def applied(name: str, parts: Sequence[_Tree]) -> list[str | _Tree]:
     """The pieces of `name(a, b)`, or of `name` alone."""
     return [name, "(", *separated(parts), ")"] if parts else [name]
+
+
+def constructed(constructor: Constructor, parts: Sequence[_Tree]) -> list[str | _Tree]:
+    """As `applied`, with the names of a record's fields."""
+    pieces = applied(constructor.name, parts)
+    for position, name in enumerate(constructor.field_names):
+        pieces[1 + 2 * position] = f"{', ' if position else '('}{name}: "
+    return pieces
 
 
 def call_text(symbol: Function, arguments: Sequence[str]) -> str:
@@ -90,15 +98,16 @@ def declaration_text(symbol: Symbol) -> str:
 
 def constructor_text(constructor: Constructor) -> str:
     """As it stands in a `data` declaration."""
-    labels = [f"{each}: " for each in constructor.field_names] or [""] * len(constructor.inputs)
-    fields = [label + sort_text(sort) for label, sort in zip(labels, constructor.inputs, strict=True)]
+    fields = [
+        label + sort_text(sort) for label, sort in zip(constructor.labels, constructor.inputs, strict=True)
+    ]
     return "".join(applied(constructor.name, fields))
 
 
 def numeral_text(numeral: Numeral) -> str:
     zero, successor, count = numeral.zero.name, numeral.successor.name, numeral.count
     if count <= LONGEST_SPELLED_NUMERAL:
-        return f"{successor}(" * count + zero + ")" * count
+        return numeral.successor.opening * count + zero + ")" * count
     return decimal(count) if zero == "0" else f"{successor}^{decimal(count)}({zero})"
 
 
@@ -117,4 +126,4 @@ def _look(node: Node) -> object:
         return operation, *node.operands
     if isinstance(operation, Numeral):
         return Verbatim(numeral_text(operation))
-    return operation if isinstance(operation, int | str) else Verbatim("_")
+    return operation if isinstance(operation, int | str | Rational) else Verbatim("_")

@@ -94,6 +94,16 @@ class Constructor:
     code: Function | None = None
 
     @property
+    def labels(self) -> tuple[str, ...]:
+        """What is printed before each field."""
+        return tuple(f"{each}: " for each in self.field_names) or ("",) * len(self.inputs)
+
+    @property
+    def opening(self) -> str:
+        """What is printed before the value of the first field."""
+        return f"{self.name}({self.field_names[0]}: " if self.field_names else self.name + "("
+
+    @property
     def family(self) -> SortFamily:
         return self.result.family
 

@@ -1,7 +1,7 @@
 """Values as source text. `native/runtime/print.c` follows the same rules.
 
 The printer sees any kind of term through a function `look`, which gives its outermost part: an `int`, a
-one-character `str`, a tuple `(constructor, field, ...)`, or `Verbatim` text.
+`Quotient`, a one-character `str`, a tuple `(constructor, field, ...)`, or `Verbatim` text.
 """
 
 from collections.abc import Callable, Iterator
@@ -72,15 +72,19 @@ def value_pieces(
         elif len(value) == 1:
             yield constructor.name
         else:
-            yield constructor.name + "("
+            yield constructor.opening
             if sort is None:
                 sorts: tuple[AnySort | None, ...] = (None,) * len(constructor.inputs)
             else:
                 key = (constructor, sort.arguments)
                 sorts = known_fields.get(key) or known_fields.setdefault(key, constructor.field_sorts(sort))
             pending.append(")")
+            names = constructor.field_names
             for field in range(len(sorts), 1, -1):
-                pending += (value[field], sorts[field - 1], False), ", "
+                pending += (
+                    (value[field], sorts[field - 1], False),
+                    f", {names[field - 1]}: " if names else ", ",
+                )
             pending.append((value[1], sorts[0], False))
 
 

@@ -21,19 +21,22 @@ def word_array(declaration: str, words: Sequence[int]) -> str:
 
 def constructor_arrays(layout: Layout) -> list[str]:
     sorts = SortPairs()
-    rows = ["{0}"] * FIRST_NUMBER
+    rows, labels = ["{0}"] * FIRST_NUMBER, [""]
     for constructor in layout.numbers:
-        name = constructor.name + ("(" if constructor.inputs and not constructor.code else "")
+        name = constructor.opening if constructor.inputs and not constructor.code else constructor.name
         family, arity = constructor.family, cell_size(constructor)
         fields = sorts.sequence([sorts.number(sort, family.parameters) for sort in constructor.inputs])
         counts = int(arity > 0 and family.counting is not None)
-        facts = [len(name.encode()), arity, constructor.rank, fields, counts, int(family.is_function)]
+        label = len(labels) if constructor.field_names else 0
+        labels += constructor.labels[1:] if label else ()
+        facts = [len(name.encode()), arity, constructor.rank, fields, label, counts, int(family.is_function)]
         numbers = ", ".join(map(str, facts))
         rows.append(f"{{{string_literal(name)}, {numbers}}}")
     pairs = [(0, 0)] * FIRST_PAIR + list(sorts.pairs)
     templates = ",\n".join(f"    {{{first}, {rest}}}" for first, rest in pairs)
     return [
         _array("const Constructor constructors", rows),
+        _array("const char *const field_labels", map(string_literal, labels)),
         f"const int32_t sort_templates[][2] = {{\n{templates},\n}};\n",
     ]
 

@@ -7,7 +7,7 @@ from math import inf
 from pathlib import Path
 
 from fpl.core.builtins import PRIMITIVES, Primitive
-from fpl.core.flat.graph import Argument, Expect, Numeral, Operation, Select, reachable
+from fpl.core.flat.graph import Argument, Expect, Numeral, Operation, Rational, Select, reachable
 from fpl.core.flat.match_trees import Accept, Scan, Switch, subtrees
 from fpl.core.flat.program import Definition, Program
 from fpl.core.sorts import AnySort, Constructor, Function, Sort, SortFamily
@@ -59,6 +59,7 @@ class _Outline:
         for each in self.constructors:
             yield (
                 each.name,
+                each.field_names,
                 each.rank,
                 each.code and self.functions.get(each.code),
                 self.sort(each.result, each.family),
@@ -108,6 +109,8 @@ class _Outline:
                 return "argument", position
             case Numeral(zero, _, count):
                 return "numeral", self.constructors[zero], hex(count)
+            case Rational(numerator, denominator):
+                return "decimal", hex(numerator), hex(denominator)
             case Expect(case):
                 return "expect", self.operation(case)
             case Primitive():

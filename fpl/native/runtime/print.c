@@ -48,7 +48,10 @@ static bool is_string(Word list, Sort sort) {
     return list == NIL_WORD;
 }
 
+/* Above a task and its sort is the number of a field's label. */
+enum { LABEL_SHIFT = 2 + 32 };
 static Word task_word(Task task, Sort sort) { return integer((Integer)sort << 2 | task); }
+static Task task_of(Word word) { return (Task)(integer_of(word) & 3); }
 
 static void schedule(Word word, Task task, Sort sort) {
     push(word);
@@ -88,7 +91,7 @@ static void put_big(Word value) {
     free(text);
 }
 
-/* The name of a constructor with fields ends in its opening bracket. */
+/* The name of a constructor with fields ends in its opening bracket, and any label of the first. */
 static void put_name(const Constructor *constructor) { put(constructor->name, constructor->name_length); }
 
 static void print_string(Word list) {
@@ -112,7 +115,7 @@ static void print_numeral(Word numeral) {
     } else if (strcmp(zero->name, "0") == 0) {
         put_decimal((Integer)count);
     } else {
-        put(step->name, step->name_length - 1);
+        put(step->name, (size_t)(strrchr(step->name, '(') - step->name));
         PUT("^");
         put_decimal((Integer)count);
         PUT("(");
@@ -135,6 +138,8 @@ static void schedule_fields(Word cell, Sort sort, const Word *base) {
     Word *place = roots += 2 * constructor->arity;
     for (size_t each = 0; each < constructor->arity; each++, sorts = other_sorts(sorts)) {
         *--place = task_word(each == 0 ? WHOLE_VALUE : NEXT_FIELD, first_sort(sorts));
+        if (constructor->labels && each > 0)
+            *place |= integer((Integer)(constructor->labels + each - 1) << LABEL_SHIFT);
         *--place = fields_of(cell)[each];
     }
 }
@@ -169,7 +174,7 @@ INLINE void print_outermost(Word value, Sort sort, const Word *base) {
 /* Stands for a part that a report has no room for, and for the later fields or items beside it. */
 static void print_excess(const Word *base) {
     PUT("...");
-    while (roots > base && roots[-1] == task_word(NEXT_FIELD, PLAIN_SORT)) roots -= 2;
+    while (roots > base && task_of(roots[-1]) == NEXT_FIELD) roots -= 2;
     if (roots > base && roots[-1] == task_word(REST_OF_LIST, PLAIN_SORT)) roots[-2] = NIL_WORD;
 }
 
@@ -179,10 +184,11 @@ void print(Word value, Sort sort) {
     int room = REPORTED_PARTS;
     schedule(value, WHOLE_VALUE, sort);
     while (roots > base) {
-        Integer next = integer_of(pop());
-        Task task = (Task)(next & 3);
+        Task task = task_of(roots[-1]);
+        Integer next = integer_of(pop()), label = next >> LABEL_SHIFT;
         sort = (Sort)(next >> 2);
         if (task == NEXT_FIELD) PUT(", ");
+        if (label) put(field_labels[label], strlen(field_labels[label]));
         value = look(pop());
         if (task == CLOSE_BRACKETS) {
             put_repeatedly(")", 1, (uint64_t)integer_of(value));

@@ -17,6 +17,7 @@ typedef struct {
     const char *name;
     uint32_t name_length, arity, rank;
     int32_t field_sorts; /* a template: see sorts.c */
+    uint32_t labels;     /* for a record, where in `field_labels` those of all fields but the first begin */
     bool counts;         /* it is the successor of a counting sort, whose zero has the next number */
     bool is_closure;     /* it stands for a function, and its name is the user's text */
 } Constructor;
@@ -31,6 +32,7 @@ typedef struct {
 } Function;
 
 extern const Constructor constructors[];
+extern const char *const field_labels[];
 extern const Function functions[];
 extern const int32_t sort_templates[][2];
 extern const Word constant_table[];
