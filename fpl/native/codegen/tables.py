@@ -17,7 +17,7 @@ So `[f(1)]` is `0 2 1   f 1   cons #0 []   #1`.
 from collections.abc import Callable, Sequence
 from functools import cache
 
-from fpl.core.builtins import DECIMAL, IF, PRIMITIVES, Primitive
+from fpl.core.builtins import IF, PRIMITIVES, Primitive
 from fpl.core.flat.graph import Expect, Node, Select, reachable
 from fpl.core.flat.program import Program
 from fpl.core.sorts import Constructor, Function
@@ -34,7 +34,7 @@ from fpl.native.codegen.words import (
     is_big,
 )
 
-ARITHMETIC = [each for each in PRIMITIVES if each.compute and each.result is not DECIMAL]
+ARITHMETIC = [each for each in PRIMITIVES if each.compute and not each.is_on_decimals]
 
 # The runtime's functions that tables call: their names, their arities, and a bit for each strict argument.
 RUNTIME_FUNCTIONS = {
