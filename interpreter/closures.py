@@ -38,6 +38,7 @@ NUMERAL: Final = 7  # slot 1 counts successors
 RACE: Final = 8  # `data` is the contenders, `slot` their standings; `following` is for when all are refuted
 FAIL: Final = 9
 CALLBACK: Final = 10  # `callback` is given the closure, and moves it on or gives one that it needs
+RECALL: Final = 11  # a constant, whose match is `following`; `data()` says whether it is recursive
 
 
 class Origin(NamedTuple):

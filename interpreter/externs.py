@@ -8,6 +8,8 @@ from fpl.interpreter.closures import CALLBACK, FAIL, FORWARD, NUMERAL, Closure, 
 
 # From the inputs to the result, all as the interpreter's values.
 Extern = Callable[[list[Any]], Any]
+# The machine gets a chance to pause after this many parts of the inputs, which may have no end.
+_LONGEST_STRETCH = 32
 
 
 def extern_step(symbol: Function, externs: Mapping[Function, Extern], origin: Origin) -> Step:
@@ -22,12 +24,14 @@ def extern_step(symbol: Function, externs: Mapping[Function, Extern], origin: Or
         if len(closure) == origin.arity + 1:
             closure.append(closure[:0:-1])
         pending = closure[-1]
-        while pending:
+        for _ in range(_LONGEST_STRETCH):
+            if not pending:
+                closure[:] = FORWARD, externs[symbol](closure[1 : origin.arity + 1])
+                break
             value = settled(pending[-1])
             if type(value) is list and value[0].kind != NUMERAL:
                 return value
             pending[-1:] = value[:0:-1] if type(value) is tuple else ()
-        closure[:] = FORWARD, externs[symbol](closure[1:-1])
         return None
 
     return Step(CALLBACK, origin=origin, callback=advance)

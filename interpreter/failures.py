@@ -7,11 +7,12 @@ from fpl.base.diagnostics import Label
 from fpl.base.errors import EvalError
 from fpl.base.source import Span
 from fpl.core.builtins import CONS, IF, NIL, Primitive
+from fpl.core.flat.constants import NEEDS_ITSELF
 from fpl.core.flat.graph import Expect, Numeral
 from fpl.core.flat.match_trees import Scan, Switch
 from fpl.core.notation import compared_functions
 from fpl.core.sorts import Function
-from fpl.interpreter.closures import INSTANTIATE, RACE, UNIFY, Closure, Step
+from fpl.interpreter.closures import FORWARD, INSTANTIATE, RACE, UNIFY, Closure, Step
 from fpl.interpreter.refutations import (
     Refutation,
     branch_taken,
@@ -25,6 +26,10 @@ from fpl.interpreter.sketches import selection, sketch
 
 def _brief(term: Any) -> str:
     return sketch(term, 60)
+
+
+def _calls(waiting: list[Closure]) -> list[Closure]:
+    return [each for each in waiting if each[0] is not FORWARD and not selection(each)]
 
 
 class Failure(EvalError):
@@ -43,7 +48,7 @@ class Failure(EvalError):
             message = f"{getattr(step, 'data', 'no value')}: {sketch(closure)}"
         super().__init__(message, span)
         self.closure = closure
-        self.waiting = [each for each in waiting if not selection(each)]
+        self.waiting = _calls(waiting)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return EvalError, (str(self), self.span)
@@ -82,6 +87,24 @@ class Failure(EvalError):
             span = _waits_at(closure)
             if span is not None and not _is_unwritten(closure[0]):
                 yield Label(span, _brief(closure))
+
+
+class Circularity(Failure):
+    """Some closure is twice on the `stack`, so it waits for itself. The `suspect` is a recursive constant."""
+
+    def __init__(self, stack: list[Closure], suspect: Step | None) -> None:
+        self.waiting = _calls(list({id(each): each for each in stack}.values()))
+        self.closure = stack[-1]
+        spans = (each[0].origin.span for each in reversed(self.waiting))
+        EvalError.__init__(
+            self, NEEDS_ITSELF, next(filter(None, spans), suspect.origin.span if suspect else None)
+        )
+
+    def hint(self) -> None:
+        return None
+
+    def refutations(self) -> list[Refutation]:
+        return []
 
 
 def _is_unwritten(step: Step) -> bool:

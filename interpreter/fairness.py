@@ -83,11 +83,16 @@ class Turns:
     def __init__(self, stack: list[Closure]) -> None:
         self.stack = stack
         self.heights: list[int] = []
+        self.races: dict[Standings, None] = {}  # one for each height
 
     def forget_popped(self) -> None:
         """A race leaves the stack when what it needed is evaluated, and is counted again once it enters."""
         if self.heights and self.heights[-1] == len(self.stack):
-            self.heights.pop()
+            self.forget_innermost()
+
+    def forget_innermost(self) -> None:
+        self.heights.pop()
+        self.races.popitem()
 
     def enter(self, closure: Closure, step: Step) -> Closure | None:
         """Take up a closure that is at a race. Gives what it needs now, or `None` if it has moved on."""
@@ -95,17 +100,20 @@ class Turns:
         if len(closure) == step.slot:
             closure.append(Standings(step.data))
         standings: Standings = closure[-1]
+        if standings in self.races:  # by way of a constant it needs itself, so it waits out this turn
+            return closure
         needed, is_contested = standings.advance(closure, step)
         if is_contested:
             self.heights.append(len(self.stack))
+            self.races[standings] = None
         return needed
 
     def pause(self) -> Closure | None:
         """Count some time against every race. Gives the outermost whose turn is over, to go back to."""
         self.forget_popped()
         ended = None
-        for inner, height in enumerate(reversed(self.heights)):
-            standings: Standings = self.stack[height][-1]
+        races = zip(reversed(self.heights), reversed(self.races), strict=True)
+        for inner, (height, standings) in enumerate(races):
             standings.pauses_used += 1
             if standings.pauses_used >= standings.pauses_allowed * min(4 * inner + 1, _MOST_WEIGHT):
                 standings.turn += 1
@@ -119,7 +127,7 @@ class Turns:
         """After a failure, the innermost race that has another equation to try, if there is one."""
         if not self.heights:
             return None
-        standings: Standings = self.stack[self.heights[-1]][-1]
+        standings = next(reversed(self.races))
         assert standings.running is not None
         standings.failed.append(standings.running)
         return self.back_to(self.heights[-1])
@@ -128,5 +136,5 @@ class Turns:
         closure = self.stack[height]
         del self.stack[height:]
         while self.heights and self.heights[-1] >= height:
-            self.heights.pop()
+            self.forget_innermost()
         return closure

@@ -15,6 +15,7 @@ from typing import Any, assert_never
 
 from fpl.base.source import Span
 from fpl.core.builtins import APPLY, FALSE, IF, TRUE, Primitive
+from fpl.core.flat.constants import is_shared
 from fpl.core.flat.graph import Argument, Case, Expect, Node, Numeral, Rational, Select
 from fpl.core.flat.match_trees import Accept, MatchTree, Race, Refuse, Row, Scan, Switch
 from fpl.core.flat.program import Goal, Program
@@ -30,6 +31,7 @@ from fpl.interpreter.closures import (
     INSTANTIATE,
     NUMERAL,
     RACE,
+    RECALL,
     REWRITE,
     UNIFY,
     Closure,
@@ -150,7 +152,14 @@ class Linker:
         root: Step = self.later(
             origin, lambda: self.tree(Site(definition, root, {}), definition.tree, layout, origin)
         )
-        return root
+        if self._outer or symbol.written or not is_shared(definition):  # only the program's own constants
+            return root
+        return Step(
+            RECALL,
+            origin=origin,
+            following=root,
+            data=lambda: symbol in self.program.called_from(definition.roots()),
+        )
 
     def later(self, origin: Origin, link: Callable[[], Step]) -> Step:
         """A step that turns into the linked one when it is first reached."""

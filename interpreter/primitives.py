@@ -4,9 +4,10 @@ from collections.abc import Callable
 from typing import Any
 
 from fpl.core.decimals import size_in_bits
-from fpl.core.flat.graph import Numeral
+from fpl.core.flat.graph import Argument, Numeral
 from fpl.core.sorts import Constructor
 from fpl.interpreter.closures import (
+    CALLBACK,
     COMPARISON,
     EVALUATED,
     FAIL,
@@ -19,9 +20,11 @@ from fpl.interpreter.closures import (
 )
 
 # A comparison gives the machine a chance to pause after this many constructors.
-_LONGEST_STRETCH = 64
+LONGEST_STRETCH = 64
 CHEAP_BITS = 256
 _CHEAP_PLACES = 64
+# The step of a closure whose result has turned out to be that same closure.
+_WAITS_FOR_ITSELF = Step(CALLBACK, origin=Origin(Argument(0), 0, None), callback=lambda closure: closure)
 
 
 def at_once(parts: list[Any]) -> Any:
@@ -92,7 +95,7 @@ def compare(closure: Closure, step: Step) -> Closure | None:
         closure[:] = EVALUATED, step.data[(left > right) + (left >= right)]
         return None
     rest: Any = closure[3] if len(closure) > 3 else None
-    for _ in range(_LONGEST_STRETCH):
+    for _ in range(LONGEST_STRETCH):
         if type(left) is list or type(right) is list:
             left, right = settled(left), settled(right)
             if type(left) is list and type(right) is list and left[0].kind == right[0].kind == NUMERAL:
@@ -128,9 +131,9 @@ def count_successors(value: Any, force: Callable[[Any], Any]) -> int:
     """The size of an evaluated term of a counting sort. A numeral in it is not taken apart."""
     count = 0
     while type(value) is tuple and len(value) == 2:
-        count, value = count + 1, settled(value[1])
-        if type(value) is list and value[0].kind != NUMERAL:
-            value = force(value)
+        count, below, value = count + 1, value[1], settled(value[1])
+        if type(value) is not list or value[0].kind != NUMERAL:
+            value = force(below)  # even if it has a value: a cycle must meet the limits
     return count + (int(value[1]) if type(value) is list else 0)
 
 
@@ -145,9 +148,24 @@ def take_over(closure: Closure) -> None:
 
     Waiting for it instead would grow the stack in a loop through a user's own `if`.
     """
-    target = settled(closure[1])
-    if type(target) is list:
+    target = _forwarded_to(closure)
+    if target is closure:
+        closure[:] = (_WAITS_FOR_ITSELF,)
+    elif type(target) is list:
         closure[:] = target
         target[:] = FORWARD, closure
     else:
         closure[:] = EVALUATED, target
+
+
+def untie(closure: Closure) -> None:
+    """After a rewrite, make sure that following FORWARD comes to an end, as `take_over` will."""
+    if closure[0] is FORWARD and _forwarded_to(closure) is closure:
+        take_over(closure)
+
+
+def _forwarded_to(closure: Closure) -> Any:
+    target = closure[1]
+    while type(target) is list and target is not closure and (target[0] is EVALUATED or target[0] is FORWARD):
+        target = target[1]
+    return target

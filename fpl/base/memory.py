@@ -35,10 +35,11 @@ def _other_gauge() -> Callable[[], int]:
         resource = import_module("resource")  # it knows only the peak
         unit = 1 if sys.platform == "darwin" else 1024
         return lambda: int(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss) * unit
-    return _small_bytes
+    return small_bytes
 
 
-def _small_bytes() -> int:
+def small_bytes() -> int:
+    """An estimate of what small objects take. It falls as soon as they are freed."""
     return sys.getallocatedblocks() * _USUAL_BLOCK_BYTES
 
 
@@ -54,7 +55,7 @@ def _glibc_gauge() -> Callable[[], int]:
 
     def gauge() -> int:
         _, _, _, _, mapped, _, _, in_use, _, _ = totals().fields
-        return int(mapped + in_use) + _small_bytes()
+        return int(mapped + in_use) + small_bytes()
 
     return gauge
 

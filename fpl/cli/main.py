@@ -46,7 +46,7 @@ def _prepare() -> None:
     # In an ASCII locale, goals and the names of files are read as UTF-8, as the files themselves are.
     if sys.getfilesystemencoding() == "ascii" and sys.orig_argv[1:3] != ["-X", "utf8"]:
         os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
-    # Closure graphs have no cycles, and searching a large one for some would take most of the time.
+    # Only recursive constants make cycles of closures, and searching for some would take most of the time.
     gc.disable()
     for name in ("stdout", "stderr"):
         stream = getattr(sys, name)

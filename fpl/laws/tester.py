@@ -1,5 +1,6 @@
 """Tries a law: on its smallest cases in order, then on random ones, which are shrunk if they go wrong."""
 
+import gc
 import time
 from collections import Counter
 from collections.abc import Iterator
@@ -12,6 +13,7 @@ from typing import NamedTuple
 from fpl.base.errors import EvalError, LimitError
 from fpl.base.limits import Limits
 from fpl.core.builtins import TRUE
+from fpl.core.flat.constants import is_shared
 from fpl.core.flat.program import Definition
 from fpl.core.notation import sort_text
 from fpl.core.sorted.modules import SortedLaw
@@ -77,6 +79,7 @@ class Tester:
         self._linker = loaded.linker.extended(program)
         self._roots = {each: self._linker.root(each) for each in parts}
         self._called = program.called_from(root for each in parts.values() for root in each.roots())
+        self._has_constants = any(is_shared(program.definitions[each]) for each in self._called)
         self._samples = Samples(
             [each.sort for each in law.variables], mentioned_literals(program, list(parts))
         )
@@ -164,7 +167,9 @@ class Tester:
         return [self._roots[part.symbol], *values_of(sample)]
 
     def machine(self) -> Machine:
-        """A machine for one case."""
+        """A machine for one case. It computes constants afresh, so no verdict depends on earlier cases."""
+        if self._has_constants:
+            gc.collect(0)  # the last case's may have cycles
         return Machine(_CaseLimits(self.limits))
 
 

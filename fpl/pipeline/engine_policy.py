@@ -31,7 +31,7 @@ _ORDINARY_EQUATIONS, _SECONDS_PER_EQUATION = 1000, 0.0003
 _SECONDS_PER_POLL = 0.002
 
 
-class _Finished(Exception):
+class Finished(Exception):
     """Native code has done the work of the paused engine."""
 
 
@@ -87,7 +87,7 @@ class Work(ABC):
                     if engine == "native"
                     else self._begin()
                 )
-            except _Finished:
+            except Finished:
                 return
             except MemoryError:
                 pass  # the traceback holds the graph
@@ -118,7 +118,7 @@ class Work(ABC):
             build = self._build or self._started_build()
             if executable := build.wait(self.limits) if waits else build.poll():
                 self.run_native(executable)
-                raise _Finished
+                raise Finished
             build.give_way()
             self._next_look = time.monotonic() + _SECONDS_PER_POLL
         except self.hands_back:

@@ -97,6 +97,7 @@ class Evaluation(Work):
                 flush()
                 self._finished_goals, self._goal_start = self._finished_goals + 1, position
         finally:
+            machine.constants.clear()
             if statistics.engine == "interpreter":
                 record()
             flush()

@@ -18,6 +18,7 @@ from fpl.interpreter.eval import Machine
 from fpl.interpreter.linker import Linker
 from fpl.pipeline.engine_policy import Work, seconds_to_write_c
 from fpl.pipeline.loaded import Extension, Loaded
+from fpl.python.constants import Loan, no_spare_constants
 from fpl.python.inward import from_python
 from fpl.python.limits import HostLimits
 from fpl.python.outward import to_python
@@ -44,15 +45,19 @@ class Calls:
         self.linker = loaded.linker
         self.goal = lru_cache(_REMEMBERED_GOALS)(loaded.goal)
         self._callees: dict[tuple[str, int], Callee] = {}
+        self._spare_constants = no_spare_constants()
+
+    def constants(self, limits: Limits) -> Loan:
+        return Loan(self._spare_constants, limits)
 
     def evaluate(self, goal: Goal, limits: Limits) -> list[Any]:
         """The value of each of a goal's outputs."""
         sorts = [each.sort for each in goal.outputs]
-        return _Values(self.linker.extended(goal.program), goal, (), 0, sorts, limits).results()
+        return _Values(self, self.linker.extended(goal.program), goal, (), 0, sorts, limits).results()
 
     def call(self, name: str, arguments: Sequence[Any], limits: Limits) -> Any:
         (symbol, linker, _, _), inputs, sorts, size = self.prepare(name, arguments)
-        results = _Values(linker, symbol, inputs, size, sorts, limits).results()
+        results = _Values(self, linker, symbol, inputs, size, sorts, limits).results()
         return tuple(results) if symbol.bundle else results[0]
 
     def prepare(
@@ -107,12 +112,14 @@ class Calls:
         """The items of the list in `holder`, each computed when it is asked for."""
         if not (isinstance(sort, Sort) and sort.family is LIST):
             raise SortError(f"only a list can be iterated, and this has the sort {sort_text(sort)}")
-        machine, element = Machine(limits), sort.arguments[0]
+        element = sort.arguments[0]
 
         def generate() -> Iterator[Any]:
-            while (cell := machine.evaluate(holder.pop()))[0] is CONS:
-                holder.append(cell[2])
-                yield to_python([cell[1]], element, machine.force)
+            with self.constants(limits) as constants:
+                machine = Machine(limits, constants=constants)
+                while (cell := machine.evaluate(holder.pop()))[0] is CONS:
+                    holder.append(cell[2])
+                    yield to_python([cell[1]], element, machine.force)
 
         return limits.metered(generate(), self)
 
@@ -122,6 +129,7 @@ class _Values(Work):
 
     def __init__(
         self,
+        calls: Calls,
         linker: Linker,
         task: Goal | Function,
         inputs: Sequence[Any],
@@ -131,6 +139,7 @@ class _Values(Work):
     ) -> None:
         super().__init__(limits)
         self.linker, self.task, self.inputs, self.size, self.sorts = linker, task, inputs, size, sorts
+        self.calls = calls
         self.values: list[Any] = []
 
     def results(self) -> list[Any]:
@@ -142,8 +151,11 @@ class _Values(Work):
         self.values = [to_python([terms.pop()], sort, machine.force) for sort in self.sorts]
 
     def interpret(self) -> None:
-        machine, task = Machine(self.limits, self.on_progress), self.task
-        if isinstance(task, Goal):
+        with self.calls.constants(self.limits) as constants:
+            self.evaluate(Machine(self.limits, self.on_progress, constants=constants))
+
+    def evaluate(self, machine: Machine) -> None:
+        if isinstance(task := self.task, Goal):
             terms = self.linker.goal_terms(task)
             for _ in task.demands:
                 machine.evaluate(terms.pop(0))

@@ -127,6 +127,13 @@ function mergeLinks(links) {
   });
 }
 
+function leadsTo(start, end) {
+  const found = new Set([end]);
+  for (const box of found) for (const arc of box.entering) found.add(arc.from);
+  return found.has(start);
+}
+
+// Arcs point down, so one that would close a cycle is left out. The box's text still names its end.
 function makeGraph(picture) {
   const boxes = new Map();
   const add = (box) => boxes.set(box.key, box);
@@ -141,6 +148,7 @@ function makeGraph(picture) {
     for (const link of mergeLinks(from.links)) {
       if (!boxes.has(link.to)) add(makeBox(link.to, `#${link.to}`, "… elided", { style: "elided", radius: 3 }));
       const arc = { from, to: boxes.get(link.to), link };
+      if (leadsTo(arc.to, from)) continue;
       arc.to.entering.push(arc);
       arcs.push(arc);
     }

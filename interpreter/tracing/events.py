@@ -12,7 +12,7 @@ Kind = Literal[
     "unify",  # UNIFY has found a constructor: some equations are `refuted`, and `equations` are left
     "turn",  # in fair matching, it is the turn of the one equation in `equations`
     "rewrite",  # the one equation in `equations` has been applied
-    "compute",  # a built-in has been applied
+    "compute",  # a built-in has been applied, or a constant recalled
     "answer",  # a line of what `fpl eval` prints
     "failure",
     "limit",
@@ -67,7 +67,10 @@ class Root:
 
 @dataclass(frozen=True, slots=True)
 class Picture:
-    """The closure graph, which has no cycles. A link to a closure that is not among `closures` is elided."""
+    """The closure graph. A link to a closure that is not among `closures` is elided.
+
+    Only a recursive constant makes a cycle.
+    """
 
     roots: list[Root]
     closures: list[Vertex]

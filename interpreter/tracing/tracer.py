@@ -24,6 +24,7 @@ from fpl.interpreter.closures import (
     FORWARDING,
     INSTANTIATE,
     RACE,
+    RECALL,
     REWRITE,
     UNIFY,
     Closure,
@@ -329,6 +330,8 @@ class Tracer:
         def text() -> str:
             if kind == "rewrite":
                 return f"{album.label(closure)} becomes {album.content(closure)}"
+            if before[0].kind == RECALL:
+                return f"{album.label(closure)}: {_symbol(before)} is already {album.content(closure)}"
             is_conditional = before[0].origin.arity == 1 and before[0].kind == REWRITE
             old = f"the branch for {album.value(before[1])}" if is_conditional else album.content(before)
             return f"{album.label(closure)}: {old} is {album.content(closure)}"
@@ -337,7 +340,7 @@ class Tracer:
 
 
 def _symbol(closure: Closure) -> str | None:
-    operation = closure[0].origin.operation
+    operation = closure[0].origin.operation if hasattr(closure[0], "origin") else None
     return operation.name if isinstance(operation, Function | Primitive) else None
 
 

@@ -64,11 +64,11 @@ def _pass_on(generator: Generator, routine: Routine, scope: Scope) -> None:
 def _keep(generator: Generator, routine: Routine, scope: Scope) -> None:
     """The early routine of a kept constant has a value only if an earlier call left one."""
     kept = generator.spell.kept(generator.procedure.symbol)
-    recall = Leave(f"return {kept}.value;")
+    recall = Leave(f"return recall(&{kept});")
     if routine.kind is Kind.EARLY:
         return scope.block.append(recall)
     routine.statics.append(f"static Kept {kept} = NOT_KEPT;")
-    scope.block.append(Escape(f"{kept}.value != HOLE", recall))
+    scope.block.append(Escape(f"is_known(&{kept})", recall))
     scope.needed |= generator.needs[scope.goal]
     value = generator.strict(scope.goal, scope)
     scope.block.append(Leave(f"return keep(&{kept}, checked({value}));"))

@@ -8,6 +8,8 @@ text. It is even, and so passes for an `INT`.
 from fpl.core.flat.graph import Node
 
 _NODE_BITS = 32
+# Stands for a site where a value needs itself. `runtime/fail.c` has it too.
+CIRCULARITY = 1
 
 
 def site_of(owner: int, node: Node | None = None) -> int:

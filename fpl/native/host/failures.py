@@ -6,10 +6,11 @@ from typing import NamedTuple
 from fpl.base.errors import EvalError
 from fpl.base.source import Span
 from fpl.core.builtins import Primitive
+from fpl.core.flat.constants import NEEDS_ITSELF
 from fpl.core.flat.graph import Expect, Node, reachable
 from fpl.core.flat.program import Definition, Goal, Program
 from fpl.core.notation import call_text, compared_functions
-from fpl.native.codegen.sites import owner_and_index, site_of
+from fpl.native.codegen.sites import CIRCULARITY, owner_and_index, site_of
 
 # The primitives that can have no result, and why.
 _REASONS = {"divide": "division by zero", "modulo": "division by zero", "chr": "no character has this code"}
@@ -26,6 +27,8 @@ class _Graph(NamedTuple):
 def failure(program: Program, goals: Sequence[Goal], report: str) -> EvalError:
     """`report` is a line for the site, and one for each value."""
     site, *values = report.removesuffix("\n").split("\n")
+    if int(site) == CIRCULARITY:
+        return EvalError(NEEDS_ITSELF, None)
     number, index = owner_and_index(int(site))
     owner = _owners(program, goals)[number]
     if index is None:
@@ -39,6 +42,7 @@ def failure(program: Program, goals: Sequence[Goal], report: str) -> EvalError:
 
 def possible_failures(program: Program, goals: Sequence[Goal], value: str) -> Iterator[tuple[int, EvalError]]:
     """Each site that the goals may reach, and its error, with `value` in the place of every value."""
+    yield CIRCULARITY, EvalError(NEEDS_ITSELF, None)
     called = set(program.called_from(node for goal in goals for node in goal.roots()))
     has_functions = bool(program.closures)
     for number, owner in enumerate(_owners(program, goals)):

@@ -6,6 +6,7 @@ from functools import cached_property, reduce
 
 from fpl.base.components import components
 from fpl.core.builtins import CONS, FALSE, IF, INT, LIST, NIL, TRUE, Primitive
+from fpl.core.flat.constants import is_shared
 from fpl.core.flat.graph import Argument, Case, Expect, Graph, Node, Select, reachable
 from fpl.core.flat.match_trees import Accept, MatchTree, Scan, Switch
 from fpl.core.flat.program import Definition, Program
@@ -89,13 +90,12 @@ def lower(program: Program, tables: Tables, constants: Constants) -> Lowered:
     whole = Lowered(output_functions(program))
     for component in components(calls):
         for defined in reversed(component):
-            is_recursive = len(component) > 1 or defined in calls[defined]
             for symbol in filter(None, [whole.output_functions.get(defined), defined]):
                 definition, owner = program.definitions[defined], owners[defined]
                 procedure = _Lowering(symbol, definition, owner, tables, constants, whole).procedure()
-                procedure.is_kept = not is_recursive and _is_costly_constant(procedure)
                 whole.procedures.append(procedure)
                 size = sum(len(computed_operands(each)) for each in procedure.expressions)
+                procedure.is_kept = is_shared(definition) and (size > _INLINED_SIZE or _has_calls(procedure))
                 if size <= _INLINED_SIZE and not procedure.is_kept and symbol not in procedure.callees():
                     whole.inlinable[symbol] = procedure
     return whole
@@ -105,9 +105,8 @@ def _callees(definition: Definition) -> list[Function]:
     return [node.operation for node in reachable(definition.roots()) if isinstance(node.operation, Function)]
 
 
-def _is_costly_constant(procedure: Procedure) -> bool:
-    is_costly = any(isinstance(each.operator, Call | Table) for each in procedure.expressions)
-    return is_costly and not procedure.symbol.inputs
+def _has_calls(procedure: Procedure) -> bool:
+    return any(isinstance(each.operator, Call | Table) for each in procedure.expressions)
 
 
 def _list_node(graph: Graph, items: Sequence[Node]) -> Node:

@@ -108,9 +108,6 @@ static void see_bigs(const Word *word, const Word *end) {
 
 /* The next sweep is as far off as this one had work to do. */
 static void sweep_bigs(void) {
-    /* The collector does not see limbs, so it cannot tell whose these are. */
-    for (; kept_constants && big_bytes > kept_room(); kept_constants = kept_constants->next)
-        kept_constants->value = HOLE;
     size_t live_words = collect_and_visit(see_bigs);
     free_bigs = NULL;
     for (Big *big = all_bigs() + big_count; big-- > all_bigs();) {
@@ -128,6 +125,8 @@ static void sweep_bigs(void) {
             free_bigs = big;
         }
     }
+    /* The collector does not see limbs, so it cannot tell whose these are. */
+    if (forget_constants_without_room(big_bytes)) return sweep_bigs();
     if (big_bytes > host.memory_limit) out_of_memory(); /* limbs lie outside the guarded regions */
     size_t work = big_bytes + live_words * sizeof(Word) + big_count * sizeof(Big);
     big_threshold = big_bytes + work / 2 + LEAST_BIG_GROWTH;

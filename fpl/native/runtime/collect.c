@@ -67,6 +67,12 @@ INLINE Word move_cell(Word cell, size_t arity, Space *space) {
 
 INLINE bool is_selector(const Word *head) { return *head == code_word(run_selector, 2); }
 
+/* In a recursive constant, the field that a selector takes may be that selector. */
+INLINE bool stands_for(Word word, const Word *head) {
+    while (is_thunk(word) && head_of(word) != head) word = *head_of(word);
+    return is_thunk(word);
+}
+
 /* What a word comes to without running any code. Each thunk on the way is pointed straight at that. */
 static Word shortcut(Word word, int depth) {
     Word end = word;
@@ -74,8 +80,10 @@ static Word shortcut(Word word, int depth) {
         Word *head = head_of(end);
         if (is_selector(head) && depth > 0 && destination_of(head)) {
             Word subject = shortcut(head[1], depth - 1);
-            if (tag_of(subject) == selected_tag(head))
-                *head = fields_of(has_moved(subject) ? moved(subject) : subject)[selected_position(head)];
+            if (is_selector(head) && tag_of(subject) == selected_tag(head)) {
+                Word field = fields_of(has_moved(subject) ? moved(subject) : subject)[selected_position(head)];
+                if (!stands_for(field, head)) *head = field;
+            }
         }
         if (is_code(*head)) break;
         end = *head;
@@ -91,12 +99,14 @@ static Word shortcut(Word word, int depth) {
 /* Deals with a whole chain of successors at once, so that no part of it is walked again. */
 static Word evacuate_successors(Word first) {
     Word end = first, length = 0;
+    Walk walk = {0};
     for (; is_cell(end) && destination_of(fields_of(end)) && !has_moved(end); length++) {
+        if (has_come_round(&walk, end)) break;
         Word *below = fields_of(end);
         end = *below = shortcut(*below, NESTED_SELECTORS);
     }
     bool is_count = is_immediate(end) && payload_of(end) + length <= payload_of(~(Word)0);
-    for (Word cell = first, left = length; left-- > 0;) {
+    for (Word cell = first, left = length; left-- > 0 && !has_moved(cell);) {
         Word *below = fields_of(cell), next = *below;
         if (is_count) *below = end + left * ONE_MORE;
         else move_cell(cell, 1, destination_of(below));
@@ -151,22 +161,57 @@ static void scan_copies(Word *young_slot, Word *old_slot) {
     }
 }
 
-/* Comes last, so that what it copies is what only the constants hold. One that brings that past the room
- * is dropped, and the next major collection frees its value. */
-static void scan_kept_constants(void) {
-    size_t room = kept_room() / sizeof(Word);
+/* The bytes that may be held for the sake of constants alone. One that nothing comes back to gets less, unless
+ * it has been forgotten for that before, and was then wanted after all. */
+static size_t kept_room(bool is_idle) {
+    return is_idle ? lesser(16 << 20, host.memory_limit / 32) : host.memory_limit / 8;
+}
+
+static bool has_room(const Kept *constant, size_t bytes) {
+    return bytes <= kept_room(constant->is_idle && !constant->was_forgotten);
+}
+
+static void forget(Kept **link) {
+    (*link)->value = HOLE;
+    (*link)->was_forgotten = true;
+    *link = (*link)->next;
+}
+
+bool forget_constants_without_room(size_t bytes) {
+    bool has_forgotten = false;
+    for (Kept **link = &kept_constants; *link;) {
+        bool may_grow = is_cell((*link)->value) && !is_big((*link)->value);
+        if (!may_grow || has_room(*link, bytes)) link = &(*link)->next;
+        else forget(link), has_forgotten = true;
+    }
+    return has_forgotten;
+}
+
+/* Comes last, so that in a major collection what it copies is what only the constants hold.
+ * Returns whether it has forgotten one, which the next major collection will free. */
+static bool scan_kept_constants(bool is_major) {
+    bool has_forgotten = false;
+    size_t held = 0;
     for (Kept **link = &kept_constants, *constant; (constant = *link);) {
         Word *young_slot = survivors.next, *old_slot = old.next;
         constant->value = evacuate(constant->value);
         scan_copies(young_slot, old_slot);
-        size_t copied = (size_t)((survivors.next - young_slot) + (old.next - old_slot));
-        if (copied > room) {
-            constant->value = HOLE;
-            *link = constant->next;
+        size_t bytes = (size_t)((survivors.next - young_slot) + (old.next - old_slot)) * sizeof(Word);
+        if (is_major && !(has_room(constant, bytes) && held + bytes <= kept_room(false))) {
+            forget(link);
+            has_forgotten = true;
         } else {
-            room -= copied;
+            held += bytes;
             link = &constant->next;
         }
+    }
+    return has_forgotten;
+}
+
+static void age_kept_constants(void) {
+    for (Kept *each = kept_constants; each; each = each->next) {
+        each->is_idle = !each->is_recalled;
+        each->is_recalled = false;
     }
 }
 
@@ -201,7 +246,8 @@ void collect(void) {
     scan_remembered();
     scan_roots();
     scan_copies(start_of(survivors.region), first_promoted);
-    scan_kept_constants();
+    if (is_major) age_kept_constants();
+    bool has_forgotten = scan_kept_constants(is_major);
 
     note_cost(is_major, words_in(survivors) + (size_t)(old.next - first_promoted));
 
@@ -212,7 +258,7 @@ void collect(void) {
     vacate(aged, words_in(survivors));
     if (is_major) {
         vacate(former, 0);
-        major_threshold = 2 * words_in(old) + depth + LEAST_OLD_GROWTH;
+        major_threshold = has_forgotten ? 0 : 2 * words_in(old) + depth + LEAST_OLD_GROWTH;
     }
     heap = start_of(NURSERY);
     heap_limit = heap + nursery_words;

@@ -17,6 +17,8 @@ void fail_on(Word site, Word left, Word right) {
     fail(site, 2);
 }
 
+void needs_itself(void) { fail(1, 0); } /* the site is `CIRCULARITY` of sites.py */
+
 void give_up(const char *reason) {
     flush_output();
     fputs(reason, host.report);

@@ -5,8 +5,8 @@ int fuel;
 
 /* Runs a thunk and overwrites it with its value. Its frame is one root: the thunk, marked as code.
  *
- * A thunk that is running has a hole for a head, so it keeps nothing alive. Terms have no cycles, so
- * nothing ever asks for it meanwhile. Where its value is just that of a second thunk, the second is
+ * A thunk that is running has a hole for a head, so it keeps nothing alive. If it is asked for
+ * meanwhile, it needs itself. Where its value is just that of a second thunk, the second is
  * made to stand for the first and runs in the same frame: a loop through thunks takes constant space. */
 Word force(Word thunk) {
     Word *head = head_of(thunk), code = *head;
@@ -15,6 +15,7 @@ Word force(Word thunk) {
         head = head_of(code);
         code = *head;
     }
+    if (unlikely(code == HOLE)) needs_itself();
     *head = HOLE;
     push((Word)head + CODE);
     Word value = code_of(code)(head);
@@ -22,6 +23,7 @@ Word force(Word thunk) {
         head = head_of(value);
         value = *head;
         if (is_code(value)) {
+            if (unlikely(value == HOLE)) needs_itself();
             update(head, roots[-1] - CODE + THUNK);
             value = code_of(value)(head);
         }

@@ -32,6 +32,18 @@ INLINE const Constructor *constructor_of(Word value) {
     return &constructors[number_of(value)];
 }
 
+/* Tells whether a walk from cell to cell has come round, as it can in a recursive constant (Brent's method). */
+typedef struct {
+    Word landmark, steps;
+} Walk;
+
+INLINE bool has_come_round(Walk *walk, Word cell) {
+    if (cell == walk->landmark) return true;
+    walk->steps++;
+    if ((walk->steps & (walk->steps - 1)) == 0) walk->landmark = cell;
+    return false;
+}
+
 /* ---- memory.c ---- */
 
 /* Regions of equal size, in the order of their addresses. The young ones come last. */
@@ -63,8 +75,8 @@ ENDS_THE_RUN void out_of_memory(void);
 extern Word *young_start, **remembered;
 void start_heap(void);
 
-/* The bytes that may be held for the sake of `kept_constants` alone. */
-INLINE size_t kept_room(void) { return lesser(16 << 20, host.memory_limit / 32); }
+/* Forgets each constant that has no room for so many bytes. Returns whether there was one. */
+bool forget_constants_without_room(size_t bytes);
 
 /* A major collection, which then shows `visit` every live word, and returns how many there are. */
 size_t collect_and_visit(void (*visit)(const Word *start, const Word *end));

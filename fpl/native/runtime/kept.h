@@ -1,9 +1,9 @@
-/* The values of defined constants, such as `keywords = from_list([...])`, kept from one call for the next.
+/* The values of defined constants, such as `keywords = from_list([...])`, kept from the first call for the rest.
  *
- * The language does not share a constant between equations, so this changes only the time of a run. Nor
- * may it cost much space, as the start of a stream would. So a value is kept only from the second call,
- * and the collector gives it up for good if it grows large. A constant that can call itself is not kept,
- * because its value could then be part of itself.
+ * Forgetting one is always safe, since the next call computes it again. So the collector forgets one that
+ * alone holds much memory, and a stream that has a name is no leak: see `kept_room`.
+ *
+ * A recursive constant can be a part of itself. Nothing else makes a cycle of cells or thunks.
  */
 #ifndef FPL_KEPT_H
 #define FPL_KEPT_H
@@ -12,20 +12,33 @@
 
 typedef struct Kept {
     Word value; /* or HOLE */
-    uint64_t calls;
+    bool is_running, was_forgotten;
+    bool is_recalled, is_idle; /* since the last major collection; not between the last two */
     struct Kept *next;
 } Kept;
 
-#define NOT_KEPT {HOLE, 0, NULL}
+#define NOT_KEPT {.value = HOLE}
 
 extern Kept *kept_constants;
 
+ENDS_THE_RUN void needs_itself(void);
+
+INLINE Word recall(Kept *constant) {
+    constant->is_recalled = true;
+    return constant->value;
+}
+
+/* Whether there is a value to recall. If not, the caller must compute one and `keep` it. */
+INLINE bool is_known(Kept *constant) {
+    if (likely(constant->value != HOLE)) return true;
+    if (constant->is_running) needs_itself();
+    constant->is_running = true;
+    return false;
+}
+
 INLINE Word keep(Kept *constant, Word value) {
-    if (++constant->calls == 2) {
-        constant->value = value;
-        constant->next = kept_constants;
-        kept_constants = constant;
-    }
+    *constant = (Kept){.value = value, .was_forgotten = constant->was_forgotten, .next = kept_constants};
+    kept_constants = constant;
     return value;
 }
 

@@ -10,15 +10,15 @@
 
 typedef enum { WHOLE_VALUE, NEXT_FIELD, REST_OF_LIST, CLOSE_BRACKETS } Task;
 
-enum { LONGEST_CHARACTER = 16, REPORTED_PARTS = 40, LONGEST_SPELLED_NUMERAL = 8 };
+enum { LONGEST_CHARACTER = 16, REPORTED_PARTS = 40, LONGEST_SPELLED_NUMERAL = 8, MOST_SELECTORS = 1000 };
 
 bool print_numerals;
 
-static Word as_it_stands(Word word) {
+static Word through_selectors(Word word, int *allowed) {
     while (is_thunk(word)) {
         const Word *head = head_of(word);
         if (*head == code_word(run_selector, 2)) {
-            Word subject = as_it_stands(head[1]);
+            Word subject = --*allowed < 0 ? HOLE : through_selectors(head[1], allowed);
             if (tag_of(subject) != selected_tag(head)) return HOLE;
             word = fields_of(subject)[selected_position(head)];
         } else {
@@ -28,10 +28,15 @@ static Word as_it_stands(Word word) {
     return word;
 }
 
+/* Selectors may lead to each other in a circle. */
+static Word as_it_stands(Word word) { return through_selectors(word, &(int){MOST_SELECTORS}); }
+
 /* A chain of successors that is all there becomes a count. Any other value is left as it is. */
 static Word counted(Word value) {
     Word end = value, length = 0;
-    for (; is_cell(end) && tagged_constructor(end)->counts; length++) end = as_it_stands(fields_of(end)[0]);
+    Walk walk = {0};
+    for (; is_cell(end) && tagged_constructor(end)->counts && !has_come_round(&walk, end); length++)
+        end = as_it_stands(fields_of(end)[0]);
     return is_numeral(end) ? end + length * ONE_MORE : value;
 }
 
@@ -43,8 +48,11 @@ INLINE Word look(Word word) {
 static bool is_string(Word list, Sort sort) {
     if (!is_reporting) return first_sort(sort) == CHARACTER_SORT;
     if (list == NIL_WORD) return false;
-    while (tag_of(list) == CONS_TAG && tag_of(look(fields_of(list)[0])) == CHARACTER_TAG)
+    Walk walk = {0};
+    while (tag_of(list) == CONS_TAG && tag_of(look(fields_of(list)[0])) == CHARACTER_TAG) {
+        if (has_come_round(&walk, list)) break;
         list = look(fields_of(list)[1]);
+    }
     return list == NIL_WORD;
 }
 
