@@ -7,10 +7,10 @@ from fpl.base.diagnostics import Diagnostic, Label, closest, counted, error
 from fpl.base.source import Span
 from fpl.checks.names.foreign_names import arity_hint, foreign_name_hint
 from fpl.checks.names.scope import Scope
-from fpl.core.builtins import Primitive
+from fpl.core.builtins import TUPLES, Primitive
 from fpl.core.notation import declaration_text
-from fpl.core.sorted.terms import Symbol, outputs_of
-from fpl.core.sorts import Constructor, Function, Predicate
+from fpl.core.sorted.terms import Symbol, is_relation, outputs_of
+from fpl.core.sorts import Constructor, Function, Predicate, Sort
 from fpl.core.surface.modules import Formula, WrittenClause, WrittenLaw
 from fpl.core.surface.terms import Application, Logical, Term
 
@@ -20,7 +20,8 @@ _MISPLACED = {
     "relation": ("a relation is not invoked inside a term", "invoke it after `<-`, and use its outputs here"),
     "->": (
         "`->` stands only directly inside `forall`",
-        "there is no if-then-else on goals: write `(c, a ; not c, b)`, or use `if c then a else b` in a term",
+        "a function is written `x => term`; there is no if-then-else on goals:"
+        " write `(c, a ; not c, b)`, or use `if c then a else b` in a term",
     ),
 }
 
@@ -114,18 +115,33 @@ def miswritten(symbol: Symbol, arguments: Sequence[Term], span: Span) -> Diagnos
 
 
 def wrong_inputs(
-    symbol: Symbol, inputs: Sequence[Term], span: Span, is_test: bool, is_own: bool
+    symbol: Symbol, inputs: Sequence[Term], span: Span, is_test: bool, is_own: bool, is_pattern: bool
 ) -> Diagnostic:
     """`is_test`: the call stands alone as an invocation, as one does in Prolog."""
     is_function = isinstance(symbol, Function)
     wants = counted(len(symbol.inputs), "input" if getattr(symbol, "bundle", None) else "argument")
     hint = None if is_own else arity_hint(symbol.name, len(inputs))
+    if inputs and len(inputs) < len(symbol.inputs) and not hint:
+        hint = f"its sort is `{declaration_text(symbol)}`"
+        if not (is_test or is_pattern or is_relation(symbol)):
+            later = ", ".join(f"v{each + 1}" for each in range(len(symbol.inputs) - len(inputs)))
+            function = (
+                f"{f'({later})' if ',' in later else later} => {symbol.name}({_listed(inputs)}, {later})"
+            )
+            hint += f"; to leave an argument for later, write `{function}`"
+    if _takes_tuple(symbol, len(inputs)):
+        hint = "it is declared with one tuple; separate inputs are declared as in `f: INT x INT -> INT`"
     if is_function and is_test and len(inputs) == len(symbol.inputs) + 1:
         call = f"{symbol.name}({_listed(inputs[:-1])}) = {_listed(inputs[-1:])}"
         hint = f"a function's result follows `=`: write `{call}`"
     return _wrong_form(
         symbol, span, f"`{symbol.name}` takes {wants}, but is given {len(inputs) or 'none'}", hint
     )
+
+
+def _takes_tuple(symbol: Symbol, size: int) -> bool:
+    sort = symbol.inputs[0] if len(symbol.inputs) == 1 else None
+    return size in TUPLES and isinstance(sort, Sort) and sort.family is TUPLES[size].family
 
 
 def wrong_outputs(symbol: Symbol, outputs: int | None, span: Span) -> Diagnostic:

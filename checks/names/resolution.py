@@ -16,7 +16,7 @@ from fpl.base.source import Span
 from fpl.checks.names import errors, records
 from fpl.checks.names.bound_names import pattern_variables
 from fpl.checks.names.scope import Scope, symbol_key
-from fpl.core.builtins import IF, NEGATE, NOT, TUPLES, apply_symbol
+from fpl.core.builtins import IF, NEGATE, NOT, TUPLES, apply_symbol, is_function
 from fpl.core.sorted.modules import Invocation
 from fpl.core.sorted.terms import (
     Call,
@@ -35,7 +35,7 @@ from fpl.core.sorted.terms import (
     is_relation,
     outputs_of,
 )
-from fpl.core.sorts import Constructor, Predicate
+from fpl.core.sorts import Constructor, Function, Predicate
 from fpl.core.surface.modules import Formula
 from fpl.core.surface.terms import (
     Abstraction,
@@ -185,7 +185,13 @@ class Resolver:
         return symbol
 
     def has_form(
-        self, symbol: Symbol, inputs: Sequence[Term], outputs: int | None, span: Span, is_test: bool = False
+        self,
+        symbol: Symbol,
+        inputs: Sequence[Term],
+        outputs: int | None,
+        span: Span,
+        is_test: bool = False,
+        is_pattern: bool = True,
     ) -> bool:
         """Whether a header, invocation or call is written as declared. Only a relation's has `outputs`."""
         is_miswritten = is_relation(symbol) != (outputs is not None)
@@ -193,7 +199,7 @@ class Resolver:
         if is_miswritten:
             fault = errors.miswritten(symbol, inputs, span)
         elif len(inputs) != len(symbol.inputs):
-            fault = errors.wrong_inputs(symbol, inputs, span, is_test, is_own)
+            fault = errors.wrong_inputs(symbol, inputs, span, is_test, is_own, is_pattern)
         elif (1 if outputs is None else outputs) != len(outputs_of(symbol)):
             fault = errors.wrong_outputs(symbol, outputs, span)
         else:
@@ -283,9 +289,14 @@ class Resolver:
             symbol = self.find(term.name, len(arguments), span)
             if symbol and symbol.inputs and not arguments and not place.is_pattern:
                 return self._value(symbol, span)
+            if arguments and not place.is_pattern and _holds_function(symbol):
+                constant = Application(term.name, (), span._replace(end=span.start + len(term.name)))
+                return self._call(apply_symbol(len(arguments)), [constant, *arguments], span, inner)
             formula = place.formula
             is_test = formula is not None and not formula.outputs and formula.inputs[0] is term
-            if symbol is None or not self.has_form(symbol, arguments, None, span, is_test):
+            if symbol is None or not self.has_form(
+                symbol, arguments, None, span, is_test, place.is_pattern or place.is_goal
+            ):
                 return self._faulty(arguments, span, inner)
             if place.is_pattern and isinstance(symbol, Predicate):
                 return self._not_a_pattern(errors.goal_in_pattern(span, self._output(place)), span)
@@ -480,6 +491,12 @@ class Resolver:
     def _too_deep(self, span: Span) -> Faulty:
         self.report(errors.too_deep(span, DEEPEST_GOAL))
         return Faulty([], span)
+
+
+def _holds_function(symbol: Symbol | None) -> bool:
+    """Whether it is a constant whose value can be called."""
+    is_constant = isinstance(symbol, Function) and not symbol.inputs and not is_relation(symbol)
+    return is_constant and symbol is not None and any(map(is_function, outputs_of(symbol)))
 
 
 def _enclosing(around: Sequence[FirstOrder], negation_binds: bool) -> tuple[FirstOrder, ...]:

@@ -1,5 +1,7 @@
 """The wording of the errors that inference finds, and their hints."""
 
+import re
+
 from fpl.base.diagnostics import Diagnostic, closest, counted, error
 from fpl.base.source import Span
 from fpl.checks.names.foreign_names import sort_meant
@@ -61,6 +63,9 @@ def no_field(field: Accessor, record: SortedTerm, sort: AnySort) -> Diagnostic:
         sorts = " and ".join(sort_text(each.inputs[0]) for each in field.candidates)
         message = f"the sort of {text} is not known, and {sorts} have" if sorts else "no sort has"
         hint = "match it with a pattern that names its constructor" if sorts else None
+        if not sorts and isinstance(record, Occurrence):
+            module = record.variable.name
+            hint = f"if {text} is a module, write `{name}` alone, or import it with `as {module}`"
         return error("sort", field.span, f"{message} a field `{name}`", hint=hint)
     constructors = sort.family.constructors if isinstance(sort, Sort) else []
     having = [each for each in constructors if name in each.field_names]
@@ -79,6 +84,8 @@ def no_field(field: Accessor, record: SortedTerm, sort: AnySort) -> Diagnostic:
         hint = "take a tuple apart with a pattern, as in `(a, b)`"
     elif isinstance(sort, Sort) and sort.family.name == "MAYBE":
         hint = f"it may be `nothing`: match `just(value)`, or write `map_maybe(r => r.{name}, ...)`"
+    elif re.match(r"\([^)]", field.span.source.text[field.span.end : field.span.end + 2]):
+        hint = f"there are no methods: make {text} an argument, as in `map(f, xs)` or `contains(xs, x)`"
     else:
         hint = f"there are no methods: if `{name}` is a function, write `{name}({record.span.excerpt(30)})`"
     return error("sort", field.span, message, hint=hint)
@@ -117,6 +124,8 @@ def _cause(term: SortedTerm, found: AnySort, wanted: AnySort) -> str | None:
         return f"numerals need a sort of just `0` and a successor, but its constructors are {names}"
     if is_function(found) and is_function(wanted) and len(found.arguments) != len(wanted.arguments):
         return _arity_hint(term, found, wanted)
+    if isinstance(term, Lambda) and term.parts[-1].span is not term.span and not is_function(wanted):
+        return "`=>` makes a function; to compare write `>=`, and for an implication `->`"
     if is_function(found) and not is_function(wanted):
         return "it is a function: give it its arguments"
     if found.family is TUPLES[2].family and wanted is BOOL:

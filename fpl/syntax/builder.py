@@ -141,7 +141,7 @@ class Builder:
             word = child.name if isinstance(child, SortTerm) else child.text
             if word in ("x", "×", "*") and not wants_sort and not getattr(child, "arguments", ()):
                 wants_sort = True
-            elif isinstance(child, Token) or word == "x":
+            elif isinstance(child, Token) or (word == "x" and len(children) > 1):
                 raise refusal(child.span, f"expected a sort, found `{word}`")
             elif wants_sort:
                 sorts.append(child)

@@ -1,11 +1,13 @@
 """Messages for syntax errors, with hints for habits that people bring from other languages."""
 
+import re
 import unicodedata
 from collections.abc import Collection, Iterator
 from itertools import pairwise, takewhile
 
 from fpl.base.diagnostics import Diagnostic, Label, error
 from fpl.base.source import Span
+from fpl.syntax import habits
 from fpl.syntax.builder import NEGATIVE_BOUND
 from fpl.syntax.operators import INFIX, KEYWORDS
 from fpl.syntax.tokens import CLOSERS, OPENERS, Token, is_declaration
@@ -13,10 +15,9 @@ from fpl.syntax.tokens import CLOSERS, OPENERS, Token, is_declaration
 _COMMENT = "a comment starts with `%`"
 _QUOTES = "use straight quotes: \"text\" for a string, 'c' for a character"
 _UNEQUAL = "write `!=`"
-_DIVISION = "divide with `div`; the remainder is `mod`"
+_DIVISION = "`/` divides exactly, and `div` gives an integer; the remainder is `mod`"
 _MEMBER = "`import lists` has `member`: write `[x * 2 for member(x, xs), x > 0]`"
 _ELEMENT = "`import lists` has `nth(position, list)`, `take` and `drop`"
-_LAMBDA = "there are no anonymous functions: every function is declared by name"
 _LAW = "write `law name: claim` or `law name: premise -> claim`"
 _CONDITIONAL = "write `if c then a else b`"
 # Signs that are read as several tokens. The error falls on the first or the second.
@@ -27,6 +28,8 @@ _LONG_SIGNS = {
     "!!": _ELEMENT,
     "===": "write `==`",
     "=\\=": _UNEQUAL,
+    **dict.fromkeys(("|>", "<|"), habits.PIPE),
+    **dict.fromkeys((">>", "<<"), habits.COMPOSITION),
     "==>": "write `->`, as in `law name: premise -> claim`",
 }
 _HINTS = {
@@ -34,7 +37,7 @@ _HINTS = {
     ":-": "an equation is written `header, guards <- invocations`, and a clause `name(terms) :- goal`",
     ":=": "an equation is written with `=`",
     "=<": "write `<=`",
-    "=>": "write `>=` to compare, or `->` in a declaration",
+    "=>": "`=>` follows a function's parameters; write `>=` to compare, or `->` in a declaration",
     "=:=": "write `==`",
     "/=": _UNEQUAL,
     "\\=": _UNEQUAL,
@@ -42,12 +45,12 @@ _HINTS = {
     "\\+": "write `not`",
     "!": "write `not` to negate; there is no cut, as guards choose the equation",
     "&": "write `&&`",
-    "/": _DIVISION,
     "÷": _DIVISION,
     "//": f"{_DIVISION}; {_COMMENT}",
     "--": _COMMENT,
-    "..": "there are no ranges: `import lists` has `range(low, high)`",
-    **dict.fromkeys(("\\", "λ"), _LAMBDA),
+    "..": "`import lists` has `range(low, high)` and `from(low)`; lists are joined with `++`",
+    **dict.fromkeys(("\\", "↦"), habits.LAMBDA),
+    "∘": habits.COMPOSITION,
     "@": "to name a value and match it too, use a guard: `f(xs) = xs, xs = [_ | _]`",
     "?": _CONDITIONAL,
     "$": "arguments go in brackets: `f(g(x))`",
@@ -61,22 +64,23 @@ _HINTS = {
     **dict.fromkeys(("**", "^"), "there is no power operator: `import integers` has `power(base, exponent)`"),
     **dict.fromkeys("“”‘’„«»´", _QUOTES),
     **dict.fromkeys("−–—", "write a plain minus sign, `-`"),
-    **dict.fromkeys("{}", "lists use `[ ]`, and records are constructors: `data POINT = point(INT, INT)`"),
+    "with": habits.UPDATE,
 }
-_SORT_WORDS = ("type", "newtype", "class", "enum", "sort")
+_SORT_WORDS = ("type", "newtype", "class", "enum", "sort", "struct", "record")
 _FIRST_WORDS = {
     **dict.fromkeys(
         ("def", "fun", "func", "fn", "function"), "declare `f: INT -> INT`, then write `f(x) = ...`"
     ),
-    **dict.fromkeys(
-        _SORT_WORDS, "declare a sort with `data NAME = first | second(INT)`; there are no aliases"
-    ),
+    **dict.fromkeys(_SORT_WORDS, "declare a sort with `data NAME = first | second(field: INT)`"),
     "assert": "write `law name: claim`, which `fpl test` tries",
-    "instance": "there are no classes: values of every sort can be compared and printed",
-    **dict.fromkeys(("from", "use", "include"), 'write `import lists` or `import "file.fpl"`'),
+    "instance": "there are no classes: all data can be compared and printed",
+    **dict.fromkeys(("from", "use", "include", "open"), habits.IMPORT),
+    **dict.fromkeys(("export", "public", "pub"), "importers get every name that is not declared `private`"),
+    "private": "`private` goes before the declaration of a symbol or a sort",
     "let": "declare `name: -> SORT`, then write `name = ...`",
     "module": "a file is a module, and needs no heading",
 }
+_SIGNED_EXPONENT = re.compile(r"(?<=[eE])[-+][0-9]+")
 _WANTED = {
     "NUMBER": "a term", "_EQUALS": "`=`", "THEN": "`then`", "ELSE": "`else`", "_ARROW": "`->`",
     "_COMMA": "`,`", "CLOSE": "`)`", "CLOSE_LIST": "`]`", "OUT": "`out:`",
@@ -171,9 +175,8 @@ def _stray(token: Token) -> Diagnostic | None:
     if first == "#":
         return error("syntax", start, "unexpected `#`", hint=_COMMENT)
     if first.isdigit():
-        hint = "numbers are whole, and in the digits 0 to 9; a name does not start with a digit"
-        if (plain := token.text.replace("_", "")).isdecimal() and plain != token.text:
-            hint = f"write `{plain[:30]}`"
+        exponent = _SIGNED_EXPONENT.match(token.span.source.text, token.span.end)
+        hint = habits.number_hint(token.text + (exponent[0] if exponent else ""))
         return error("syntax", token.span, f"`{token.span.excerpt(30)}` is not a number", hint=hint)
     if not first.isprintable():
         name = unicodedata.name(first, "a control character").lower()
@@ -184,8 +187,10 @@ def _stray(token: Token) -> Diagnostic | None:
 def _at_end(statement: list[Token], accepted: Collection[str]) -> str | None:
     if "ELSE" in accepted:
         return "an `if` always has an `else`; to go on over several lines, indent them"
-    if "_ARROW" in accepted:
-        return f"a constant is declared `{statement[0].text}: -> SORT`"
+    if statement[-1].type == "AS":
+        return habits.IMPORT
+    if "_ARROW" in accepted and (colon := [each.type for each in statement[:4]]).count("_COLON"):
+        return f"a constant is declared `{statement[colon.index('_COLON') - 1].text}: -> SORT`"
     return "a statement goes on over the next line only if that is indented deeper"
 
 
@@ -224,8 +229,6 @@ def _hint(statement: list[Token], index: int, inside: bool) -> str | None:
             return "a list with a head and a tail is written `[head | tail]`"
         case "CLOSE" if before.type == "OPEN":
             return "a constant is written without brackets"
-        case "_COMMA" if inside:
-            return "there are no tuples: use a constructor, or a relation with several outputs"
         case "IF" if any(each.type == "ELSE" for each in statement[index:]):
             return _CONDITIONAL
         case "IF" | "OTHERWISE" if "<-" not in words:
@@ -254,13 +257,13 @@ def _phrase_hint(statement: list[Token], index: int) -> str | None:
         if text.startswith(sign, start) or text.startswith(sign, before.span.start):
             return hint
     if index == 0 and token.text == ":-":
-        return f"there are no directives; to use a module, {_FIRST_WORDS['from']}"
+        return f"there are no directives; to use a module, {habits.IMPORT}"
     if words[:1] == ["law"] and ":" not in words:
         return _LAW
     if is_declaration(statement):
-        return None
-    if before.text == "lambda" and token.type == "NAME":
-        return _LAMBDA
+        return habits.declaration_hint(statement, token)
+    if hint := habits.term_hint(statement, index, opened):
+        return hint
     following = statement[min(index + 1, len(statement) - 1)]
     if token.text == "<-" and following.type == "NUMBER" and following.span.start == token.span.end:
         return NEGATIVE_BOUND
@@ -268,18 +271,10 @@ def _phrase_hint(statement: list[Token], index: int) -> str | None:
         return 'strings have no fields: write `"n is " ++ show_int(n)`, after `import strings`'
     if in_list and token.text == "*" and before.type == "_COMMA":
         return "a list with a head and a tail is written `[head | tail]`"
-    if {before.type, token.type, following.type} == {"OPEN", "OPERATOR", "CLOSE"} or (
-        token.type == "CLOSE" and before.type == "OPERATOR" and "(" in words[-3:-1]
-    ):
-        return "an operator needs both of its operands: functions are not values"
-    if token.type == "DOT" and before.span.end < start and following.type == "NAME":
-        return "functions are not values, and do not compose: write `f(g(x))`"
     if before.text == "return":
         return "there is no `return`: the result stands directly after `=`"
     if token.text == ":" and words.count("if") > words.count("then"):
         return _CONDITIONAL
-    if token.type == "DOT" and text[start + 1 : start + 2].isalpha() and before.span.end == start:
-        return "there are no fields or methods: call `f(x)`, or match `point(x, y)` in a pattern"
     if before.type == "_COMMA" and token.type in CLOSERS:
         return "remove the last comma"
     if token.type == "OPEN_LIST" and before.type in ("NAME", "CLOSE"):
@@ -294,24 +289,24 @@ def _phrase_hint(statement: list[Token], index: int) -> str | None:
 
 
 def _declaration_hint(statement: list[Token], token: Token) -> str | None:
-    first = statement[0]
+    first = statement[statement[0].type == "PRIVATE"]
     if token.type == "DOT" and first.type != "IMPORT":
         return "declarations that share a line are separated by `;`"
     if token.text == "deriving":
-        return "leave this out: values of every sort can be compared and printed"
+        return "leave this out: all data can be compared and printed"
     if first.type == "DATA":
         return "write `data TREE(a) = leaf | node(TREE(a), a, TREE(a))`"
     if first.type == "IMPORT":
-        return _FIRST_WORDS["from"]
+        return habits.IMPORT
     if token.type == "OPEN_LIST":
         return "the sort of lists is `LIST(a)`"
     if first.type == "PRED":
         return "a predicate has sorts and no result: `pred p: INT x INT`"
-    arrows = [index for index, each in enumerate(statement) if each.type == "_ARROW"]
-    if len(arrows) > 1 and _open_brackets(statement[: arrows[0]]):
-        return "functions are not values, so there is no sort of functions"
-    if token.type == "_ARROW" and _open_brackets(statement[: statement.index(token)]):
-        return "close the bracket before the arrow"
+    if token.type == "_ARROW":
+        return (
+            "inputs are separated by `x`, before one arrow: `f: INT x INT -> INT`;"
+            " a function that is an input or a result has brackets: `f: INT -> (INT -> INT)`"
+        )
     return "inputs are separated by `x`, before one arrow: `f: INT x INT -> INT`"
 
 

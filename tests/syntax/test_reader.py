@@ -68,6 +68,26 @@ def test_keywords_as_names():
     assert evaluate(program, "law(in:; out: a, b)") == "a = 1\nb = 2"
 
 
+def test_words_that_start_declarations_are_names_elsewhere():
+    program = """
+        data T(x) = private | x(NATxNAT)
+        0: -> NAT
+        type: INT -> INT; table: -> INT.
+        type(as) = as.
+        table = 1.
+        as: T(a) -> INT
+        as(private) = type(table).
+        pred private': INT
+        private'(type) :- type div 2 == 1.
+    """
+    assert evaluate(program, "[as(private), if private'(2) then 2 else 3].") == "[1, 2]"
+
+
+def test_a_constant_that_is_a_function_is_called_by_its_name():
+    program = "next: -> (INT -> INT)\nnext = n => n + 1"
+    assert evaluate(program, "next(next(1))") == "3"
+
+
 @pytest.mark.parametrize(
     ("text", "column", "words"),
     [
@@ -76,8 +96,8 @@ def test_keywords_as_names():
         ("f(x) = y :- g(x) = y", 10, "<-"),
         ("# hello", 1, "`%`"),
         ("f(x) = “a”", 8, "straight quotes"),
-        ("f(x) = x / 2", 10, "`div`"),
-        ("f(x) = 1.5", 8, "whole"),
+        ("f(x) = x // 2", 10, "`div`"),
+        ("f(x) = 1.5.2", 8, "`4.99`"),
         ("f x = 1", 3, "brackets"),
         ("f(x) = g(x", 9, "never closed"),
         ("f(x) = [x)", 10, "needs its `]`"),
