@@ -253,9 +253,9 @@ def _phrase_hint(statement: list[Token], index: int) -> str | None:
     opened = _open_brackets(statement[:index])
     in_list = bool(opened) and opened[-1].type == "OPEN_LIST"
     words = [each.text for each in statement[:index]]
-    for sign, hint in _LONG_SIGNS.items():
+    for sign, advice in _LONG_SIGNS.items():
         if text.startswith(sign, start) or text.startswith(sign, before.span.start):
-            return hint
+            return advice
     if index == 0 and token.text == ":-":
         return f"there are no directives; to use a module, {habits.IMPORT}"
     if words[:1] == ["law"] and ":" not in words:

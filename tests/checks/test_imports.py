@@ -64,6 +64,7 @@ def test_the_translation_can_be_saved_elsewhere(files):
 
 def test_a_translation_that_is_written_to_a_file_keeps_its_laws_and_moves_with_its_imports(files, tmp_path):
     text = 'import "dir/near.fpl"\nlaw small: n < a -> n < 2\nlaw goal: a = 2\n'
+    text += "pred p: INT\nlaw listed: not p(a)\n"
     main = files(main=text, dir__near=constant("a", 2))
     assert command("compile", main, "-o", tmp_path / "dir" / "near.fpl").returncode == 2
     assert command("compile", main, "-o", tmp_path / "dir" / "out.fpl").returncode == 0
@@ -71,7 +72,8 @@ def test_a_translation_that_is_written_to_a_file_keeps_its_laws_and_moves_with_i
         'import "near.fpl"',
         "",
         "law small: n < a -> n < 2",
-        "% The law goal has goals, and is left out.",
+        "law goal: (a = 2)",
+        "% The law listed has goals, and is left out.",
     ]
 
 
