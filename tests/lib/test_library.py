@@ -16,7 +16,8 @@ from fpl.base.errors import EvalError
 from fpl.core.literals import quoted
 from fpl.pipeline import languages, loading
 
-MODULES = sorted(path.stem for path in loading.LIBRARY.glob("*.fpl") if path.stem != "prelude")
+INTERNAL = ("prelude", "unicode_tables")
+MODULES = sorted(path.stem for path in loading.LIBRARY.glob("*.fpl") if path.stem not in INTERNAL)
 PARTIAL = {
     "head": "head(drop(1, [1]))",
     "tail": "tail(drop(1, [1]))",
@@ -292,8 +293,8 @@ def test_strings(agree, text, pieces):
         f"length(unlines({written(pieces)}))": sum(len(each) + 1 for each in pieces),
         f'unlines([{quoted(text)}, ""])': text + "\n\n",
         f"trim({quoted(text)})": text.strip(),
-        f"to_upper({quoted(text)})": text.encode().upper().decode(),
-        f"to_lower({quoted(text)})": text.encode().lower().decode(),
+        f"to_upper({quoted(text)})": text.upper(),
+        f"to_lower({quoted(text)})": text.lower(),
         f'join(", ", {written(pieces)})': ", ".join(pieces),
     })  # fmt: skip
 
