@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from fpl.base.source import Span
 from fpl.core.builtins import COMPARE, Primitive
-from fpl.core.flat.decision_tables import cell, contains, prerequisite
+from fpl.core.flat.decision_tables import cell, column_of, contains
 from fpl.core.flat.graph import Argument, Case, Node, Select, rank, reachable
 from fpl.core.flat.match_trees import Accept, FlatEquation, MatchTree, Race, Row, Scan, Switch, Test
 from fpl.core.notation import data_text
@@ -133,7 +133,7 @@ def refuted_in_scan(closure: Closure, site: Site, scan: Scan, describe: Describe
     """For each row, the first test that fails on what is evaluated."""
     for row in scan.table_rows:
         for test in row.tests:
-            value = settled(closure[site.slots[prerequisite(test.subject)]])
+            value = settled(closure[site.slots[column_of(test.subject)]])
             if type(value) is not list and not contains(cell(*test[:3]), rank(case_of(value))):
                 text = describe(value)
                 yield _refutation(row.equation, test, f"it finds {text}", text)

@@ -7,21 +7,29 @@ A comparison keeps its value, and needs the same unknowns.
 """
 
 from collections.abc import Hashable, Sequence
-from math import gcd
+from fractions import Fraction
+from math import gcd, lcm
 from typing import NamedTuple
 
 from fpl.base.folding import reached
+from fpl.checks.conditions.inequalities import Rational
 from fpl.checks.conditions.linear_sums import Sums
 from fpl.checks.matching.comparisons import (
     ADD,
+    DIVIDE,
+    MODULO,
     MULTIPLY,
     ORDERS,
     SUBTRACT,
+    decimal_node,
     is_arithmetic,
     is_comparison,
+    is_decimal,
+    magnitude,
+    may_divide_by_zero,
     simplified,
 )
-from fpl.core.builtins import COMPARE, FALSE, IF, NEGATE, PRIMITIVES, TRUE, Primitive
+from fpl.core.builtins import COMPARE, FALSE, IF, ON_DECIMALS, PRIMITIVES, TO_DECIMAL, TRUE, Primitive
 from fpl.core.flat.graph import Graph, Node, reachable
 from fpl.core.flat.match_trees import FlatEquation, Test
 
@@ -29,11 +37,15 @@ _BY_OUTCOMES = {each.outcomes: each for each in PRIMITIVES if each.outcomes}
 
 
 class _Reading(NamedTuple):
-    """The operands of a comparison differ by `scale` times the sum of `terms`, and `constant`."""
+    """The operands of a comparison differ by `scale` times the sum of `terms`, and `constant`.
+
+    `integers` has the unknowns that are no decimals. It is `None` if the comparison shows no decimal at all.
+    """
 
     terms: tuple[tuple[Node, int], ...]
-    scale: int
-    constant: int
+    scale: Fraction
+    constant: Rational
+    integers: frozenset[Node] | None
 
 
 def respell(graph: Graph, equations: Sequence[FlatEquation]) -> None:
@@ -49,7 +61,9 @@ def respell(graph: Graph, equations: Sequence[FlatEquation]) -> None:
     for group in groups.values():
         spellings = {frozenset(each for each in node.operands if not each.is_data) for node in group}
         if len(spellings) > 1 and any(is_arithmetic(each) for spelling in spellings for each in spelling):
-            changed.update((node, _respelled(graph, node, reading)) for node, reading in group.items())
+            integers = next((each.integers for each in group.values() if each.integers is not None), None)
+            for node, reading in group.items():
+                changed[node] = _respelled(graph, node, reading._replace(integers=integers))
     for node in nodes:
         if node.operation is IF:
             changed[node] = graph.node(IF, *(changed.get(each, each) for each in node.operands))
@@ -83,28 +97,51 @@ def _reading(comparison: Node, sums: Sums) -> _Reading | None:
     """`None` unless it is linear, and its sum has all that must be evaluated: `a + b - b` needs `b`."""
     left, right = map(sums.of, comparison.operands)
     difference = left.plus(right, -1)
-    linear = (ADD, SUBTRACT, MULTIPLY, NEGATE)
-    parts = reached(comparison.operands, lambda node: node.operands if node.operation in linear else ())
-    unknowns = [each for each in parts if not (each.operation in linear or isinstance(each.operation, int))]
+    parts = reached(comparison.operands, lambda node: node.operands if _is_linear(node) else ())
+    unknowns = [
+        each
+        for each in parts
+        if not (_is_linear(each) or isinstance(each.operation, int) or isinstance(magnitude(each), Fraction))
+    ]
     if not unknowns or difference.terms.keys() != set(unknowns):
         return None
     unknowns.sort(key=lambda each: each.index)
-    scale = gcd(*difference.terms.values()) * (1 if difference.terms[unknowns[0]] > 0 else -1)
-    return _Reading(
-        tuple((each, difference.terms[each] // scale) for each in unknowns), scale, difference.constant
+    factors = [difference.terms[each] for each in unknowns]
+    scale = Fraction(gcd(*(each.numerator for each in factors)), lcm(*(each.denominator for each in factors)))
+    scale *= 1 if factors[0] > 0 else -1
+    terms = tuple((each, factor // scale) for each, factor in zip(unknowns, factors, strict=True))
+    on_integers = (
+        each for each in parts if _is_linear(each) and (each.operation is TO_DECIMAL or not is_decimal(each))
     )
+    integers = frozenset(operand for each in on_integers for operand in each.operands)
+    return _Reading(terms, scale, difference.constant, integers if any(map(is_decimal, parts)) else None)
+
+
+def _is_linear(node: Node) -> bool:
+    """Whether it may be, as far as its operation shows."""
+    return is_arithmetic(node) and node.operation not in (DIVIDE, MODULO) and not may_divide_by_zero(node)
 
 
 def _respelled(graph: Graph, comparison: Node, reading: _Reading) -> Node:
     assert isinstance(comparison.operation, Primitive) and comparison.operation.outcomes
     less, equal, greater = comparison.operation.outcomes[:: 1 if reading.scale > 0 else -1]
-    bound, remainder = divmod(-reading.constant, reading.scale)
-    operation = _BY_OUTCOMES.get((less, less if remainder else equal, greater))
+    integers = reading.integers
+    is_whole = integers is None or all(unknown in integers for unknown, _ in reading.terms)
+    bound = -reading.constant / reading.scale
+    operation = _BY_OUTCOMES.get((less, less if is_whole and bound % 1 else equal, greater))
     if operation is None:
         return comparison
+
+    def number(value: Rational) -> Node:
+        return graph.node(value // 1) if is_whole else decimal_node(graph, value)
+
+    def combined(operator: Primitive, left: Node, right: Node) -> Node:
+        return graph.node(operator if is_whole else ON_DECIMALS[operator], left, right)
+
     total = None
     for unknown, factor in reading.terms:
-        term = unknown if abs(factor) == 1 else graph.node(MULTIPLY, graph.node(abs(factor)), unknown)
-        total = graph.node(ADD if factor > 0 else SUBTRACT, total, term) if total else term
+        term = graph.node(TO_DECIMAL, unknown) if not is_whole and unknown in (integers or ()) else unknown
+        term = term if abs(factor) == 1 else combined(MULTIPLY, number(abs(factor)), term)
+        total = combined(ADD if factor > 0 else SUBTRACT, total, term) if total else term
     assert total
-    return graph.node(operation, total, graph.node(bound))
+    return graph.node(operation, total, number(bound))

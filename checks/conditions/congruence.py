@@ -10,6 +10,8 @@ The comparisons must also have a solution as linear constraints on the classes.
 What a user's function computes is never looked at, so "they can" means only "nothing here forbids it".
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
@@ -19,17 +21,20 @@ from fpl.checks.matching.comparisons import (
     ORDERS,
     alternatives,
     compared_with,
+    decimal_node,
     is_impossible,
     magnitude,
     order_of,
     relates_unknowns,
 )
 from fpl.core.builtins import COMPARE, EQUAL, GREATER, IF, LESS, NEGATE, TRUE
-from fpl.core.flat.graph import Case, Graph, Node, Numeral, outermost, rank, reachable
+from fpl.core.flat.graph import Case, Graph, Node, Numeral, Select, outermost, rank, reachable
 from fpl.core.flat.match_trees import Test
-from fpl.core.sorts import Constructor
+from fpl.core.sorts import Accessor, Constructor
 
 if TYPE_CHECKING:
+    from fractions import Fraction
+
     from fpl.checks.conditions.linear_sums import Arithmetic
 
 _MOST_CASE_SPLITS = 400
@@ -43,18 +48,24 @@ class _Contradiction(Exception):
 
 @dataclass(slots=True)
 class Range:
-    """What is asked of a class whose value is not known. Bounds are inclusive, and in `magnitude`."""
+    """What is asked of a class whose value is not known. Bounds are inclusive, and in `magnitude`.
+
+    A `DECIMAL` has no next value, so a strict bound on one is an inclusive bound that is also `excluded`.
+    """
 
     tests: list[Test] = field(default_factory=list)
-    lowest: int | None = None
-    highest: int | None = None
+    lowest: int | Fraction | None = None
+    highest: int | Fraction | None = None
+    excluded: set[int | Fraction] = field(default_factory=set)
 
     def admits(self, case: Case) -> bool:
         return all(test.passes(case) for test in self.tests)
 
-    def bounds(self, number: int) -> bool:
-        return (self.lowest is None or self.lowest <= number) and (
-            self.highest is None or number <= self.highest
+    def bounds(self, number: int | Fraction) -> bool:
+        return (
+            (self.lowest is None or self.lowest <= number)
+            and (self.highest is None or number <= self.highest)
+            and number not in self.excluded
         )
 
 
@@ -70,7 +81,7 @@ class Facts:
         self.parents: dict[Node, Node] = {}
         self.shapes: dict[Node, Node] = {}
         self.ranges: dict[Node, Range] = {}
-        self.numbers: dict[Node, int] = {}
+        self.numbers: dict[Node, int | Fraction] = {}
         self.merges = 0
 
     def find(self, node: Node) -> Node:
@@ -78,7 +89,7 @@ class Facts:
         if node not in self.parents:
             for each in reachable([node], self.parents):
                 self.parents[each] = each
-                if outermost(each) is not None:
+                if each.is_data or outermost(each) is not None:
                     self.shapes[each] = each
         root = node
         while self.parents[root] is not root:
@@ -126,7 +137,7 @@ class Facts:
             self.apply_cases()
             self.join_equal_calls()
 
-    def apply_arithmetic(self, arithmetic: "Arithmetic") -> None:
+    def apply_arithmetic(self, arithmetic: Arithmetic) -> None:
         """Join equal sums and find `numbers`, or raise `_Contradiction`."""
         while pairs := arithmetic.equal_inputs(list(self.parents), self.best):
             for pair in pairs:
@@ -149,6 +160,19 @@ class Facts:
                     self.merge(node, operands[1 if condition is TRUE else 2])
                 elif node.operation is NEGATE and isinstance(number := operands[0].operation, int):
                     self.merge(node, self.graph.node(-number))
+                elif isinstance(node.operation, Select | Accessor):
+                    self.join_field(node, node.operation, operands[0])
+
+    def join_field(self, node: Node, reader: Select | Accessor, record: Node) -> None:
+        """`o.total` is the `t` of `order(total: t)`, whether or not a pattern takes `o` apart."""
+        found = outermost(record)
+        if isinstance(reader, Accessor):
+            if isinstance(found, Constructor):
+                self.merge(node, self.graph.fields(record, found)[found.field_names.index(reader.name)])
+        elif found is reader.constructor:
+            self.merge(node, self.graph.fields(record, reader.constructor)[reader.position])
+        elif reader.constructor.field_names and len(reader.constructor.family.constructors) == 1:
+            self.assume(record, reader.constructor)
 
     def apply_orders(self) -> None:
         orders: dict[tuple[Node, Node], set[Case]] = {}
@@ -176,8 +200,10 @@ class Facts:
                 if isinstance(self.best(right).operation, Numeral):
                     self.narrow(self.ranges[left], {EQUAL, order_of(bound, 0)}, 0)
 
-    def narrow(self, asked: Range, allowed: set[Case], bound: int) -> None:
-        step = 0 if EQUAL in allowed else 1
+    def narrow(self, asked: Range, allowed: set[Case], bound: int | Fraction) -> None:
+        step = int(EQUAL not in allowed and isinstance(bound, int))
+        if EQUAL not in allowed and not step:
+            asked.excluded.add(bound)
         if LESS not in allowed:
             asked.lowest = bound + step if asked.lowest is None else max(asked.lowest, bound + step)
         if GREATER not in allowed:
@@ -188,6 +214,14 @@ class Facts:
             if test.subject.operation is not COMPARE:
                 self.ranges.setdefault(self.find(test.subject), Range()).tests.append(test)
         for node, asked in self.ranges.items():
+            if (
+                asked.lowest is not None
+                and asked.lowest == asked.highest
+                and not isinstance(asked.lowest, int)
+            ):
+                if not asked.bounds(asked.lowest):
+                    raise _Contradiction
+                self.merge(node, decimal_node(self.graph, asked.lowest))
             cases = self.possible_cases(node, asked)
             if cases is not None and not cases:
                 raise _Contradiction
@@ -240,6 +274,16 @@ class Facts:
             if ways is not None:
                 # The parts go last, so that one test does not use up the unfoldings of all.
                 return [[*self.tests[:index], *self.tests[index + 1 :], *way] for way in ways], unfolds
+        return self.split_record()
+
+    def split_record(self) -> tuple[list[list[Test]], bool] | None:
+        """The tests once for each constructor of a record whose field is read, if that is not known."""
+        for node in list(self.parents):
+            if isinstance(node.operation, Accessor) and (family := node.operation.family):
+                (record,), span = node.operands, node.operation.span
+                if outermost(self.best(record)) is None:
+                    ways = (Test(record, frozenset([each]), False, span) for each in family.constructors)
+                    return [[*self.tests, each] for each in ways], False
         return None
 
 

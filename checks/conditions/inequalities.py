@@ -21,6 +21,7 @@ Relation = Literal[">=", ">", "==", "!="]
 Values = dict[Hashable, Rational]
 
 _WIDEST_ENUMERATED_BAND = 64
+_MOST_PLACES = 12
 
 
 class Constraint(NamedTuple):
@@ -226,7 +227,7 @@ class _Problem:
         return steps
 
     def choose(self, unknown: Hashable, bounds: list[Constraint], values: Values) -> Rational:
-        """The integer nearest to 0 within the bounds or, if there is none, their middle."""
+        """The integer nearest to 0 within the bounds or, if there is none, a number near their middle."""
         self.effort.spend(len(bounds))
         lowest, highest = [], []
         for each in bounds:
@@ -241,7 +242,14 @@ class _Problem:
             return nearest
         edges = [(Fraction(-each.value(values), each.terms[unknown]), each.terms[unknown]) for each in bounds]
         low = max(edge for edge, factor in edges if factor > 0)
-        return (low + min(edge for edge, factor in edges if factor < 0)) / 2
+        return between(low, min(edge for edge, factor in edges if factor < 0))
+
+
+def between(low: Rational, high: Rational) -> Fraction:
+    """The middle, with as few decimal places as leave it strictly between the two."""
+    middle = Fraction(low + high, 2)
+    rounded = (round(middle, places) for places in range(_MOST_PLACES))
+    return next((each for each in rounded if low < each < high), middle)
 
 
 def _strongest(inequalities: Iterable[Constraint]) -> list[Constraint]:

@@ -1,17 +1,23 @@
 """Concrete calls for reports. None is shown until the equations themselves have been tried on it."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice, product
+from itertools import islice, pairwise, product
+from typing import TYPE_CHECKING
 
 from fpl.checks.conditions.congruence import Facts, Range, solutions
-from fpl.checks.matching.comparisons import direction, magnitude
-from fpl.core.builtins import CHAR, INT
+from fpl.checks.matching.comparisons import decimal_node, direction, magnitude
+from fpl.core.builtins import CHAR, DECIMAL, INT
 from fpl.core.flat.graph import Argument, Case, Graph, Node, Select, outermost, reachable
 from fpl.core.flat.match_trees import FlatEquation, Test
 from fpl.core.flat.program import Definition
 from fpl.core.literals import is_character
 from fpl.core.notation import call_text, data_text
 from fpl.core.sorts import AnySort, Constructor, Sort, SortFamily
+
+if TYPE_CHECKING:
+    from fractions import Fraction
 
 # Evaluates a node without arguments to its outermost case. `None`: it failed, or took too long.
 Evaluator = Callable[[Node], Case | None]
@@ -47,10 +53,18 @@ def find_call(
     definition: Definition, tests: Sequence[Test], confirms: Callable[[list[Node]], bool]
 ) -> str | None:
     """A small call that may pass the tests and that `confirms` holds of, as text."""
+    arguments = find_arguments(definition, tests, confirms)
+    return None if arguments is None else call_text(definition.symbol, arguments)
+
+
+def find_arguments(
+    definition: Definition, tests: Sequence[Test], confirms: Callable[[list[Node]], bool]
+) -> list[str] | None:
     for facts in islice(solutions(definition.graph, tests), _MOST_SOLUTIONS):
         for arguments in islice(_candidates(definition, facts), _MOST_CALLS):
             if confirms(arguments):
-                return call_text(definition.symbol, [data_text(each) for each in arguments])
+                sorts = definition.symbol.inputs
+                return [data_text(each, sort=sort) for each, sort in zip(arguments, sorts, strict=True)]
     return None
 
 
@@ -105,25 +119,31 @@ def _smallest_first(choices: list[list[Node]]) -> Iterator[list[Node]]:
 class _Sampler:
     def __init__(self, graph: Graph, facts: Facts) -> None:
         self.graph = graph
-        # Prints as `_`, and fails if it is evaluated. It stands in where a sort has no small value.
+        # Prints as `_`, and fails if it is evaluated. It stands for a function, or where no value is small.
         self.unknown = graph.node(Argument(-1))
         mentioned = [magnitude(node) for node in facts.parents]
         mentioned += [case for test in facts.tests for case in test.cases if isinstance(case, int)]
-        self.landmarks = sorted({each for each in mentioned if each is not None}, key=abs)
+        self.landmarks = sorted(
+            {each for each in mentioned if each is not None}, key=lambda each: max(each, -each)
+        )
 
-    def for_hole(self, sort: AnySort, asked: Range, solved: int | None = None) -> list[Node]:
+    def for_hole(self, sort: AnySort, asked: Range, solved: int | Fraction | None = None) -> list[Node]:
         """`solved` comes first: it is this hole's part in a solution of the arithmetic."""
         family = sort.family if isinstance(sort, Sort) else INT.family
+        if family.is_function:
+            return [self.unknown]
+        if family is DECIMAL.family:
+            return self.decimals(asked, solved)
         if isinstance(sort, Sort) and family.constructors and not family.counting:
             allowed = list(islice(filter(asked.admits, family.constructors), _SAMPLES_PER_HOLE))
             return self.values(sort, allowed, 3, ())[:_SAMPLES_PER_HOLE]
         start = ord("a") if family is CHAR.family else 0
         edges = [each for each in (asked.lowest, asked.highest) if each is not None]
-        near = [point + step for point in (*edges, *self.landmarks) for step in (0, 1, -1)]
+        near = [point // 1 + step for point in (*edges, *self.landmarks) for step in (0, 1, -1)]
         many = range(start, start + len(asked.tests) + sum(len(test.cases) for test in asked.tests) + 12)
         first = [start, start + 1, start + 2, start - 1]
         sign = direction(family)
-        best = [] if solved is None or family is CHAR.family else [solved]
+        best = [] if solved is None or family is CHAR.family else [solved // 1]
         numbers = dict.fromkeys(
             [*best, *(sign * each for each in first), *near[:8], *(sign * each for each in many), *near]
         )
@@ -132,6 +152,20 @@ class _Sampler:
             node for node in nodes if node and (case := outermost(node)) is not None and asked.admits(case)
         )
         return list(islice(admitted, _SAMPLES_PER_HOLE))
+
+    def decimals(self, asked: Range, solved: int | Fraction | None) -> list[Node]:
+        """Whole numbers and the program's own come before those that lie between them."""
+        from fpl.checks.conditions.inequalities import between
+
+        edges = [each for each in (asked.lowest, asked.highest) if each is not None]
+        points = [*edges, *self.landmarks]
+        near = [each for point in points for each in (point, point // 1 + 1, -(-point // 1) - 1)]
+        inside = sorted({*edges, *filter(asked.bounds, self.landmarks), *asked.excluded})
+        gaps = [between(*pair) for pair in islice(pairwise(inside), _SAMPLES_PER_HOLE)]
+        best = [] if solved is None else [solved]
+        numbers = dict.fromkeys([*best, 0, 1, 2, -1, *near[:6], *gaps[:3], between(0, 1), *near, *gaps])
+        allowed = islice(filter(asked.bounds, numbers), _SAMPLES_PER_HOLE)
+        return [decimal_node(self.graph, each) for each in allowed]
 
     def number(self, family: SortFamily, number: int) -> Node | None:
         if counting := family.counting:

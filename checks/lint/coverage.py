@@ -5,15 +5,13 @@ from collections.abc import Iterator
 from itertools import islice, takewhile
 
 from fpl.base.diagnostics import Diagnostic, Label, note, warning
-from fpl.checks.conditions.witnesses import Evaluator, accepts, find_call
+from fpl.checks.conditions.witnesses import Evaluator, accepts, find_arguments, find_call
 from fpl.checks.lint.dead_equations import dead_equations
-from fpl.checks.matching.boxes import Search
+from fpl.checks.matching.boxes import RankedTable, Search
 from fpl.checks.matching.sequentiality import plain_rows
-from fpl.core.flat.decision_tables import DecisionTable
-from fpl.core.flat.graph import Case, Node
+from fpl.core.flat.graph import Node
 from fpl.core.flat.match_trees import MatchTree, Race, Refuse, Row, Scan, Switch, Test, subtrees
 from fpl.core.flat.program import Definition
-from fpl.core.literals import is_character
 from fpl.core.sorts import Constructor
 
 _MOST_PATHS = 200
@@ -58,6 +56,22 @@ def advise(definition: Definition, evaluate: Evaluator) -> Iterator[Diagnostic]:
             break
 
 
+def advise_on_lambda(closure: Constructor, code: Definition, evaluate: Evaluator) -> Iterator[Diagnostic]:
+    """`code` has one equation, whose inputs are what the closure holds and then the lambda's parameters."""
+
+    def is_refused(arguments: list[Node]) -> bool:
+        return accepts(code.equations[0], code.graph, arguments, evaluate) is False
+
+    for tests in islice(_refusals(code), _MOST_PATHS):
+        if arguments := find_arguments(code, tests, is_refused):
+            given = arguments[len(closure.inputs) :]
+            what = f"argument `{given[0]}`" if len(given) == 1 else f"arguments `{', '.join(given)}`"
+            message = f"the function `{closure.name}` does not accept the {what}"
+            hint = "such a call fails; if it should not, declare a function with an equation for each case"
+            yield warning("incomplete", code.symbol.span, message, hint=hint)
+            return
+
+
 def _leads(definition: Definition) -> Iterator[list[Test]]:
     """What a missed call may pass. Reasoning can lose its way, so at last any small call is tried."""
     tests = None
@@ -76,25 +90,15 @@ def _gaps(definition: Definition) -> Iterator[list[Test]]:
     """Where the tree does not spell out the ways to be refused: the points that no row covers."""
     if not all(each.tests for each in definition.equations):
         return
-    table = DecisionTable(row.tests for row in plain_rows(definition.graph, definition.equations))
+    table = RankedTable(row.tests for row in plain_rows(definition.graph, definition.equations))
     search = Search(table, _FUEL_PER_EQUATION * len(table.boxes) + _SPARE_FUEL)
     nodes = list(table.columns)
     for point in search.uncovered({}, table.all_rows):
-        cases = {column: _ranked(table.samples.get(column), value) for column, value in point.items()}
         yield [
-            Test(nodes[column], frozenset([case]), False, definition.symbol.span)
-            for column, case in islice(cases.items(), _LONGEST_LEAD)
-            if case is not None
+            Test(subject, frozenset([case]), False, definition.symbol.span)
+            for column, rank in islice(point.items(), _LONGEST_LEAD)
+            for subject, case in table.meaning(nodes[column], rank)
         ]
-
-
-def _ranked(sample: Case | None, rank: int) -> Case | None:
-    """The case of this rank in the sort of the sample."""
-    if isinstance(sample, Constructor):
-        return sample.family.constructors[rank]
-    if isinstance(sample, str):
-        return chr(rank) if is_character(rank) else None
-    return None if sample is None else rank
 
 
 def _refusals(definition: Definition) -> Iterator[list[Test]]:

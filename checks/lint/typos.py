@@ -5,17 +5,28 @@ from collections.abc import Iterator, Sequence
 
 from fpl.base.diagnostics import Diagnostic, closest, warning
 from fpl.core.sorted.modules import SortedEquation, SortedLaw, SortedModule
-from fpl.core.sorted.terms import FirstOrder, Occurrence, SortedTerm, Variable, free_occurrences, subterms
+from fpl.core.sorted.terms import (
+    FirstOrder,
+    Lambda,
+    Occurrence,
+    SortedTerm,
+    Variable,
+    free_occurrences,
+    subterms,
+)
 from fpl.core.sorts import Sort
 
 
 def find_typos(module: SortedModule) -> Iterator[Diagnostic]:
     for equation in () if module.is_rewrite_system else module.all_equations():
         yield from _unused_near_misses(equation)
+        yield from _near_misses_of_lambdas(equation.terms()) if equation.has_functions else ()
         yield from _singletons(equation.terms()) if equation.has_goals and equation.is_sound else ()
     for clause in module.clauses:
         yield from _singletons(clause.parts, minds_free_variables=True) if clause.is_sound else ()
+        yield from _near_misses_of_lambdas(clause.parts) if clause.has_functions else ()
     for law in module.laws:
+        yield from _near_misses_of_lambdas(law.parts)
         yield from [*_near_misses_of_law(law), *_singletons(law.parts)] if law.is_sound else ()
     if module.goal and module.goal.has_goals and module.goal.is_sound:
         yield from _singletons([each.term for each in module.goal.invocations])
@@ -31,6 +42,15 @@ def _unused_near_misses(equation: SortedEquation) -> Iterator[Diagnostic]:
     ]:
         reads = free_occurrences([*equation.results, *(each.term for each in equation.invocations)])
         yield from (_typo(each) for each in suspects if all(read.variable is not each for read in reads))
+
+
+def _near_misses_of_lambdas(terms: Sequence[SortedTerm]) -> Iterator[Diagnostic]:
+    """A lambda's parameters are held to the rule for an equation's. An update has none that were written."""
+    parts = list(subterms(terms))
+    counts = Counter(each.variable for each in parts if isinstance(each, Occurrence))
+    for function in (each for each in parts if isinstance(each, Lambda) and not each.written):
+        unused = (each for each in function.variables if counts[each] == 1 and each.name[0] != "_")
+        yield from map(_typo, filter(_near_miss, unused))
 
 
 def _near_misses_of_law(law: SortedLaw) -> Iterator[Diagnostic]:
@@ -49,10 +69,12 @@ def _singletons(terms: Sequence[SortedTerm], minds_free_variables: bool = False)
     quantified = [
         variable for each in goals if each.operator in ("forall", "exists") for variable in each.variables
     ]
+    parameters = {variable for each in parts if isinstance(each, Lambda) for variable in each.variables}
     counts = Counter([*(each.variable for each in parts if isinstance(each, Occurrence)), *quantified])
     for variable, count in counts.items():
         name = variable.name
-        if count > 1 or name[0] == "_" or not (minds_free_variables or variable in local):
+        is_minded = variable in local or (minds_free_variables and variable not in parameters)
+        if count > 1 or name[0] == "_" or not is_minded:
             continue
         if variable in quantified:
             yield warning(

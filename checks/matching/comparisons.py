@@ -5,37 +5,48 @@ with outputs that do not unify, which is what condition 5 asks for.
 
     x < y     COMPARE(x, y) is <              not p(x)    p(x) is false
     y <= x    COMPARE(x, y) is == or >        n != 0      n is not 0
+    n < 2.5   COMPARE(n, 2) is < or ==, where n is an INT
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from fpl.core.builtins import (
     COMPARE,
+    DIVIDE_DECIMALS,
     EQUAL,
     FALSE,
     GREATER,
     IF,
     LESS,
     NEGATE,
+    ON_DECIMALS,
     ORDER,
+    TO_DECIMAL,
     TRUE,
     Primitive,
     primitive,
 )
-from fpl.core.flat.graph import Case, Graph, Node, Numeral, outermost, rank
+from fpl.core.flat.graph import Case, Graph, Node, Numeral, Rational, outermost, rank
 from fpl.core.flat.match_trees import Test
 from fpl.core.sorts import Constructor, SortFamily
+
+if TYPE_CHECKING:
+    from fractions import Fraction
 
 ORDERS = tuple(ORDER.family.constructors)
 MIRRORED: dict[Case, Case] = {LESS: GREATER, EQUAL: EQUAL, GREATER: LESS}
 ADD, SUBTRACT, MULTIPLY, DIVIDE, MODULO = map(primitive, ("add", "subtract", "multiply", "divide", "modulo"))
-_ARITHMETIC = frozenset([NEGATE, ADD, SUBTRACT, MULTIPLY, DIVIDE, MODULO])
+_GIVING_DECIMALS = frozenset([TO_DECIMAL, DIVIDE_DECIMALS, *ON_DECIMALS.values()])
+_ARITHMETIC = frozenset([NEGATE, ADD, SUBTRACT, MULTIPLY, DIVIDE, MODULO, *_GIVING_DECIMALS])
 
 # Taking a numeral apart costs a level of the match tree for each successor.
 _LONGEST_EXPANDED_NUMERAL = 2000
 
 
-def order_of(left: int, right: int) -> Constructor:
+def order_of(left: int | Fraction, right: int | Fraction) -> Constructor:
     return LESS if left < right else EQUAL if left == right else GREATER
 
 
@@ -44,14 +55,31 @@ def direction(family: SortFamily) -> int:
     return -1 if family.counting and family.constructors[0].inputs else 1
 
 
-def magnitude(node: Node) -> int | None:
-    """A literal or a numeral as a number with the same order."""
+def magnitude(node: Node) -> int | Fraction | None:
+    """A literal or a numeral as a number with the same order. A `DECIMAL` is never an `int`."""
     operation = node.operation
+    if isinstance(operation, Rational):
+        import fractions  # it is slow to load, and most programs have no decimals
+
+        return fractions.Fraction(operation.numerator, operation.denominator)
     if isinstance(operation, Numeral):
         return direction(operation.zero.family) * operation.count
     if isinstance(operation, Constructor):
         return 0 if operation.family.counting and not operation.inputs else None
     return rank(operation) if isinstance(operation, int | str) else None
+
+
+def decimal_node(graph: Graph, number: int | Fraction) -> Node:
+    return graph.node(Rational(number.numerator, number.denominator))
+
+
+def is_decimal(node: Node) -> bool:
+    """Whether its operation shows it to be a `DECIMAL`. A variable or a call may be one too."""
+    return isinstance(node.operation, Rational) or node.operation in _GIVING_DECIMALS
+
+
+def may_divide_by_zero(node: Node) -> bool:
+    return node.operation in (DIVIDE, MODULO, DIVIDE_DECIMALS) and not magnitude(node.operands[1])
 
 
 def is_arithmetic(node: Node) -> bool:
@@ -122,6 +150,10 @@ def _comparison(graph: Graph, test: Test, left: Node, right: Node, orders: Itera
     if sizes[0] is not None and sizes[1] is not None:
         return _decided(test, order_of(sizes[0], sizes[1]) in allowed)
     constant = right.operation
+    if left.operation is TO_DECIMAL and right.operation is TO_DECIMAL:
+        return _comparison(graph, test, left.operands[0], right.operands[0], allowed)
+    if left.operation is TO_DECIMAL and isinstance(constant, Rational):
+        return _integer_comparison(graph, test, left.operands[0], constant, allowed)
     if isinstance(constant, Case) and not right.operands:
         if allowed in ({EQUAL}, {LESS, GREATER}):
             return simplified(graph, _on(test, left, [constant], negated=EQUAL not in allowed))
@@ -132,6 +164,18 @@ def _comparison(graph: Graph, test: Test, left: Node, right: Node, orders: Itera
                 graph, _on(test, left, cases or constant.family.constructors, negated=not cases)
             )
     return [_on(test, graph.node(COMPARE, left, right), allowed)]
+
+
+def _integer_comparison(
+    graph: Graph, test: Test, integer: Node, bound: Rational, orders: set[Case]
+) -> list[Test]:
+    """An `INT` is compared with the whole part of a `DECIMAL` instead."""
+    whole = graph.node(bound.numerator // bound.denominator)
+    if bound.denominator > 1:
+        orders = orders | {EQUAL} if LESS in orders else orders - {EQUAL}
+    if not orders:  # `n == 2.5` must still evaluate `n`
+        return [_on(test, graph.node(COMPARE, integer, whole), ORDERS, negated=True)]
+    return _comparison(graph, test, integer, whole, orders)
 
 
 def _siblings(constructor: Constructor, orders: set[Case]) -> list[Constructor]:
@@ -159,7 +203,10 @@ def alternatives(graph: Graph, test: Test) -> list[list[Test]] | None:
             for case, branch in zip((TRUE, FALSE), branches, strict=True)
         ]
     elif operation is COMPARE and isinstance(constructor := outermost(operands[1]), Constructor):
-        if abs(magnitude(operands[1]) or 0) > _LONGEST_EXPANDED_NUMERAL:
+        if (
+            isinstance(numeral := operands[1].operation, Numeral)
+            and numeral.count > _LONGEST_EXPANDED_NUMERAL
+        ):
             return None
         ways = _by_fields(graph, test, constructor)
     else:

@@ -17,12 +17,12 @@ from typing import NamedTuple
 from fpl.base.folding import reached
 from fpl.checks.conditions.congruence import solutions
 from fpl.checks.conditions.inequalities import Effort, Undecided, Values
-from fpl.checks.conditions.linear_sums import Sums, solution
-from fpl.checks.matching.comparisons import DIVIDE, MODULO, alternatives, is_arithmetic, is_comparison
+from fpl.checks.conditions.linear_sums import Sums
+from fpl.checks.matching.comparisons import alternatives, is_arithmetic, is_comparison, may_divide_by_zero
 from fpl.checks.matching.sequentiality import scan_of
-from fpl.core.builtins import CHAR, COMPARE, GREATER, IF, INT, LESS, Primitive
-from fpl.core.flat.decision_tables import prerequisite
-from fpl.core.flat.graph import Argument, Case, Node, Select, rank, reachable
+from fpl.core.builtins import CHAR, COMPARE, DECIMAL, GREATER, IF, INT, LESS, Primitive
+from fpl.core.flat.decision_tables import column_of
+from fpl.core.flat.graph import Argument, Case, Node, Rational, Select, rank, reachable
 from fpl.core.flat.match_trees import (
     Accept,
     FlatEquation,
@@ -36,7 +36,7 @@ from fpl.core.flat.match_trees import (
     subtrees,
 )
 from fpl.core.flat.program import Definition
-from fpl.core.sorts import AnySort, Constructor, Function, Sort
+from fpl.core.sorts import Accessor, AnySort, Constructor, Function, Sort
 
 _EFFORT_PER_TEST = 1500
 _SPARE_EFFORT = 300_000
@@ -108,7 +108,7 @@ def _in_order(rows: Sequence[Row]) -> MatchTree:
 
 
 def _atomic_nodes(definition: Definition) -> set[Node]:
-    """The nodes that are known to be an `INT` or a `CHAR`, so that evaluating leaves nothing to compare."""
+    """The nodes that are known to be a number or a `CHAR`, so that evaluating leaves nothing to compare."""
     nodes = reachable(test.subject for each in definition.equations for test in each.tests)
     sorts: dict[Node, AnySort] = {}
     atomic = set()
@@ -128,8 +128,8 @@ def _atomic_nodes(definition: Definition) -> set[Node]:
         elif isinstance(operation, Function) and not operation.bundle:
             sorts[node] = operation.outputs[0]
         sort = sorts.get(node)
-        if isinstance(operation, int | str) or (
-            isinstance(sort, Sort) and sort.family in (INT.family, CHAR.family)
+        if isinstance(operation, int | str | Rational) or (
+            isinstance(sort, Sort) and sort.family in (INT.family, DECIMAL.family, CHAR.family)
         ):
             atomic.add(node)
         if is_arithmetic(node):
@@ -149,7 +149,6 @@ class _Builder:
         self.effort = Effort(_SPARE_EFFORT + _EFFORT_PER_TEST * test_count)
         self.groups: Groups = []
         self.sums = Sums()
-        self.constraints = cache(self.sums.constraints)
         self.needs = cache(self.find_needs)
         self.unknowns = cache(self.find_unknowns)
         self.in_order = cache(_in_order)
@@ -216,7 +215,7 @@ class _Builder:
     def last_resort(self, waiting: tuple[Row, ...], path: tuple[Test, ...]) -> MatchTree:
         if len(waiting) <= _MOST_ROWS_IN_ORDER:
             return self.in_order(waiting)
-        known = {self.scan.table.columns.get(prerequisite(test.subject), -1) for test in path} - {-1}
+        known = {self.scan.table.columns.get(column_of(test.subject), -1) for test in path} - {-1}
         return replace(self.scan, known=tuple(sorted(known)), rows=waiting)
 
     @cached_property
@@ -250,7 +249,9 @@ class _Builder:
         self.effort.spend(_EFFORT_PER_STEP)
         values, before = self.examples.get(row.equation, (None, ()))
         news = path[-1:] if before == path[:-1] else path
-        if values is None or not all(each.holds(values) for test in news for each in self.constraints(test)):
+        if values is None or not all(
+            each.holds(values) for test in news for each in self.sums.constraints(test)
+        ):
             if self.example((*path[-1:], *row.tests)) is None:
                 return False
             values = self.example(path + row.tests)
@@ -259,8 +260,7 @@ class _Builder:
         return values is not None
 
     def example(self, tests: Sequence[Test]) -> Values | None:
-        constraints = [each for test in tests for each in self.constraints(test)]
-        return solution(constraints + self.sums.definitions_for(constraints), self.effort)
+        return self.sums.solution(tests, self.effort)
 
     def safe_test(self, rows: tuple[Row, ...], path: tuple[Test, ...], has_last_resort: bool) -> Test | None:
         """A test that needs nothing which the race could do without. The middle row's halves a table."""
@@ -296,14 +296,14 @@ class _Builder:
         return {each for each in parts if not (each.is_data or self.is_total(each))}
 
     def is_total(self, node: Node) -> bool:
-        if node.operation in (DIVIDE, MODULO):
-            return isinstance(divisor := node.operands[1].operation, int) and divisor != 0
-        return is_arithmetic(node) or (is_comparison(node) and not self.atomic.isdisjoint(node.operands))
+        if is_arithmetic(node):
+            return not may_divide_by_zero(node)
+        return is_comparison(node) and not self.atomic.isdisjoint(node.operands)
 
 
 def _strict_operands(node: Node) -> Sequence[Node]:
     operation = node.operation
-    if isinstance(operation, Primitive | Select):
+    if isinstance(operation, Primitive | Select | Accessor):
         return node.operands[:1] if operation is IF else node.operands
     return ()
 

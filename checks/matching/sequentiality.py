@@ -26,10 +26,10 @@ from fpl.checks.matching.comparisons import (
     order_of,
 )
 from fpl.core.builtins import COMPARE, EQUAL, IF, Primitive
-from fpl.core.flat.decision_tables import DecisionTable, prerequisite
-from fpl.core.flat.graph import Argument, Case, Graph, Node, Select, outermost, rank, reachable
+from fpl.core.flat.decision_tables import DecisionTable, column_of, prerequisite
+from fpl.core.flat.graph import Argument, Case, Graph, Node, Rational, Select, outermost, rank, reachable
 from fpl.core.flat.match_trees import Accept, FlatEquation, MatchTree, Race, Refuse, Row, Scan, Switch, Test
-from fpl.core.sorts import Constructor
+from fpl.core.sorts import Accessor, Constructor
 
 # A tree may have this many switches for each test in the equations, and this many more. Past that the
 # rest is a race, which is slow but right.
@@ -135,8 +135,9 @@ def _needs(tests: Sequence[Test]) -> set[Node]:
         operation = node.operation
         if isinstance(operation, Primitive):
             return node.operands[:1] if operation is IF else node.operands
-        # What a field is taken from has a test of its own, or is known already.
-        return node.operands if isinstance(operation, Select) and operation.constructor.is_bundle else ()
+        # If its sort has other constructors, what a field is taken from has its own test, or is known.
+        is_untested = isinstance(operation, Select) and len(operation.constructor.family.constructors) == 1
+        return node.operands if is_untested or isinstance(operation, Accessor) else ()
 
     return reached((test.subject for test in tests), needed)
 
@@ -189,8 +190,10 @@ def _precedence(subject: Node) -> tuple[bool, list[int], str]:
         operation, parts = node.operation, [shapes[each] for each in node.operands]
         if isinstance(operation, Argument | Select):
             name = str(operation.position)
+        elif isinstance(operation, Rational):
+            name = f"{operation.numerator:#x}/{operation.denominator:#x}"
         else:
-            name = getattr(operation, "name", None) or hex(magnitude(node) or 0)
+            name = getattr(operation, "name", None) or hex(int(magnitude(node) or 0))
         shapes[node] = f"{name}({','.join(sorted(parts) if operation is COMPARE else parts)})"[
             :_LONGEST_SHAPE
         ]
@@ -284,7 +287,7 @@ class _Builder:
             if subject := _needed_by_all(rows, state.evaluated):
                 switch = Switch(subject, {}, None, self.revealing(rows, subject))
                 node = prerequisite(subject)
-                column = self.scan.table.columns.get(node) if self.scan else None
+                column = self.scan.table.columns.get(column_of(subject)) if self.scan else None
                 known = state.known if column is None else state.known | {column}
                 self.unfinished.append((switch, state.evaluated | {node}, known))
                 return switch
@@ -383,6 +386,13 @@ class _Builder:
 def _verdicts(test: Test, bound: Node, order: Case) -> set[bool]:
     """Whether a test on a number may pass, and may fail, given how the number compares with `bound`."""
     is_comparison = test.subject.operation is COMPARE
+    if isinstance(first := bound.operation, Rational):
+        if not (is_comparison and isinstance(second := test.subject.operands[1].operation, Rational)):
+            return {True, False}
+        between = order_of(first.numerator * second.denominator, second.numerator * first.denominator)
+        # There are decimals between any two, so a number on the literal's side of the bound can be anywhere.
+        orders = [between] if order is EQUAL else [order] if between in (EQUAL, order) else ORDERS
+        return set(map(test.passes, orders))
     landmarks = [test.subject.operands[1].operation] if is_comparison else list(test.cases)
     points = [rank(each) for each in (bound.operation, *landmarks) if isinstance(each, int | str)]
     # Between neighbouring landmarks every number fares alike, so those next to one stand for all.

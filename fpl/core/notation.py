@@ -111,10 +111,10 @@ def numeral_text(numeral: Numeral) -> str:
     return decimal(count) if zero == "0" else f"{successor}^{decimal(count)}({zero})"
 
 
-def data_text(node: Node, width: int = 200) -> str:
+def data_text(node: Node, width: int = 200, sort: AnySort | None = None) -> str:
     """A node as a data term, with `_` for any part that is not data."""
     text = ""
-    for piece in value_pieces([node], None, _look, is_partial=True):
+    for piece in value_pieces([node], sort, _look, is_partial=True):
         if len(text := text + piece) > width:
             return text[:width] + "..."
     return text

@@ -109,12 +109,16 @@ class Loaded:
 
     def advice(self) -> Iterator[Diagnostic]:
         """The warnings and notes that take evaluation or compilation to find, for the file's own symbols."""
-        from fpl.checks.lint.coverage import advise
+        from fpl.checks.lint.coverage import advise, advise_on_lambda
 
         evaluate = guard_evaluator(self.program)
         for definition in self.own_definitions:
             if not definition.symbol.is_extern:
                 yield from advise(definition, evaluate)
+        for closure in self.program.closures:
+            code = self.program.definitions.get(closure.code) if closure.code else None
+            if code and code.symbol.written and code.symbol.span.source is self.module.source:
+                yield from advise_on_lambda(closure, code, evaluate)
         if not has_errors(self.diagnostics):
             # No mode of such a predicate can be compiled, but the solver may still run it.
             faults: list[Diagnostic] = []

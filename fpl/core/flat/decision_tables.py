@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from math import inf
 
 from fpl.core.builtins import COMPARE, EQUAL, GREATER, LESS
-from fpl.core.flat.graph import Case, Node, rank
+from fpl.core.flat.graph import Case, Node, Rational, rank
 
 # A set of ranks, as the points at which its intervals start and stop. It has its starts, and not its stops.
 Edges = tuple[float, ...]
@@ -41,15 +41,21 @@ def intersection(first: Edges, second: Edges) -> Edges:
 
 
 def prerequisite(subject: Node) -> Node:
-    """Comparing an evaluated `INT` or `CHAR` with a literal cannot loop or fail."""
-    if subject.operation is COMPARE and isinstance(subject.operands[1].operation, int | str):
+    """Comparing an evaluated number or `CHAR` with a literal cannot loop or fail."""
+    if subject.operation is COMPARE and isinstance(subject.operands[1].operation, int | str | Rational):
         return subject.operands[0]
     return subject
 
 
+def column_of(subject: Node) -> Node:
+    """The `prerequisite`, unless that is a `DECIMAL`, which has no rank. Its comparisons have."""
+    node = prerequisite(subject)
+    return subject if node is subject or isinstance(subject.operands[1].operation, Rational) else node
+
+
 def cell(subject: Node, cases: frozenset[Case], negated: bool) -> Edges:
-    """What a test asks of the `prerequisite` of its subject."""
-    if prerequisite(subject) is subject:
+    """What a test asks of the column of its subject."""
+    if column_of(subject) is subject:
         starts = set(map(rank, cases))
         edges: Edges = tuple(sorted(starts ^ {each + 1 for each in starts}))
     else:
@@ -111,7 +117,7 @@ class DecisionTable:
         for tests in rows:
             box: Box = {}
             for subject, cases, negated, _ in tests:
-                node = prerequisite(subject)
+                node = column_of(subject)
                 column = self.columns.setdefault(node, len(self.columns))
                 if column == len(self.users):
                     self.users.append([])
