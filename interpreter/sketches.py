@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from fpl.base.source import Span
-from fpl.core.builtins import COMPARE, CONS, FALSE, IF, IN_LIBRARY, NIL, TO_DECIMAL, TRUE, Primitive, is_apply
+from fpl.core.builtins import CONS, FALSE, IF, IN_LIBRARY, NIL, TO_DECIMAL, TRUE, Primitive, is_apply
 from fpl.core.decimals import size_in_bits
 from fpl.core.flat.graph import Expect, Numeral, Select
 from fpl.core.literals import literal_text, quoted
@@ -12,7 +12,6 @@ from fpl.core.notation import applied, constructed, numeral_text, separated, tre
 from fpl.core.sorts import Function
 from fpl.interpreter.closures import EVALUATED, FORWARD, NUMERAL, Closure, Site, settled
 
-_PREFIX = (COMPARE, *IN_LIBRARY["decimals"])
 _MOST_ITEMS = 40
 _LONGEST_CHAIN = 1000
 _MOST_BITS = 4000
@@ -120,8 +119,9 @@ class Sketcher:
                     return _connective(inputs, *operands)
                 if arity == 2 and type(inputs[1]) is str and " / " in inputs[1]:
                     operands[1] = ["(", inputs[1], ")"]
-                is_infix = arity == 2 and operation not in _PREFIX
-                return [*operands[0], f" {name} ", *operands[1]] if is_infix else applied(name, inputs)
+                return (
+                    [*operands[0], f" {name} ", *operands[1]] if operation.is_infix else applied(name, inputs)
+                )
             case Expect():
                 return self.expectation(operation, *inputs)
         return ["_"]

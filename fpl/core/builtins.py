@@ -99,6 +99,11 @@ class Primitive:
     outcomes: tuple[Constructor, Constructor, Constructor] | None = None
 
     @property
+    def is_infix(self) -> bool:
+        """One that is called by name has that name for its word."""
+        return len(self.inputs) == 2 and self.name != self.word
+
+    @property
     def is_on_decimals(self) -> bool:
         return self.result is DECIMAL or DECIMAL in self.inputs
 
@@ -126,6 +131,7 @@ CONNECTIVES = (AND, OR, NOT)
 
 TO_DECIMAL = Primitive("decimal", "to_decimal", (INT,), DECIMAL, decimals.fraction)
 NEGATE_DECIMAL = Primitive("-", "negate_decimal", (DECIMAL,), DECIMAL, operator.neg)
+MULTIPLY_DECIMALS = Primitive("*", "multiply_decimals", (DECIMAL, DECIMAL), DECIMAL, operator.mul)
 DIVIDE_DECIMALS = Primitive("/", "divide_decimals", (DECIMAL, DECIMAL), DECIMAL, operator.truediv)
 _ROUNDINGS = (
     Primitive("floor", "floor", (DECIMAL,), INT, math.floor),
@@ -151,7 +157,7 @@ PRIMITIVES = (
     NEGATE_DECIMAL,
     Primitive("+", "add_decimals", (DECIMAL, DECIMAL), DECIMAL, operator.add),
     Primitive("-", "subtract_decimals", (DECIMAL, DECIMAL), DECIMAL, operator.sub),
-    Primitive("*", "multiply_decimals", (DECIMAL, DECIMAL), DECIMAL, operator.mul),
+    MULTIPLY_DECIMALS,
     DIVIDE_DECIMALS,
     *_ROUNDINGS,
     COMPARE,

@@ -6,14 +6,27 @@ from struct import pack
 from typing import Any
 
 from fpl.base.errors import EngineError
-from fpl.core.builtins import CONS
+from fpl.core.builtins import CONS, DECIMAL, INT
+from fpl.core.decimals import fraction
 from fpl.core.flat.graph import Numeral
+from fpl.core.sorts import Constructor
 from fpl.interpreter.closures import settled
 from fpl.interpreter.primitives import count_successors, numeral_term
-from fpl.native.codegen.words import BIG_TAG, CHARACTER_TAG, TAG_BITS, TEXT_TAG, Layout, big_words
+from fpl.native.codegen.words import (
+    BIG_TAG,
+    CHARACTER_TAG,
+    QUOTIENT_TAG,
+    SCALED,
+    TAG_BITS,
+    TEXT_TAG,
+    Layout,
+    big_words,
+    scaled_word,
+)
 
 _WORD_BYTES = 8
 _TAG_MASK = (1 << TAG_BITS) - 1
+_QUOTIENT = Constructor("/", (INT, INT), DECIMAL, 0)
 
 
 def encoded(root: Any, layout: Layout) -> bytes:
@@ -34,6 +47,10 @@ def encoded(root: Any, layout: Layout) -> bytes:
         elif type(value) is tuple and value[0] in tags:
             words.append(tags[value[0]])
             pending += value[:0:-1]
+        elif type(value) not in (int, str, tuple, list):
+            scaled = scaled_word(value.numerator, value.denominator)
+            words.append(scaled or QUOTIENT_TAG)
+            pending += () if scaled else (value.denominator, value.numerator)
         elif (word := layout.word(value if type(value) in (int, str) else _atom(value))) is not None:
             words.append(word)
         elif type(value) is int:
@@ -57,6 +74,7 @@ class Decoder:
 
     def __init__(self, layout: Layout) -> None:
         self._cells = {layout.tag(each): each for each in layout.numbers if each.inputs}
+        self._cells[QUOTIENT_TAG] = _QUOTIENT
         self._constants = {layout.word(each): (each,) for each in layout.numbers if not each.inputs}
         self._counting = {
             layout.word(pair[0]): pair for each in layout.numbers if (pair := each.family.counting)
@@ -86,6 +104,8 @@ class Decoder:
                 value = constants[word]
             elif word & _TAG_MASK == CHARACTER_TAG:
                 value = chr(word >> TAG_BITS)
+            elif word & 15 == SCALED:
+                value = fraction(word >> 8, 10 ** (word >> 4 & 15))
             elif word not in (BIG_TAG, TEXT_TAG):
                 value = numeral_term(*self._counting[word & _TAG_MASK], word % (1 << 64) >> TAG_BITS)
             else:
@@ -104,7 +124,8 @@ class Decoder:
                 cell.append(value)
                 if len(cell) <= len(cell[0].inputs):
                     break
-                value = tuple(opened.pop())
+                opened.pop()
+                value = fraction(*cell[1:]) if cell[0] is _QUOTIENT else tuple(cell)
             else:
                 yield value
         del self._unread[: place * _WORD_BYTES]

@@ -10,7 +10,7 @@ from fpl.base.folding import fold
 from fpl.base.source import Span
 from fpl.core.answer_lines import bindings_line
 from fpl.core.clauses import ClauseProgram, Compound, Term, Variable, list_items, span_of, variables
-from fpl.core.flat.graph import Graph, Node, Operation
+from fpl.core.flat.graph import Graph, Node, Operation, Rational
 from fpl.core.sorted.terms import Call, free_occurrences
 from fpl.core.sorts import Constructor, Function, Predicate, Sort
 from fpl.core.surface.modules import Module, Query
@@ -131,7 +131,9 @@ class PredicateQuery:
             return value[1:] if type(value) is tuple else ()
 
         def whole(term: Any, parts: list[Term]) -> Term:
-            case = case_of(settled(term))
+            if type(value := settled(term)) not in (tuple, int, str):
+                return self.vocabulary.term(Rational(value.numerator, value.denominator))
+            case = case_of(value)
             return case if isinstance(case, int) else self.vocabulary.term(case, *parts)
 
         return fold(root, fields, whole)
@@ -155,4 +157,4 @@ class PredicateQuery:
         meaning = self.vocabulary.meanings[term.name]
         if isinstance(meaning, Constructor):
             return meaning, *term.arguments
-        return meaning if isinstance(meaning, str) else Verbatim(term.name)
+        return meaning if isinstance(meaning, str | Rational) else Verbatim(term.name)

@@ -66,6 +66,16 @@ class Calls:
         """The function, its inputs, the sorts of its outputs for these inputs, and the inputs' size."""
         key = (name, len(arguments))
         callee = self._callees.get(key) or self._callees.setdefault(key, self.find(*key))
+        try:
+            return self.prepare_for(callee, arguments)
+        except SortError:
+            if not (twin := callee.symbol.on_decimals):
+                raise
+        return self.prepare_for(callee._replace(symbol=twin), arguments)
+
+    def prepare_for(
+        self, callee: Callee, arguments: Sequence[Any]
+    ) -> tuple[Callee, list[Any], Sequence[AnySort], int]:
         symbol, _, names, is_polymorphic = callee
         sorts = [*symbol.inputs, *symbol.outputs]
         sorts = instantiate(sorts) if is_polymorphic else sorts

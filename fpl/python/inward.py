@@ -8,7 +8,7 @@ from fpl.base.diagnostics import closest, counted
 from fpl.base.errors import SortError
 from fpl.checks.names.scope import Scope
 from fpl.checks.sorts.unification import Unknown, head, instantiate, resolved, unify
-from fpl.core.builtins import BOOL, CHAR, CONS, FALSE, INT, LIST, NIL, STRING, TRUE, is_string
+from fpl.core.builtins import BOOL, CHAR, CONS, DECIMAL, FALSE, INT, LIST, NIL, STRING, TRUE, is_string
 from fpl.core.literals import is_character
 from fpl.core.notation import sort_text
 from fpl.core.sorts import AnySort, Constructor, Sort, SortFamily
@@ -71,6 +71,9 @@ class _Converter:
         sort = head(sort)
         assert isinstance(sort, Sort)
         family = sort.family
+        if family is DECIMAL.family:
+            target[index] = _decimal(value, place)
+            return []
         if isinstance(value, Term) and family not in _PYTHON_TYPES:
             arguments = value.args
             constructor = self.constructor(value.name, len(arguments), sort, place)
@@ -119,6 +122,10 @@ class _Converter:
         for python_type, sort in ((bool, BOOL), (int, INT), (str, STRING), (list, NIL.result)):
             if isinstance(value, python_type):
                 return instantiate([sort])[0]
+        from fpl.python.numbers import NUMBER_TYPES
+
+        if isinstance(value, NUMBER_TYPES):
+            return DECIMAL
         raise _mismatch(place, f"is {reprlib.repr(value)}, and {_kind_of(value)} has no sort")
 
     def constructor(self, name: str, arity: int, sort: Sort, place: _Place) -> Constructor:
@@ -169,6 +176,18 @@ def _scalar(value: Any, sort: Sort, place: _Place) -> Any:
     if sort.family.counting is None or number < 0:
         raise _mismatch(place, f"is {reprlib.repr(value)}, which is not a {sort.family.name}")
     return numeral_term(*sort.family.counting, number)
+
+
+def _decimal(value: Any, place: _Place) -> Any:
+    from fpl.python.numbers import NUMBER_TYPES, exact_value
+
+    if isinstance(value, bool) or not isinstance(value, NUMBER_TYPES):
+        shown = f"{reprlib.repr(value)}, {_kind_of(value)}"
+        raise _mismatch(place, f"is {shown}, but DECIMAL crosses as Decimal, Fraction, int or float")
+    try:
+        return exact_value(value)
+    except ValueError as fault:
+        raise _mismatch(place, f"is {reprlib.repr(value)}, {fault}") from None
 
 
 def _kind_of(value: Any) -> str:

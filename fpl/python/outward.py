@@ -21,7 +21,7 @@ def to_python(holder: list[Any], sort: AnySort, force: Callable[[Any], Any]) -> 
             continue
         value = force(value)
         if type(value) is not tuple:  # `force` may leave a numeral as its closure
-            done.append(value[1] if type(value) is list else value)
+            done.append(value if type(value) in (int, str) else _number(value))
             continue
         constructor = value[0]
         sort = sort if isinstance(sort, Sort) else constructor.result
@@ -44,6 +44,14 @@ def to_python(holder: list[Any], sort: AnySort, force: Callable[[Any], Any]) -> 
                 [*zip(value[1:], constructor.field_sorts(sort), [None] * len(value), strict=False)]
             )
     return done[0]
+
+
+def _number(value: Any) -> Any:
+    if type(value) is list:
+        return value[1]
+    from fpl.python.numbers import python_number
+
+    return python_number(value)
 
 
 def _whole(constructor: Constructor, parts: list[Any]) -> Any:

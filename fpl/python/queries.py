@@ -9,7 +9,7 @@ from fpl.base.errors import LimitError, SortError
 from fpl.base.folding import fold
 from fpl.checks.sorts.unification import instantiate, resolved
 from fpl.core import clauses
-from fpl.core.builtins import LIST
+from fpl.core.builtins import DECIMAL, LIST
 from fpl.core.clauses import (
     EMPTY_LIST,
     Compound,
@@ -18,6 +18,7 @@ from fpl.core.clauses import (
     list_term,
     variables,
 )
+from fpl.core.flat.graph import Rational
 from fpl.core.sorts import AnySort, Constructor, Sort
 from fpl.interpreter.eval import Machine
 from fpl.lower.predicates.vocabulary import Vocabulary
@@ -90,12 +91,14 @@ def _with_warning(answers: Iterator[_Answer], question: Question) -> Iterator[_A
     warn()
 
 
-def python_value(term: clauses.Term) -> Any:
+def python_value(term: clauses.Term, vocabulary: Vocabulary | None = None) -> Any:
     """Atoms are terms without arguments. A list that does not end is left as `[|]` terms."""
 
     def whole(term: clauses.Term, parts: list[Any]) -> Any:
         if not isinstance(term, Compound):
             return Variable(term.name) if isinstance(term, clauses.Variable) else term
+        if vocabulary and isinstance(meaning := vocabulary.meanings.get(term.name), Rational):
+            return to_python([meaning], DECIMAL, lambda each: each)
         if term.indicator != (clauses.LIST_CELL, 2):
             return [] if term.indicator == (EMPTY_LIST, 0) else Term(term.name, *parts)
         end = parts.pop()
@@ -141,7 +144,7 @@ def _prolog_term(value: Any, name: str) -> clauses.Term:
 def _sorted_value(term: clauses.Term, sort: AnySort, vocabulary: Vocabulary) -> Any:
     """A solver's term over an FPL program's symbols. One with variables in it crosses as Prolog's do."""
     if variables(term):
-        return python_value(term)
+        return python_value(term, vocabulary)
 
     def value(term: clauses.Term, parts: list[Any]) -> Any:
         meaning = vocabulary.meanings[term.name] if isinstance(term, Compound) else term

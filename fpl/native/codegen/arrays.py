@@ -6,7 +6,7 @@ from fpl.core.builtins import Primitive
 from fpl.native.codegen.sort_pairs import FIRST_PAIR, SortPairs
 from fpl.native.codegen.spelling import Spelling, string_literal
 from fpl.native.codegen.tables import RUNTIME_FUNCTIONS, Tables
-from fpl.native.codegen.words import FIRST_NUMBER, Layout, cell_size
+from fpl.native.codegen.words import QUOTIENT_TAG, Layout, cell_size
 from fpl.native.optimise.strictness import Strictness
 
 
@@ -21,8 +21,8 @@ def word_array(declaration: str, words: Sequence[int]) -> str:
 
 def constructor_arrays(layout: Layout) -> list[str]:
     sorts = SortPairs()
-    rows, labels = ["{0}"] * FIRST_NUMBER, [""]
-    for constructor in layout.numbers:
+    rows, labels = [f"[{QUOTIENT_TAG >> 3}] = {{.arity = 2}}"], [""]
+    for constructor, number in layout.numbers.items():
         name = constructor.opening if constructor.inputs and not constructor.code else constructor.name
         family, arity = constructor.family, cell_size(constructor)
         fields = sorts.sequence([sorts.number(sort, family.parameters) for sort in constructor.inputs])
@@ -31,7 +31,7 @@ def constructor_arrays(layout: Layout) -> list[str]:
         labels += constructor.labels[1:] if label else ()
         facts = [len(name.encode()), arity, constructor.rank, fields, label, counts, int(family.is_function)]
         numbers = ", ".join(map(str, facts))
-        rows.append(f"{{{string_literal(name)}, {numbers}}}")
+        rows.append(f"[{number}] = {{{string_literal(name)}, {numbers}}}")
     pairs = [(0, 0)] * FIRST_PAIR + list(sorts.pairs)
     templates = ",\n".join(f"    {{{first}, {rest}}}" for first, rest in pairs)
     return [

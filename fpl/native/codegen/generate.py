@@ -287,14 +287,14 @@ class Generator(Writer):
     def compare(self, expression: Expression, compare: Compare, scope: Scope) -> str:
         left, right = (self.strict(each, scope) for each in expression.operands)
         arguments = ", ".join([left, right, *map(self.spell.word, compare.outcomes)])
-        kind = "integers" if compares_integers(expression) and not scope.is_unboxed else "words"
-        result = self.assign(f"compare_{kind}({arguments})", scope)
-        if not compares_words(expression):
-            is_equality = compare.outcomes[0] is compare.outcomes[2]
-            is_deep = f"!are_{'immediate' if is_equality else 'integers'}({left}, {right})"
-            self.unless(
-                is_deep, result, f"compare({arguments}, {spelling.word_literal(compare.site)})", scope
-            )
+        if compares_words(expression):
+            kind = "integers" if compares_integers(expression) and not scope.is_unboxed else "words"
+            return self.evaluated(self.assign(f"compare_{kind}({arguments})", scope), scope)
+        families = [each.family for each in expression.operands]
+        quick, is_right = spelling.quick_comparison(families, compare.outcomes[0] is compare.outcomes[2])
+        result = self.assign(f"{quick}({arguments})", scope)
+        deep = f"compare({arguments}, {spelling.word_literal(compare.site)})"
+        self.unless(f"!{is_right}({left}, {right})", result, deep, scope)
         return self.evaluated(result, scope)
 
     def choose(self, expression: Expression, choose: Choose, scope: Scope, target: str | None) -> None:

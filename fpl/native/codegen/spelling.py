@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from fpl.core.builtins import INT, Primitive
+from fpl.core.builtins import CHAR, DECIMAL, INT, Primitive
 from fpl.core.flat.graph import Case, Node
 from fpl.core.sorts import Constructor, Function, SortFamily
 from fpl.native.codegen.statements import after
@@ -51,9 +51,18 @@ def relation_test(
     return f"(Integer){left} {_RELATIONS[less, equal, greater]} (Integer){right}"
 
 
+def quick_comparison(families: Sequence[SortFamily | None], is_equality: bool) -> tuple[str, str]:
+    """For operands that may be cells: a function that compares their words, and a test that it is right."""
+    if DECIMAL.family in families:
+        return "compare_scaled", "are_scaled"
+    if not is_equality:
+        return "compare_words", "are_integers"
+    return "compare_words", "are_immediate" if any(families) else "are_unique"
+
+
 def slow_arithmetic(primitive: Primitive, site: str, values: Sequence[str]) -> str | None:
     """The call, which may collect, for when a primitive's `try_` is false. `None` if that is a failure."""
-    if any(sort is not INT for sort in (*primitive.inputs, primitive.result)):
+    if CHAR in (*primitive.inputs, primitive.result):
         return None
     return f"big_{primitive.word}({', '.join(values)}, {site})"
 

@@ -18,13 +18,14 @@ from collections.abc import Callable, Sequence
 from functools import cache
 
 from fpl.core.builtins import IF, PRIMITIVES, Primitive
-from fpl.core.flat.graph import Expect, Node, Select, reachable
+from fpl.core.flat.graph import Expect, Node, Rational, Select, reachable
 from fpl.core.flat.program import Program
 from fpl.core.sorts import Constructor, Function
 from fpl.native.codegen.sites import site_of
 from fpl.native.codegen.words import (
     CELL,
     CODE,
+    QUOTIENT_TAG,
     TAG_BITS,
     THUNK,
     Layout,
@@ -34,7 +35,7 @@ from fpl.native.codegen.words import (
     is_big,
 )
 
-ARITHMETIC = [each for each in PRIMITIVES if each.compute and not each.is_on_decimals]
+ARITHMETIC = [each for each in PRIMITIVES if each.compute]
 
 # The runtime's functions that tables call: their names, their arities, and a bit for each strict argument.
 RUNTIME_FUNCTIONS = {
@@ -77,6 +78,13 @@ class Tables:
             word = self.layout.word(node.operation)
             return constant_number(node) << 3 | CODE if word is None else word
 
+        def integer_operand(number: int) -> int:
+            if not is_big(number):
+                return integer_word(number)
+            words.extend(big_words(number))
+            words[1] += 1
+            return (words[0] + words[1] - 1) << 3 | THUNK
+
         words = [len(inputs), 0, len(results)]
         for node in reachable(results, operands):
             if constant_number and node.is_data:
@@ -92,9 +100,9 @@ class Tables:
             else:
                 arguments = [operand(each) for each in node.operands]
                 if isinstance(node.operation, Expect) and is_big(pattern := node.operation.case):
-                    arguments.append((words[0] + words[1]) << 3 | THUNK)
-                    words += big_words(pattern)
-                    words[1] += 1
+                    arguments.append(integer_operand(pattern))
+                elif isinstance(quotient := node.operation, Rational):
+                    arguments += map(integer_operand, (quotient.numerator, quotient.denominator))
                 words += self._instruction(node, arguments, owner)
             operands[node] = (words[0] + words[1]) << 3 | THUNK
             words[1] += 1
@@ -117,6 +125,8 @@ class Tables:
                 return self._call("expect", *operands, site_of(owner, node))
             case int():
                 return big_words(operation)
+            case Rational():
+                return [QUOTIENT_TAG, *operands]
             case Primitive() if operation is IF:
                 return self._call("choose", *operands)
             case Primitive(outcomes=tuple() as outcomes):

@@ -10,7 +10,7 @@ has no effect, and never asks again, so the work is wasted at most once.
 
 from collections.abc import Sequence
 
-from fpl.core.builtins import INT
+from fpl.core.builtins import DECIMAL, INT
 from fpl.core.flat.graph import Argument
 from fpl.core.sorts import Function
 from fpl.native.codegen.statements import call_text
@@ -72,4 +72,6 @@ def _has_only_words(procedure: Procedure) -> bool:
 def _is_word(expression: Expression) -> bool:
     if isinstance(operator := expression.operator, Constant):
         return is_flat(expression.family) and not is_big(operator.node.operation)
+    if expression.family is DECIMAL.family:
+        return False
     return isinstance(operator, Argument | Arithmetic | Call | Choose | Compare | Failure)

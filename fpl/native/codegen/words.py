@@ -3,12 +3,12 @@
 from struct import unpack
 from typing import TypeGuard
 
-from fpl.core.builtins import BOOL, LIST, ORDER
-from fpl.core.flat.graph import Numeral, Operation
+from fpl.core.builtins import BOOL, DECIMAL, LIST, ORDER
+from fpl.core.flat.graph import Numeral, Operation, Rational
 from fpl.core.flat.program import Program
 from fpl.core.sorts import Constructor, SortFamily
 
-THUNK, IMMEDIATE, CODE, CELL = 1, 3, 5, 7
+THUNK, IMMEDIATE, CODE, CELL, SCALED = 1, 3, 5, 7, 11
 TAG_BITS = 16
 
 # A tag has 13 bits for the number of a constructor, and a thunk's head as many for its size.
@@ -16,17 +16,28 @@ TAG_NUMBERS = 1 << 13
 MOST_CAPTURED = (1 << 13) - 1
 
 _CONSTANT_TAG = 0 << 3 | IMMEDIATE
-CHARACTER_TAG = 1 << 3 | IMMEDIATE
+CHARACTER_TAG = 2 << 3 | IMMEDIATE
 BIG_TAG = 0 << 3 | CELL
-TEXT_TAG = 1 << 3 | CELL  # only in the binary form
+QUOTIENT_TAG = 1 << 3 | CELL
+TEXT_TAG = 2 << 3 | CELL  # only in the binary form
 FIRST_NUMBER = 2
 
 _INTEGERS = range(-(1 << 62), 1 << 62)
 _COUNTS = range(1 << 47)
+_COEFFICIENTS = range(-(1 << 55), 1 << 55)
+_SCALES = range(16)
 
 
 def integer_word(number: int) -> int:
     return (number << 1) % (1 << 64)
+
+
+def scaled_word(numerator: int, denominator: int) -> int | None:
+    """The word of a `DECIMAL` in its lowest terms, or `None` for one that is a cell with `QUOTIENT_TAG`."""
+    scale = next((each for each in _SCALES if 10**each % denominator == 0), None)
+    if scale is None or (coefficient := numerator * 10**scale // denominator) not in _COEFFICIENTS:
+        return None
+    return (coefficient << 8 | scale << 4 | SCALED) % (1 << 64)
 
 
 def is_too_large(operation: object) -> bool:
@@ -48,7 +59,9 @@ def big_words(number: int) -> list[int]:
 
 def is_flat(family: SortFamily | None) -> bool:
     """Whether a sort's values are single words, in the order of those words."""
-    return family is not None and not (family.is_function or any(each.inputs for each in family.constructors))
+    if family is None or family is DECIMAL.family or family.is_function:
+        return False
+    return not any(each.inputs for each in family.constructors)
 
 
 def cell_size(constructor: Constructor) -> int:
@@ -60,17 +73,22 @@ class Layout:
     """The numbers of a program's constructors.
 
     The runtime knows those of `BOOL` and `LIST`. Only a constructor with fields must fit a tag, so these
-    come first in each family, and the families with many constants come last.
+    come first in each family, and the families with many constants come last. A successor's number is even,
+    because the odd kinds of immediate words are decimals.
     """
 
     def __init__(self, program: Program) -> None:
         bundles = [symbol.bundle.family for symbol in program.definitions if symbol.bundle]
         own = sorted([*program.families, *bundles], key=lambda family: len(family.constructors))
         self.numbers: dict[Constructor, int] = {}
+        number = FIRST_NUMBER
         groups = [each.constructors for each in dict.fromkeys([BOOL.family, LIST, ORDER.family, *own])]
         for group in [*groups[:3], program.closures, *groups[3:]]:
             for constructor in sorted(group, key=lambda each: not each.inputs):
-                self.numbers[constructor] = FIRST_NUMBER + len(self.numbers)
+                if constructor.inputs and constructor.family.counting:
+                    number += number % 2
+                self.numbers[constructor] = number
+                number += 1
 
     @property
     def fits(self) -> bool:
@@ -94,6 +112,8 @@ class Layout:
             return integer_word(operation)
         if isinstance(operation, str):
             return ord(operation) << TAG_BITS | CHARACTER_TAG
+        if isinstance(operation, Rational):
+            return scaled_word(operation.numerator, operation.denominator)
         if isinstance(operation, Numeral):
             return self._numeral(operation.successor, operation.count)
         return None

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from fpl.base.errors import EvalError
 from fpl.base.source import Span
 from fpl.core.builtins import Primitive
+from fpl.core.decimals import TOO_MANY_PLACES
 from fpl.core.flat.constants import NEEDS_ITSELF
 from fpl.core.flat.graph import Expect, Node, reachable
 from fpl.core.flat.program import Definition, Goal, Program
@@ -13,7 +14,11 @@ from fpl.core.notation import call_text, compared_functions
 from fpl.native.codegen.sites import CIRCULARITY, owner_and_index, site_of
 
 # The primitives that can have no result, and why.
-_REASONS = {"divide": "division by zero", "modulo": "division by zero", "chr": "no character has this code"}
+_REASONS = {
+    **dict.fromkeys(["divide", "modulo", "divide_decimals"], "division by zero"),
+    **dict.fromkeys(["round", "round_even", "round_down", "round_up"], TOO_MANY_PLACES),
+    "chr": "no character has this code",
+}
 
 
 class _Graph(NamedTuple):
@@ -85,6 +90,6 @@ def _failure_at(node: Node, graph: _Graph, values: Sequence[str]) -> EvalError |
         return EvalError(compared_functions(*values), graph.places.get(node, graph.span))
     if not isinstance(operation, Primitive) or operation.word not in _REASONS:
         return None
-    name = operation.name
-    text = f"{values[0]} {name} {values[1]}" if len(node.operands) > 1 else f"{name}({values[0]})"
+    name, operands = operation.name, values[: len(node.operands)]
+    text = f" {name} ".join(operands) if operation.is_infix else f"{name}({', '.join(operands)})"
     return EvalError(f"{_REASONS[operation.word]}: {text}", graph.places.get(node, graph.span))

@@ -4,8 +4,6 @@ import os
 import sys
 from collections.abc import Iterable
 
-from fpl.core.builtins import Primitive
-from fpl.core.flat.graph import Node, Rational, reachable
 from fpl.core.flat.match_trees import MatchTree, Race, Switch
 from fpl.core.flat.program import Definition, Goal, Program
 from fpl.native.codegen.words import MOST_CAPTURED, TAG_NUMBERS, Layout
@@ -20,9 +18,6 @@ def obstacle(program: Program, goals: Iterable[Goal]) -> str | None:
         return "native code needs a 64-bit POSIX system"
     if not Layout(program).fits:
         return f"native code has room for only about {TAG_NUMBERS} constructors with arguments"
-    goals = list(goals)
-    if _has_decimals(node for goal in goals for node in goal.roots()):
-        return "only the interpreter computes with DECIMAL"
     reasons = {symbol: uncovered(definition) for symbol, definition in program.definitions.items()}
     if not any(reasons.values()):
         return None
@@ -37,8 +32,6 @@ def uncovered(definition: Definition) -> str | None:
         return f"{name} is an extern, which only the interpreter can call"
     if len(definition.arguments) >= MOST_CAPTURED:
         return f"{name} has too many arguments for native code"
-    if _has_decimals(definition.roots()):
-        return f"{name} computes with DECIMAL, which only the interpreter does"
     depths: dict[MatchTree, int] = {}
     for tree in bottom_up(definition.tree):
         if isinstance(tree, Race):
@@ -47,14 +40,6 @@ def uncovered(definition: Definition) -> str | None:
     if depths[definition.tree] > _DEEPEST_MATCH:
         return f"the patterns of {name} are too deep for native code"
     return None
-
-
-def _has_decimals(roots: Iterable[Node]) -> bool:
-    operations = (node.operation for node in reachable(roots))
-    return any(
-        isinstance(each, Rational) or (isinstance(each, Primitive) and each.is_on_decimals)
-        for each in operations
-    )
 
 
 def bottom_up(root: MatchTree) -> list[MatchTree]:

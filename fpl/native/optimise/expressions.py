@@ -15,10 +15,10 @@ from dataclasses import dataclass, field
 from operator import attrgetter
 
 from fpl.base.folding import reached
-from fpl.core.builtins import CHAR, INT, Primitive
-from fpl.core.flat.graph import Argument, Case, Graph, Node, Select, outermost
+from fpl.core.builtins import CHAR, DECIMAL, DIVIDE_DECIMALS, INT, MULTIPLY_DECIMALS, TO_DECIMAL, Primitive
+from fpl.core.flat.graph import Argument, Case, Graph, Node, Rational, Select, outermost
 from fpl.core.sorts import AnySort, Constructor, Function, Sort, SortFamily
-from fpl.native.codegen.words import cell_size, is_flat, is_too_large
+from fpl.native.codegen.words import cell_size, is_flat, is_too_large, scaled_word
 
 
 @dataclass(frozen=True, slots=True)
@@ -191,6 +191,8 @@ class Pool:
     def constant(self, node: Node) -> Expression:
         if is_too_large(node.operation):
             return self.make(TOO_LARGE)
+        if isinstance(node.operation, Rational):
+            return self._intern(Constant(node), (), DECIMAL.family)
         case = outermost(node)
         if isinstance(case, Constructor):
             return self._intern(Constant(node), (), case.family)
@@ -222,7 +224,14 @@ class Pool:
                 family = next((each.family for each in branches if each.family), None)
             case Call(symbol):
                 family = symbol.bundle.family if symbol.bundle else family_of(symbol.outputs[0])
-            case Arithmetic(primitive):
+            case Arithmetic(primitive, site):
+                last = operands[-1].operator
+                literal = last.node.operation if isinstance(last, Constant) else None
+                if primitive is TO_DECIMAL and isinstance(literal, int):
+                    return self.constant(self._data.node(Rational(literal)))
+                if primitive is DIVIDE_DECIMALS and (reciprocal := _scaled_reciprocal(literal)):
+                    factor = self.constant(self._data.node(reciprocal))
+                    return self.make(Arithmetic(MULTIPLY_DECIMALS, site), operands[0], factor)
                 family = family_of(primitive.result)
             case Compare(outcomes):
                 family = outcomes[0].family
@@ -235,6 +244,14 @@ class Pool:
     ) -> Expression:
         fresh = Expression(operator, operands, len(self._made), family)
         return self._made.setdefault((operator, operands), fresh)
+
+
+def _scaled_reciprocal(literal: object) -> Rational | None:
+    """What to multiply by in place of dividing, as 0.01 for 100, if a word holds it."""
+    if not (isinstance(literal, Rational) and literal.numerator > 0):
+        return None
+    is_scaled = scaled_word(literal.denominator, literal.numerator) is not None
+    return Rational(literal.denominator, literal.numerator) if is_scaled else None
 
 
 def _is_field_of(expression: Expression, subject: Expression) -> bool:

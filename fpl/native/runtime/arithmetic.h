@@ -122,6 +122,9 @@ INLINE Word integer_key(Word value) { return value >> 1 | value << 63; }
 
 INLINE bool are_immediate(Word left, Word right) { return !is_cell(left) && !is_cell(right); }
 
+/* Whether equal values must be equal words, for operands of any sort. */
+INLINE bool are_unique(Word left, Word right) { return are_immediate(left, right) && !is_scaled(left); }
+
 /* Compares two small INTs, two CHARs or two constants. */
 INLINE Word compare_words(Word left, Word right, Word less, Word equal, Word greater) {
     return (Integer)left < (Integer)right ? less : left == right ? equal : greater;

@@ -61,7 +61,7 @@ static void load_gmp(void) {
 #endif
 }
 
-static bool has_gmp(void) {
+bool has_gmp(void) {
     static bool has_looked;
     if (!has_looked) {
         has_looked = true;
@@ -147,7 +147,7 @@ static Word integer_of_number(Number number) {
         return integer(number.size < 0 ? -(Integer)size : (Integer)size);
     }
     push(new_big(number));
-    if (big_bytes > big_threshold) sweep_bigs();
+    if (big_bytes > big_threshold && !is_reporting) sweep_bigs(); /* a report's roots may have holes */
     return pop();
 }
 
@@ -161,6 +161,11 @@ int order_of_integers(Word left, Word right) {
         if (first.limbs[each] != second.limbs[each])
             return (first.limbs[each] < second.limbs[each]) == (first.size > 0) ? -1 : 1;
     return 0;
+}
+
+size_t bits_of_big(Word value) {
+    const Number *number = (const Number *)fields_of(value);
+    return 64 * limb_count(number) - (size_t)__builtin_clzll(number->limbs[limb_count(number) - 1]);
 }
 
 char *big_text(Word value) {
@@ -185,7 +190,8 @@ static Word operate(const GmpFunction *operation, Word left, const char *sign, W
     size_t sizes[] = {limb_count(&first), limb_count(&second)};
     size_t most = *sign == '*' ? sizes[0] + sizes[1] : sizes[sizes[0] < sizes[1]] + 1;
     if (most > MOST_LIMBS || most * sizeof(Word) > host.memory_limit) out_of_memory();
-    size_t likely_size = operation == &host.gmp.gmpz_fdiv_r ? sizes[1] + 1 : most;
+    bool is_within_right = operation == &host.gmp.gmpz_fdiv_r || operation == &host.gmp.gmpz_gcd;
+    size_t likely_size = is_within_right ? sizes[1] + 1 : most;
     Number result = {(int)likely_size, 0, allocate_limbs(likely_size * sizeof(Word))};
     ((Operation)*operation)(&result, &first, &second);
     return integer_of_number(result);
@@ -202,6 +208,8 @@ Word big_subtract(Word left, Word right, MAYBE_UNUSED Word site) {
 Word big_multiply(Word left, Word right, MAYBE_UNUSED Word site) {
     return operate(&host.gmp.gmpz_mul, left, "*", right);
 }
+
+Word big_common_divisor(Word left, Word right) { return operate(&host.gmp.gmpz_gcd, left, "gcd", right); }
 
 Word big_negate(Word operand, Word site) { return big_subtract(integer(0), operand, site); }
 

@@ -4,9 +4,14 @@
 INLINE int sign_of_difference(Integer left, Integer right) { return (left > right) - (left < right); }
 
 static int order_of_immediates(Word left, Word right) {
+    if (is_scaled(left)) return (int)compare_scaled(left, right, 0, 1, 2) - 1;
     if (!is_numeral(left)) return sign_of_difference((Integer)left, (Integer)right);
     int order = sign_of_difference((Integer)payload_of(left), (Integer)payload_of(right));
     return tagged_constructor(left)->rank == 0 ? -order : order;
+}
+
+static int order_of_numbers(Word left, Word right) {
+    return is_quotient(left) || is_quotient(right) ? order_of_decimals(left, right) : order_of_integers(left, right);
 }
 
 /* Lists of single words, such as strings, need no stack for as far as they are there and agree. */
@@ -36,8 +41,8 @@ Word compare(Word left, Word right, Word less, Word equal, Word greater, Word si
             left = pop();
         }
         bool are_words = !is_cell(left) && !is_cell(right);
-        if (are_words || unlikely(is_big(left) || is_big(right))) {
-            order = are_words ? order_of_immediates(left, right) : order_of_integers(left, right);
+        if (are_words || unlikely(is_big_or_quotient(left) || is_big_or_quotient(right))) {
+            order = are_words ? order_of_immediates(left, right) : order_of_numbers(left, right);
             if (order != 0 || roots == base) break;
             right = pop();
             left = pop();

@@ -10,7 +10,7 @@ typedef enum {
 
 /* GMP's symbols, less their two leading underscores. */
 #define GMP_FUNCTIONS(X) \
-    X(gmpz_add) X(gmpz_sub) X(gmpz_mul) X(gmpz_fdiv_q) X(gmpz_fdiv_r) X(gmpz_get_str) \
+    X(gmpz_add) X(gmpz_sub) X(gmpz_mul) X(gmpz_fdiv_q) X(gmpz_fdiv_r) X(gmpz_gcd) X(gmpz_get_str) \
     X(gmp_set_memory_functions)
 #define GMP_FIELD(name) GmpFunction name;
 typedef void (*GmpFunction)(void);

@@ -107,6 +107,14 @@ void build_constants(void);
 const Word *read_big(const Word *table, Word *result);
 void write_big(Word value);
 char *big_text(Word value); /* for the caller to free, or NULL without GMP */
+size_t bits_of_big(Word value);
+Word big_common_divisor(Word left, Word right);
+bool has_gmp(void);
+
+/* ---- decimals.c ---- */
+
+int order_of_decimals(Word left, Word right); /* it may collect */
+void put_decimal(Word decimal);
 
 /* ---- sorts.c ---- */
 
@@ -129,6 +137,7 @@ void end_line(void);
 /* ---- print.c ---- */
 
 extern bool print_numerals;
+void put_integer(Word value);
 void print(Word value, Sort sort);
 
 /* ---- values.c ---- */

@@ -7,11 +7,15 @@
         return try_##name(&result, left, right) ? result : big_##name(left, right, site); \
     }
 BIG_BINARY_PRIMITIVES(DEFINE_BINARY)
+BINARY_DECIMAL_PRIMITIVES(DEFINE_BINARY)
 
-Word primitive_negate(Word operand, Word site) {
-    Word result;
-    return try_negate(&result, operand) ? result : big_negate(operand, site);
-}
+#define DEFINE_UNARY(name)                                                        \
+    Word primitive_##name(Word operand, Word site) {                              \
+        Word result;                                                              \
+        return try_##name(&result, operand) ? result : big_##name(operand, site); \
+    }
+DEFINE_UNARY(negate)
+UNARY_DECIMAL_PRIMITIVES(DEFINE_UNARY)
 
 Word primitive_ord(Word operand, MAYBE_UNUSED Word site) {
     Word result;

@@ -82,7 +82,7 @@ static void put_character(Word character, char quote) {
     put(text, spell_character(text, character, quote));
 }
 
-static void put_decimal(Integer number) {
+static void put_digits(Integer number) {
     char text[24], *end = text + sizeof text, *start = end;
     uint64_t size = number < 0 ? -(uint64_t)number : (uint64_t)number;
     do *--start = (char)('0' + size % 10);
@@ -91,7 +91,8 @@ static void put_decimal(Integer number) {
     put(start, (size_t)(end - start));
 }
 
-static void put_big(Word value) {
+void put_integer(Word value) {
+    if (is_integer(value)) return put_digits(integer_of(value));
     char *text = big_text(value);
     if (text) put(text, strlen(text));
     else if (is_reporting) PUT("...");
@@ -121,11 +122,11 @@ static void print_numeral(Word numeral) {
         put_name(zero);
         put_repeatedly(")", 1, count);
     } else if (strcmp(zero->name, "0") == 0) {
-        put_decimal((Integer)count);
+        put_digits((Integer)count);
     } else {
         put(step->name, (size_t)(strrchr(step->name, '(') - step->name));
         PUT("^");
-        put_decimal((Integer)count);
+        put_digits((Integer)count);
         PUT("(");
         put_name(zero);
         PUT(")");
@@ -155,9 +156,11 @@ static void schedule_fields(Word cell, Sort sort, const Word *base) {
 INLINE void print_outermost(Word value, Sort sort, const Word *base) {
     bool is_list = value == NIL_WORD || tag_of(value) == CONS_TAG;
     if (is_integer(value)) {
-        put_decimal(integer_of(value));
+        put_digits(integer_of(value));
     } else if (is_big(value)) {
-        put_big(value);
+        put_integer(value);
+    } else if (is_scaled(value) || is_quotient(value)) {
+        put_decimal(value);
     } else if (tag_of(value) == CHARACTER_TAG) {
         PUT("'");
         put_character(value, '\'');
@@ -170,7 +173,7 @@ INLINE void print_outermost(Word value, Sort sort, const Word *base) {
         PUT("[");
         schedule_elements(value, sort);
     } else if (print_numerals && tagged_constructor(value)->counts) {
-        put_decimal(integer_of(count_successors(value, -1)));
+        put_digits(integer_of(count_successors(value, -1)));
     } else if (is_numeral(value)) {
         print_numeral(value);
     } else {

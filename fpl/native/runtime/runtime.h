@@ -7,6 +7,7 @@
 #define FPL_RUNTIME_H
 
 #include "arithmetic.h"
+#include "decimals.h"
 #include "early.h"
 #include "kept.h"
 #include "words.h"
@@ -84,10 +85,13 @@ ENDS_THE_RUN Word too_large(void);
 
 /* What a table calls for each primitive. */
 #define DECLARE_BINARY(name) Word primitive_##name(Word left, Word right, Word site);
+#define DECLARE_UNARY(name) Word primitive_##name(Word operand, Word site);
 BIG_BINARY_PRIMITIVES(DECLARE_BINARY)
-Word primitive_negate(Word operand, Word site);
-Word primitive_ord(Word operand, Word site);
-Word primitive_chr(Word operand, Word site);
+BINARY_DECIMAL_PRIMITIVES(DECLARE_BINARY)
+UNARY_DECIMAL_PRIMITIVES(DECLARE_UNARY)
+DECLARE_UNARY(negate)
+DECLARE_UNARY(ord)
+DECLARE_UNARY(chr)
 
 /* Reports a failure at `site`, and the top `count` roots. */
 ENDS_THE_RUN void fail(Word site, size_t count);

@@ -1,7 +1,7 @@
 /* Reads and writes values in the binary form, which `docs/native.md` describes. */
 #include "internal.h"
 
-enum { TEXT_TAG = CELL_TAG(1), TEXT_WORDS = 128 };
+enum { TEXT_TAG = CELL_TAG(2), TEXT_WORDS = 128 };
 
 size_t encode_character(char *text, unsigned code) {
     size_t length = code < 0x80 ? 1 : code < 0x800 ? 2 : code < 0x10000 ? 3 : 4;

@@ -3,7 +3,8 @@
  *     number:63                  0    an INT. A larger one is a cell with BIG_TAG: see big_integers.c
  *     address                  001    a thunk, which is [head][captured ...]
  *     code:48     size:13      101    the head of a thunk that has not run
- *     payload:48  kind:13      011    a constant, a CHAR, or a count of successors
+ *     payload:48  kind:13      011    a constant, a CHAR, or a count of successors. The kind is even
+ *     coefficient:56 scale:4  1011    a DECIMAL. Others are cells with QUOTIENT_TAG: see decimals.h
  *     address:48  number:13    111    a cell, which is just the constructor's fields
  *
  * The low 16 bits are the tag, so telling constructors apart never touches memory. A thunk that has
@@ -39,15 +40,16 @@ extern Word *heap, *roots;
 #define likely(condition) __builtin_expect(!!(condition), 1)
 #define unlikely(condition) __builtin_expect(!!(condition), 0)
 
-enum { THUNK = 1, IMMEDIATE = 3, CODE = 5, CELL = 7 };
+enum { THUNK = 1, IMMEDIATE = 3, CODE = 5, CELL = 7, SCALED = 11 };
 
 #define CONSTANT_TAG (0 << 3 | IMMEDIATE)
-#define CHARACTER_TAG (1 << 3 | IMMEDIATE)
+#define CHARACTER_TAG (2 << 3 | IMMEDIATE)
 #define CONSTANT(number) ((Word)(number) << 16 | CONSTANT_TAG)
 #define CELL_TAG(number) ((Word)(number) << 3 | CELL)
 #define ONE_MORE ((Word)1 << 16)
 
 #define BIG_TAG CELL_TAG(0)
+#define QUOTIENT_TAG CELL_TAG(1)
 #define TRUE_WORD CONSTANT(3)
 #define CONS_TAG CELL_TAG(4)
 #define NIL_WORD CONSTANT(5)
@@ -61,6 +63,9 @@ INLINE bool is_immediate(Word word) { return (word & 7) == IMMEDIATE; }
 INLINE bool is_code(Word word) { return (word & 7) == CODE; }
 INLINE bool is_cell(Word word) { return (word & 7) == CELL; }
 INLINE bool is_big(Word word) { return (uint16_t)word == BIG_TAG; }
+INLINE bool is_scaled(Word word) { return (word & 15) == SCALED; }
+INLINE bool is_quotient(Word word) { return (uint16_t)word == QUOTIENT_TAG; }
+INLINE bool is_big_or_quotient(Word word) { return (uint16_t)(word | (BIG_TAG ^ QUOTIENT_TAG)) == QUOTIENT_TAG; }
 
 /* Quicker tests, for when the sort is known to be INT, or known not to be. */
 INLINE bool is_integer_thunk(Word word) { return unlikely(word & 1) && likely(!is_big(word)); }
@@ -73,7 +78,7 @@ INLINE Word *head_of(Word thunk) { return (Word *)(thunk - THUNK); }
 INLINE Integer integer_of(Word word) { return (Integer)word >> 1; }
 INLINE Word integer(Integer number) { return (Word)number << 1; }
 
-INLINE bool is_numeral(Word word) { return is_immediate(word) && tag_of(word) > CHARACTER_TAG; }
+INLINE bool is_numeral(Word word) { return (word & 15) == IMMEDIATE && tag_of(word) > CHARACTER_TAG; }
 
 /* The number of a cell's or a constant's constructor. */
 INLINE Word number_of(Word value) { return is_cell(value) ? tag_of(value) >> 3 : payload_of(value); }
