@@ -118,7 +118,7 @@ def cyclic():
         (("spin", True), "argument 1 of `spin` is True, a bool"),
         (("spin", "1"), "INT crosses as int"),
         (("after", 1), "takes 2 arguments"),
-        (("id", 1.5), "a float has no sort"),
+        (("id", 1.5j), "a complex has no sort"),
         (("id", [1, "two"]), "argument 1 of `id`, at [0],"),
         (("sum", (1, 2)), "a tuple"),
         (("id", Term("node", Term("lea"), 1, Term("leaf"))), "did you mean 'leaf'"),

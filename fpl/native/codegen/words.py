@@ -37,7 +37,7 @@ def scaled_word(numerator: int, denominator: int) -> int | None:
     scale = next((each for each in _SCALES if 10**each % denominator == 0), None)
     if scale is None or (coefficient := numerator * 10**scale // denominator) not in _COEFFICIENTS:
         return None
-    return (coefficient << 8 | scale << 4 | SCALED) % (1 << 64)
+    return (int(coefficient) << 8 | scale << 4 | SCALED) % (1 << 64)
 
 
 def is_too_large(operation: object) -> bool:
