@@ -56,9 +56,9 @@ same(a, b) = a == b
 
 name: DECIMAL -> INT
 name(0) = 0
-name(-2.5) = 1, otherwise
-name(0.00000000000000000001) = 2, otherwise
-name(100000000000000000000.5) = 3, otherwise
+name(-2.5) = 1
+name(0.00000000000000000001) = 2
+name(100000000000000000000.5) = 3
 name(_) = -1, otherwise
 
 share: DECIMAL x DECIMAL -> DECIMAL
