@@ -11,7 +11,7 @@ makes each node once, so equal calls are one invocation. Variables are gone: eac
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
 from operator import attrgetter
 
@@ -153,6 +153,15 @@ def outermost(node: Node) -> Case | None:
     if isinstance(operation, Numeral):
         return operation.successor
     return operation if isinstance(operation, Case) else None
+
+
+def functions_in(nodes: Iterable[Node]) -> Iterator[Function]:
+    """Those that the nodes call, and the code of those that they make values of."""
+    for node in nodes:
+        if isinstance(operation := node.operation, Function):
+            yield operation
+        elif isinstance(operation, Constructor) and operation.code:
+            yield operation.code
 
 
 def reachable(roots: Iterable[Node], known: Container[Node] = ()) -> list[Node]:

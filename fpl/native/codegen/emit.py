@@ -16,6 +16,7 @@ from fpl.native.codegen.statements import REGISTER_ARGUMENTS, Kind, body
 from fpl.native.codegen.tables import Tables
 from fpl.native.optimise.expressions import Procedure
 from fpl.native.optimise.from_core import Constants, lower
+from fpl.native.optimise.specialise import specialise
 from fpl.native.optimise.strictness import analyse
 
 _ENDLESS_RECURSION_IS_ALLOWED = """\
@@ -48,7 +49,7 @@ def emit_c(program: Program) -> str:
 
 def program_text(program: Program) -> str:
     """The program's own part, which needs the runtime's interface before it."""
-    compiler = _Compiler(program)
+    compiler = _Compiler(program, program.definitions)
     return compiler.code(compiler.procedures, _Care.HOT) + compiler.data()
 
 
@@ -57,10 +58,9 @@ def program_units(program: Program, entries: Iterable[Function], cores: int = 1)
 
     What `entries` cannot call is there only for unlikely goals, and is compiled cheaply.
     """
-    compiler = _Compiler(program)
-    hot = compiler.lowered.called_from(entries)
-    first = [each for each in compiler.procedures if each.symbol in hot]
-    rest = [each for each in compiler.procedures if each.symbol not in hot]
+    compiler = _Compiler(program, entries)
+    first = [each for each in compiler.procedures if each.symbol in compiler.called]
+    rest = [each for each in compiler.procedures if each.symbol not in compiler.called]
     if _size(rest) < _LEAST_COLD_EXPRESSIONS:
         first, rest = compiler.procedures, []
     parts = compiler.parts(first, _Care.HOT, cores) if _size(first) <= _MOST_HOT_EXPRESSIONS else []
@@ -76,7 +76,7 @@ def program_units(program: Program, entries: Iterable[Function], cores: int = 1)
 
 def hasty_units(program: Program) -> Iterator[Unit]:
     """As `program_units`, for a run so short that compiling would take longer than it does."""
-    compiler = _Compiler(program)
+    compiler = _Compiler(program, ())
     return compiler.cheap_units(compiler.procedures, _Care.COMPACT)
 
 
@@ -101,12 +101,13 @@ def _groups(procedures: Sequence[Procedure], sizes: Iterable[int], size: int) ->
 
 
 class _Compiler:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, entries: Iterable[Function]) -> None:
         self.tables, self.constants = Tables(program), Constants()
         if not self.tables.layout.fits:
             raise EngineError("the program has too many constructors for native code")
-        self.lowered = lower(program, self.tables, self.constants)
-        self.procedures = self.lowered.procedures
+        lowered = lower(program, self.tables, self.constants)
+        entries = (lowered.output_functions.get(each, each) for each in entries)
+        self.procedures, self.called = specialise(lowered.procedures, entries, self.constants.graph)
         self.strictness = analyse(self.procedures)
         self.spell = Spelling(self.tables, self.constants)
         self.interface = sources.interface()

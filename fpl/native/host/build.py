@@ -12,10 +12,11 @@ from typing import TYPE_CHECKING
 
 from fpl.base.errors import EngineError
 from fpl.base.limits import Limits
-from fpl.core.flat.graph import reachable
+from fpl.core.flat.graph import functions_in, reachable
 from fpl.core.flat.program import Goal, Program
 from fpl.core.sorts import Function
 from fpl.native.host.fingerprint import digest, engine_key, executable_key, runtime_key
+from fpl.native.host.known_calls import with_known_calls
 from fpl.native.host.store import Store
 
 if TYPE_CHECKING:
@@ -46,7 +47,7 @@ class Build:
         is_hasty: bool = False,
     ) -> None:
         self._is_hasty = is_hasty
-        self._goals = goals
+        program, self._goals = with_known_calls(program, goals)
         self._jobs: list[Job] = []
         self._started = self._last_gave_way = time.monotonic()
         self._standalone = standalone
@@ -179,5 +180,4 @@ def _cores() -> int:
 def _likely_called(program: Program, goals: Sequence[Goal]) -> set[Function]:
     """Only speed depends on this, so a sample of the goals will do."""
     sample = goals[:: 1 + len(goals) // _SAMPLED_GOALS]
-    operations = (node.operation for goal in sample for node in reachable(goal.roots()))
-    return {*program.entries, *(each for each in operations if isinstance(each, Function))}
+    return {*program.entries, *(each for goal in sample for each in functions_in(reachable(goal.roots())))}

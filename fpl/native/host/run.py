@@ -14,6 +14,7 @@ from fpl.core.flat.graph import Node
 from fpl.core.flat.program import Goal, Program
 from fpl.native.host.failures import failure
 from fpl.native.host.goals import Form, encode
+from fpl.native.host.known_calls import with_known_calls
 
 # The endings of `runtime/host.h`. A report closes with a zero byte and one of them.
 _DONE, _FAILED, _OUT_OF_MEMORY, _GAVE_UP, _REFUSED_MEMORY = 0, 10, 11, 12, 14
@@ -36,6 +37,7 @@ def run(
     A piece may end inside a character or a word. Raises `EvalError`, `LimitError` or `EngineError`.
     However this ends, the child is gone.
     """
+    program, goals = with_known_calls(program, goals)
     request = encode(program, goals, limits.megabytes * MEGABYTE, form, arguments)
     pipe = subprocess.PIPE
     try:

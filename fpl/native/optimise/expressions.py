@@ -89,7 +89,7 @@ class GiveUp:
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Table:
-    """A term too large to be code. The operands are the table's inputs."""
+    """A term too large to be code. The operands are its inputs. `callees` has its closures' code too."""
 
     words: tuple[int, ...]
     callees: tuple[Function, ...]
@@ -118,6 +118,7 @@ Operator = (
     | FirstHit
 )
 
+INLINED_SIZE = 32  # in operands
 TOO_LARGE = GiveUp("a number is too large for native code")
 
 
@@ -239,6 +240,28 @@ class Pool:
                 family = INT.family
         return self._intern(operator, operands, family)
 
+    def copy(
+        self,
+        procedure: Procedure,
+        arguments: Sequence[Expression],
+        call: Callable[[Function, Sequence[Expression]], Expression] | None = None,
+    ) -> Expression:
+        """The body of a procedure for these arguments. `call` may give something better for each call."""
+        copies: dict[Expression, Expression] = {}
+        for expression in procedure.expressions:
+            operands = [copies[each] for each in expression.operands]
+            match operator := expression.operator:
+                case Argument(position):
+                    made = arguments[position]
+                case Call(symbol):
+                    made = call(symbol, operands) if call else self.make(Call(symbol), *operands)
+                case Table(words, callees):
+                    made = self.make(Table(words, callees), *operands)
+                case _:
+                    made = self.make(operator, *operands)
+            copies[expression] = made
+        return copies[procedure.body]
+
     def _intern(
         self, operator: Operator, operands: tuple[Expression, ...], family: SortFamily | None
     ) -> Expression:
@@ -275,6 +298,14 @@ class Procedure:
 
     def callees(self) -> list[Function]:
         return [each.operator.symbol for each in self.expressions if isinstance(each.operator, Call)]
+
+    @property
+    def size(self) -> int:
+        """In operands."""
+        return sum(len(computed_operands(each)) for each in self.expressions)
+
+    def can_be_inlined(self, size: int = INLINED_SIZE) -> bool:
+        return self.size <= size and not self.is_kept and self.symbol not in self.callees()
 
     def is_within(self, size: int) -> bool:
         """Whether it has no table, and at most `size` operands with what it shares counted at each use."""

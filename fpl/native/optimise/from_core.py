@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 
 from fpl.base.components import components
-from fpl.core.builtins import CONS, FALSE, IF, INT, LIST, NIL, TRUE, Primitive
+from fpl.core.builtins import CONS, FALSE, IF, INT, LIST, NIL, TRUE, Primitive, is_apply
 from fpl.core.flat.constants import is_shared
-from fpl.core.flat.graph import Argument, Case, Expect, Graph, Node, Select, reachable
+from fpl.core.flat.graph import Case, Expect, Graph, Node, Select, functions_in, reachable
 from fpl.core.flat.match_trees import Accept, MatchTree, Scan, Switch
 from fpl.core.flat.program import Definition, Program
 from fpl.core.sorts import Constructor, Function, Sort
@@ -17,6 +17,7 @@ from fpl.native.codegen.tables import Tables
 from fpl.native.codegen.words import is_big, is_too_large
 from fpl.native.host.support import bottom_up, uncovered
 from fpl.native.optimise.expressions import (
+    INLINED_SIZE,
     Arithmetic,
     Call,
     Choose,
@@ -29,11 +30,9 @@ from fpl.native.optimise.expressions import (
     Pool,
     Procedure,
     Table,
-    computed_operands,
 )
 from fpl.native.optimise.relations import demanded_whole, output_functions
 
-_INLINED_SIZE = 32  # in operands
 _MOST_COPIED = 2000  # in expressions: once so many are copied, only functions that call nothing are inlined
 _COMPILED_SIZE = 400  # in nodes: a larger term is built from a table
 _COMPILED_RESULTS = 2000  # in nodes: past so many in one definition, its other results are tables too
@@ -70,19 +69,6 @@ class Lowered:
     inlinable: dict[Function, Procedure] = field(default_factory=dict)
     copied: int = 0  # the expressions of functions that call others, for each time that one was inlined
 
-    def called_from(self, symbols: Iterable[Function]) -> set[Function]:
-        """The procedures that do the work of these symbols, and all that they can come to call."""
-        procedures = {procedure.symbol: procedure for procedure in self.procedures}
-        found: set[Function] = set()
-        pending = [self.output_functions.get(symbol, symbol) for symbol in symbols]
-        while pending:
-            if (symbol := pending.pop()) not in found:
-                found.add(symbol)
-                pending += procedures[symbol].callees()
-                for each in procedures[symbol].expressions:
-                    pending += each.operator.callees if isinstance(each.operator, Table) else ()
-        return found
-
 
 def lower(program: Program, tables: Tables, constants: Constants) -> Lowered:
     owners = {symbol: owner for owner, symbol in enumerate(program.definitions)}
@@ -94,19 +80,21 @@ def lower(program: Program, tables: Tables, constants: Constants) -> Lowered:
                 definition, owner = program.definitions[defined], owners[defined]
                 procedure = _Lowering(symbol, definition, owner, tables, constants, whole).procedure()
                 whole.procedures.append(procedure)
-                size = sum(len(computed_operands(each)) for each in procedure.expressions)
-                procedure.is_kept = is_shared(definition) and (size > _INLINED_SIZE or _has_calls(procedure))
-                if size <= _INLINED_SIZE and not procedure.is_kept and symbol not in procedure.callees():
+                procedure.is_kept = is_shared(definition) and _is_costly(procedure)
+                if procedure.can_be_inlined() and not is_apply(symbol):
                     whole.inlinable[symbol] = procedure
     return whole
 
 
 def _callees(definition: Definition) -> list[Function]:
-    return [node.operation for node in reachable(definition.roots()) if isinstance(node.operation, Function)]
+    """Calls of `apply` are left out. They would make one recursion of all that uses functions as values."""
+    operations = (node.operation for node in reachable(definition.roots()))
+    return [each for each in operations if isinstance(each, Function) and not is_apply(each)]
 
 
-def _has_calls(procedure: Procedure) -> bool:
-    return any(isinstance(each.operator, Call | Table) for each in procedure.expressions)
+def _is_costly(procedure: Procedure) -> bool:
+    has_calls = any(isinstance(each.operator, Call | Table) for each in procedure.expressions)
+    return has_calls or procedure.size > INLINED_SIZE
 
 
 def _list_node(graph: Graph, items: Sequence[Node]) -> Node:
@@ -243,7 +231,7 @@ class _Lowering:
         words = self.tables.table(
             [root], self.owner, inputs, lambda data: self.constants.number(self.constants.copy(data))
         )
-        callees = tuple(node.operation for node in nodes if isinstance(node.operation, Function))
+        callees = tuple(functions_in(reachable([root], self.lowered)))
         return self.pool.make(Table(tuple(words), callees), *map(self.operand, inputs))
 
     def operation(self, node: Node, operands: list[Expression]) -> Expression:
@@ -268,25 +256,11 @@ class _Lowering:
         raise AssertionError("arguments and literals are not operations")
 
     def call(self, symbol: Function, arguments: list[Expression]) -> Expression:
-        callee = self.whole.inlinable.get(symbol)
+        callee = None if is_apply(self.symbol) else self.whole.inlinable.get(symbol)
         if callee and callee.callees():
             self.whole.copied += len(callee.expressions)
             callee = callee if self.whole.copied <= _MOST_COPIED else None
-        return self.inline(callee, arguments) if callee else self.pool.make(Call(symbol), *arguments)
-
-    def inline(self, callee: Procedure, arguments: list[Expression]) -> Expression:
-        copies: dict[Expression, Expression] = {}
-        for expression in callee.expressions:
-            match operator := expression.operator:
-                case Argument(position):
-                    copies[expression] = arguments[position]
-                    continue
-                case Call(symbol):
-                    operator = Call(symbol)
-                case Table(words, callees):
-                    operator = Table(words, callees)
-            copies[expression] = self.pool.make(operator, *(copies[each] for each in expression.operands))
-        return copies[callee.body]
+        return self.pool.copy(callee, arguments) if callee else self.pool.make(Call(symbol), *arguments)
 
     def choice(
         self, subject: Expression, branches: Iterable[tuple[Case, Expression]], default: Expression | None
