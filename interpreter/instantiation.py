@@ -12,7 +12,7 @@ from collections.abc import Callable
 from typing import Any
 
 from fpl.interpreter.closures import COMPARISON, EVALUATED, FORWARD, REWRITE, Closure, Step
-from fpl.interpreter.primitives import CHEAP_BITS, at_once, decimals_at_once
+from fpl.interpreter.primitives import CHEAP_BITS, at_once
 
 # Spelling a step out costs about as much as taking it this often.
 _USES_TO_SPELL = 200
@@ -37,7 +37,7 @@ def instantiate(closure: Closure, step: Step) -> None:
 def _spelled(step: Step, size: int) -> Callable[[Closure, Step], None]:
     """`instantiate` for this step, which finds `size` slots in its closures. Slot n is the variable sn."""
     constants = dict(enumerate(step.constants, size))
-    names: dict[str, Any] = {"at_once": at_once, "decimals_at_once": decimals_at_once, "EVALUATED": EVALUATED}
+    names: dict[str, Any] = {"at_once": at_once, "EVALUATED": EVALUATED}
     names |= {f"s{slot}": value for slot, value in constants.items()}
     end = size + len(constants) + len(step.builds)
     kept = step.result if step.kind == REWRITE else range(size, end)
@@ -49,8 +49,9 @@ def _spelled(step: Step, size: int) -> Callable[[Closure, Step], None]:
         if make is at_once:
             names[f"data{slot}"] = constants[slots[0]].data
             text = f"{_on_numbers(f'data{slot}', slots, constants)} else at_once({text})"
-        elif make is decimals_at_once:
-            text = f"decimals_at_once({text})"
+        elif make not in (list, tuple):
+            names[f"make{slot}"] = make
+            text = f"make{slot}({text})"
         lines.append(f"s{slot} = {text}")
     parts = "".join(f"s{each}, " for each in kept)
     if step.kind != REWRITE:

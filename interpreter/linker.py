@@ -14,7 +14,7 @@ from functools import cache
 from typing import Any, assert_never
 
 from fpl.base.source import Span
-from fpl.core.builtins import APPLY, FALSE, IF, TRUE, Primitive
+from fpl.core.builtins import APPLY, FALSE, IF, TRUE, Primitive, is_apply
 from fpl.core.flat.constants import is_shared
 from fpl.core.flat.graph import Argument, Case, Expect, Node, Numeral, Rational, Select
 from fpl.core.flat.match_trees import Accept, MatchTree, Race, Refuse, Row, Scan, Switch
@@ -152,6 +152,8 @@ class Linker:
         root: Step = self.later(
             origin, lambda: self.tree(Site(definition, root, {}), definition.tree, layout, origin)
         )
+        if is_apply(symbol):
+            root.data = cache(self.root)
         if self._outer or symbol.written or not is_shared(definition):  # only the program's own constants
             return root
         return Step(

@@ -3,13 +3,19 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from fpl.core.builtins import Primitive
+from fpl.core.builtins import IF, Primitive, is_apply
 from fpl.core.decimals import fraction
-from fpl.core.flat.graph import Case, Graph, Node, Numeral, Rational, reachable
+from fpl.core.flat.graph import Case, Graph, Node, Numeral, Rational, Select, reachable
 from fpl.core.sorts import Constructor
 from fpl.interpreter.closures import Build, Step
 from fpl.interpreter.instantiation import instantiate
-from fpl.interpreter.primitives import at_once, decimals_at_once
+from fpl.interpreter.primitives import (
+    apply_at_once,
+    at_once,
+    choose_at_once,
+    decimals_at_once,
+    select_at_once,
+)
 
 # A longer numeral is a closure, which yields its successors as they are needed.
 _LONGEST_BUILT_NUMERAL = 64
@@ -29,12 +35,22 @@ class Layout(NamedTuple):
         return Layout(self.slots | fields, self.size + 1 + len(fields))
 
 
+def _is_record(constructor: Constructor) -> bool:
+    return len(constructor.family.constructors) == 1 and not constructor.is_bundle
+
+
 def _maker(node: Node, is_eager: bool) -> Callable[[Any], Any]:
     if is_eager and isinstance(node.operation, Primitive):
         if node.operation.is_on_decimals:
             return decimals_at_once
         if len(node.operands) == 2:
             return at_once
+        if node.operation is IF:
+            return choose_at_once
+    if is_eager and is_apply(node.operation):
+        return apply_at_once
+    if is_eager and isinstance(node.operation, Select) and _is_record(node.operation.constructor):
+        return select_at_once
     return tuple if isinstance(node.operation, Constructor) else list
 
 

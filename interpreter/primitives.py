@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from fpl.core.builtins import TRUE
 from fpl.core.decimals import size_in_bits
 from fpl.core.flat.graph import Argument, Numeral
 from fpl.core.sorts import Constructor
@@ -42,7 +43,9 @@ def at_once(parts: list[Any]) -> Any:
             return step.data[(left > right) + (left >= right)]
         if right and left.bit_length() < CHEAP_BITS > right.bit_length():
             return step.data(left, right)
-    elif type(left) is type(right) and type(left) not in (list, tuple, str):  # a comparison of decimals
+    elif type(left) is str and type(right) is str:
+        return step.data[(left > right) + (left >= right)]
+    elif type(left) is type(right) and type(left) not in (list, tuple):  # a comparison of decimals
         return decimals_at_once([step, left, right])
     return [step, left, right]
 
@@ -62,6 +65,28 @@ def decimals_at_once(parts: list[Any]) -> Any:
         return step.data(*operands)
     except ZeroDivisionError:
         return [step, *operands]
+
+
+def select_at_once(parts: list[Any]) -> Any:
+    """The field of a record that is there already. A closure for it would keep the whole record."""
+    record = settled(parts[1])
+    return settled(record[parts[0].origin.operation.position + 1]) if type(record) is tuple else parts
+
+
+def choose_at_once(parts: list[Any]) -> Any:
+    """The branch of an `if` whose condition is known."""
+    return parts[2 if parts[1][0] is TRUE else 3] if type(parts[1]) is tuple else parts
+
+
+def apply_at_once(parts: list[Any]) -> Any:
+    """A call of a function that is a value goes straight to its code, if that is known already."""
+    function = parts[1]
+    if type(function) is list:
+        if function[0] is not EVALUATED:
+            return parts
+        function = function[1]
+    parts[:2] = parts[0].data(function[0].code), *function[1:]
+    return parts
 
 
 def compute(closure: Closure, step: Step) -> Closure | None:

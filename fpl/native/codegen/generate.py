@@ -188,6 +188,9 @@ class Generator(Writer):
                 variable = self.compute(expression, scope)
             elif isinstance(operator, Select) and self.is_kept(expression.operands[0], scope):
                 subject = self.lazy(expression.operands[0], scope)
+                if subject in scope.evaluated and is_only_constructor(operator.constructor):
+                    self.learn(expression.operands[0], operator.constructor, subject, scope)
+                    return scope.variables[expression]
                 tag = self.spell.tag(operator.constructor)
                 variable = self.allocate(f"select_lazily({subject}, {tag}, {operator.position})", scope)
             else:
@@ -293,8 +296,13 @@ class Generator(Writer):
         families = [each.family for each in expression.operands]
         quick, is_right = spelling.quick_comparison(families, compare.outcomes[0] is compare.outcomes[2])
         result = self.assign(f"{quick}({arguments})", scope)
-        deep = f"compare({arguments}, {spelling.word_literal(compare.site)})"
-        self.unless(f"!{is_right}({left}, {right})", result, deep, scope)
+        is_deep = f"!{is_right}({left}, {right})"
+        if scope.speculative:
+            has_given_up = f"({result} = compare_early({arguments})) == HOLE"
+            scope.block.append(Escape(f"{is_deep} && {has_given_up}", Abandon()))
+        else:
+            deep = f"compare({arguments}, {spelling.word_literal(compare.site)})"
+            scope.block.append(Invoke(result, deep, is_deep))
         return self.evaluated(result, scope)
 
     def choose(self, expression: Expression, choose: Choose, scope: Scope, target: str | None) -> None:

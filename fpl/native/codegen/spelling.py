@@ -56,7 +56,7 @@ def quick_comparison(families: Sequence[SortFamily | None], is_equality: bool) -
     if DECIMAL.family in families:
         return "compare_scaled", "are_scaled"
     if not is_equality:
-        return "compare_words", "are_integers"
+        return "compare_words", "are_ordered_as_words"
     return "compare_words", "are_immediate" if any(families) else "are_unique"
 
 

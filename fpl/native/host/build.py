@@ -180,4 +180,6 @@ def _cores() -> int:
 def _likely_called(program: Program, goals: Sequence[Goal]) -> set[Function]:
     """Only speed depends on this, so a sample of the goals will do."""
     sample = goals[:: 1 + len(goals) // _SAMPLED_GOALS]
-    return {*program.entries, *(each for goal in sample for each in functions_in(reachable(goal.roots())))}
+    lambdas = {each.code for each in program.closures if each.code and each.code.written}
+    entries = (each for each in program.entries if each not in lambdas)  # their callers decide
+    return {*entries, *(each for goal in sample for each in functions_in(reachable(goal.roots())))}

@@ -125,6 +125,11 @@ INLINE bool are_immediate(Word left, Word right) { return !is_cell(left) && !is_
 /* Whether equal values must be equal words, for operands of any sort. */
 INLINE bool are_unique(Word left, Word right) { return are_immediate(left, right) && !is_scaled(left); }
 
+/* Of two values of one sort. */
+INLINE bool are_ordered_as_words(Word left, Word right) {
+    return likely(are_integers(left, right)) || tag_of(left) == CHARACTER_TAG;
+}
+
 /* Compares two small INTs, two CHARs or two constants. */
 INLINE Word compare_words(Word left, Word right, Word less, Word equal, Word greater) {
     return (Integer)left < (Integer)right ? less : left == right ? equal : greater;

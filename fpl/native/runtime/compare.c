@@ -1,6 +1,8 @@
 /* The order of values: by constructor, then by field from the left, evaluating no more than it takes. */
 #include "internal.h"
 
+enum { EARLY_PARTS = 128 };
+
 INLINE int sign_of_difference(Integer left, Integer right) { return (left > right) - (left < right); }
 
 static int order_of_immediates(Word left, Word right) {
@@ -24,12 +26,25 @@ INLINE void skip_equal_start(Word *left, Word *right) {
     }
 }
 
+INLINE bool is_beyond_early(Word word) {
+    return is_thunk(word) || (is_cell(word) && (is_big_or_quotient(word) || tagged_constructor(word)->is_closure));
+}
+
 /* The pairs of fields that are still to be compared wait on the root stack. */
-Word compare(Word left, Word right, Word less, Word equal, Word greater, Word site) {
+INLINE Word compared(Word left, Word right, Word less, Word equal, Word greater, Word site, bool is_early) {
     Word *base = roots;
     int order;
-    for (;;) {
-        skip_equal_start(&left, &right);
+    for (int parts = 0;; parts += is_early) {
+        if (is_early) {
+            left = peek(left);
+            right = peek(right);
+            if (parts == EARLY_PARTS || is_beyond_early(left) || is_beyond_early(right)) {
+                roots = base;
+                return HOLE;
+            }
+        } else {
+            skip_equal_start(&left, &right);
+        }
         if (is_thunk(left)) {
             push(right);
             left = force(left);
@@ -61,4 +76,12 @@ Word compare(Word left, Word right, Word less, Word equal, Word greater, Word si
     }
     roots = base;
     return order < 0 ? less : order == 0 ? equal : greater;
+}
+
+Word compare(Word left, Word right, Word less, Word equal, Word greater, Word site) {
+    return compared(left, right, less, equal, greater, site, false);
+}
+
+Word compare_early(Word left, Word right, Word less, Word equal, Word greater) {
+    return compared(left, right, less, equal, greater, 0, true);
 }

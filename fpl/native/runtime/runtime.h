@@ -69,6 +69,8 @@ Word count_successors(Word numeral, Integer limit);
 
 /* Fails at `site` if it comes to two functions. */
 Word compare(Word left, Word right, Word less, Word equal, Word greater, Word site);
+/* Never collects. It is HOLE unless a bounded number of parts that are there already settle it. */
+Word compare_early(Word left, Word right, Word less, Word equal, Word greater);
 
 /* These pop a table's inputs, and are its one result. The second evaluates that, in tail position. */
 Word instantiate(const Word *table);
