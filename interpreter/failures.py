@@ -44,6 +44,7 @@ class Failure(EvalError):
             message = f"{sketch(closure[1])} does not fit the pattern {operation.span.excerpt()}"
         elif isinstance(operation, Primitive) and operation.outcomes:
             message = compared_functions(sketch(closure[1]), sketch(closure[2]))
+            span = span or (_waits_at(waiting[-1]) if waiting else None)  # a guard's has no place
         else:
             message = f"{getattr(step, 'data', 'no value')}: {sketch(closure)}"
         super().__init__(message, span)

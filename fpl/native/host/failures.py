@@ -69,7 +69,9 @@ def _owners(program: Program, goals: Sequence[Goal]) -> list[Definition | Goal]:
 def _graph_of(owner: Definition | Goal) -> _Graph:
     if not isinstance(owner, Definition):
         return _Graph(owner.roots(), owner.places, owner.span)
-    places = {node: span for each in reversed(owner.equations) for node, span in each.places.items()}
+    equations = owner.equations[::-1]
+    places = {test.subject: test.span for each in equations for test in each.tests}
+    places |= {node: span for each in equations for node, span in each.places.items()}
     return _Graph(list(owner.roots()), places, owner.symbol.span)
 
 
