@@ -252,6 +252,7 @@ class _Declarer:
             symbol.bundle = SortFamily(symbol.name, tuple(variables.values())).add_constructor(
                 BUNDLE, *outputs
             )
+        symbol.is_private = declaration.is_private
         self.scope.symbols.add(key, symbol, OWN, declaration.is_private)
         self.declared.equations[symbol] = equations
         if not (equations or symbol.is_extern or symbol.name in self.module.broken):

@@ -138,6 +138,7 @@ class Function:
     is_extern: bool = False
     written: tuple[str | int, ...] | None = None
     on_decimals: Function | None = None
+    is_private: bool = False
 
     @property
     def is_polymorphic(self) -> bool:

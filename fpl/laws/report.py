@@ -6,8 +6,7 @@ from collections.abc import Iterator
 
 from fpl.base.diagnostics import counted
 from fpl.base.errors import CheckError, EvalError, LimitError
-from fpl.base.limits import Limits
-from fpl.core.builtins import FALSE
+from fpl.core.builtins import FALSE, is_function
 from fpl.core.flat.graph import Node
 from fpl.core.flat.program import Goal, Output
 from fpl.core.sorted.terms import FirstOrder, SortedTerm, free_occurrences
@@ -15,10 +14,11 @@ from fpl.core.sorts import AnySort
 from fpl.interpreter.answers import answer_text
 from fpl.interpreter.closures import Value, case_of
 from fpl.interpreter.eval import Machine
+from fpl.laws.source_text import texts_of
 from fpl.laws.tester import STEPS_PER_CASE, Findings, Tester, Trial, Verdict
-from fpl.laws.values import values_of
 
 _WIDEST_SIDE = 400
+_OPERATION = re.compile(r"-|\d+ / ")  # a number that is written with an operator
 # Space and comments, or else a name or quotation, within which `%`, `'` and space mean something else.
 _SPACE = re.compile(r"""((?:\s|%.*)+)|\w[\w']*|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'""")
 
@@ -79,11 +79,8 @@ def _extent(found: Findings, seed: int) -> str:
 
 def _case_lines(tester: Tester, trial: Trial) -> Iterator[str]:
     law = tester.law
-    values = zip(law.variables, tester.claim.arguments, values_of(trial.sample), strict=True)
-    texts = {
-        variable.name: "".join(_pieces(tester, node, variable.sort, value, Machine(Limits()))).rstrip("\n")
-        for variable, node, value in values
-    }
+    values = texts_of(trial.sample, tester.loaded.scope.symbols.meanings)
+    texts = {variable.name: text for variable, text in zip(law.variables, values, strict=True)}
     yield from (f"{name} = {text}" for name, text in texts.items())
     goal = _instance(law.premise if law.premise and trial.is_in_premise else law.claim, texts)
     if trial.verdict is Verdict.FALSE:
@@ -126,7 +123,7 @@ def _instance(term: SortedTerm, texts: dict[str, str]) -> str:
     pieces: list[str] = []
     for each in free_occurrences([term]):
         text = texts[each.variable.name]
-        needs_brackets = text[0] == "-" or each.span.text[0] == "("
+        needs_brackets = is_function(each.sort) or _OPERATION.match(text) or each.span.text[0] == "("
         pieces += source.text[position : each.span.start], f"({text})" if needs_brackets else text
         position = each.span.end
     goal = _SPACE.sub(lambda each: " " if each[1] else each[0], "".join(pieces) + source.text[position:end])

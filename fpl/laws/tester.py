@@ -20,8 +20,9 @@ from fpl.core.sorted.modules import SortedLaw
 from fpl.interpreter.closures import Closure, case_of
 from fpl.interpreter.eval import Machine
 from fpl.interpreter.model.domains import mentioned_literals
+from fpl.laws.functions import Tables
 from fpl.laws.values import Sample, Samples, size_of, values_of
-from fpl.pipeline.loaded import Loaded
+from fpl.pipeline.loaded import Extension, Loaded
 
 # What a case may take unless `--max-steps` is given. A few steps on huge numbers can take any time.
 STEPS_PER_CASE = 100_000
@@ -72,17 +73,20 @@ class Tester:
 
     def __init__(self, loaded: Loaded, law: SortedLaw, limits: Limits) -> None:
         self.loaded, self.law, self.limits = loaded, law, limits
-        program, definitions = loaded.law_parts(law)
+        extension = Extension(loaded)
+        definitions, program = extension.law_parts(law), extension.program
         parts = {each.symbol: each for each in definitions}
         self.premise = definitions.pop(0) if law.premise else None
         self.claim, *self.sides = definitions
-        self._linker = loaded.linker.extended(program)
-        self._roots = {each: self._linker.root(each) for each in parts}
         self._called = program.called_from(root for each in parts.values() for root in each.roots())
         self._has_constants = any(is_shared(program.definitions[each]) for each in self._called)
         self._samples = Samples(
-            [each.sort for each in law.variables], mentioned_literals(program, list(parts))
+            [each.sort for each in law.variables],
+            mentioned_literals(program, list(parts)),
+            Tables(extension, law.span).closures,
         )
+        self._linker = loaded.linker.extended(extension.program)
+        self._roots = {each: self._linker.root(each) for each in parts}
         self.findings = Findings()
 
     def run(self, cases: int, seed: int) -> Findings:

@@ -5,35 +5,41 @@ A sample spells the values of all the variables in prefix order, so nothing here
     xs = [0], b = true        [|] 0 [] true        size 1
 
 A constructor with fields has size 1, a constant 0, and a literal its place in 0, 1, -1, 2, ... or in
-'a', 'b', ... The domains of `fpl model` go by depth, which grows too fast to reach a list of five items.
+'a', 'b', ... Decimals and functions have files of their own. The domains of `fpl model` go by depth, which
+grows too fast to reach a list of five items.
 """
 
 import heapq
 import math
 import string
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from itertools import compress
 from random import Random
 from typing import NamedTuple
 
 from fpl.base.folding import fold_shared
-from fpl.core.builtins import CHAR, INT
-from fpl.core.flat.graph import Case
+from fpl.core.builtins import CHAR, DECIMAL, INT
+from fpl.core.flat.graph import Case, Rational
 from fpl.core.literals import is_character
 from fpl.core.sorts import AnySort, Constructor, Sort, SortFamily, SortVariable
 from fpl.interpreter.closures import Value
+from fpl.laws.decimals import complexity, decimal_at, random_decimal, simpler_decimals
+from fpl.laws.functions import compared_arguments
 
 # A sort such as `data T(a) = ... | c(T(LIST(a)))` leads to new sorts without end.
 _MOST_SORTS = 1500
 _LARGEST_SIZE = 2000
 _ASCII = "".join(dict.fromkeys(string.ascii_letters + string.printable + "".join(map(chr, range(128)))))
 _WORD_SIZES = (8, 16, 31, 32, 62, 63, 64, 100)
+_WITH_LITERALS = (INT, CHAR, DECIMAL)
 
 
 class Choice(NamedTuple):
     """How a value of `sort` starts. `rank` is its place among the ways in which one can."""
 
     sort: Sort
-    case: Case
+    case: Case | Fraction
     rank: int
     fields: tuple[Sort, ...] = ()
 
@@ -57,13 +63,17 @@ def values_of(sample: Sample) -> list[Value]:
     return stack[::-1]
 
 
-def _literal(value: int | str) -> Choice:
+def _literal(value: int | str | Fraction) -> Choice:
+    if isinstance(value, Fraction):
+        return Choice(DECIMAL, value, complexity(value))
     if isinstance(value, int):
         return Choice(INT, value, 2 * abs(value) - (value > 0))
     return Choice(CHAR, value, _ASCII.index(value) if value in _ASCII else ord(value))
 
 
 def _literal_at(sort: Sort, rank: int) -> Choice:
+    if sort is DECIMAL:
+        return Choice(sort, decimal_at(rank), rank)
     if sort is INT:
         return _literal((rank + 1) // 2 if rank % 2 else -rank // 2)
     return _literal(_ASCII[rank] if rank < len(_ASCII) else chr(rank) if is_character(rank) else "\ue000")
@@ -76,22 +86,34 @@ def _order(sample: Sample) -> tuple[int, list[int]]:
 class Samples:
     """The samples for variables of some sorts. Random ones favour `landmarks` and their neighbours.
 
-    `is_whole` is false if some values are left out, as too large or of too remote a sort.
+    `is_whole` is false if some values are left out, as too large or of too remote a sort. `tables` gives the
+    closures that a sort of functions is made of.
     """
 
-    def __init__(self, sorts: Sequence[AnySort], landmarks: set[int | str]) -> None:
+    def __init__(
+        self,
+        sorts: Sequence[AnySort],
+        landmarks: set[int | str | Rational],
+        tables: Callable[[Sort], list[Constructor]],
+    ) -> None:
         self._known: dict[tuple[SortFamily, tuple[Sort, ...]], Sort] = {
-            (INT.family, ()): INT,
-            (CHAR.family, ()): CHAR,
+            (each.family, ()): each for each in _WITH_LITERALS
         }
+        self._tables = tables
         self.sorts = tuple(self._ground(each, {}) for each in sorts)
         self.is_whole = True
         self._numbers = sorted(each for each in landmarks if isinstance(each, int))
         self._characters = sorted(each for each in landmarks if isinstance(each, str))
+        decimals = (
+            Fraction(each.numerator, each.denominator) for each in landmarks if isinstance(each, Rational)
+        )
+        self._decimals = sorted({*decimals, *map(Fraction, self._numbers)})
         self._choices: dict[Sort, list[Choice]] = {}
-        self._least: dict[Sort, int] = {INT: 0, CHAR: 0}
+        self._least: dict[Sort, int] = dict.fromkeys(_WITH_LITERALS, 0)
         self._explore()
         self._measure()
+        # A table's entry matters only if its key turns up elsewhere.
+        self._repeats = 0.5 if any(each.family.is_function for each in self._choices) else 0.15
 
     def has_value(self, sort: Sort) -> bool:
         return sort in self._least
@@ -113,17 +135,29 @@ class Samples:
     def _explore(self) -> None:
         queue = list(self.sorts)
         for sort in queue:
-            if sort in self._choices or sort in (INT, CHAR):
+            if sort in self._choices or sort in _WITH_LITERALS:
                 continue
             if len(self._choices) == _MOST_SORTS:
                 self.is_whole = False
                 return
-            instance = dict(zip(sort.family.parameters, sort.arguments, strict=True))
-            self._choices[sort] = [
-                Choice(sort, each, each.rank, tuple(self._ground(field, instance) for field in each.inputs))
-                for each in sort.family.constructors
-            ]
+            self._choices[sort] = (
+                self._table_choices(sort) if sort.family.is_function else self._data_choices(sort)
+            )
             queue += [field for each in self._choices[sort] for field in each.fields]
+
+    def _data_choices(self, sort: Sort) -> list[Choice]:
+        instance = dict(zip(sort.family.parameters, sort.arguments, strict=True))
+        return [
+            Choice(sort, each, each.rank, tuple(self._ground(field, instance) for field in each.inputs))
+            for each in sort.family.constructors
+        ]
+
+    def _table_choices(self, sort: Sort) -> list[Choice]:
+        *arguments, result = (self._ground(each, {}) for each in sort.arguments)
+        keys = tuple(compress(arguments, compared_arguments(sort)))
+        self.is_whole &= len(keys) == len(arguments)
+        fields = [(result,), (*keys, result, sort)]
+        return [Choice(sort, each, rank, fields[rank]) for rank, each in enumerate(self._tables(sort))]
 
     def _measure(self) -> None:
         """Find each sort's least size, and drop the constructors that start no finite value."""
@@ -164,7 +198,7 @@ class Samples:
     def at_random(self, random: Random, scale: int, has_big_numbers: bool) -> Sample:
         """Each value has up to `scale` constructors more than it must. Repeats are made likely."""
         values: list[list[Choice]] = []
-        literals: dict[Sort, list[Choice]] = {INT: [], CHAR: []}
+        literals: dict[Sort, list[Choice]] = {each: [] for each in _WITH_LITERALS}
         for root in self.sorts:
             alike = [each for each in values if each[0].sort is root]
             if alike and random.random() < 0.1:
@@ -176,7 +210,7 @@ class Samples:
                 sort, budget = pending.pop()
                 if sort in literals:
                     seen = literals[sort]
-                    is_repeat = seen and random.random() < 0.15
+                    is_repeat = seen and random.random() < self._repeats
                     choice = (
                         random.choice(seen) if is_repeat else self._any(sort, random, scale, has_big_numbers)
                     )
@@ -202,6 +236,10 @@ class Samples:
 
     def _any(self, sort: Sort, random: Random, scale: int, has_big_numbers: bool) -> Choice:
         kind, step = random.random(), random.choice((-1, 0, 0, 1))
+        if sort is DECIMAL:
+            whole = self._any(INT, random, scale, has_big_numbers).case
+            assert isinstance(whole, int)
+            return _literal(random_decimal(random, whole, scale, self._decimals))
         if sort is CHAR:
             if kind < 0.25 and self._characters:
                 code = ord(random.choice(self._characters)) + step
@@ -236,6 +274,9 @@ class Samples:
         for start, choice in enumerate(sample):
             if isinstance(choice.case, Constructor):
                 others = [each for each in self._choices[choice.sort] if each.fields == choice.fields]
+            elif isinstance(choice.case, Fraction):
+                simpler = map(_literal, dict.fromkeys(simpler_decimals(choice.case)))
+                others = [each for each in simpler if each.rank < choice.rank]
             else:
                 # Even steps keep the sign of a number.
                 steps = [(choice.rank >> shift) & ~1 for shift in range(1, choice.rank.bit_length() - 1)]

@@ -87,18 +87,6 @@ class Loaded:
             return stages.flat.goal
         return stages.flat.goal._replace(program=extension.program, warnings=extension.warnings)
 
-    def law_parts(self, law: SortedLaw) -> tuple[Program, list[Definition]]:
-        """Functions of the law's variables: its parts, then the sides of an `==`. Raises `CheckError`."""
-        claim = law.claim
-        is_equality = (
-            isinstance(claim, Call) and isinstance(claim.symbol, Primitive) and claim.symbol.name == "=="
-        )
-        sides = claim.parts if isinstance(claim, Call) and is_equality else []
-        equations = {each.symbol: [each] for each in map(law.equation, [*law.parts, *sides])}
-        extension = Extension(self)
-        extension.add_sorted(SortedModule(equations=equations))
-        return extension.program, [extension.program.definitions[each] for each in equations]
-
     def own_predicates(self) -> list[Predicate]:
         symbols = self.scope.symbols
         return [
@@ -166,6 +154,17 @@ class Extension:
     def add_sorted(self, module: SortedModule) -> None:
         diagnostics: list[Diagnostic] = []
         self._accept(run_core_passes(module, self._compiled, diagnostics)[1], diagnostics)
+
+    def law_parts(self, law: SortedLaw) -> list[Definition]:
+        """Functions of the law's variables: its parts, then the sides of an `==`."""
+        claim = law.claim
+        is_equality = (
+            isinstance(claim, Call) and isinstance(claim.symbol, Primitive) and claim.symbol.name == "=="
+        )
+        sides = claim.parts if isinstance(claim, Call) and is_equality else []
+        equations = {each.symbol: [each] for each in map(law.equation, [*law.parts, *sides])}
+        self.add_sorted(SortedModule(equations=equations))
+        return [self.program.definitions[each] for each in equations]
 
     def function(self, goal: Predicate | Answers) -> Function:
         """The one for a goal that stands in a term."""

@@ -13,7 +13,7 @@ from fpl.checks.names.scope import Scope
 from fpl.core.builtins import IN_LIBRARY, TUPLES
 from fpl.core.flat.program import Program
 from fpl.core.surface.modules import Import, Module
-from fpl.pipeline.loaded import Loaded
+from fpl.pipeline.loaded import Extension, Loaded
 from fpl.pipeline.passes import Compiled, Stages, run_passes
 
 LIBRARY = Path(__file__).parent.with_name("lib")
@@ -38,7 +38,7 @@ def check_source(source: Source, path: Path, imported: Mapping[str, str] = {}) -
         if not has_errors(diagnostics):
             for law in loaded.laws:
                 try:
-                    loaded.law_parts(law)
+                    Extension(loaded).law_parts(law)
                 except CheckError as fault:
                     diagnostics += fault.diagnostics
             loaded.goals()

@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from fpl.base.diagnostics import Diagnostic, note
 from fpl.base.limits import Limits
 from fpl.core.flat.program import Program
-from fpl.core.sorts import AnySort, Constructor, Function
+from fpl.core.sorts import AnySort, Constructor, Function, holds_functions
 from fpl.core.value_text import Verbatim, value_text
 from fpl.interpreter.model.domains import domain_for
 from fpl.interpreter.model.fixed_point import LARGEST_WHOLE_RESULT, least_fixed_point
@@ -26,6 +27,18 @@ class Atom(NamedTuple):
         if symbol.bundle:
             return f"{symbol.name}(in: {inputs}; out: {outputs})"
         return f"{symbol.name}({inputs}) = {outputs}" if inputs else f"{symbol.name} = {outputs}"
+
+
+def can_be_listed(symbol: Function) -> bool:
+    return not any(map(holds_functions, (*symbol.inputs, *symbol.outputs)))
+
+
+def left_out(symbol: Function) -> Diagnostic:
+    """For a symbol that cannot be listed."""
+    message = (
+        f"the model does not list `{symbol.name}`: it takes or gives a function, which cannot be printed"
+    )
+    return note("not-listed", symbol.span, message, hint="the symbols that call it are listed as usual")
 
 
 def model(

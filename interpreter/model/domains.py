@@ -6,16 +6,17 @@ Terms are counted before any is made, which keeps a refusal quick.
 
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from itertools import islice, product
 from math import prod
 
 from fpl.base.errors import LimitError
 from fpl.base.folding import fold_shared
-from fpl.core.builtins import BOOL, CHAR, INT, Primitive
-from fpl.core.flat.graph import Case, Expect, reachable
+from fpl.core.builtins import BOOL, CHAR, DECIMAL, INT, Primitive, is_apply
+from fpl.core.flat.graph import Expect, Rational, reachable
 from fpl.core.flat.program import Program
 from fpl.core.sorts import AnySort, Constructor, Function, Sort, SortFamily, SortVariable
-from fpl.interpreter.model.partial_terms import UNDEFINED, Inputs, PartialTerm, PartialTerms
+from fpl.interpreter.model.partial_terms import UNDEFINED, Head, Inputs, PartialTerm, PartialTerms
 
 MOST_CALLS = 100_000
 MOST_DEPTH = 1000
@@ -23,6 +24,7 @@ _COUNTLESS = 10**18
 # A sort such as `data T(a) = ... | c(T(LIST(a)))` can give new sorts faster than they can be counted.
 _MOST_LAYERS = 30_000
 
+Literals = set[int | str | Rational]
 # The terms of a sort up to a depth.
 _Layer = tuple[Sort, int]
 
@@ -34,15 +36,21 @@ class _Uncountable(Exception):
 class Domain:
     """The terms up to `depth`. A sort variable stands for `BOOL`.
 
-    The `INT`s are those nearer to 0 than `depth`, the `CHAR`s `'a'` and `'b'`; both include `mentioned`.
+    The `INT`s are those nearer to 0 than `depth`, the `CHAR`s `'a'` and `'b'`. The `DECIMAL`s are
+    those whole numbers, and the halves between them. All include what is `mentioned`. A `private`
+    literal is in no input that is listed, but is kept when it is passed to a call.
     """
 
-    def __init__(self, depth: int, mentioned: set[int | str]) -> None:
+    def __init__(self, depth: int, mentioned: Literals, private: Literals) -> None:
         self.depth = depth
-        literals = {*mentioned, *range(1 - depth, depth), "a", "b"}
-        self.terms = PartialTerms(literals)
-        self._literals: dict[SortFamily, Sequence[Case]] = {
+        halves = (
+            Rational(*Fraction(each, 2).as_integer_ratio()) for each in range(2 - 2 * depth, 2 * depth - 1)
+        )
+        literals = {*mentioned, *range(1 - depth, depth), *halves, "a", "b"}
+        self.terms = PartialTerms(literals | private)
+        self._literals: dict[SortFamily, Sequence[Head]] = {
             INT.family: sorted(each for each in literals if isinstance(each, int)),
+            DECIMAL.family: sorted((each for each in literals if isinstance(each, Rational)), key=fraction),
             CHAR.family: sorted(each for each in literals if isinstance(each, str)),
         }
         self._sorts: dict[tuple[SortFamily, tuple[Sort, ...]], Sort] = {}
@@ -76,7 +84,7 @@ class Domain:
         constructors = sort.family.constructors if depth else []
         return [(self._ground(field, instance), depth - 1) for each in constructors for field in each.inputs]
 
-    def _cases(self, layer: _Layer) -> list[tuple[Case, int]]:
+    def _cases(self, layer: _Layer) -> list[tuple[Head, int]]:
         """What a defined term of the layer can start with, and how many fields follow."""
         sort, depth = layer
         cases = self._literals.get(sort.family, sort.family.constructors) if depth else []
@@ -98,14 +106,19 @@ class Domain:
         return members
 
 
+def fraction(number: Rational) -> Fraction:
+    return Fraction(number.numerator, number.denominator)
+
+
 def domain_for(program: Program, symbols: Sequence[Function], depth: int) -> Domain:
     """Raises `LimitError`, with a depth that would do, if the symbols have too many calls at this one."""
-    mentioned = mentioned_literals(program, symbols)
+    mentioned = mentioned_literals(program, symbols, with_private=False)
+    private = mentioned_literals(program, symbols) - mentioned
 
     def objection(tried: int) -> str | None:
         if tried > MOST_DEPTH:
             return f"the depth can be at most {MOST_DEPTH}"
-        domain = Domain(tried, mentioned)
+        domain = Domain(tried, mentioned, private)
         try:
             counts = {symbol: domain.count_calls(symbol) for symbol in symbols}
         except _Uncountable:
@@ -119,7 +132,7 @@ def domain_for(program: Program, symbols: Sequence[Function], depth: int) -> Dom
 
     reason = objection(depth)
     if reason is None:
-        return Domain(depth, mentioned)
+        return Domain(depth, mentioned, private)
     too_deep = 1  # found from below, where counting is cheap
     while too_deep < depth and not objection(too_deep):
         too_deep *= 2
@@ -128,17 +141,29 @@ def domain_for(program: Program, symbols: Sequence[Function], depth: int) -> Dom
     raise LimitError(f"the domain at depth {depth} is too large: {reason}; {advice}")
 
 
-def mentioned_literals(program: Program, symbols: Sequence[Function]) -> set[int | str]:
-    """The literals that the symbols, or those they call, match, compare with or pass to a call."""
-    roots = [root for symbol in symbols for root in program.definitions[symbol].roots()]
-    found: list[object] = []
-    for symbol in {*symbols, *program.called_from(roots)}:
+def mentioned_literals(program: Program, symbols: Sequence[Function], with_private: bool = True) -> Literals:
+    """The literals that the symbols, or those they call, match, compare with or pass to a call.
+
+    A function as a value counts where it is made: `apply` would lead to all that the program has.
+    """
+    literals: Literals = set()
+    given = set(symbols)
+    seen, pending = set(given), list(symbols)
+    for symbol in pending:
         definition = program.definitions[symbol]
-        found += [case for each in definition.equations for test in each.tests for case in test.cases]
+        found: list[object] = [
+            case for each in definition.equations for test in each.tests for case in test.cases
+        ]
         for node in reachable(definition.roots()):
             operation = node.operation
             if isinstance(operation, Expect):
                 found.append(operation.case)
             elif isinstance(operation, Function) or (isinstance(operation, Primitive) and operation.outcomes):
                 found += [each.operation for each in node.operands]
-    return {each for each in found if isinstance(each, int | str)}
+            called = operation.code if isinstance(operation, Constructor) else operation
+            if isinstance(called, Function) and called not in seen and not is_apply(called):
+                seen.add(called)
+                pending.append(called)
+        if with_private or symbol in given or not symbol.is_private:
+            literals.update(each for each in found if isinstance(each, int | str | Rational))
+    return literals

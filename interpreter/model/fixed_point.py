@@ -13,18 +13,19 @@ docs/model.md says where this departs from the paper. It uses neither closures n
 
 from collections import deque
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import NamedTuple, assert_never
 
-from fpl.base.errors import FplError, LimitError
+from fpl.base.errors import LimitError
 from fpl.base.limits import Limits
 from fpl.base.memory import resident_bytes
 from fpl.core.builtins import IF, TRUE, Primitive
 from fpl.core.flat.graph import Argument, Expect, Node, Numeral, Rational, Select, reachable
-from fpl.core.flat.match_trees import FlatEquation
+from fpl.core.flat.match_trees import FlatEquation, Test
 from fpl.core.flat.program import Program
 from fpl.core.sorts import Constructor, Function
-from fpl.interpreter.model.domains import MOST_CALLS, MOST_DEPTH, Domain
-from fpl.interpreter.model.partial_terms import UNDEFINED, Inputs, PartialTerm
+from fpl.interpreter.model.domains import MOST_CALLS, MOST_DEPTH, Domain, fraction
+from fpl.interpreter.model.partial_terms import UNDEFINED, Head, Inputs, PartialTerm
 
 # A total result of up to this size is kept whole, however deep it is.
 LARGEST_WHOLE_RESULT = 1000
@@ -152,7 +153,7 @@ class _Iteration:
             case = self.value(test.subject, instance).case
             if case is None:
                 return None
-            if not test.passes(case):
+            if not _passes(test, case):
                 return False
         return True
 
@@ -170,7 +171,7 @@ class _Iteration:
             for test in equation.tests:
                 reading.append(test.subject)
                 case = self.value(test.subject, instance).case
-                if case is None or not test.passes(case):
+                if case is None or not _passes(test, case):
                     break
             for part in _undefined_parts(equation, instance.call[1]):
                 shorter, longer = sorted((reading, readings.get(part, [])), key=len)
@@ -212,9 +213,7 @@ class _Iteration:
                 for _ in range(min(count, MOST_DEPTH)):
                     term = self.terms.make(successor, term)
                 return term
-            case Rational():
-                raise FplError("a model cannot be listed for a program that computes with DECIMAL")
-            case Constructor() | int() | str():
+            case Constructor() | int() | str() | Rational():
                 return self.terms.make(operation, *operands)
             case _:
                 assert_never(operation)
@@ -231,12 +230,22 @@ class _Iteration:
         assert primitive.compute is not None
         if UNDEFINED in operands:
             return UNDEFINED
+        cases = (each.case for each in operands)
         try:
-            result = primitive.compute(*(each.case for each in operands))
+            result = primitive.compute(
+                *(fraction(each) if isinstance(each, Rational) else each for each in cases)
+            )
         except ArithmeticError:
             return UNDEFINED
-        is_huge = isinstance(result, int) and result.bit_length() > _MOST_BITS
-        return UNDEFINED if is_huge else self.terms.make(result)
+        if not isinstance(result, str) and max(map(int.bit_length, result.as_integer_ratio())) > _MOST_BITS:
+            return UNDEFINED
+        return self.terms.make(
+            Rational(*result.as_integer_ratio()) if isinstance(result, Fraction) else result
+        )
+
+
+def _passes(test: Test, head: Head) -> bool:
+    return (head in test.cases) != test.negated
 
 
 def _undefined_parts(equation: FlatEquation, inputs: Inputs) -> list[Node]:
@@ -254,20 +263,22 @@ def _undefined_parts(equation: FlatEquation, inputs: Inputs) -> list[Node]:
 
 
 def _compare(first: PartialTerm, second: PartialTerm) -> int | None:
-    """-1, 0 or 1 by the first difference from the left, or `None` if a `_` comes before it."""
+    """-1, 0 or 1 by the first difference from the left, or `None` if a `_` or a function comes before it."""
     pending = [(first, second)]
     while pending:
         left, right = pending.pop()
-        if left is UNDEFINED or right is UNDEFINED:
+        if left is UNDEFINED or right is UNDEFINED or (isinstance(left.case, Constructor) and left.case.code):
             return None
         if left.case != right.case:
             return -1 if _rank(left) < _rank(right) else 1
-        if left is not right or not left.is_total:
+        if left is not right or not left.is_total or left.has_closure:
             pending += zip(reversed(left.fields), reversed(right.fields), strict=True)
     return 0
 
 
-def _rank(term: PartialTerm) -> int:
+def _rank(term: PartialTerm) -> int | Fraction:
     case = term.case
     assert case is not None
+    if isinstance(case, Rational):
+        return fraction(case)
     return case.rank if isinstance(case, Constructor) else ord(case) if isinstance(case, str) else case

@@ -13,8 +13,11 @@ from collections.abc import Container
 from dataclasses import dataclass
 
 from fpl.base.folding import fold_shared
-from fpl.core.flat.graph import Case
+from fpl.core.flat.graph import Case, Rational
 from fpl.core.sorts import Constructor
+
+# What a term starts with.
+Head = Case | Rational
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -22,14 +25,16 @@ class PartialTerm:
     """Equal terms are one object. `size` counts constructors and literals as they would be printed.
 
     `is_total`: there is no `_` in it. `is_foreign`: it has a literal that is not in the domain.
+    `has_closure`: there is a function in it.
     """
 
-    case: Case | None
+    case: Head | None
     fields: tuple[PartialTerm, ...]
     depth: int
     size: int
     is_total: bool
     is_foreign: bool
+    has_closure: bool = False
 
 
 UNDEFINED = PartialTerm(None, (), 0, 0, is_total=False, is_foreign=False)
@@ -37,26 +42,30 @@ Inputs = tuple[PartialTerm, ...]
 
 
 class PartialTerms:
-    """Makes each term once. `literals` are the `INT`s and `CHAR`s of the domain."""
+    """Makes each term once. `literals` are the numbers and `CHAR`s of the domain."""
 
-    def __init__(self, literals: Container[Case]) -> None:
+    def __init__(self, literals: Container[Head]) -> None:
         self._literals = literals
-        self._made: dict[tuple[Case | None, Inputs], PartialTerm] = {(None, ()): UNDEFINED}
+        self._made: dict[tuple[Head | None, Inputs], PartialTerm] = {(None, ()): UNDEFINED}
         self._cuts: dict[bool, dict[tuple[PartialTerm, int], PartialTerm]] = {False: {}, True: {}}
         self._joins: dict[tuple[PartialTerm, PartialTerm], PartialTerm] = {}
         self._just_below: dict[PartialTerm, list[PartialTerm]] = {}
 
-    def make(self, case: Case | None, *fields: PartialTerm) -> PartialTerm:
+    def make(self, case: Head | None, *fields: PartialTerm) -> PartialTerm:
         term = self._made.get((case, fields))
         if term is None:
             depth, size, is_total = 0, 1, True
             is_foreign = not isinstance(case, Constructor) and case not in self._literals
+            has_closure = isinstance(case, Constructor) and case.code is not None
             for field in fields:
                 depth = max(depth, field.depth)
                 size += field.size
                 is_total &= field.is_total
                 is_foreign |= field.is_foreign
-            term = self._made[case, fields] = PartialTerm(case, fields, depth + 1, size, is_total, is_foreign)
+                has_closure |= field.has_closure
+            term = self._made[case, fields] = PartialTerm(
+                case, fields, depth + 1, size, is_total, is_foreign, has_closure
+            )
         return term
 
     def cut(self, root: PartialTerm, depth: int, keep_foreign: bool = False) -> PartialTerm:

@@ -89,3 +89,38 @@ def test_imported_symbols_are_shown_only_by_a_file_without_its_own(tmp_path):
     assert command("model", tmp_path / "b.fpl").stdout == "b = 2\n"
     assert command("model", tmp_path / "c.fpl").stdout == "b = 2\n"
     assert command("model", ISFACT, "--depth", 500).returncode == 3
+
+
+def test_records_and_tuples():
+    text = "data P = p(x: BOOL, y: BOOL)\nflip: P -> (BOOL, P)\nflip(a) = (a.x, p(..a, x: not a.y))"
+    assert "flip(p(x: false, y: false)) = pair(false, p(x: true, y: false))" in atoms(text)
+
+
+def test_decimals():
+    text = "f: DECIMAL x INT -> DECIMAL\nf(a, n) = a / n, a > 0.25\nf(0.25, 1) = 7"
+    assert atoms(text, 2) == [
+        "f(0.25, 1) = 7.0",
+        "f(0.5, -1) = -0.5",
+        "f(0.5, 1) = 0.5",
+        "f(1.0, -1) = -1.0",
+        "f(1.0, 1) = 1.0",
+    ]
+
+
+def test_functions_are_called_but_neither_listed_nor_compared(tmp_path):
+    (path := tmp_path / "twice.fpl").write_text(
+        "data S = c(on: BOOL) | d(on: BOOL)\n"
+        "twice: (a -> a) x a -> a\ntwice(f, a) = f(f(a))\n"
+        "two: -> INT\ntwo = twice(m => m + 1, 0)\n"
+        "same: a -> BOOL\nsame(a) = a == a\n"
+        "fails: -> BOOL\nfails = same([n => n + 1])\n"
+    )
+    done = command("model", path)
+    assert done.stdout.splitlines() == ["two = 2", "same(false) = true", "same(true) = true"]
+    assert done.stderr.count("note[") == 1 and "twice.fpl:2:1: note[not-listed]" in done.stderr
+
+
+def test_the_private_symbols_of_the_library_add_no_literals():
+    text = "import strings\nf: CHAR -> STRING\nf(c) = to_lower([c])"
+    assert "f('Z') = \"z\"" in atoms(text)
+    assert all(each.isascii() for each in atoms(text))

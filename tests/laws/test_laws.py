@@ -1,6 +1,7 @@
 """Laws are checked and tried, and each counter-example is confirmed by `fpl eval`."""
 
 import shlex
+from fractions import Fraction
 from itertools import islice, product, takewhile
 from pathlib import Path
 
@@ -8,7 +9,9 @@ import pytest
 from support import diagnose, load
 
 from fpl.cli.main import main
+from fpl.laws.functions import Tables
 from fpl.laws.values import Samples, size_of, values_of
+from fpl.pipeline.loaded import Extension
 
 PROGRAM = r"""import lists
 data NAT = 0 | s(NAT)
@@ -18,6 +21,8 @@ data FOREST(a) = bare | grove(ROSE(a), FOREST(a))
 data BINARY = tip | fork(BINARY, BINARY)
 data NEST(a) = flat(a) | nest(NEST(LIST(a)))
 data STREAM = more(INT, STREAM)
+data RULE = rule(name: STRING, test: (STRING -> BOOL))
+data SALE = sale(quantity: INT, price: DECIMAL)
 extern outside: INT -> INT
 count: NAT -> INT
 count(0) = 0
@@ -63,6 +68,19 @@ def tried(tmp_path, capsys):
         ("forall y (mem(y, xs) -> y < 1)", ["xs = [1]"]),
         ("from(n) == [n]", ["right: [0]"]),
         ("1 == 2", ["left:  1"]),
+        ("a * 3.0 != 1", ["a = 1 / 3"]),
+        ("1 / (a + 5.0) != 1 / 4.5", ["a = -0.5"]),
+        ("a < 5000.5", ["a = 5001.0"]),
+        ("a * 1.0 > -123456789", ["a = -123456789.0"]),
+        ("a != 1234.56", ["a = 1234.56"]),
+        ("sale(..l, quantity: 2).price * l.quantity >= 0", ["l = sale(quantity: 1, price: -1.0)"]),
+        ("p != (1, 0.5)", ["p = pair(1, 0.5)"]),
+        ("map(f, [0, 1]) == [f(1), f(0)]", ["f = x => if x == 0 then 0 else 1"]),
+        ("fold(f, 0, [0]) == f(0, 1)", ["f = (x, y) => if x == 0 && y == 0 then 0 else 1"]),
+        ('r.test("") == r.test("a")', ['r = rule(name: "", test: x => if x == "" then false else true)']),
+        ("map(h, [n => n + 1]) == [0]", ["h = _ => 1"]),
+        ("map(g => g(0), map(f, [1])) == [f(1)(1)]", ["f = _ => (x => if x == 0 then 0 else 1)"]),
+        ("length(xs) > 7 -> all(p, xs) || not any(p, xs)", [f"xs = {[0] * 7 + [1]}"]),
     ],
 )
 def test_a_counter_example_is_small_and_evaluates_to_false(tried, capsys, law, lines):
@@ -79,6 +97,8 @@ def test_a_counter_example_is_small_and_evaluates_to_false(tried, capsys, law, l
     [
         ("a < b -> a + 1 <= b", 0, "no counter-example in 300 cases"),
         ("l == red || l == green || b", 0, "4 cases (there are no other finite values)"),
+        ("map(f, map(g, xs)) == map(x => f(g(x)), xs)", 0, "no counter-example in 300 cases"),
+        ("a / 3 * 3 == a + 0.0", 0, "no counter-example in 300 cases"),
         ("n div n == 1", 1, "division by zero"),
         ("1 div n > 0 -> true", 1, "in the premise: division by zero"),
         ("n < n -> false", 1, "premise was never true in 300 cases"),
@@ -121,13 +141,21 @@ def test_checks(law, codes):
 
 
 def samples(law):
-    (checked,) = load(f"{PROGRAM}law it: {law}\n").laws
-    return Samples([each.sort for each in checked.variables], set()).in_order()
+    loaded = load(f"{PROGRAM}law it: {law}\n")
+    (checked,) = loaded.laws
+    tables = Tables(Extension(loaded), checked.span)
+    return Samples([each.sort for each in checked.variables], set(), tables.closures).in_order()
 
 
 def test_trees_come_in_catalan_numbers():
     sizes = [size_of(each) for each in islice(samples("t == tip"), 65)]
     assert sizes == [size for size, count in enumerate([1, 1, 2, 5, 14, 42]) for _ in range(count)]
+
+
+def test_no_decimal_is_missed_or_repeated():
+    found = [values_of(each)[0] for each in islice(samples("a == 0.5"), 600)]
+    assert len(set(found)) == 600
+    assert {Fraction(top, bottom) for top in range(-9, 10) for bottom in range(1, 10)} <= set(found)
 
 
 def test_no_pair_is_missed_or_repeated():

@@ -8,7 +8,7 @@ from fpl.base.limits import Limits
 from fpl.base.source import Source
 from fpl.checks.names.scope import NamedSort
 from fpl.core.notation import applied, constructor_text, declaration_text, sort_text
-from fpl.core.sorts import Constructor, Function, Predicate
+from fpl.core.sorts import Accessor, Constructor, Function, Predicate
 from fpl.pipeline import loading
 from fpl.pipeline.languages.interface import Language, Question, Refuse, Warn
 from fpl.pipeline.loaded import Extension, Loaded
@@ -51,10 +51,13 @@ class Fpl(Language):
         return target_text(extension, functions, target, folder)
 
     def model(self, limits: Limits, depth: int, shows_all: bool, warn: Warn) -> Iterator[str]:
-        from fpl.interpreter.model.atoms import model
+        from fpl.interpreter.model.atoms import can_be_listed, left_out, model
 
-        warn([each for each in self.warnings if each.code in ("typo", "meta")])
-        for atom in model(self.equations.program, _shown_symbols(self.equations), depth, limits, shows_all):
+        own = (each.symbol for each in self.equations.own_definitions)
+        notes = [left_out(each) for each in own if not (can_be_listed(each) or isinstance(each, Accessor))]
+        warn([*(each for each in self.warnings if each.code in ("typo", "meta")), *notes])
+        symbols = list(filter(can_be_listed, _shown_symbols(self.equations)))
+        for atom in model(self.equations.program, symbols, depth, limits, shows_all):
             yield f"{atom}\n"
 
     def names(self) -> dict[str, str]:
@@ -106,8 +109,8 @@ def _data_text(name: str, named: NamedSort) -> str:
 
 def _shown_symbols(loaded: Loaded) -> list[Function]:
     """The file's own or, if it has none, those of the nearest imports that have some."""
-    if loaded.own_definitions:
-        return [each.symbol for each in loaded.own_definitions]
+    if own := [each.symbol for each in loaded.own_definitions if not isinstance(each.symbol, Accessor)]:
+        return own
     names = loaded.scope.symbols
     prelude = loading.LIBRARY / "prelude.fpl"
     distances = {
