@@ -29,6 +29,8 @@ def core_text(definitions: Iterable[Definition]) -> str:
 
 
 def _case_text(case: Case) -> str:
+    if isinstance(case, Constructor) and case.code:
+        return f"closure of {case.code.name}"
     return case.name if isinstance(case, Constructor) else literal_text(case)
 
 
@@ -59,6 +61,8 @@ class _Printer:
         yield from self.tree(tree)
 
     def name(self, node: Node) -> str:
+        if isinstance(closure := node.operation, Constructor) and closure.code and not node.operands:
+            return _case_text(closure)
         return self.names.get(node) or data_text(node, width=2000)
 
     def label(self, equation: FlatEquation) -> str:
@@ -68,9 +72,11 @@ class _Printer:
         operands = [self.name(each) for each in node.operands]
         match node.operation:
             case Select(constructor, position):
-                return f"field {position + 1} of {operands[0]} as {constructor.name}"
+                return f"field {position + 1} of {operands[0]} as {_case_text(constructor)}"
             case Expect(case):
                 return f"{operands[1]} if {operands[0]} is {_case_text(case)}"
+            case Constructor(code=Function(name)) if operands:
+                return f"closure of {name} with {', '.join(operands)}"
             case Constructor(name) | Function(name) | Primitive(name) if operands:
                 return f"{name}({', '.join(operands)})"
             case Function(name) | Constructor(name):

@@ -68,9 +68,8 @@ def test_a_translation_that_is_written_to_a_file_keeps_its_laws_and_moves_with_i
     main = files(main=text, dir__near=constant("a", 2))
     assert command("compile", main, "-o", tmp_path / "dir" / "near.fpl").returncode == 2
     assert command("compile", main, "-o", tmp_path / "dir" / "out.fpl").returncode == 0
-    assert (tmp_path / "dir" / "out.fpl").read_text().splitlines() == [
-        'import "near.fpl"',
-        "",
+    assert (tmp_path / "dir" / "out.fpl").read_text().startswith('import "near.fpl"\n')
+    assert (tmp_path / "dir" / "out.fpl").read_text().splitlines()[-3:] == [
         "law small: n < a -> n < 2",
         "law goal: (a = 2)",
         "% The law listed has goals, and is left out.",

@@ -3,7 +3,7 @@
 from typing import assert_never
 
 from fpl.base.folding import fold
-from fpl.core.builtins import IF, TO_DECIMAL, TUPLES, is_apply
+from fpl.core.builtins import IF, TUPLES, is_apply
 from fpl.core.flat.graph import Numeral
 from fpl.core.sorted.modules import Invocation, SortedClause, SortedEquation
 from fpl.core.sorted.terms import (
@@ -21,7 +21,7 @@ from fpl.core.sorted.terms import (
     is_relation_call,
     parts_of,
 )
-from fpl.core.sorts import Accessor, Constructor
+from fpl.core.sorts import Accessor
 from fpl.core.surface.modules import Equation, Formula, WrittenClause
 from fpl.core.surface.terms import (
     Abstraction,
@@ -104,16 +104,8 @@ class SurfaceWriter:
             return FieldAccess(parts[0], symbol.name, span, span)
         if is_apply(symbol):
             return ValueCall(parts[0], parts[1:], span)
-        if isinstance(symbol, Constructor) and symbol.code:
-            count = len(symbol.code.inputs) - len(parts)
-            names = [Application(f"_argument{each + 1}", (), span) for each in range(count)]
-            return Abstraction(
-                names, Application(self.symbol_name(symbol.code), [*parts, *names], span), span
-            )
         if symbol in TUPLES.values():
             return Logical(",", parts, span)
-        if symbol is TO_DECIMAL and span is call.parts[0].span:  # inference put it there
-            return parts[0]
         return Application(self.symbol_name(symbol), parts, span)
 
     def _goal(self, goal: FirstOrder, parts: list[Term]) -> Term:
