@@ -75,6 +75,7 @@ class _Declarer:
         self.declared = Declared(module, scope, [], {}, {})
         self.open_families: set[SortFamily] = set()
         self.places: dict[str, Declaration] = {}
+        self.externs: list[Function] = []
         self.equations: dict[str, list[Equation]] = {}
         for equation in module.equations:
             self.equations.setdefault(symbol_key(equation.name, len(equation.patterns)), []).append(equation)
@@ -110,9 +111,9 @@ class _Declarer:
             self.add_stray_equations(key, equations)
         for clause in self.module.clauses:
             self.check_head(clause)
-        for function in self.declared.equations:
-            if function.is_extern and any(map(holds_functions, (*function.inputs, *function.outputs))):
-                self.report(error("sort", function.span, "functions cannot be passed to or from Python"))
+        for extern in self.externs:
+            if any(map(holds_functions, (*extern.inputs, *extern.outputs))):
+                self.report(error("sort", extern.span, "functions cannot be passed to or from Python"))
         if self.module.standard_name:
             self.complete_standard_module(self.module.standard_name)
         return self.declared
@@ -240,7 +241,9 @@ class _Declarer:
             declaration.name, inputs, outputs, declaration.span, is_extern=declaration.is_extern
         )
         equations = self.equations.pop(key, [])
-        if symbol.is_extern and symbol.is_polymorphic and UNSORTED not in (*inputs, *outputs):
+        is_from_python = symbol.is_extern and not declaration.is_waiting
+        self.externs += [symbol] * is_from_python
+        if is_from_python and symbol.is_polymorphic and UNSORTED not in (*inputs, *outputs):
             hint = "what Python returns is checked against the sort, so declare one extern for each sort"
             self.report(error("sort", symbol.span, "an extern cannot have sort variables", hint=hint))
         if symbol.is_extern and equations:

@@ -18,6 +18,7 @@ from fpl.cli.conventions import (
     write_text,
 )
 from fpl.core.flat.program import Goal
+from fpl.core.notation import function_title
 from fpl.pipeline.evaluation import Evaluation, Statistics
 from fpl.pipeline.loaded import Loaded
 from fpl.render.progress import Progress
@@ -119,5 +120,5 @@ def _show(statistics: Statistics) -> None:
         lines.append(f"rewrites: {statistics.rewrites}")
         for symbol, count in statistics.by_symbol.most_common(_MOST_SYMBOLS):
             share = count / statistics.by_symbol.total()
-            lines.append(f"  {count:{len(str(statistics.rewrites))}} {share:6.1%}  {symbol.name}")
+            lines.append(f"  {count:{len(str(statistics.rewrites))}} {share:6.1%}  {function_title(symbol)}")
     tell("\n".join(lines) + "\n")

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from fpl.core.builtins import is_string
+from fpl.core.builtins import is_apply, is_string
 from fpl.core.flat.graph import Node, Numeral, Rational
 from fpl.core.literals import decimal
 from fpl.core.sorted.terms import Symbol, outputs_of
-from fpl.core.sorts import AnySort, Constructor, Function, Predicate, SortVariable
+from fpl.core.sorts import Accessor, AnySort, Constructor, Function, Predicate, SortVariable
 from fpl.core.value_text import Verbatim, value_pieces
 
 _Tree = TypeVar("_Tree")
@@ -64,6 +64,15 @@ def call_text(symbol: Function, arguments: Sequence[str]) -> str:
 def compared_functions(left: str, right: str) -> str:
     """The failure of a comparison that has come to the closures with these names."""
     return f"functions cannot be compared: `{left}` and `{right}`"
+
+
+def function_title(symbol: Function) -> str:
+    """Its name or, if it was made for a function that is a value or for a field, the user's text."""
+    if symbol.lifted_from:
+        return symbol.span.excerpt(40)
+    if is_apply(symbol):
+        return "(calls of functions as values)"
+    return f".{symbol.name}" if isinstance(symbol, Accessor) else symbol.name
 
 
 def sort_text(sort: AnySort) -> str:

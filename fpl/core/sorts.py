@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import Literal
 
 from fpl.base.source import Span
 
@@ -128,6 +129,7 @@ class Function:
     outputs. A function has no bundle, and one output. An extern has no equations: Python supplies it.
     A generated function has `written`: the user's text for a call of it, with the positions of inputs.
     A function on `INT` that takes `DECIMAL` as well has a twin `on_decimals`.
+    The code of a closure is `lifted_from` a term. Its first inputs are the variables that it `captures`.
     """
 
     name: str
@@ -139,6 +141,8 @@ class Function:
     written: tuple[str | int, ...] | None = None
     on_decimals: Function | None = None
     is_private: bool = False
+    lifted_from: Literal["lambda", "name", "update"] | None = None
+    captures: tuple[str, ...] = ()
 
     @property
     def is_polymorphic(self) -> bool:

@@ -114,6 +114,10 @@ class _Lifter:
         name = f"{owner if owner.isidentifier() else 'operator'}_{'update' if function.written else 'lambda'}"
         code = Function(name, tuple(each.sort for each in patterns), (body.sort,), function.span)
         code.written = tuple(_written(function, len(captured)))
+        code.lifted_from = (
+            "update" if function.written else "name" if body.span is function.span else "lambda"
+        )
+        code.captures = tuple(each.variable.name for each in captured)
         has_goals = any(map(is_goal, subterms([body])))
         self.equations[code] = [SortedEquation(code, patterns, [body], function.span, has_goals=has_goals)]
         return code

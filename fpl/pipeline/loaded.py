@@ -12,7 +12,7 @@ from fpl.base.errors import CheckError
 from fpl.base.files import text_source
 from fpl.checks.sorts.errors import unprintable
 from fpl.core.builtins import Primitive
-from fpl.core.flat.program import Definition, Goal, Program
+from fpl.core.flat.program import Definition, Goal, Output, Program
 from fpl.core.sorted.modules import SortedLaw, SortedModule
 from fpl.core.sorted.terms import Call, free_occurrences
 from fpl.core.sorts import Function, Predicate, holds_functions
@@ -59,6 +59,15 @@ class Loaded:
         from fpl.syntax.reader import read_goal
 
         return self._checked_goal(read_goal(text_source("<goal>", text)))
+
+    def outputs(self, text: str) -> Sequence[Output]:
+        """Those of a goal that is not to be run, so they may be functions. Raises `CheckError`."""
+        from fpl.syntax.reader import read_goal
+
+        source = text_source("<goal>", text)
+        goal = Extension(self).add(Module(source, goal=read_goal(source))).flat.goal
+        assert goal
+        return goal.outputs
 
     def goals(self) -> list[Goal]:
         """The goals that the file itself holds. Raises `CheckError` with the errors of all of them."""

@@ -42,7 +42,7 @@ _CONVERTING = (*builtins.ON_DECIMALS.values(), builtins.DIVIDE_DECIMALS)
 
 def is_lifted(symbol: Symbol) -> bool:
     """Whether it is the code of a lambda or of an update."""
-    return isinstance(symbol, Function) and bool(symbol.written) and not has_notation(symbol)
+    return isinstance(symbol, Function) and symbol.lifted_from is not None
 
 
 def has_notation(symbol: Symbol) -> bool:

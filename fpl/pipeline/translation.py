@@ -102,8 +102,8 @@ def translation(
     )
     functions = _in_order(extension, needed)
     tuples = list(extension.compiler.functions.tuples.values())
-    for each in (*functions, *(part for each in tuples for part in (each.family, each))):
-        writer.declare(each)
+    for new in (*functions, *(part for each in tuples for part in (each.family, each))):
+        writer.declare(new)
     symbols = [*(each.symbol for each in loaded.own_definitions), *functions]
     equations = [writer.equation(each) for symbol in symbols for each in writer.equations_of(symbol)]
     data = [

@@ -13,7 +13,8 @@ from typing import Any
 from fpl.core.builtins import CONS, NIL
 from fpl.core.flat.graph import Case, Expect, Node, Select
 from fpl.core.flat.match_trees import FlatEquation
-from fpl.core.notation import tree_text
+from fpl.core.notation import separated, tree_text
+from fpl.core.sorts import Accessor, Function
 from fpl.interpreter.closures import EVALUATED, NUMERAL, Closure, settled
 from fpl.interpreter.sketches import Sketcher, bindings, selected, selection
 from fpl.interpreter.tracing.events import Link, Picture, Root, State, Vertex
@@ -127,6 +128,8 @@ class Album(Sketcher):
             if not (record and record.number and (record.is_changed or record.is_shared)):
                 return super().part(term)
         name = self.record(term).name
+        if not name and (path := self.field_path(term)):
+            return path
         if select := selection(term):
             if not name and type(whole := selected(term[1])) is list:
                 name = self.record(whole).outputs.get(select.position, "")
@@ -138,6 +141,38 @@ class Album(Sketcher):
         self.by_number[self.number(term)] = self.record(term)
         self.links.append(Link(self.number(term), f"{name}#{self.number(term)}"))
         return self.links[-1].name
+
+    def field_path(self, term: Any) -> str | None:
+        """`#4.price`, if the term only reads fields of a record that is not evaluated."""
+        names: list[str] = []
+        while (select := selection(term)) and select.constructor.field_names and len(names) < _WIDTH:
+            names.insert(0, select.constructor.field_names[select.position])
+            term = selected(term[1])
+        record = self.part(term) if names and len(names) < _WIDTH else None
+        return ".".join([record, *names]) if isinstance(record, str) else None
+
+    def layout(self, term: Any) -> Sequence[Any]:
+        """A lambda is followed by what it holds, because those are edges of the graph."""
+        if type(term) is tuple and (code := term[0].code) and code.captures:
+            return self.lambda_with(code, term[1:])
+        return super().layout(term)
+
+    def invocation(self, closure: Closure) -> Sequence[Any]:
+        code, arity, _ = closure[0].origin
+        if not (
+            isinstance(code, Function) and code.written and (code.lifted_from or isinstance(code, Accessor))
+        ):
+            return super().invocation(closure)
+        if not code.captures:
+            return [self.part(closure[each + 1]) if isinstance(each, int) else each for each in code.written]
+        function = self.lambda_with(code, closure[1:])
+        arguments = [self.part(each) for each in closure[len(code.captures) + 1 : arity + 1]]
+        return ["(", *function, ")(", *separated(arguments), ")"]
+
+    def lambda_with(self, code: Function, held: Sequence[Any]) -> Sequence[Any]:
+        pairs = zip(code.captures, held, strict=False)
+        pieces = [piece for name, term in pairs for piece in (", ", f"{name} = ", self.part(term))]
+        return [code.span.excerpt(40), " {", *pieces[1:], "}"]
 
     def kept(self, closure: Closure) -> Sequence[Any]:
         site = closure[0].site

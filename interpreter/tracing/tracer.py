@@ -11,11 +11,12 @@ from typing import Any, NamedTuple
 
 from fpl.base.errors import EvalError, LimitError
 from fpl.base.limits import Limits
-from fpl.core.builtins import COMPARE, Primitive
+from fpl.core.builtins import COMPARE, IF, Primitive, is_apply
 from fpl.core.flat.graph import Node, reachable
 from fpl.core.flat.match_trees import FlatEquation, Scan, Switch
 from fpl.core.flat.program import Goal
-from fpl.core.sorts import Function
+from fpl.core.notation import function_title
+from fpl.core.sorts import Accessor, Function
 from fpl.interpreter.answers import answer_text
 from fpl.interpreter.closures import (
     CALLBACK,
@@ -25,7 +26,6 @@ from fpl.interpreter.closures import (
     INSTANTIATE,
     RACE,
     RECALL,
-    REWRITE,
     UNIFY,
     Closure,
     Step,
@@ -153,7 +153,7 @@ class Tracer:
     def on_rewrite(self, closure: Closure, step: Step) -> None:
         if self.last and self.last.before[0] is not step:
             self.catch_up(*self.last)
-        if step.rewrites and step.site.root is step:
+        if step.rewrites and step.site.root is step and _has_written_equations(step):
             self.tell_match(closure, step)
         self.last = _Look(closure, closure[:], _OVERWRITING)
 
@@ -178,7 +178,7 @@ class Tracer:
                 closure,
                 lambda: f"finds no value for {self.album.content(closure)}, which ends this turn",
             )
-        elif kind in (UNIFY, INSTANTIATE) and isinstance(step.origin.operation, Function):
+        elif kind in (UNIFY, INSTANTIATE) and _has_written_equations(step):
             record = self.album.record(closure)
             if step.site.root is step and not record.is_matching:
                 self.tell_match(closure, step)
@@ -259,6 +259,10 @@ class Tracer:
         ):
             switch = step.site.tree
             assert isinstance(switch, Switch)
+            if not _has_written_equations(step):
+                return self.tell(
+                    "need", waiting, lambda: f"needs {self.album.label(base)}, so it waits for EVAL"
+                )
 
             def text() -> str:
                 subject, label = self.subject(waiting, step, switch.subject), self.album.label(base)
@@ -308,6 +312,12 @@ class Tracer:
     def tell_rewrite(self, closure: Closure, before: Closure) -> None:
         step = before[0]
         site = getattr(step, "site", None)
+        if site and site.equation and step.rewrites and not _has_written_equations(step):
+            self.rewrites += 1
+            is_call = is_apply(step.origin.operation) and closure[0] is not EVALUATED
+            if is_call and (self.only or self.album.content(before) == self.album.content(closure)):
+                return None
+            return self.tell_result("compute", closure, before)
         if site and site.equation:
             self.album.learn_names(zip(site.made, closure[1:], strict=False), site.equation.names, site.slots)
         if not (site and site.equation and step.rewrites):
@@ -332,16 +342,26 @@ class Tracer:
                 return f"{album.label(closure)} becomes {album.content(closure)}"
             if before[0].kind == RECALL:
                 return f"{album.label(closure)}: {_symbol(before)} is already {album.content(closure)}"
-            is_conditional = before[0].origin.arity == 1 and before[0].kind == REWRITE
+            is_conditional = before[0].origin.operation is IF and before[0].origin.arity == 1
             old = f"the branch for {album.value(before[1])}" if is_conditional else album.content(before)
             return f"{album.label(closure)}: {old} is {album.content(closure)}"
 
         self.tell(kind, closure, text, before, graph=self.picture, **more)
 
 
+def _has_written_equations(step: Step) -> bool:
+    """A field, an update and the call of a value have generated ones, and are told as built-ins are."""
+    symbol = step.origin.operation
+    if not isinstance(symbol, Function) or isinstance(symbol, Accessor) or is_apply(symbol):
+        return False
+    return symbol.lifted_from in (None, "lambda")
+
+
 def _symbol(closure: Closure) -> str | None:
     operation = closure[0].origin.operation if hasattr(closure[0], "origin") else None
-    return operation.name if isinstance(operation, Function | Primitive) else None
+    if isinstance(operation, Function):
+        return None if is_apply(operation) else function_title(operation)
+    return operation.name if isinstance(operation, Primitive) else None
 
 
 def _base(term: Any) -> Any:

@@ -4,6 +4,8 @@ import pytest
 from support import ENGINES, diagnose, evaluate, load
 
 from fpl.base.errors import CheckError, EvalError
+from fpl.core.notation import sort_text
+from fpl.pipeline.translation import translation
 
 PROGRAM = """
 import lists
@@ -90,6 +92,15 @@ MEANINGS = {
 @pytest.mark.parametrize(("goal", "value"), MEANINGS.items())
 def test_meaning(program, goal, value):
     assert evaluate(program, goal) == value
+
+
+def test_all_meanings_survive_translation(program):
+    constants = (
+        f"\nc{number}: -> {sort_text(program.goal(term).outputs[0].sort)}\nc{number} = {term}\n"
+        for number, term in enumerate(MEANINGS)
+    )
+    translated = load(translation(load(PROGRAM + "".join(constants))))
+    assert [evaluate(translated, f"c{each}") for each in range(len(MEANINGS))] == list(MEANINGS.values())
 
 
 @pytest.mark.parametrize("engine", ENGINES)

@@ -1,5 +1,6 @@
 import contextlib
 import io
+import re
 from pathlib import Path
 
 import pytest
@@ -55,6 +56,35 @@ def drawn(events):
 @pytest.fixture(scope="module")
 def program():
     return load(PROGRAM)
+
+
+def test_lambdas_fields_and_updates_are_shown_as_they_are_written():
+    loaded = load("""
+        import lists
+        data LINE = line(sku: STRING, count: INT)
+        data SHAPE = dot(name: STRING) | box(name: STRING, width: INT)
+        adder: INT -> (INT -> INT)
+        adder(n) = m => m + n
+        more: LINE -> LINE
+        more(l) = line(..l, count: l.count + 1)
+        id: a -> a
+        id(x) = x
+    """)
+    items = 'more(id(line("a", 1))).count, fold((+), 0, map(id, [length(id(dot("b")).name)]))'
+    events, answer = traced(loaded, f"map(adder(id(1)), [{items}])")
+    assert answer == "[3, 2]\n"
+    assert not re.search(r"apply\d|_lambda|_update|field\d|v1", repr(events))
+    for written in (
+        r"\(m => m \+ n {n = #\d+}\)\(",
+        r"line\(\.\.#\d+, count: #",
+        r"#\d+\.count",
+        r"#\d+\.name",
+    ):
+        assert any(re.search(written, each.text) for each in events), written
+    assert {each.text for event in events for each in event.equations if "=>" in each.text} == {
+        "adder(n) = m => m + n",
+        "m => m + n",
+    }
 
 
 def test_the_papers_example_shares_one_guard():

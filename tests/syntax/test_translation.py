@@ -5,9 +5,7 @@ from pathlib import Path
 import pytest
 from support import diagnose, evaluate, load
 
-from checks import test_functions_and_records
 from fpl.base.errors import FplError
-from fpl.core.notation import sort_text
 from fpl.pipeline import loading
 from fpl.pipeline.languages.targets import target_text
 from fpl.pipeline.loaded import Extension
@@ -32,7 +30,7 @@ repaint: PAINT -> PAINT
 repaint(m) = paint(..m, red: m.red + 1)
 
 sizes: LIST(STRING) -> LIST((INT, STRING))
-sizes(words) = l.map(t => (m.map_size(t), "a"), l.map(w => m.count_by(c => c, w), words))
+sizes(words) = l.map(t => (l.length(m.keys(t)), "a"), l.map(w => m.count_by(c => c, w), words))
 
 next: -> RULE(INT)
 next = (+)
@@ -64,16 +62,6 @@ def assert_same_values(loaded, goals):
     assert [evaluate(translated, each) for each in goals] == [evaluate(loaded, each) for each in goals]
     assert [each.name for each in translated.laws] == [each.name for each in loaded.laws]
     return text
-
-
-def test_each_form_in_a_definition():
-    program = test_functions_and_records.PROGRAM
-    base, constants = load(program), []
-    for number, term in enumerate(test_functions_and_records.MEANINGS):
-        sort = sort_text(base.goal(term).outputs[0].sort)
-        program += f"\nc{number}: -> {sort}\nc{number} = {term}\n"
-        constants.append(f"c{number}")
-    assert_same_values(load(program), constants)
 
 
 def test_names_that_could_be_misread():

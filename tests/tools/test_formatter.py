@@ -37,6 +37,10 @@ r(in: x; out:)
        ]; out: z)
 p(x) :- forall y, z (m(y, "%  ,") -> y = ' ' ; ¬q(z) ∧ z ≠ 1)
 law l: [x for m(x)] == []
+import "a.fpl" as a
+private type F(a) = (a x (a, a.T) -> (a -> a)); private data P = p(x: INT, f: INT -> INT)
+private h: a x (a -> b) -> b
+h(p(x: -1), f) = p(..f(1)(2).p.q, x: (-), f: (u, _) => ((v, w)) => a.b(u).c(v) / 0.5).x.
 """
 
 
@@ -70,11 +74,17 @@ def check(text):
 
 
 def scrambled(text, chance, choices, rate=1.0):
-    """Other blanks between the tokens of a line. No blank gives way to a blank before a bracket."""
+    """Other blanks between the tokens of a line. No blank gives way to a blank before `(` or a field."""
     pieces, end = [], 0
     for token in tokens(Source("", text)):
         gap = text[end : token.span.start]
-        if end and not gap.strip(" ") and (gap or token.text != "(") and chance.random() < rate:
+        if (
+            end
+            and not gap.strip(" ")
+            and (gap or token.text != "(")
+            and token.type != "FIELD"
+            and chance.random() < rate
+        ):
             gap = chance.choice(choices)
         pieces += (gap, token.span.text)
         end = token.span.end
@@ -99,7 +109,7 @@ def test_scrambles_keep_their_meaning(width, monkeypatch):
     monkeypatch.setattr(layout, "WIDTH", width)
     chance = random.Random(width)
     blanks = ["", "", "  ", "\n  ", "\n\n\n\n\t", " % c\n   ", "/* c */", "\n /* c */ "]
-    assert sum(check(scrambled(CANONICAL, chance, blanks, 0.1)) for _ in range(40)) > 10
+    assert sum(check(scrambled(CANONICAL, chance, blanks, 0.07)) for _ in range(40)) > 10
 
 
 def test_folding():

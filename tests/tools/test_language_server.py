@@ -10,6 +10,7 @@ from pygls.lsp.client import LanguageClient
 from support import FPL
 
 from fpl.tools.language_server import features
+from fpl.tools.language_server.completion import completions
 from fpl.tools.language_server.names import Names
 from fpl.tools.language_server.text import Document
 
@@ -156,6 +157,67 @@ def test_completion_in_an_unfinished_statement(editor):
     assert "maps" in labels("lists") and not labels("ote")
 
 
+RECORDS = """\
+import lists
+import maps as m
+data LINE = line(
+    sku: STRING,  % what it is
+    price: DECIMAL)
+data SHOP = shop(best: LINE, town: STRING)
+type BASKET = LIST(LINE)
+f: BASKET x SHOP x m.MAP(INT, INT) -> DECIMAL
+"""
+USE = "f(ls, s, t) = sum(map(one => line(..one, price: s.best.price).price, ls)) + sum(map(abs, m.keys(t)))"
+
+
+def test_fields_lambdas_aliases_and_qualified_names(editor):
+    text = RECORDS + USE
+    assert not editor.type("r.fpl", text)
+    for needle, shown, target in [
+        ("one, price", "one: LINE", "one =>"),
+        ("price: s", "price: DECIMAL", "price: D"),
+        ("s.best", "s: SHOP", "s, t)"),
+        ("best.price", "best: LINE", "best: "),
+        ("price).", "price: DECIMAL", "price: D"),
+        ("price, ls", "price: DECIMAL", "price: D"),
+        ("sku", "what it is", "sku"),
+        ("line(..", "line: STRING x DECIMAL -> LINE", "line(\n"),
+        ("BASKET x", "type BASKET = LIST(LINE)", "BASKET ="),
+    ]:
+        hover = editor.ask("hover", "r.fpl", needle)
+        assert shown in hover.contents.value and hover.range.start == place(text, needle)
+        assert editor.ask("definition", "r.fpl", needle).range.start == place(text, target)
+    for needle, file in [("m.keys", "maps"), ("keys", "maps"), ("MAP", "maps"), ("abs", "prelude")]:
+        assert editor.ask("definition", "r.fpl", needle).uri.endswith(f"/lib/{file}.fpl")
+    line, _, basket, _ = editor.ask("documentSymbol", "r.fpl")
+    assert [each.name for each in line.children[0].children] == ["sku", "price"]
+    assert (basket.name, basket.detail) == ("BASKET", "LIST(LINE)")
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered", "absent"),
+    [
+        ("f(ls, s, t) = s.@", {"best", "town"}, {"sku", "map"}),
+        ("f(ls, s, t) = s.best.pr@ + 1", {"price", "sku"}, {"town"}),
+        ("f(ls, s, t) = sum(map(l => l.@, ls))", {"price"}, {"town"}),
+        ("f(ls, s, t) = abs(head(ls).@", {"price"}, {"town"}),
+        ("f(ls, s, t) = if s.@\nc = 1", {"town"}, {"price"}),
+        ("f(ls, s, t) = sum(map(l => l.@", {"price", "town"}, {"map"}),
+        ("f(ls, s, t) = line(price: 1, @", {"sku", "ls"}, {"price", "town"}),
+        ("f(ls, s, t) = line(..@", {"ls"}, {"price"}),
+        ("f(ls, s, t) = m.@", {"keys"}, {"price", "f"}),
+        ("f(ls, s, t) = ke@", {"m.keys"}, {"keys"}),
+        ("f(ls, s, t) = 1.@", set(), {"price", "f"}),
+        ("g: m.@", {"MAP"}, {"LINE", "keys"}),
+    ],
+)
+def test_completion_of_fields_and_qualified_names(typed, offered, absent):
+    text = RECORDS + typed
+    document = Document("file:///r.fpl", text.replace("@", ""), 1, "utf-16")
+    labels = {each.label for each in completions(Names(document.source, document.path, {}), text.index("@"))}
+    assert offered <= labels and not absent & labels
+
+
 def test_formatting(editor):
     options = types.FormattingOptions(4, True)
     editor.type("d.fpl", 'c=1\r\nd="😀"')
@@ -188,4 +250,4 @@ def test_damaged_text_is_answered(tmp_path):
             assert document.offset(document.position(document.source, offset)) == offset
             found = names.at(offset)
             assert found is None or found[0].start <= offset <= found[0].end
-            assert all(each.label for each in features.completions(names, offset))
+            assert all(each.label for each in completions(names, offset))

@@ -1,6 +1,7 @@
 """The prompt: in this process, through a pipe, and once on a terminal. Also the Pygments lexer."""
 
 import os
+import re
 import select
 import stat
 import subprocess
@@ -53,6 +54,35 @@ def test_equations_are_told_from_goals(enter):
     assert enter("f(3) = y\nf(y) = z, f(3) = y\n1 + 2 = x") == ["y = 6", "y = 6", "z = 720", "x = 3"]
     assert enter("r: INT -> INT x INT\nr(in: x; out: x, 0)\nr(in: 1; out: a, b)") == ["a = 1", "b = 0"]
     assert enter("c: -> INT\nc = 5\nc = v") == ["v = 5"]
+
+
+def test_functions_and_tuples_in_equations_and_goals(enter):
+    enter("import lists\ndouble: INT -> INT\ndouble(n) = 2 * n")
+    enter("twice: (a -> a) x a -> a\ntwice(double, n) = double(double(n))")
+    enter("next: -> (INT -> INT)\nnext = n =>\n  n + 1\nboth: -> LIST((INT -> INT))\nboth = [double, next]")
+    enter("swap: (a, b) -> (b, a)\nswap((a, b)) = (b, a)")
+    assert enter("twice(double, 1) = y\nmap(f => f(3), both) = ys\nmap(double, [1]) = [z]") == [
+        "y = 4", "ys = [6, 4]", "z = 2",
+    ]  # fmt: skip
+    assert enter("swap((1, 2)) = (a, _)") == ["a = 2"]
+    assert enter(":sort n => n / 2 > 0.5\n:sort both\n:sort twice(twice(f => f, next), 1) + 0.5") == [
+        "n => n / 2 > 0.5: (DECIMAL -> BOOL)",
+        "both: -> LIST((INT -> INT))",
+        "twice(twice(f => f, next), 1) + 0.5: DECIMAL",
+    ]
+    enter("next", "cannot be printed")
+
+
+def test_aliases_records_and_modules(enter):
+    enter("type N = INT\nprivate data P = p(x: N, y: N)\nprivate o: -> P\no = p(y: 0, x: 1)")
+    assert enter("type N = DECIMAL\np(..o, y: o.x / 2) = q\n:list N") == [
+        "q = p(x: 1.0, y: 0.5)",
+        "type N = DECIMAL",
+    ]
+    enter("import lists as l\nimport lists as k")
+    assert enter("l.reverse(k.range(1, 2)) = r") == ["r = [2, 1]"]
+    enter(":forget k\nk.range(1, 2)", "error[")
+    assert enter("l.sum([1])") == ["1"]
 
 
 def test_a_faulty_definition_changes_nothing(enter):
@@ -131,6 +161,19 @@ def test_completion(enter, prompt):
     assert completed(":l fo") == [":l folder/"]
     assert completed("import lis") == ["import lists"]
     assert completed(":set time") == [":set timeout"]
+    enter("import lists as l\ndata P = p(size: INT, side: INT)\ndata Q = q(sign: INT)\no: -> P\no = p(1, 2)")
+    assert completed("l.rever")[0] == "l.reverse"
+    assert completed("o.si") == ["o.side", "o.size"]
+    assert completed("r => r.sig") == ["r => r.sign"]
+    assert completed("p(size: 1, si") == ["p(size: 1, side: "]
+
+
+def test_the_lexer_knows_keywords_by_their_place():
+    text = 'import "a" as a\nprivate type T = a.SORT\ntype(as) = p(..private, data: as.law / 0.5)'
+    found = [(kind, word) for kind, word in FplLexer().get_tokens(text)]
+    assert [word for kind, word in found if kind is Keyword] == ["import", "as", "private", "type"]
+    assert [word for kind, word in found if kind is Name.Attribute] == ["data", "law"]
+    assert (Keyword.Type, "SORT") in found and "0.5" in [word for _, word in found]
 
 
 def test_history_without_a_writable_home(tmp_path, monkeypatch):
@@ -202,7 +245,14 @@ def test_the_lexer_splits_programs_as_the_reader_does():
     for path in [*(ROOT / "examples").glob("*.fpl"), *(ROOT / "fpl/lib").glob("*.fpl")]:
         text = path.read_text(encoding="utf-8")
         words = [word for kind, word in FplLexer().get_tokens(text) if kind not in Comment and word.strip()]
-        assert words == [each.span.text for each in tokens(Source("", text))], path
+        read = [
+            part
+            for each in tokens(Source("", text))
+            for part in (
+                re.split(r"(\.)", each.span.text) if each.type in ("NAME", "FIELD") else [each.span.text]
+            )
+        ]
+        assert words == list(filter(None, read)), path
 
 
 def test_other_prompts_words_lead_to_the_commands(enter):

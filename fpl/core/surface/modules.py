@@ -28,6 +28,7 @@ class Declaration(NamedTuple):
     is_extern: bool = False
     is_private: bool = False
     fields: tuple[tuple[str, Span], ...] = ()
+    is_waiting: bool = False  # it passes for an extern until its equations are typed at the prompt
 
 
 class DataDeclaration(NamedTuple):

@@ -64,7 +64,10 @@ class Fpl(Language):
         return {
             **dict.fromkeys(KEYWORDS, "keyword"),
             **{key.split()[-1]: "sort" for key in self.equations.scope.sorts.meanings},
-            **{each.name: declaration_text(each) for each in self.symbols.meanings.values()},
+            **{
+                key.replace("unary ", ""): declaration_text(each)
+                for key, each in self.symbols.meanings.items()
+            },
         }
 
     def signatures(self) -> Iterable[str]:

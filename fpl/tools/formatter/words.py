@@ -11,7 +11,7 @@ from fpl.syntax.tokens import CLOSERS, OPENERS, Token, is_declaration, laid_out,
 _COMMENT = re.compile(r"%[^\n]*|/\*.*?\*/", re.DOTALL)
 # Where a long line may be broken. A lower rank is a looser joint, and is broken first.
 _RANK_BEFORE = {"BACK_ARROW": 0, "FOR": 0, "BAR": 4, "ELSE": 6, "THEN": 7, "TIMES": 8}
-_RANK_AFTER = {"NECK": 0, "_ARROW": 1, "_SEMICOLON": 2, "_COMMA": 3, "_EQUALS": 5}
+_RANK_AFTER = {"NECK": 0, "_ARROW": 1, "_SEMICOLON": 2, "_COMMA": 3, "_EQUALS": 5, "GIVES": 5}
 _OPERATOR_RANK = 8
 
 
@@ -37,7 +37,7 @@ def comments(source: Source, start: int, end: int) -> Iterator[Span]:
 
 
 def words(source: Source) -> Iterator[Word]:
-    settled = {part[0].span.start: part[0] for part in statements(source)}
+    settled = {each.span.start: each for part in statements(source) for each in part}
     end = 0
     for written in laid_out(source):
         statement = [settled.get(each.span.start, each) for each in written]
@@ -81,7 +81,7 @@ def _spaced(statement: Sequence[Token]) -> Iterator[tuple[Token, str, tuple[int,
 def _is_tight(left: Token, right: Token, declares: bool) -> bool:
     if right.type == "_COMMA":
         return right.span.text == ","
-    if left.type in OPENERS or right.type in (*CLOSERS, "_COLON", "DOT"):
+    if left.type in (*OPENERS, "SPREAD") or right.type in (*CLOSERS, "_COLON", "DOT", "FIELD", "CALL"):
         return True
     if left.type == "PREFIX":
         return left.span.text == "¬" or (left.text == "-" and right.text != "-")
@@ -91,7 +91,7 @@ def _is_tight(left: Token, right: Token, declares: bool) -> bool:
 def _rank(left: Token, right: Token, declares: bool, index: int) -> int | None:
     if right.type == "OPERATOR":
         return _OPERATOR_RANK + INFIX[right.text].level
-    if declares and right.text == "x":
+    if declares and right.text == "x" and left.type != "_COMMA":
         return _OPERATOR_RANK
     if declares and "_ARROW" in (left.type, right.type):
         return 1 if right.type == "_ARROW" and left.type != "_COLON" else None

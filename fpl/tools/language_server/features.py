@@ -2,23 +2,18 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 from lsprotocol import types
-from lsprotocol.types import CompletionItemKind, DiagnosticSeverity, SymbolKind
+from lsprotocol.types import DiagnosticSeverity, SymbolKind
 
 from fpl.base.diagnostics import Diagnostic, Label
 from fpl.base.source import Source, Span
-from fpl.core.sorted.terms import Symbol
 from fpl.core.sorts import Constructor
 from fpl.core.surface.modules import Declaration
-from fpl.pipeline import loading
 from fpl.pipeline.languages import language_of
-from fpl.syntax.operators import KEYWORDS
-from fpl.syntax.tokens import is_declaration, tokens
-from fpl.tools.formatter.words import comments
-from fpl.tools.language_server.names import Meaning, Names, sort_meaning, symbol_meaning
+from fpl.tools.language_server.names import Meaning, Names
 from fpl.tools.language_server.text import Document
 
 _SEVERITIES = {
@@ -80,61 +75,6 @@ def markdown(meaning: Meaning) -> types.MarkupContent:
     return types.MarkupContent(types.MarkupKind.Markdown, text)
 
 
-def completions(names: Names, offset: int) -> Iterator[types.CompletionItem]:
-    """All that may stand at the place. The editor narrows them down to what has been typed."""
-    if _is_in_text(names.source, offset):
-        return
-    statement = names.statement_at(offset)
-    before = [each for each in statement if each.span.end < offset or not each.text.isidentifier()]
-    before = [each for each in before if each.span.start < offset]
-    line = names.source.text[names.source.text.rfind("\n", 0, offset) + 1 : offset]
-    if not line:
-        statement = before = []
-    if before and before[0].type == "IMPORT":
-        modules = sorted(each.stem for each in loading.LIBRARY.glob("*.fpl") if each.stem != "prelude")
-        yield from (types.CompletionItem(each, kind=CompletionItemKind.Module) for each in modules)
-        return
-    if before and is_declaration(before):
-        for key, sort in names.scope.sorts.meanings.items():
-            yield _item(key.removeprefix("plain "), CompletionItemKind.Class, sort_meaning(sort))
-        return
-    known = {span.start: meaning for span, meaning in names.locals(statement)} if statement else {}
-    variables = {
-        token.text: known.get(token.span.start, Meaning(token.text))
-        for token, following in zip(statement, [*statement[1:], None], strict=False)
-        if token.type == "NAME"
-        and token.text != "_"
-        and not token.span.start <= offset <= token.span.end
-        and not (following and following.type in ("OPEN", "_COLON"))
-        and names.is_variable(token)
-    }
-    yield from (_item(name, CompletionItemKind.Variable, each) for name, each in variables.items())
-    for symbol in names.scope.symbols.meanings.values():
-        if symbol.name[0].isidentifier() and symbol.name not in KEYWORDS:
-            yield _item(symbol.name, _kind(symbol), symbol_meaning(symbol))
-    yield from (types.CompletionItem(each, kind=CompletionItemKind.Keyword) for each in sorted(KEYWORDS))
-
-
-def _is_in_text(source: Source, offset: int) -> bool:
-    """Whether the text up to the offset ends inside a comment or a string."""
-    head = Source(source.name, source.text[:offset])
-    last = [None, *tokens(head)][-1]
-    if last and last.type == "STRAY" and last.span.end == offset:
-        return last.text.startswith(('"', "'", "/*"))
-    gap = comments(head, last.span.end if last else 0, offset)
-    return any(each.end == offset and each.text[0] == "%" for each in gap)
-
-
-def _kind(symbol: Symbol) -> CompletionItemKind:
-    return CompletionItemKind.Constructor if isinstance(symbol, Constructor) else CompletionItemKind.Function
-
-
-def _item(name: str, kind: CompletionItemKind, meaning: Meaning) -> types.CompletionItem:
-    return types.CompletionItem(
-        name, kind=kind, detail=meaning.declaration, documentation=meaning.comment or None
-    )
-
-
 def outline(document: Document, names: Names) -> list[types.DocumentSymbol]:
     """A symbol reaches over the equations or clauses that directly follow its declaration."""
     module = names.module
@@ -148,14 +88,25 @@ def outline(document: Document, names: Names) -> list[types.DocumentSymbol]:
         while last + 1 < len(indices) and rules.get(names.statements[last + 1][0].span.start) == name:
             last += 1
         whole = statement[0].span.to(names.statements[last][-1].span)
-        detail = place.source.text[place.end : statement[-1].span.end].partition("%")[0].strip(": ")
+        detail = place.source.text[place.end : statement[-1].span.end].partition("%")[0].strip(":= ")
         return types.DocumentSymbol(
             name, kind, document.range(whole), document.range(place), detail=" ".join(detail.split())[:100]
         )
 
     def constructor(declaration: Declaration) -> types.DocumentSymbol:
-        place = document.range(declaration.span)
-        return types.DocumentSymbol(declaration.name, SymbolKind.EnumMember, place, place)
+        fields = [
+            types.DocumentSymbol(name, SymbolKind.Field, document.range(span), document.range(span))
+            for name, span in declaration.fields
+        ]
+        place = declaration.span
+        whole = place.to(declaration.inputs[-1].span) if fields else place
+        return types.DocumentSymbol(
+            declaration.name,
+            SymbolKind.EnumMember,
+            document.range(whole),
+            document.range(place),
+            children=fields or None,
+        )
 
     entries = []
     for data in module.data:
@@ -168,6 +119,7 @@ def outline(document: Document, names: Names) -> list[types.DocumentSymbol]:
         entries.append(
             entry(each.name, each.span, SymbolKind.Constructor if is_data else SymbolKind.Function)
         )
+    entries += [entry(each.sort.name, each.sort.span, SymbolKind.Class) for each in module.aliases]
     entries += [entry(each.name, each.span, SymbolKind.Function) for each in module.predicates]
     entries += [entry(each.name, each.span, SymbolKind.Property) for each in module.laws]
     return sorted(entries, key=lambda each: (each.range.start.line, each.range.start.character))

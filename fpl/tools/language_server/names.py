@@ -5,6 +5,8 @@ of variables are inferred on demand, for the one statement that is asked about.
 """
 
 import os
+import re
+import unicodedata
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -24,6 +26,7 @@ from fpl.core.notation import constructor_text, declaration_text, sort_text
 from fpl.core.sorted.terms import (
     Call,
     FirstOrder,
+    Lambda,
     Literal,
     Occurrence,
     SortedTerm,
@@ -31,13 +34,14 @@ from fpl.core.sorted.terms import (
     Variable,
     subterms,
 )
-from fpl.core.sorts import Function
+from fpl.core.sorts import Accessor, Constructor, Function
 from fpl.core.surface.modules import Equation, Import, Module, WrittenClause, WrittenLaw
 from fpl.core.surface.terms import Application
 from fpl.pipeline import loading
 from fpl.syntax.tokens import CLOSERS, OPENERS, Token, is_declaration, statements
+from fpl.tools.fields import open_record
 
-_NAMING = ("NAME", "DECLARED", "OPERATOR", "PREFIX", "NUMBER", "STRING")
+_NAMING = ("NAME", "DECLARED", "OPERATOR", "PREFIX", "NUMBER", "STRING", "FIELD", "SECTION")
 
 
 class Meaning(NamedTuple):
@@ -54,6 +58,18 @@ def symbol_meaning(symbol: Symbol) -> Meaning:
         text = f"extern {text}"
     place = None if isinstance(symbol, Primitive) else symbol.span
     return Meaning(text, _comment_at(place), place)
+
+
+def field_meaning(constructor: Constructor, name: str) -> Meaning:
+    sort, place = constructor.inputs[constructor.field_names.index(name)], constructor.span
+    label = re.compile(rf"%.*|(?<![\w'])({re.escape(name)})\s*:")
+    if place and (
+        found := next((each for each in label.finditer(place.source.text, place.end) if each[1]), None)
+    ):
+        place = Span(place.source, *found.span(1))
+    has_own_line = place and constructor.span and place.line > constructor.span.line
+    comment = f"A field of `{constructor.name}`.\n{_comment_at(place) if has_own_line else ''}"
+    return Meaning(f"{name}: {sort_text(sort)}", comment.strip(), place)
 
 
 def sort_meaning(named: NamedSort) -> Meaning:
@@ -137,26 +153,37 @@ class Names:
         statement = self.statement_at(offset)
         for index, token in reversed(list(enumerate(statement))):
             is_there = token.span.start <= offset <= token.span.end and token.type in _NAMING
-            if is_there and (meaning := self._meaning(statement, index)):
-                return token.span, meaning
+            if is_there:
+                span = _part_at(token, offset)
+                if meaning := self._meaning(statement, index, span):
+                    return span, meaning
         return None
 
-    def _meaning(self, statement: list[Token], index: int) -> Meaning | None:
+    def _meaning(self, statement: list[Token], index: int, span: Span) -> Meaning | None:
+        """`span` is the token, or one of the names that dots join in it."""
         token = statement[index]
         if statement[0].type == "IMPORT":
-            return self._import(token.span)
+            return self._import(statement[1].span) if index else None
         if token.type == "STRING" or (statement[0].type == "LAW" and index == 1):
             return None
-        if is_declaration(statement):
-            return self._declared(token, _arity(statement, index))
-        for span, meaning in self.locals(statement):
-            if span.start <= token.span.start < span.end:
+        is_label = [each.type for each in statement[index + 1 : index + 2]] == ["_COLON"]
+        if is_label and (record := open_record(self.scope, statement[:index])):
+            return field_meaning(record[0], token.text) if token.text in record[0].field_names else None
+        for place, meaning in () if is_declaration(statement) else self.locals(statement):
+            if place.start <= span.start < place.end:
                 return meaning
-        arity = _arity(statement, index)
+        name = ".".join(
+            token.text.split(".")[: token.span.source.text.count(".", token.span.start, span.end) + 1]
+        )
+        if name in self.scope.qualifiers and name != token.text:
+            return self._import(next(each.span for each in self.module.imports if each.qualifier == name))
+        token, arity = Token(token.type, name, span), _arity(statement, index) if name == token.text else 0
+        if is_declaration(statement):
+            return self._declared(token, arity)
         if token.type == "NAME" and not arity and self.is_variable(token):
-            first = next(each for each in statement if each.text == token.text)
-            return Meaning(token.text, "A variable.", first.span)
-        symbol = self.scope.symbol(token.text, arity)
+            first = next((each for each in statement if each.text == name), token)
+            return Meaning(name, "A variable.", first.span)
+        symbol = self.scope.symbol(name, arity)
         return symbol_meaning(symbol) if symbol else None
 
     def is_variable(self, token: Token) -> bool:
@@ -180,27 +207,35 @@ class Names:
         return sort_meaning(sort) if sort else None
 
     def locals(self, statement: Sequence[Token]) -> Iterator[tuple[Span, Meaning]]:
-        """Each occurrence of a variable or numeral, if the statement can be read."""
-        module = self.module
+        """Each variable, numeral, field and function's name as a value, if the statement can be read."""
         start, end = statement[0].span.start, statement[-1].span.end
-        every: list[Equation | WrittenClause | WrittenLaw] = [
-            *module.equations,
-            *module.clauses,
-            *module.laws,
-        ]
-        written = next((each for each in every if start <= each.span.start < end), None)
-        for term in subterms(self._sorted_terms(written) if written else ()):
+        written = next((each for each in rules_of(self.module) if start <= each.span.start < end), None)
+        for term in subterms(self.sorted_terms(written) if written else ()):
             if isinstance(term, Occurrence):
-                yield term.span, _variable_meaning(term.variable)
+                if unicodedata.normalize("NFC", term.span.text).strip("() \t\n") == term.variable.name:
+                    yield term.span, _variable_meaning(term.variable)
+            elif isinstance(term, Lambda):
+                if isinstance(body := term.parts[-1], Call) and body.span is term.span and not term.written:
+                    start = max(
+                        term.span.source.text.rfind(".", term.span.start, term.span.end), term.span.start
+                    )
+                    yield term.span._replace(start=start), symbol_meaning(body.symbol)
+            elif isinstance(term, Call) and isinstance(field := term.symbol, Accessor):
+                dot = term.span.source.text.rfind(".", term.span.start, term.span.end)
+                if field.family and dot >= 0:
+                    yield (
+                        term.span._replace(start=dot),
+                        field_meaning(field.family.constructors[0], field.name),
+                    )
             elif isinstance(term, FirstOrder):
                 yield from ((each.span, _variable_meaning(each)) for each in term.variables)
             elif isinstance(term, Literal) and isinstance(term.value, Numeral):
                 family = term.value.zero.family
                 yield term.span, Meaning(f"{term.span.text}: {family.name}", "", family.span)
-            elif isinstance(term, Call) and term.symbol.name.isdecimal():
+            elif isinstance(term, Call) and not term.parts and "." not in term.span.text:
                 yield term.span, symbol_meaning(term.symbol)
 
-    def _sorted_terms(self, written: Equation | WrittenClause | WrittenLaw) -> Sequence[SortedTerm]:
+    def sorted_terms(self, written: Equation | WrittenClause | WrittenLaw) -> Sequence[SortedTerm]:
         scope = self.scope
         if isinstance(written, WrittenLaw):
             return infer_law(resolve_law(written, scope, []), []).parts
@@ -212,11 +247,27 @@ class Names:
         return infer_equation(resolve_equation(written, symbol, scope, []), []).terms()
 
 
+def rules_of(module: Module) -> list[Equation | WrittenClause | WrittenLaw]:
+    return [*module.equations, *module.clauses, *module.laws]
+
+
 def _variable_meaning(variable: Variable) -> Meaning:
     return Meaning(f"{variable.name}: {sort_text(variable.sort)}", "", variable.span)
 
 
+def _part_at(token: Token, offset: int) -> Span:
+    """Of the names that dots join in a token, the one at the offset."""
+    if token.type not in ("NAME", "FIELD"):
+        return token.span
+    source, start, end = token.span
+    offset = max(offset, start + (token.type == "FIELD"))
+    after = source.text.find(".", offset, end)
+    return Span(source, max(source.text.rfind(".", start, offset) + 1, start), end if after < 0 else after)
+
+
 def _arity(statement: Sequence[Token], index: int) -> int:
+    if statement[index].type == "SECTION":
+        return 2
     if statement[index].type in ("PREFIX", "OPERATOR"):
         return 1 if statement[index].type == "PREFIX" else 2
     depth = count = 0

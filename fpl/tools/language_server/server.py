@@ -18,6 +18,7 @@ from fpl.base.source import Source
 from fpl.tools.formatter.files import line_ending
 from fpl.tools.formatter.layout import formatted
 from fpl.tools.language_server import features
+from fpl.tools.language_server.completion import completions
 from fpl.tools.language_server.names import Names
 from fpl.tools.language_server.text import Document
 
@@ -120,7 +121,7 @@ def _definition(ls: Server, params: types.DefinitionParams) -> types.Location | 
 
 def _completion(ls: Server, params: types.CompletionParams) -> list[types.CompletionItem]:
     known = ls.names(params.text_document)
-    return list(features.completions(known[1], known[0].offset(params.position))) if known else []
+    return list(completions(known[1], known[0].offset(params.position))) if known else []
 
 
 def _symbols(ls: Server, params: types.DocumentSymbolParams) -> list[types.DocumentSymbol]:
@@ -153,7 +154,9 @@ def serve(reader: BinaryIO, writer: BinaryIO) -> bool:
     server.feature(types.TEXT_DOCUMENT_DID_SAVE)(_saved)
     server.feature(types.TEXT_DOCUMENT_HOVER)(_hover)
     server.feature(types.TEXT_DOCUMENT_DEFINITION)(_definition)
-    server.feature(types.TEXT_DOCUMENT_COMPLETION)(_completion)
+    server.feature(types.TEXT_DOCUMENT_COMPLETION, types.CompletionOptions(trigger_characters=["."]))(
+        _completion
+    )
     server.feature(types.TEXT_DOCUMENT_DOCUMENT_SYMBOL)(_symbols)
     server.feature(types.TEXT_DOCUMENT_FORMATTING)(_formatting)
     server.protocol.set_writer(StdoutWriter(writer))

@@ -192,7 +192,7 @@ class Prompt:
         loaded = self._loaded()
         if symbol := loaded.scope.symbols.meanings.get(text):
             return self._lines([declaration_text(symbol)])
-        self._lines(f"{each.name or text}: {sort_text(each.sort)}" for each in loaded.goal(text).outputs)
+        self._lines(f"{each.name or text}: {sort_text(each.sort)}" for each in loaded.outputs(text))
 
     def list(self, name: str) -> None:
         session = self.session
@@ -212,7 +212,7 @@ class Prompt:
 
     def forget(self, names: str) -> None:
         self._loaded()
-        self.session.forget(names.removeprefix("data ").removeprefix("law ").split())
+        self.session.forget(names.removeprefix("data ").removeprefix("type ").removeprefix("law ").split())
 
     def set(self, text: str) -> None:
         if text:
@@ -227,7 +227,7 @@ class Prompt:
     def help(self, _: str) -> None:
         rows = [
             ("f(1), f(1) = y", "evaluate a goal; a predicate with unknown arguments is a query"),
-            ("f: INT -> INT", "declare a symbol, in place of any earlier one; also data, pred, import"),
+            ("f: INT -> INT", "declare a symbol, in place of any earlier one; also data, type, pred, import"),
             ("f(x) = x + 1", "add an equation or a clause; a fact ends with a dot"),
             (":{ ... :}", "add several lines of definitions at once"),
             *((f":{name} {each.argument}", each.summary) for name, each in COMMANDS.items()),

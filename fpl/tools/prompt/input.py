@@ -17,7 +17,7 @@ INDENT = "  "
 _SECONDS_FOR_NEXT_LINE = 0.25
 _JOINS = frozenset((
     "OPERATOR", "_COMMA", "_SEMICOLON", "BAR", "_EQUALS", "_ARROW", "BACK_ARROW", "NECK", "TIMES",
-    "THEN", "ELSE",
+    "THEN", "ELSE", "GIVES",
 ))  # fmt: skip
 _WANTS_MORE = _JOINS | {"PREFIX", "IF", "_COLON"}
 _COMMAND = re.compile(r"\s*:(?![-:])(\S*)\s*(.*)", re.DOTALL)

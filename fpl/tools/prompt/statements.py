@@ -2,7 +2,8 @@
 
 No text is both a correct equation and a correct goal. A goal outputs a new variable (condition 7.2),
 which in an equation nothing would give (condition 3.1). So `f(1) = y` is a goal, and `f(x) = 1` and
-`f(0) = 1` are equations. Only a fact looks like a goal, and there a final dot decides.
+`f(0) = 1` are equations. Where a function is expected, a declared name is no variable, so
+`map(double, [1]) = ys` is a goal. Only a fact looks like a goal, and there a final dot decides.
 """
 
 import os
@@ -13,13 +14,23 @@ from typing import Any, Final, assert_never
 from fpl.base.errors import CheckError
 from fpl.base.source import Source, Span
 from fpl.checks.names.scope import Scope, symbol_key
-from fpl.core.sorts import Predicate
+from fpl.core.sorted.terms import outputs_of
+from fpl.core.sorts import Predicate, holds_functions
 from fpl.core.surface.modules import Declaration, Equation, Import, Module
-from fpl.core.surface.terms import Logical, Term, subterms
+from fpl.core.surface.terms import (
+    Abstraction,
+    FieldAccess,
+    Logical,
+    Record,
+    Section,
+    Term,
+    ValueCall,
+    subterms,
+)
 from fpl.syntax.reader import read_module
 from fpl.syntax.tokens import is_declaration, statements, tokens
 
-_PARTS: Final = ("imports", "data", "declarations", "predicates", "equations", "clauses", "laws")
+_PARTS: Final = ("imports", "data", "aliases", "declarations", "predicates", "equations", "clauses", "laws")
 
 
 @dataclass(eq=False, frozen=True)
@@ -46,8 +57,8 @@ def statements_of(module: Module) -> list[Statement]:
         for read in getattr(module, part):
             match part:
                 case "imports":
-                    subject = f"import {read.name}"
-                case "data":
+                    subject = f"import {read.name}" + f" as {read.qualifier}" * bool(read.qualifier)
+                case "data" | "aliases":
                     subject = f"data {read.sort.name}"
                 case "laws":
                     subject = f"law {read.name}"
@@ -63,7 +74,7 @@ def statements_of(module: Module) -> list[Statement]:
                     subject = read.name
                 case _:
                     assert_never(part)
-            found.append(Statement(part, subject, read, read.sort.span if part == "data" else read.span))
+            found.append(Statement(part, subject, read, getattr(read, "sort", read).span))
     return found
 
 
@@ -90,9 +101,12 @@ def followed_by(earlier: Iterable[Statement], later: Sequence[Statement]) -> lis
 def module_of(base: Module, every: Iterable[Statement], waiting: Sequence[Statement]) -> Module:
     """A declaration that is `waiting` for its equations is checked as an extern, so it can be called."""
     module = Module(base.source, own_goals=base.own_goals, is_rewrite_system=base.is_rewrite_system)
+    module.standard_name = base.standard_name
     for each in every:
         read: Declaration = each.read
-        getattr(module, each.part).append(read._replace(is_extern=True) if each in waiting else read)
+        getattr(module, each.part).append(
+            read._replace(is_extern=True, is_waiting=True) if each in waiting else read
+        )
     return module
 
 
@@ -119,17 +133,30 @@ def _is_equation(equation: Equation, source: Source, scope: Scope) -> bool:
     def variables(terms: Sequence[Term]) -> set[str]:
         return {each.name for each in subterms(terms) if scope.is_variable(each)}
 
-    def has_goal(terms: Sequence[Term]) -> bool:
-        return any(isinstance(each, Logical) for each in subterms(terms))
+    def are_patterns(terms: Sequence[Term]) -> bool:
+        return not any(map(_is_no_pattern, subterms(terms)))
 
     key = symbol_key(equation.name, len(equation.patterns))
-    if not (equation.results or equation.is_relational) or has_goal(equation.patterns):
+    symbols = scope.symbols.meanings
+    if not (equation.results or equation.is_relational) or not are_patterns(equation.patterns):
         return False
     if not scope.symbols.is_own(key) and mentions_predicate(source, scope):
         return False
     given = variables([term for guard in equation.guards for term in guard.outputs]) - {"_"}
-    if variables(equation.patterns) - given or has_goal(equation.results):
+    inputs, outputs = variables(equation.patterns) - given, variables(equation.results) - given
+    if (symbol := symbols.get(key)) and any(map(holds_functions, symbol.inputs)):
+        inputs -= symbols.keys() if outputs - inputs or not scope.symbols.is_own(key) else set()
+    if symbol and any(map(holds_functions, outputs_of(symbol))):
+        outputs -= symbols.keys()
+    if inputs or not are_patterns(equation.results):
         return True
-    if variables(equation.results) - given:
-        return False
-    return scope.symbols.is_own(key) or key not in scope.symbols.meanings
+    return not outputs and (scope.symbols.is_own(key) or symbol is None)
+
+
+def _is_no_pattern(term: Term) -> bool:
+    """By its form alone. A call or an `if` is left to the checks."""
+    if isinstance(term, Logical):
+        return term.operator != ","
+    return isinstance(term, Abstraction | Section | ValueCall | FieldAccess) or (
+        isinstance(term, Record) and term.base is not None
+    )

@@ -17,7 +17,12 @@ from prompt_toolkit.lexers import DynamicLexer, PygmentsLexer
 from prompt_toolkit.styles import Style
 from pygments.lexers.prolog import PrologLexer
 
+from fpl.base.source import Source
+from fpl.core.notation import declaration_text
+from fpl.core.sorted.terms import outputs_of
 from fpl.pipeline.loading import LIBRARY
+from fpl.syntax.tokens import tokens
+from fpl.tools.fields import open_record, readable_fields
 from fpl.tools.highlighting import FplLexer
 from fpl.tools.prompt.entries import COMMANDS, Prompt, command_name
 from fpl.tools.prompt.input import BLOCK_START, INDENT, Lines, is_unfinished, split_command
@@ -89,11 +94,27 @@ class PromptCompleter(Completer):
             word, choices = command[1] if before[-1] != " " else "", self.prompt.host.settings()
         elif re.search(r"\bimport +\w*$", before):
             choices = {each.stem: "module" for each in LIBRARY.glob("*.fpl") if each.stem != "prelude"}
-        else:
+        elif self.prompt.is_prolog():
             choices = self.prompt.session.program.names()
+        else:
+            choices = self._names(before.removesuffix(word))
         for choice in sorted(choices):
             if choice.startswith(word) and choice[:1].isalpha():
                 yield Completion(choice, -len(word), display_meta=choices[choice])
+
+    def _names(self, before: str) -> dict[str, str]:
+        """Those that may follow the text: after a dot, a module's names or a record's fields."""
+        scope, names = self.prompt.session.state.loaded.scope, self.prompt.session.program.names()
+        if dotted := re.search(r"([\w']*)(?<!\.)\.\Z", before):
+            if dotted[1] in scope.qualifiers:
+                return {key.removeprefix(dotted[0]): names[key] for key in names if key.startswith(dotted[0])}
+            constant = scope.symbol(dotted[1], 0)
+            sort = (
+                outputs_of(constant)[0] if constant and outputs_of(constant) and not constant.inputs else None
+            )
+            return {each.name: declaration_text(each) for each in readable_fields(scope, sort)}
+        record = open_record(scope, list(tokens(Source("", before))))
+        return names | {f"{each}: ": "field" for each in (record[1] if record else ())}
 
 
 def _keys(prompt: Prompt) -> KeyBindings:
