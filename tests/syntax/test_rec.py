@@ -132,7 +132,7 @@ def test_errors_have_their_line(tmp_path, faulty, code):
         ("s (true)", "sort"),
         ("s (z, z)", "sort"),
         ("z (z)", "sort"),
-        ("s", "condition-7.1"),
+        ("s", "sort"),
         ("t (z)", "undeclared"),
     ],
 )
