@@ -160,6 +160,7 @@ class _Declarer:
 
     def add_family(self, sort: SortTerm, is_private: bool = False) -> SortFamily:
         family = SortFamily(sort.name, tuple(SortVariable(each.name) for each in sort.arguments), sort.span)
+        family.standard_module = self.module.standard_name
         if self.add_sort(sort, NamedSort.of(Sort(family, family.parameters)), is_private):
             self.declared.families.append(family)
         return family

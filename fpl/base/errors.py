@@ -22,7 +22,15 @@ class CheckError(FplError):
 
 
 class SortError(FplError):
-    """A value from Python is not of the sort that it is given for. The message says which."""
+    """A value is not of the sort that it is given for, or a result has no plain form.
+
+    `path` leads to the faulty part, as `lines[3].quantity` does, and `fault` is what the message says of it.
+    Of many values that are converted together, `item` is the index of the one that has that part.
+    """
+
+    path = ""
+    fault = ""
+    item = 0
 
 
 class EvalError(FplError):

@@ -39,7 +39,8 @@ UNSORTED = SortVariable("?")
 class SortFamily:
     """A sort name with its constructors in declared order. Numbers, `CHAR` and functions list none.
 
-    `fields` has an accessor for each field that all the constructors have.
+    `fields` has an accessor for each field that all the constructors have. `standard_module` is the name
+    of the library's module that declares it, if one does.
     """
 
     name: str
@@ -48,6 +49,7 @@ class SortFamily:
     constructors: list[Constructor] = field(default_factory=list)
     fields: dict[str, Accessor] = field(default_factory=dict)
     has_functions: bool | None = None  # remembered by `holds_functions`
+    standard_module: str | None = None
 
     def add_constructor(self, name: str, *inputs: AnySort, span: Span | None = None) -> Constructor:
         constructor = Constructor(name, inputs, Sort(self, self.parameters), len(self.constructors), span)

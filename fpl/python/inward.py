@@ -1,226 +1,428 @@
-"""Python values as the interpreter's, checked against their sorts on the way."""
+"""Python values as the interpreter's, checked against their sorts on the way.
 
-import reprlib
-from collections.abc import Sequence
-from typing import Any
+This reader takes everything, at any depth, and words the errors. The quick ones in `plain/` defer to it.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping, MappingView, Sequence, Set
+from datetime import date
+from decimal import Decimal
+from enum import Enum
+from fractions import Fraction
+from functools import cache, partial
+from numbers import Integral, Number
+from typing import Any, assert_never
 
 from fpl.base.diagnostics import closest, counted
 from fpl.base.errors import SortError
 from fpl.checks.names.scope import Scope
 from fpl.checks.sorts.unification import Unknown, head, instantiate, resolved, unify
-from fpl.core.builtins import BOOL, CHAR, CONS, DECIMAL, FALSE, INT, LIST, NIL, STRING, TRUE, is_string
-from fpl.core.literals import is_character
+from fpl.core.builtins import BOOL, DECIMAL, FALSE, INT, NIL, STRING, TRUE, TUPLES
 from fpl.core.notation import sort_text
+from fpl.core.shapes import MOST_DEPTH, Kind, family_kind, kind_of
 from fpl.core.sorts import AnySort, Constructor, Sort, SortFamily
 from fpl.interpreter.primitives import numeral_term
+from fpl.python import scalars
+from fpl.python.containers import listed, map_term, order_key, set_term
+from fpl.python.places import JUST, Fault, Key, Place, kind_of_value, mismatch, shown
 from fpl.python.terms import Term
 
-_PYTHON_TYPES: dict[SortFamily, type] = {BOOL.family: bool, INT.family: int, CHAR.family: str, LIST: list}
-
-# Where a value stands: in which part of what, as a linked list that ends with the argument's name.
-_Place = tuple[Any, ...]
 # A value, its sort and place, and the list and index at which its conversion is to be put.
-_Task = tuple[Any, AnySort, _Place, list[Any], int]
+_Task = tuple[Any, AnySort, Place, list[Any], int]
+# A part of a value, with its sort and place.
+_Part = tuple[Any, AnySort, Place]
+_ABSENT = object()
+_MOST_NAMES_SHOWN = 8
+
+# What a sort's values are in Python and in JSON.
+_WANTED = {
+    Kind.BOOL: ("bool", "true or false"),
+    Kind.INT: ("int", "a number"),
+    Kind.NUMERAL: ("int", "a number"),
+    Kind.DECIMAL: ("Decimal, int, Fraction or float", "a number"),
+    Kind.CHAR: ("str", "text"),
+    Kind.STRING: ("str", "text"),
+    Kind.DATE: ("date, or text such as '2025-01-31'", "text such as 2025-01-31"),
+    Kind.LIST: ("list", "an array"),
+    Kind.TUPLE: ("tuple", "an array"),
+    Kind.MAP: ("dict, or a list of pairs", "an object, or an array of pairs"),
+    Kind.SET: ("set or list", "an array"),
+    Kind.RECORD: ("dict, or an object with its fields", "an object"),
+    Kind.CHOICE: ("a constructor's name, or {name: fields}", "a constructor's name, or {name: fields}"),
+}
 
 
 def from_python(
-    values: Sequence[Any], sorts: Sequence[AnySort], names: Sequence[str], scope: Scope
+    values: Sequence[Any], sorts: Sequence[AnySort], names: Sequence[str], scope: Scope, json: bool = False
 ) -> tuple[list[Any], int]:
-    """The values, and how many parts they have. Unknowns in `sorts` are inferred. Raises `SortError`."""
+    """The values, and how many parts they have. Unknowns in `sorts` are inferred. Raises `SortError`.
+
+    With `json`, they are what a JSON reader gives, and are read by that column of the table.
+    """
     if all(sort is INT for sort in sorts) and all(type(value) is int for value in values):
         return list(values), len(values)
-    converter = _Converter(scope)
+    converter = _Converter(scope, json)
     converted: list[Any] = [None] * len(values)
     converter.run(
         [(values[index], sorts[index], (name,), converted, index) for index, name in enumerate(names)]
     )
+    converter.assemble()
     return converted, converter.size
 
 
 class _Converter:
-    def __init__(self, scope: Scope) -> None:
-        self.scope = scope
+    def __init__(self, scope: Scope, json: bool) -> None:
+        self.scope, self.json = scope, json
         self.size = 0
-        # Lists and terms, outermost first, to be put together once their parts are converted.
-        self.wholes: list[tuple[Constructor, list[Any], list[Any], int]] = []
-        self.enclosing: set[int] = set()
+        self.family_kind = cache(family_kind)
+        self.constructors = cache(_by_name)
+        # What has parts, outermost first, to be put together once they are converted.
+        self.wholes: list[tuple[Constructor | Callable[[list[Any]], Any], list[Any], list[Any], int]] = []
+        # The values whose parts are being read, by their own and their families' identities.
+        # Such a number among the tasks ends one.
+        self.enclosing: dict[int, Any] = {}
+        self.pending: list[_Task | int] = []
 
     def run(self, tasks: list[_Task]) -> None:
         """`1` and `"a"` have several sorts, so they wait for what the other values say."""
         undecided: list[_Task | int] = []
         first: list[_Task | int] = [*reversed(tasks)]
-        for pending in (first, undecided):
-            while pending:
-                task = pending.pop()
+        for self.pending in (first, undecided):
+            while self.pending:
+                task = self.pending.pop()
                 if isinstance(task, int):
-                    self.enclosing.remove(task)
-                elif pending is first and _is_undecided(task[0], head(task[1])):
+                    del self.enclosing[task]
+                elif self.pending is first and _is_undecided(task[0], head(task[1])):
                     undecided.append(task)
                 else:
-                    pending += self.convert(*task)
-        for constructor, parts, target, index in reversed(self.wholes):
-            target[index] = _listed(parts) if constructor is CONS else (constructor, *parts)
+                    self.attempt(task)
 
-    def convert(
-        self, value: Any, sort: AnySort, place: _Place, target: list[Any], index: int
-    ) -> list[_Task | int]:
-        """Gives what is still to do for the value's parts."""
+    def attempt(self, task: _Task) -> None:
+        try:
+            self.convert(task)
+        except Fault as fault:
+            raise mismatch(task[2], str(fault)) from None
+        except (SortError, MemoryError):
+            raise
+        except Exception as fault:  # from the value's own methods
+            problem = f"is {kind_of_value(task[0])}, and reading it raised {shown(fault)}"
+            raise mismatch(task[2], problem) from fault
+
+    def assemble(self) -> None:
+        for whole, parts, target, index in reversed(self.wholes):
+            target[index] = (whole, *parts) if isinstance(whole, Constructor) else whole(parts)
+
+    def convert(self, task: _Task) -> None:
+        value, sort, place, target, index = task
         self.size += 1
         if isinstance(head(sort), Unknown):
-            unify(sort, self.sort_of(value, place))
+            unify(sort, self.sort_of(value))
         sort = head(sort)
         assert isinstance(sort, Sort)
+        kind = kind_of(sort, len(place) > 1 and place[0] == JUST, self.family_kind)
         family = sort.family
-        if family is DECIMAL.family:
-            target[index] = _decimal(value, place)
-            return []
-        if isinstance(value, Term) and family not in _PYTHON_TYPES:
-            arguments = value.args
-            constructor = self.constructor(value.name, len(arguments), sort, place)
-            return self.parts(constructor, arguments, constructor.field_sorts(sort), place, target, index)
-        if isinstance(value, str) and family is LIST and unify(sort, STRING):
-            _check_characters(value, place)
-            self.size += len(value)
-            target[index] = _listed(value)
-            return []
-        _check_type(value, _PYTHON_TYPES.get(family, int if family.has_numerals else Term), sort, place)
-        if family is LIST:
-            if id(value) in self.enclosing:
-                raise _mismatch(place, "is a list that contains itself")
-            self.enclosing.add(id(value))
-            if _are_integers(value) and unify(sort.arguments[0], INT):
-                self.size += len(value)
-                target[index] = _listed(value)
-                return [id(value)]
-            return [id(value), *self.parts(CONS, value, sort.arguments * len(value), place, target, index)]
-        target[index] = _scalar(value, sort, place)
-        return []
+        if type(value) is Term and family.constructors and not self.is_inside_maybe(value, family):
+            return self.term(value, sort, task)
+        match kind:
+            case Kind.BOOL | Kind.INT | Kind.NUMERAL | Kind.DECIMAL | Kind.CHAR | Kind.DATE:
+                target[index] = self.scalar(value, sort, kind)
+            case Kind.STRING | Kind.LIST:
+                self.sequence(value, sort, task)
+            case Kind.MAYBE if value is None:
+                target[index] = (family.constructors[0],)
+            case Kind.MAYBE:
+                self.open(family.constructors[1], [(value, sort.arguments[0], (JUST, place))], task, False)
+            case Kind.TUPLE:
+                (constructor,) = family.constructors
+                self.open(constructor, self.by_position(value, constructor, sort, place), task)
+            case Kind.SET:
+                items = list(value) if isinstance(value, Set) else self.items(value, sort, kind)
+                self.open(partial(set_term, family), _alike(items, sort.arguments[0], place), task)
+            case Kind.MAP:
+                self.open(partial(_map_of_parts, family), self.entries(value, sort, place), task)
+            case Kind.RECORD:
+                (constructor,) = family.constructors
+                self.open(constructor, self.by_name(value, constructor, sort, place), task)
+            case Kind.CHOICE:
+                self.choice(value, sort, task)
+            case Kind.UNKNOWN:
+                raise Fault("stands for a function, and functions cannot be passed from Python")
+            case _:
+                assert_never(kind)
 
-    def parts(
+    def open(
         self,
-        constructor: Constructor,
-        parts: Sequence[Any],
-        sorts: Sequence[AnySort],
-        place: _Place,
-        target: list[Any],
-        index: int,
-    ) -> list[_Task | int]:
+        whole: Constructor | Callable[[list[Any]], Any],
+        parts: list[_Part],
+        task: _Task,
+        encloses: bool = True,
+    ) -> None:
+        value, sort, _, target, index = task
+        if encloses and parts:
+            sort = head(sort)
+            identity = id(value) << 64 | id(sort.family if isinstance(sort, Sort) else sort)
+            if identity in self.enclosing:
+                raise Fault(f"is {kind_of_value(value)} that contains itself")
+            self.enclosing[identity] = value
+            self.pending.append(identity)
         converted: list[Any] = [None] * len(parts)
-        self.wholes.append((constructor, converted, target, index))
-        return [
-            (parts[each], sorts[each], (constructor, each, place), converted, each)
-            for each in reversed(range(len(parts)))
-        ]
+        self.wholes.append((whole, converted, target, index))
+        self.pending += [(*parts[each], converted, each) for each in reversed(range(len(parts)))]
 
-    def sort_of(self, value: Any, place: _Place) -> AnySort:
+    def unfit(self, value: Any, sort: AnySort, kind: Kind) -> Fault:
+        name = sort_text(resolved(sort))
+        wanted = _WANTED[Kind.STRING if name == "STRING" else kind][self.json]
+        if self.json:
+            return Fault(f"is {_as_json(value)}, but {name} is written as {wanted}")
+        described = "None" if value is None else f"{shown(value)}, {kind_of_value(value)}"
+        return Fault(f"is {described}, but {name} crosses as {wanted}")
+
+    def scalar(self, value: Any, sort: Sort, kind: Kind) -> Any:
+        if kind is Kind.BOOL and (truth := scalars.read_truth(value)) is not None:
+            return (TRUE if truth else FALSE,)
+        if (
+            kind in (Kind.INT, Kind.NUMERAL)
+            and (number := scalars.read_integer(value, self.json)) is not None
+        ):
+            return number if kind is Kind.INT else self.numeral(number, sort.family)
+        if kind is Kind.DECIMAL and (fraction := scalars.read_decimal(value, self.json)) is not None:
+            return fraction
+        if kind is Kind.CHAR and (text := scalars.read_text(value)) is not None:
+            if len(text) != 1:
+                raise Fault(f"is {shown(value)}, but CHAR is one character")
+            return text
+        if kind is Kind.DATE and (day := scalars.read_date(value)):
+            return (sort.family.constructors[0], day.year, day.month, day.day)
+        raise self.unfit(value, sort, kind)
+
+    def numeral(self, number: int, family: SortFamily) -> Any:
+        for constructor in family.constructors:
+            if constructor.name.isdecimal() and int(constructor.name) == number:
+                return (constructor,)
+        if family.counting is None or number < 0:
+            raise Fault(f"is {shown(number)}, which is not a {family.name}")
+        return numeral_term(*family.counting, number)
+
+    def items(self, value: Any, sort: AnySort, kind: Kind) -> Sequence[Any]:
+        """An iterator is refused: it may have no end, and each engine may have to read the value."""
+        if type(value) is list:
+            return value
+        if isinstance(value, Iterator):
+            raise Fault(f"is {kind_of_value(value)}, which can be read only once; make a list of it")
+        is_array = hasattr(type(value), "tolist") and getattr(value, "ndim", 1) != 0
+        if isinstance(value, str | bytes | bytearray) or not (
+            is_array or isinstance(value, Sequence | deque | MappingView)
+        ):
+            raise self.unfit(value, sort, kind)
+        return list(value)
+
+    def sequence(self, value: Any, sort: Sort, task: _Task) -> None:
+        _, _, place, target, index = task
+        items: Sequence[Any]
+        if isinstance(value, str) and unify(sort, STRING):
+            items = scalars.read_text(value) or ""
+        else:
+            if self.json and kind_of(sort) is Kind.STRING:
+                raise self.unfit(value, sort, Kind.STRING)
+            items, item = self.items(value, sort, Kind.LIST), sort.arguments[0]
+            if not (_are_integers(items) and unify(item, INT)):
+                return self.open(listed, _alike(items, item, place), task)
+        self.size += len(items)
+        target[index] = listed(items)
+
+    def entries(self, value: Any, sort: Sort, place: Place) -> list[_Part]:
+        """Keys and values in turns."""
+        keys, values = sort.arguments
+        parts: list[_Part] = []
+        if _is_mapping(value):
+            are_numbers = self.json and kind_of(head(keys)) in (Kind.INT, Kind.NUMERAL)
+            for index, (key, item) in enumerate(_pairs(value)):
+                read = scalars.integer_key(key) if are_numbers and isinstance(key, str) else key
+                parts += (read, keys, (f".keys()[{index}]", place)), (item, values, (Key((key,)), place))
+        else:
+            pair = Sort(TUPLES[2].family, sort.arguments)
+            for index, entry in enumerate(self.items(value, sort, Kind.MAP)):
+                parts += self.at((index, place), self.by_position, entry, TUPLES[2], pair)
+        return parts
+
+    def at(
+        self, place: Place, read: Callable[..., list[_Part]], value: Any, constructor: Constructor, sort: Sort
+    ) -> list[_Part]:
+        try:
+            return read(value, constructor, sort, place)
+        except Fault as fault:
+            raise mismatch(place, str(fault)) from None
+
+    def by_position(self, value: Any, constructor: Constructor, sort: Sort, place: Place) -> list[_Part]:
+        is_tuple, sorts = self.family_kind(sort.family) is Kind.TUPLE, constructor.field_sorts(sort)
+        if not is_tuple and not isinstance(value, list | tuple):
+            whole = "a list of them" if not self.json else "an array"
+            raise Fault(f"is {self.shown(value)}, but the fields of `{constructor.name}` come as {whole}")
+        items = self.items(value, sort, Kind.TUPLE)
+        if len(items) != len(sorts):
+            owner = sort_text(resolved(sort)) if is_tuple else f"`{constructor.name}`"
+            raise Fault(f"has {counted(len(items), 'item')}, but {owner} has {len(sorts)}")
+        return [(items[each], sorts[each], (each, place)) for each in range(len(sorts))]
+
+    def by_name(self, value: Any, constructor: Constructor, sort: Sort, place: Place) -> list[_Part]:
+        names, is_mapping = constructor.field_names, _is_mapping(value)
+        if len(self.enclosing) > MOST_DEPTH and type(value) is not dict:
+            raise Fault(f"is nested deeper than the limit of {MOST_DEPTH:,}")
+        if is_mapping:
+            keys = value.keys()
+            fields = [value[name] if name in keys else _ABSENT for name in names]
+        elif _may_have_fields(value):
+            fields = [_attribute(value, name, place) for name in names]
+        if not is_mapping and (not _may_have_fields(value) or all(each is _ABSENT for each in fields)):
+            raise self.unfit(value, sort, Kind.RECORD)
+        parts: list[_Part] = []
+        for name, field, field_sort in zip(names, fields, constructor.field_sorts(sort), strict=True):
+            if field is _ABSENT and kind_of(head(field_sort)) is not Kind.MAYBE:
+                others = (each for each in (keys if is_mapping else dir(value)) if isinstance(each, str))
+                near = closest(name, (each for each in others if each not in names))
+                hint = f"; is {shown(near)} meant for it?" if near else ""
+                raise mismatch((f".{name}", place), f"is missing{hint}")
+            parts.append((None if field is _ABSENT else field, field_sort, (f".{name}", place)))
+        return parts
+
+    def choice(self, value: Any, sort: Sort, task: _Task) -> None:
+        _, _, place, target, index = task
+        family = sort.family
+        known = self.constructors(family)
+        if (number := scalars.read_integer(value)) is not None and family.has_numerals:
+            target[index] = self.numeral(number, family)
+        elif isinstance(value, Enum | str):
+            is_named = isinstance(value, Enum) and (value.name in known or not isinstance(value, str))
+            name = str(value.name) if isinstance(value, Enum) and is_named else scalars.read_text(value)
+            constructor = self.constructor(name or "", f"is {self.shown(value)}", family)
+            if constructor.inputs:
+                form = "{...}" if constructor.field_names else "[...]"
+                raise Fault(f'is {self.shown(value)}, but that has fields: {{"{name}": {form}}}')
+            target[index] = (constructor,)
+        elif _is_mapping(value):
+            constructor = self.chosen(value, family)
+            fields, place = value[constructor.name], (f".{constructor.name}", place)
+            if _is_mapping(fields) and not constructor.inputs:
+                fields = []
+            is_named = bool(constructor.field_names) and type(fields) not in (list, tuple)
+            read = self.by_name if is_named else self.by_position
+            self.open(constructor, self.at(place, read, fields, constructor, sort), task)
+        else:
+            raise self.unfit(value, sort, Kind.NUMERAL if family.has_numerals else Kind.CHOICE)
+
+    def chosen(self, value: Any, family: SortFamily) -> Constructor:
+        """The constructor that is a key. Other keys are ignored, as unknown fields are."""
+        known, keys = self.constructors(family), list(value.keys())
+        found = [known[key] for key in keys if isinstance(key, str) and key in known]
+        if len(found) > 1:
+            raise Fault(f"names two constructors of {family.name}, `{found[0].name}` and `{found[1].name}`")
+        if not keys:
+            raise Fault(f"is empty, and names no constructor of {family.name}")
+        return found[0] if found else self.constructor(str(keys[0]), f"has the key {shown(keys[0])}", family)
+
+    def constructor(self, name: str, subject: str, family: SortFamily) -> Constructor:
+        known = self.constructors(family)
+        if name in known:
+            return known[name]
+        hint = f"; it has {', '.join(known)}" if 0 < len(known) <= _MOST_NAMES_SHOWN else ""
+        if near := closest(name[:200], known):
+            hint = f"; did you mean {near!r}?"
+        raise Fault(f"{subject}, which is no constructor of {family.name}{hint}")
+
+    def is_inside_maybe(self, value: Term, family: SortFamily) -> bool:
+        return self.family_kind(family) is Kind.MAYBE and value.name not in self.constructors(family)
+
+    def term(self, value: Term, sort: Sort, task: _Task) -> None:
+        arguments, subject = value.args, f"is Term({value.name!r})"
+        constructor = self.constructor(value.name, subject, sort.family)
+        sorts = constructor.field_sorts(sort)
+        if len(arguments) != len(sorts):
+            raise Fault(f"{subject} with {counted(len(arguments), 'argument')}, not {len(sorts)}")
+        parts = [(arguments[each], sorts[each], (f".args[{each}]", task[2])) for each in range(len(sorts))]
+        self.open(constructor, parts, task)
+
+    def sort_of(self, value: Any) -> AnySort:
         """The sort of a value that stands where any would do."""
-        if isinstance(value, Term):
+        if type(value) is Term:
             constructor = self.scope.symbol(value.name, len(value.args))
             if not isinstance(constructor, Constructor):
-                raise _mismatch(place, f"is Term({value.name!r}), but the program has no such constructor")
+                raise Fault(f"is Term({value.name!r}), but the program has no such constructor")
             return instantiate([constructor.result])[0]
-        for python_type, sort in ((bool, BOOL), (int, INT), (str, STRING), (list, NIL.result)):
+        if scalars.read_truth(value) is not None:
+            return BOOL
+        for python_type, sort in ((Integral, INT), (str, STRING), (list, NIL.result)):
             if isinstance(value, python_type):
                 return instantiate([sort])[0]
-        from fpl.python.numbers import NUMBER_TYPES
-
-        if isinstance(value, NUMBER_TYPES):
+        if isinstance(value, Decimal | Fraction | float):
             return DECIMAL
-        raise _mismatch(place, f"is {reprlib.repr(value)}, and {_kind_of(value)} has no sort")
+        if isinstance(value, tuple) and len(value) in TUPLES:
+            return instantiate([TUPLES[len(value)].result])[0]
+        dates = self.scope.sorts.meanings.get("DATE")
+        if isinstance(value, date) and dates and kind_of(dates.sort) is Kind.DATE:
+            return dates.sort
+        raise Fault(f"is {shown(value)}, and {kind_of_value(value)} has no sort where none is declared")
 
-    def constructor(self, name: str, arity: int, sort: Sort, place: _Place) -> Constructor:
-        found = next((each for each in sort.family.constructors if each.name == name), None)
-        if found is None:
-            near = closest(name, (each.name for each in sort.family.constructors))
-            hint = f"; did you mean {near!r}?" if near else ""
-            raise _mismatch(place, f"is Term({name!r}), which is no constructor of {sort.family.name}{hint}")
-        if arity != len(found.inputs):
-            raise _mismatch(
-                place, f"is Term({name!r}) with {counted(arity, 'argument')}, not {len(found.inputs)}"
-            )
-        return found
+    def shown(self, value: Any) -> str:
+        return _as_json(value) if self.json else shown(value)
 
 
 def _is_undecided(value: Any, sort: AnySort) -> bool:
     if type(value) is list:
-        element = head(sort.arguments[0]) if isinstance(sort, Sort) and sort.family is LIST else sort
-        return isinstance(element, Unknown) and _are_integers(value)
+        is_list = isinstance(sort, Sort) and sort.family is NIL.family
+        item = head(sort.arguments[0]) if isinstance(sort, Sort) and is_list else sort
+        return isinstance(item, Unknown) and _are_integers(value)
     return isinstance(sort, Unknown) and (type(value) is int or (type(value) is str and len(value) == 1))
 
 
-def _are_integers(items: list[Any]) -> bool:
+def _are_integers(items: Sequence[Any]) -> bool:
     return set(map(type, items)) == {int}
 
 
-def _listed(items: Sequence[Any]) -> Any:
-    whole: Any = (NIL,)
-    for item in reversed(items):
-        whole = (CONS, item, whole)
-    return whole
+def _by_name(family: SortFamily) -> dict[str, Constructor]:
+    return {each.name: each for each in family.constructors}
 
 
-def _scalar(value: Any, sort: Sort, place: _Place) -> Any:
-    if sort.family is BOOL.family:
-        return (TRUE if value else FALSE,)
-    if sort.family is CHAR.family:
-        if len(value) != 1:
-            raise _mismatch(place, f"is {reprlib.repr(value)}, but CHAR is one character")
-        _check_characters(value, place)
-        return str.__getitem__(value, 0)
-    number = int(value)
-    if sort.family is INT.family:
-        return number
-    for constructor in sort.family.constructors:
-        if constructor.name.isdecimal() and int(constructor.name) == number:
-            return (constructor,)
-    if sort.family.counting is None or number < 0:
-        raise _mismatch(place, f"is {reprlib.repr(value)}, which is not a {sort.family.name}")
-    return numeral_term(*sort.family.counting, number)
+def _alike(items: Sequence[Any], sort: AnySort, place: Place) -> list[_Part]:
+    return [(item, sort, (index, place)) for index, item in enumerate(items)]
 
 
-def _decimal(value: Any, place: _Place) -> Any:
-    from fpl.python.numbers import NUMBER_TYPES, exact_value
+def _map_of_parts(family: SortFamily, parts: list[Any]) -> Any:
+    """Of two entries with one key, the later wins."""
+    return map_term(family, {order_key(each[0]): each for each in zip(parts[::2], parts[1::2], strict=True)})
 
-    if isinstance(value, bool) or not isinstance(value, NUMBER_TYPES):
-        shown = f"{reprlib.repr(value)}, {_kind_of(value)}"
-        raise _mismatch(place, f"is {shown}, but DECIMAL crosses as Decimal, Fraction, int or float")
+
+def _is_mapping(value: Any) -> bool:
+    """As for `dict(value)`, so that the rows of sqlite3 and pandas count."""
+    its_type = type(value)
+    return isinstance(value, Mapping) or (
+        callable(getattr(its_type, "keys", None)) and hasattr(its_type, "__getitem__")
+    )
+
+
+def _pairs(mapping: Any) -> Iterable[tuple[Any, Any]]:
+    keys = list(mapping.keys())
+    return [(key, mapping[key]) for key in keys]
+
+
+def _may_have_fields(value: Any) -> bool:
+    """The methods of built-in types are no fields."""
+    return not (
+        value is None
+        or type(value) in (tuple, date)
+        or isinstance(value, Number | str | bytes | list | Set | Iterator | Term)
+    )
+
+
+def _attribute(value: Any, name: str, place: Place) -> Any:
     try:
-        return exact_value(value)
-    except ValueError as fault:
-        raise _mismatch(place, f"is {reprlib.repr(value)}, {fault}") from None
+        return getattr(value, name, _ABSENT)
+    except Exception as fault:
+        raise mismatch((f".{name}", place), f"could not be read: {shown(fault)} was raised") from fault
 
 
-def _kind_of(value: Any) -> str:
-    """The name of a value's type, with its article."""
-    name = type(value).__name__
-    return f"{'an' if name[0] in 'aeioAEIO' else 'a'} {name}"
-
-
-def _check_type(value: Any, python_type: type, sort: AnySort, place: _Place) -> None:
-    """typeguard judges all but the exact type, which is not worth its time. A `bool` is not a number here."""
-    if type(value) is not python_type:
-        from typeguard import TypeCheckError, check_type
-
-        try:
-            check_type(value, python_type)
-            if not isinstance(value, bool):
-                return
-        except TypeCheckError:
-            pass
-        wanted = "str" if is_string(resolved(sort)) else python_type.__name__
-        shown = f"{reprlib.repr(value)}, {_kind_of(value)}"
-        raise _mismatch(place, f"is {shown}, but {sort_text(resolved(sort))} crosses as {wanted}")
-
-
-def _check_characters(text: str, place: _Place) -> None:
-    if not text.isascii() and not all(is_character(ord(each)) for each in text):
-        raise _mismatch(place, "holds a surrogate code, which is not a character")
-
-
-def _mismatch(place: _Place, fault: str) -> SortError:
-    steps = []
-    while len(place) > 1:
-        constructor, index, place = place
-        steps.append(f"[{index}]" if constructor is CONS else f".args[{index}]")
-    path = "".join(reversed(steps[:8]))
-    return SortError(f"{place[0]}{f', at {path},' if path else ''} {fault}")
+def _as_json(value: Any) -> str:
+    if value is None or isinstance(value, bool):
+        return "null" if value is None else str(value).lower()
+    if isinstance(value, list | dict):
+        return "an array" if isinstance(value, list) else "an object"
+    return shown(str(value)).strip("'") if isinstance(value, Decimal) else shown(value)

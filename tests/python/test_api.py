@@ -120,7 +120,7 @@ def cyclic():
         (("after", 1), "takes 2 arguments"),
         (("id", 1.5j), "a complex has no sort"),
         (("id", [1, "two"]), "argument 1 of `id`, at [0],"),
-        (("sum", (1, 2)), "a tuple"),
+        (("sum", {1, 2}), "a set"),
         (("id", Term("node", Term("lea"), 1, Term("leaf"))), "did you mean 'leaf'"),
         (("id", Term("node")), "no arguments, not 3"),
         (("halves", [1, -1]), "at [1], is -1, which is not a NAT"),
