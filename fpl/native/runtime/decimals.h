@@ -7,7 +7,7 @@
 #ifndef FPL_DECIMALS_H
 #define FPL_DECIMALS_H
 
-#include "words.h"
+#include "arithmetic.h"
 
 enum { MOST_SCALE = 15, MOST_PLACES = 1000000 };
 typedef enum { HALF_AWAY, HALF_EVEN, DOWN, UP } Rounding;
@@ -104,16 +104,16 @@ INLINE bool try_rounding(Word *result, Word number, Word places, Rounding roundi
 }
 
 /* Each `big_` one may collect, and fails at `site` where there is no result. */
-Word big_to_decimal(Word operand, Word site);
-Word big_negate_decimal(Word operand, Word site);
-Word big_add_decimals(Word left, Word right, Word site);
-Word big_subtract_decimals(Word left, Word right, Word site);
-Word big_multiply_decimals(Word left, Word right, Word site);
-Word big_divide_decimals(Word left, Word right, Word site);
+RARE Word big_to_decimal(Word operand, Word site);
+RARE Word big_negate_decimal(Word operand, Word site);
+RARE Word big_add_decimals(Word left, Word right, Word site);
+RARE Word big_subtract_decimals(Word left, Word right, Word site);
+RARE Word big_multiply_decimals(Word left, Word right, Word site);
+RARE Word big_divide_decimals(Word left, Word right, Word site);
 
 #define ROUNDINGS(X) X(round, HALF_AWAY) X(round_even, HALF_EVEN) X(round_down, DOWN) X(round_up, UP)
 #define DECLARE_ROUNDING(name, rounding)                             \
-    Word big_##name(Word number, Word places, Word site);            \
+    RARE Word big_##name(Word number, Word places, Word site);       \
     INLINE bool try_##name(Word *result, Word number, Word places) { \
         return try_rounding(result, number, places, rounding);       \
     }
@@ -121,7 +121,7 @@ ROUNDINGS(DECLARE_ROUNDING)
 
 #define WHOLE_ROUNDINGS(X) X(floor, DOWN) X(ceiling, UP)
 #define DECLARE_WHOLE_ROUNDING(name, rounding)                                 \
-    Word big_##name(Word number, Word site);                                   \
+    RARE Word big_##name(Word number, Word site);                              \
     INLINE bool try_##name(Word *result, Word number) {                        \
         if (!try_rounding(result, number, integer(0), rounding)) return false; \
         *result = integer(coefficient_of(*result));                            \
