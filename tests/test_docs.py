@@ -18,6 +18,8 @@ from textwrap import dedent
 
 import pytest
 
+from fpl.core.builtins import IN_LIBRARY
+from fpl.core.notation import declaration_text
 from fpl.pipeline import loading
 
 ROOT = Path(__file__).parent.parent
@@ -126,4 +128,5 @@ def test_the_library_page_gives_true_declarations():
     rows = re.findall(r"^\| (`.+?`) \| `(.*->.*?)` \|", page, re.M)
     documented = {f"{name}: {sorts}" for calls, sorts in rows for name in re.findall(r"`(\w+)[(`]", calls)}
     assert len(documented) > 50
-    assert documented - set(sources.splitlines()) == set()
+    built_in = {declaration_text(each) for each in IN_LIBRARY["decimals"]}
+    assert documented - set(sources.splitlines()) - built_in == set()
