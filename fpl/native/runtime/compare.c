@@ -13,7 +13,8 @@ static int order_of_immediates(Word left, Word right) {
 }
 
 static int order_of_numbers(Word left, Word right) {
-    return is_quotient(left) || is_quotient(right) ? order_of_decimals(left, right) : order_of_integers(left, right);
+    bool are_decimals = is_quotient(left) || is_quotient(right);
+    return are_decimals ? order_of_decimals(left, right) : order_of_integers(left, right);
 }
 
 /* Lists of single words, such as strings, need no stack for as far as they are there and agree. */

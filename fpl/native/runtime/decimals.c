@@ -23,9 +23,12 @@ static Word held(Word number) {
 static Word plus(Word left, Word right) { return held(primitive_add(left, right, 0)); }
 static Word minus(Word left, Word right) { return held(primitive_subtract(left, right, 0)); }
 static Word times(Word left, Word right) { return held(primitive_multiply(left, right, 0)); }
-static Word over(Word left, Word right) { return right == integer(1) ? left : held(primitive_divide(left, right, 0)); }
 static int order_of(Word left, Word right) { return (int)compare_integers(left, right, 0, 1, 2) - 1; }
 static Word size_of(Integer number) { return (Word)(number < 0 ? -number : number); }
+
+static Word over(Word left, Word right) {
+    return right == integer(1) ? left : held(primitive_divide(left, right, 0));
+}
 
 /* One step of Euclid's algorithm, since a denominator is often much the smaller, and then Stein's. */
 static Word common_divisor(Word number, Word denominator) {
@@ -71,11 +74,12 @@ static int places_for(Word denominator) {
 static Word decimal_of(Fraction fraction, Word *base) {
     roots = base;
     if (are_integers(fraction.numerator, fraction.denominator)) {
-        Integer denominator = integer_of(fraction.denominator), coefficient;
+        Integer numerator = integer_of(fraction.numerator), denominator = integer_of(fraction.denominator);
         int scale = places_for((Word)denominator);
+        Integer coefficient;
         Word scaled;
         if (scale >= 0 && scale <= MOST_SCALE &&
-            !__builtin_mul_overflow(integer_of(fraction.numerator), powers_of_ten[scale] / denominator, &coefficient) &&
+            !__builtin_mul_overflow(numerator, powers_of_ten[scale] / denominator, &coefficient) &&
             try_scaled(&scaled, coefficient, (Word)scale))
             return scaled;
     }
@@ -99,7 +103,9 @@ static Fraction product(Fraction left, Fraction right) {
                       times(over(left.denominator, second), over(right.denominator, first))};
 }
 
-static Fraction negated(Fraction number) { return (Fraction){minus(integer(0), number.numerator), number.denominator}; }
+static Fraction negated(Fraction number) {
+    return (Fraction){minus(integer(0), number.numerator), number.denominator};
+}
 
 static Fraction reciprocal(Fraction number) {
     if (order_of(number.numerator, integer(0)) > 0) return (Fraction){number.denominator, number.numerator};
@@ -205,7 +211,8 @@ WHOLE_ROUNDINGS(DEFINE_WHOLE_ROUNDING)
 int order_of_decimals(Word left, Word right) {
     Word *base = roots;
     Fraction first = fraction_of(left), second = fraction_of(right);
-    int order = order_of(times(first.numerator, second.denominator), times(second.numerator, first.denominator));
+    Word across = times(first.numerator, second.denominator);
+    int order = order_of(across, times(second.numerator, first.denominator));
     roots = base;
     return order;
 }

@@ -27,7 +27,7 @@ INLINE bool are_scaled(Word left, Word right) { return likely(!((left | right) &
 INLINE Integer coefficient_of(Word scaled) { return (Integer)scaled >> 8; }
 INLINE Word scale_of(Word scaled) { return scaled >> 4 & MOST_SCALE; }
 
-/* The coefficient where it stands in the word, so that the processor's own overflow is the one that counts. */
+/* The coefficient where it stands in the word, so that it overflows when the word does. */
 INLINE Integer in_place(Word scaled) { return (Integer)(scaled & ~(Word)0xFF); }
 
 INLINE bool try_scaled(Word *result, Integer coefficient, Word scale) {
@@ -47,7 +47,8 @@ INLINE bool try_align(Word *left, Word *right) {
     bool is_left_finer = (uint8_t)*left > (uint8_t)*right;
     Word fine = is_left_finer ? *left : *right, coarse = is_left_finer ? *right : *left;
     Integer placed;
-    if (__builtin_mul_overflow(in_place(coarse), powers_of_ten[scale_of(fine - coarse)], &placed)) return false;
+    if (__builtin_mul_overflow(in_place(coarse), powers_of_ten[scale_of(fine - coarse)], &placed))
+        return false;
     coarse = (Word)placed | (uint8_t)fine;
     *left = is_left_finer ? fine : coarse;
     *right = is_left_finer ? coarse : fine;
@@ -89,7 +90,8 @@ INLINE Integer without_digits(Integer coefficient, Word digits, Rounding roundin
     bool is_negative = coefficient < 0;
     Word unit = (Word)powers_of_ten[digits], size = (Word)(is_negative ? -coefficient : coefficient);
     size += rounding <= HALF_EVEN ? unit / 2 : is_negative == (rounding == DOWN) ? unit - 1 : 0;
-    Word units = (Word)((unsigned __int128)size * reciprocals_of_powers[digits] >> 64) >> (63 - __builtin_clzll(unit));
+    Word units = (Word)((unsigned __int128)size * reciprocals_of_powers[digits] >> 64);
+    units >>= 63 - __builtin_clzll(unit);
     if (rounding == HALF_EVEN && units * unit == size) units &= ~(Word)1;
     return is_negative ? -(Integer)units : (Integer)units;
 }

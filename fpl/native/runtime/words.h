@@ -65,7 +65,7 @@ INLINE bool is_cell(Word word) { return (word & 7) == CELL; }
 INLINE bool is_big(Word word) { return (uint16_t)word == BIG_TAG; }
 INLINE bool is_scaled(Word word) { return (word & 15) == SCALED; }
 INLINE bool is_quotient(Word word) { return (uint16_t)word == QUOTIENT_TAG; }
-INLINE bool is_big_or_quotient(Word word) { return (uint16_t)(word | (BIG_TAG ^ QUOTIENT_TAG)) == QUOTIENT_TAG; }
+INLINE bool is_big_or_quotient(Word word) { return (uint16_t)(word & ~(QUOTIENT_TAG - BIG_TAG)) == BIG_TAG; }
 
 /* Quicker tests, for when the sort is known to be INT, or known not to be. */
 INLINE bool is_integer_thunk(Word word) { return unlikely(word & 1) && likely(!is_big(word)); }
