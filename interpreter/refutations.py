@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from fpl.base.source import Span
 from fpl.core.builtins import COMPARE, Primitive
-from fpl.core.flat.decision_tables import cell, column_of, contains
-from fpl.core.flat.graph import Argument, Case, Node, Select, rank, reachable
+from fpl.core.flat.decision_tables import contains, prerequisite
+from fpl.core.flat.graph import Argument, Case, Node, Select, reachable
 from fpl.core.flat.match_trees import Accept, FlatEquation, MatchTree, Race, Row, Scan, Switch, Test
 from fpl.core.notation import data_text
 from fpl.interpreter.closures import INSTANTIATE, UNIFY, Closure, Site, Step, case_of, settled
@@ -131,10 +131,14 @@ def refuted_in_race(closure: Closure, contenders: list[Contender], describe: Des
 
 def refuted_in_scan(closure: Closure, site: Site, scan: Scan, describe: Describe) -> Iterator[Refutation]:
     """For each row, the first test that fails on what is evaluated."""
+    table = scan.table
     for row in scan.table_rows:
         for test in row.tests:
-            value = settled(closure[site.slots[column_of(test.subject)]])
-            if type(value) is not list and not contains(cell(*test[:3]), rank(case_of(value))):
+            node = prerequisite(test.subject)
+            value = settled(closure[site.slots[node]])
+            if type(value) is list:
+                continue
+            if not contains(table.cell(*test[:3]), table.rank_in(table.columns[node], case_of(value))):
                 text = describe(value)
                 yield _refutation(row.equation, test, f"it finds {text}", text)
                 break

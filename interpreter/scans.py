@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 from fpl.core.flat.decision_tables import first_of
-from fpl.core.flat.graph import rank
 from fpl.core.flat.match_trees import Scan
 from fpl.interpreter.closures import Closure, Step, case_of, settled
 
@@ -32,7 +31,7 @@ class Scanner:
                 value = settled(closure[self.slots[wanted[-1]]])
                 if type(value) is list:
                     return value
-                progress[0] &= ~table.refuting(wanted[-1]).at(rank(case_of(value)))
+                progress[0] &= ~table.refuting(wanted[-1]).at(table.rank_in(wanted[-1], case_of(value)))
                 seen.add(wanted[-1])
                 wanted.pop()
             row = first_of(progress[0])

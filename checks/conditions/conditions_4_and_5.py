@@ -13,10 +13,10 @@ from dataclasses import replace
 from fpl.base.diagnostics import Diagnostic, Label, error, warning
 from fpl.checks.conditions.congruence import solutions
 from fpl.checks.conditions.witnesses import Evaluator, accepts, find_call
-from fpl.checks.matching.boxes import Hulls, RankedTable
+from fpl.checks.matching.boxes import Hulls
 from fpl.checks.matching.comparisons import relates_unknowns
 from fpl.checks.matching.sequentiality import match_tree
-from fpl.core.flat.decision_tables import members
+from fpl.core.flat.decision_tables import DecisionTable, members
 from fpl.core.flat.graph import Node, reachable
 from fpl.core.flat.match_trees import FlatEquation, MatchTree, Race, Row, subtrees
 from fpl.core.flat.program import Definition, FlatModule
@@ -80,7 +80,7 @@ def _tree_and_groups(definition: Definition) -> tuple[MatchTree, list[tuple[Row,
 def _suspects(group: Sequence[Row]) -> Iterator[tuple[FlatEquation, Iterable[FlatEquation]]]:
     """Each equation that must be disjoint from those above, with them, less many that plainly are."""
     lowers = [number for number, row in enumerate(group) if number and not row.equation.source.otherwise]
-    hulls = Hulls(RankedTable(row.tests for row in group)) if lowers and len(group) > _FEW_ROWS else None
+    hulls = Hulls(DecisionTable(row.tests for row in group)) if lowers and len(group) > _FEW_ROWS else None
     for number in lowers:
         uppers = members(hulls.meeting(number)) if hulls else range(number)
         yield group[number].equation, (group[each].equation for each in uppers)

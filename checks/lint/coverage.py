@@ -7,8 +7,9 @@ from itertools import islice, takewhile
 from fpl.base.diagnostics import Diagnostic, Label, note, warning
 from fpl.checks.conditions.witnesses import Evaluator, accepts, find_arguments, find_call
 from fpl.checks.lint.dead_equations import dead_equations
-from fpl.checks.matching.boxes import RankedTable, Search
+from fpl.checks.matching.boxes import Search, meaning
 from fpl.checks.matching.sequentiality import plain_rows
+from fpl.core.flat.decision_tables import DecisionTable
 from fpl.core.flat.graph import Node
 from fpl.core.flat.match_trees import MatchTree, Race, Refuse, Row, Scan, Switch, Test, subtrees
 from fpl.core.flat.program import Definition
@@ -90,14 +91,14 @@ def _gaps(definition: Definition) -> Iterator[list[Test]]:
     """Where the tree does not spell out the ways to be refused: the points that no row covers."""
     if not all(each.tests for each in definition.equations):
         return
-    table = RankedTable(row.tests for row in plain_rows(definition.graph, definition.equations))
+    table = DecisionTable(row.tests for row in plain_rows(definition.graph, definition.equations))
     search = Search(table, _FUEL_PER_EQUATION * len(table.boxes) + _SPARE_FUEL)
     nodes = list(table.columns)
     for point in search.uncovered({}, table.all_rows):
         yield [
             Test(subject, frozenset([case]), False, definition.symbol.span)
             for column, rank in islice(point.items(), _LONGEST_LEAD)
-            for subject, case in table.meaning(nodes[column], rank)
+            for subject, case in meaning(table, nodes[column], rank)
         ]
 
 

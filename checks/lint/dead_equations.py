@@ -5,10 +5,11 @@ from functools import cached_property
 
 from fpl.base.diagnostics import Diagnostic, Label, warning
 from fpl.checks.conditions.congruence import solutions
-from fpl.checks.matching.boxes import RankedTable, Search
+from fpl.checks.matching.boxes import Search
 from fpl.checks.matching.comparisons import is_impossible
 from fpl.checks.matching.sequentiality import input_path, plain_rows
 from fpl.core.builtins import COMPARE
+from fpl.core.flat.decision_tables import DecisionTable
 from fpl.core.flat.match_trees import Accept, FlatEquation, Race, Scan, Test, subtrees
 from fpl.core.flat.program import Definition
 
@@ -72,7 +73,7 @@ class _Prover:
             return True
         if (self.is_small or len(tests) > 1) and not all(map(_is_plain, tests)):
             return not self.may_pass(tests)
-        return len(tests) > 1 and not all(RankedTable([tests]).boxes[0].values())
+        return len(tests) > 1 and not all(DecisionTable([tests]).boxes[0].values())
 
     def shadows(self, equation: FlatEquation) -> list[FlatEquation] | None:
         """Equations above that leave this one no call, or `None` if it may have one."""
@@ -90,7 +91,7 @@ class _Prover:
     def table(self) -> tuple[Search, list[FlatEquation], dict[FlatEquation, list[int]], int]:
         """A search, each row's equation, each equation's rows, and the rows that can help to cover others."""
         rows = plain_rows(self.definition.graph, self.definition.equations)
-        table = RankedTable(row.tests for row in rows)
+        table = DecisionTable(row.tests for row in rows)
         numbers: dict[FlatEquation, list[int]] = {}
         for number, row in enumerate(rows):
             numbers.setdefault(row.equation, []).append(number)

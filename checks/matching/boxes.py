@@ -4,11 +4,10 @@ Columns count as independent, so the points include combinations that no call ha
 are thus sure to be disjoint, and a covered row is sure to be shadowed.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from math import inf
 
-from fpl.checks.matching.comparisons import magnitude
-from fpl.core.builtins import COMPARE, EQUAL, GREATER, LESS
+from fpl.core.builtins import EQUAL, GREATER, LESS
 from fpl.core.flat.decision_tables import (
     EVERYTHING,
     Box,
@@ -19,8 +18,7 @@ from fpl.core.flat.decision_tables import (
     first_of,
     intersection,
 )
-from fpl.core.flat.graph import Case, Graph, Node, Rational
-from fpl.core.flat.match_trees import Test
+from fpl.core.flat.graph import Case, Node
 from fpl.core.literals import is_character
 from fpl.core.sorts import Constructor
 
@@ -28,41 +26,21 @@ from fpl.core.sorts import Constructor
 Point = dict[int, int]
 
 
-class RankedTable(DecisionTable):
-    """A table in which each `DECIMAL` is one column. The literals that it is compared with give its ranks.
-
-    with 9.0 and 10.0:     below 9: 0     9: 1     between them: 2     10: 3     above: 4
-    """
-
-    def __init__(self, rows: Iterable[Sequence[Test]]) -> None:
-        rows = list(rows)
-        self._comparisons: dict[Node, list[Node]] = {}
-        for subject in dict.fromkeys(test.subject for tests in rows for test in tests):
-            if subject.operation is COMPARE and isinstance(subject.operands[1].operation, Rational):
-                self._comparisons.setdefault(subject.operands[0], []).append(subject)
-        scratch, ranked = Graph(), {}
-        for number, comparisons in self._comparisons.items():
-            comparisons.sort(key=lambda each: magnitude(each.operands[1]) or 0)
-            for place, each in enumerate(comparisons):
-                ranked[each] = scratch.node(COMPARE, number, scratch.node(2 * place + 1))
-        super().__init__(
-            [(ranked.get(test.subject, test.subject), *test[1:]) for test in row] for row in rows
-        )
-
-    def meaning(self, node: Node, rank: int) -> list[tuple[Node, Case]]:
-        """What some nodes are, where the column of `node` has this rank."""
-        if comparisons := self._comparisons.get(node):
-            place, is_literal = divmod(min(max(rank, 0), 2 * len(comparisons)), 2)
-            if is_literal:
-                return [(comparisons[place], EQUAL)]
-            below, above = comparisons[max(place - 1, 0) : place], comparisons[place : place + 1]
-            return [*((each, GREATER) for each in below), *((each, LESS) for each in above)]
-        sample = self.samples.get(self.columns[node])
-        if isinstance(sample, Constructor):
-            return [(node, sample.family.constructors[rank])]
-        if isinstance(sample, str):
-            return [(node, chr(rank))] if is_character(rank) else []
-        return [] if sample is None else [(node, rank)]
+def meaning(table: DecisionTable, node: Node, rank: int) -> list[tuple[Node, Case]]:
+    """What some nodes are, where the column of `node` has this rank."""
+    column = table.columns[node]
+    if comparisons := table.landmarks.get(column):
+        place, is_landmark = divmod(min(max(rank, 0), 2 * len(comparisons)), 2)
+        if is_landmark:
+            return [(comparisons[place], EQUAL)]
+        below, above = comparisons[max(place - 1, 0) : place], comparisons[place : place + 1]
+        return [*((each, GREATER) for each in below), *((each, LESS) for each in above)]
+    sample = table.samples.get(column)
+    if isinstance(sample, Constructor):
+        return [(node, sample.family.constructors[rank])]
+    if isinstance(sample, str):
+        return [(node, chr(rank))] if is_character(rank) else []
+    return [] if sample is None else [(node, rank)]
 
 
 class Hulls:

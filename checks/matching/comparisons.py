@@ -59,9 +59,7 @@ def magnitude(node: Node) -> int | Fraction | None:
     """A literal or a numeral as a number with the same order. A `DECIMAL` is never an `int`."""
     operation = node.operation
     if isinstance(operation, Rational):
-        import fractions  # it is slow to load, and most programs have no decimals
-
-        return fractions.Fraction(operation.numerator, operation.denominator)
+        return operation.fraction
     if isinstance(operation, Numeral):
         return direction(operation.zero.family) * operation.count
     if isinstance(operation, Constructor):

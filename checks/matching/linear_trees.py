@@ -21,7 +21,7 @@ from fpl.checks.conditions.linear_sums import Sums
 from fpl.checks.matching.comparisons import alternatives, is_arithmetic, is_comparison, may_divide_by_zero
 from fpl.checks.matching.sequentiality import scan_of
 from fpl.core.builtins import CHAR, COMPARE, DECIMAL, GREATER, IF, INT, LESS, Primitive
-from fpl.core.flat.decision_tables import column_of
+from fpl.core.flat.decision_tables import prerequisite
 from fpl.core.flat.graph import Argument, Case, Node, Rational, Select, rank, reachable
 from fpl.core.flat.match_trees import (
     Accept,
@@ -215,7 +215,7 @@ class _Builder:
     def last_resort(self, waiting: tuple[Row, ...], path: tuple[Test, ...]) -> MatchTree:
         if len(waiting) <= _MOST_ROWS_IN_ORDER:
             return self.in_order(waiting)
-        known = {self.scan.table.columns.get(column_of(test.subject), -1) for test in path} - {-1}
+        known = {self.scan.table.columns.get(prerequisite(test.subject), -1) for test in path} - {-1}
         return replace(self.scan, known=tuple(sorted(known)), rows=waiting)
 
     @cached_property

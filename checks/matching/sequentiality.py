@@ -26,7 +26,7 @@ from fpl.checks.matching.comparisons import (
     order_of,
 )
 from fpl.core.builtins import COMPARE, EQUAL, IF, Primitive
-from fpl.core.flat.decision_tables import DecisionTable, column_of, prerequisite
+from fpl.core.flat.decision_tables import DecisionTable, prerequisite
 from fpl.core.flat.graph import Argument, Case, Graph, Node, Rational, Select, outermost, rank, reachable
 from fpl.core.flat.match_trees import Accept, FlatEquation, MatchTree, Race, Refuse, Row, Scan, Switch, Test
 from fpl.core.sorts import Accessor, Constructor
@@ -287,7 +287,7 @@ class _Builder:
             if subject := _needed_by_all(rows, state.evaluated):
                 switch = Switch(subject, {}, None, self.revealing(rows, subject))
                 node = prerequisite(subject)
-                column = self.scan.table.columns.get(column_of(subject)) if self.scan else None
+                column = self.scan.table.columns.get(node) if self.scan else None
                 known = state.known if column is None else state.known | {column}
                 self.unfinished.append((switch, state.evaluated | {node}, known))
                 return switch

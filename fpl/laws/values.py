@@ -104,9 +104,7 @@ class Samples:
         self.is_whole = True
         self._numbers = sorted(each for each in landmarks if isinstance(each, int))
         self._characters = sorted(each for each in landmarks if isinstance(each, str))
-        decimals = (
-            Fraction(each.numerator, each.denominator) for each in landmarks if isinstance(each, Rational)
-        )
+        decimals = (each.fraction for each in landmarks if isinstance(each, Rational))
         self._decimals = sorted({*decimals, *map(Fraction, self._numbers)})
         self._choices: dict[Sort, list[Choice]] = {}
         self._least: dict[Sort, int] = dict.fromkeys(_WITH_LITERALS, 0)

@@ -50,7 +50,9 @@ class Domain:
         self.terms = PartialTerms(literals | private)
         self._literals: dict[SortFamily, Sequence[Head]] = {
             INT.family: sorted(each for each in literals if isinstance(each, int)),
-            DECIMAL.family: sorted((each for each in literals if isinstance(each, Rational)), key=fraction),
+            DECIMAL.family: sorted(
+                (each for each in literals if isinstance(each, Rational)), key=lambda each: each.fraction
+            ),
             CHAR.family: sorted(each for each in literals if isinstance(each, str)),
         }
         self._sorts: dict[tuple[SortFamily, tuple[Sort, ...]], Sort] = {}
@@ -104,10 +106,6 @@ class Domain:
         for case, arity in self._cases(layer):
             members += [self.terms.make(case, *each) for each in product(*islice(fields, arity))]
         return members
-
-
-def fraction(number: Rational) -> Fraction:
-    return Fraction(number.numerator, number.denominator)
 
 
 def domain_for(program: Program, symbols: Sequence[Function], depth: int) -> Domain:

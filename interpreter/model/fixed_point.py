@@ -24,7 +24,7 @@ from fpl.core.flat.graph import Argument, Expect, Node, Numeral, Rational, Selec
 from fpl.core.flat.match_trees import FlatEquation, Test
 from fpl.core.flat.program import Program
 from fpl.core.sorts import Constructor, Function
-from fpl.interpreter.model.domains import MOST_CALLS, MOST_DEPTH, Domain, fraction
+from fpl.interpreter.model.domains import MOST_CALLS, MOST_DEPTH, Domain
 from fpl.interpreter.model.partial_terms import UNDEFINED, Head, Inputs, PartialTerm
 
 # A total result of up to this size is kept whole, however deep it is.
@@ -233,7 +233,7 @@ class _Iteration:
         cases = (each.case for each in operands)
         try:
             result = primitive.compute(
-                *(fraction(each) if isinstance(each, Rational) else each for each in cases)
+                *(each.fraction if isinstance(each, Rational) else each for each in cases)
             )
         except ArithmeticError:
             return UNDEFINED
@@ -280,5 +280,5 @@ def _rank(term: PartialTerm) -> int | Fraction:
     case = term.case
     assert case is not None
     if isinstance(case, Rational):
-        return fraction(case)
+        return case.fraction
     return case.rank if isinstance(case, Constructor) else ord(case) if isinstance(case, str) else case

@@ -6,8 +6,9 @@ from itertools import product
 from random import Random
 
 import pytest
-from support import diagnose, evaluate, load
+from support import ENGINES, diagnose, evaluate, load
 
+from fpl.base.errors import EvalError
 from fpl.checks.conditions import conditions_4_and_5 as overlap
 from fpl.checks.matching import sequentiality
 from fpl.core.flat.match_trees import Switch
@@ -233,3 +234,33 @@ def test_random_first_hit_tables_against_brute_force(seed, is_scanned, monkeypat
     reports = diagnose(program(*guards))
     assert {each.span.line - 2 for each in reports if each.code == "unreachable"} == {*range(14)} - {*hits}
     assert any(each.code == "incomplete" for each in reports) == (14 in hits)
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_scan_ranks_a_decimal_once(engine, monkeypatch):
+    monkeypatch.setattr(sequentiality, "_COPIES_PER_TEST", 0)
+    monkeypatch.setattr(sequentiality, "_SPARE_COPIES", 0)
+    huge = f"{10**30}.5"
+    guards = [
+        "x < -1.5",
+        "x == 0.5, y > 0",
+        f"y >= {huge}",
+        "x > 0.25, x <= 2",
+        "n > 0, x > 3",
+        "g(y) = z, y < 0",
+    ]
+    guards = [f"{each}, otherwise" for each in guards]
+    loaded = load(program(*guards))
+    assert loaded.own_definitions[0].scan
+    numbers = ["-2", "-1.5", "0.25", "1 / 3", "0.50", "2", "3.5", huge, f"{huge} - 1 / 3"]
+    calls = [f"f({x}, {y}, 0)" for x in numbers for y in numbers]
+    tests = [predicate(each.replace("g(y) = z, ", "")) for each in guards]
+    points = [eval(exactly(each[1:])) for each in calls]
+    hits = [next((at for at, test in enumerate(tests) if test(*point)), None) for point in points]
+    accepted = {call: hit for call, hit in zip(calls, hits, strict=True) if hit is not None}
+    # What is known of `x` refutes a row before its `n` is needed.
+    accepted["f(2.5, -1, 1 div 0)"] = 5
+    assert evaluate(loaded, f"[{', '.join(accepted)}]", engine) == str(list(accepted.values()))
+    with pytest.raises(EvalError) as failure:
+        evaluate(loaded, "f(2.5, 1, 0)")
+    assert "`x <= 2` does not hold" in failure.value.refutations()[3].reason

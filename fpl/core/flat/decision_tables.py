@@ -4,14 +4,23 @@
     f(_, n) = 1, n != 5, otherwise                        a2: (-inf, 5, 6)
 
 A set of rows is an `int` with a bit for each, so one look at a value discards all the rows that it refutes.
+
+A `DECIMAL` has no rank of its own. It gets one from its column's *landmarks*, the literals that it is
+compared with. With 9.0 and 10.0, the ranks 0 to 4 are: below 9, 9, between the two, 10, and above 10.
 """
 
-from bisect import bisect_right
+from __future__ import annotations
+
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from math import inf
+from typing import TYPE_CHECKING
 
 from fpl.core.builtins import COMPARE, EQUAL, GREATER, LESS
 from fpl.core.flat.graph import Case, Node, Rational, rank
+
+if TYPE_CHECKING:
+    from fractions import Fraction
 
 # A set of ranks, as the points at which its intervals start and stop. It has its starts, and not its stops.
 Edges = tuple[float, ...]
@@ -45,30 +54,6 @@ def prerequisite(subject: Node) -> Node:
     if subject.operation is COMPARE and isinstance(subject.operands[1].operation, int | str | Rational):
         return subject.operands[0]
     return subject
-
-
-def column_of(subject: Node) -> Node:
-    """The `prerequisite`, unless that is a `DECIMAL`, which has no rank. Its comparisons have."""
-    node = prerequisite(subject)
-    return subject if node is subject or isinstance(subject.operands[1].operation, Rational) else node
-
-
-def cell(subject: Node, cases: frozenset[Case], negated: bool) -> Edges:
-    """What a test asks of the column of its subject."""
-    if column_of(subject) is subject:
-        starts = set(map(rank, cases))
-        edges: Edges = tuple(sorted(starts ^ {each + 1 for each in starts}))
-    else:
-        bound = rank(_literal(subject))
-        less, equal, greater = (order in cases for order in (LESS, EQUAL, GREATER))
-        edges = EVERYTHING * less + (bound,) * (less != equal) + (bound + 1,) * (equal != greater)
-    return complement(edges) if negated else edges
-
-
-def _literal(comparison: Node) -> Case:
-    literal = comparison.operands[1].operation
-    assert isinstance(literal, int | str)
-    return literal
 
 
 def first_of(rows: int) -> int:
@@ -106,7 +91,10 @@ class Sweep:
 
 
 class DecisionTable:
-    """`columns` gives each column's number. `samples` has a case of its sort, where a test names one."""
+    """`columns` gives each column's number. `samples` has a case of its sort, where a test names one.
+
+    `landmarks` has a comparison with each landmark of a column of decimals, the least first.
+    """
 
     def __init__(self, rows: Iterable[Sequence[tuple[Node, frozenset[Case], bool, object]]]) -> None:
         self.columns: dict[Node, int] = {}
@@ -114,19 +102,53 @@ class DecisionTable:
         self.boxes: list[Box] = []
         self.users: list[list[int]] = []  # for each column, the rows that have a cell in it
         self._refuting: dict[int, Sweep] = {}
+        self.landmarks: dict[int, list[Node]] = {}
+        self._bounds: dict[Node, Case] = {}  # for each comparison with a literal, what has the literal's rank
+        self._decimals: dict[int, list[Fraction]] = {}
+        rows = list(rows)
+        self._add_columns(dict.fromkeys(test[0] for tests in rows for test in tests))
         for tests in rows:
             box: Box = {}
             for subject, cases, negated, _ in tests:
-                node = column_of(subject)
-                column = self.columns.setdefault(node, len(self.columns))
-                if column == len(self.users):
-                    self.users.append([])
+                column = self.columns[prerequisite(subject)]
                 if column not in box:
                     self.users[column].append(len(self.boxes))
                 if cases and column not in self.samples:
-                    self.samples[column] = next(iter(cases)) if node is subject else _literal(subject)
-                box[column] = intersection(box.get(column, EVERYTHING), cell(subject, cases, negated))
+                    self.samples[column] = self._bounds.get(subject, next(iter(cases)))
+                box[column] = intersection(box.get(column, EVERYTHING), self.cell(subject, cases, negated))
             self.boxes.append(box)
+
+    def _add_columns(self, subjects: Iterable[Node]) -> None:
+        decimals: dict[int, dict[Fraction, Node]] = {}
+        for subject in subjects:
+            column = self.columns.setdefault(node := prerequisite(subject), len(self.columns))
+            literal = None if node is subject else subject.operands[1].operation
+            if isinstance(literal, Rational):
+                decimals.setdefault(column, {})[literal.fraction] = subject
+            elif isinstance(literal, int | str):
+                self._bounds[subject] = literal
+        self.users += ([] for _ in self.columns)
+        for column, comparisons in decimals.items():
+            self._decimals[column] = sorted(comparisons)
+            self.landmarks[column] = [comparisons[each] for each in self._decimals[column]]
+            self._bounds.update((each, 2 * place + 1) for place, each in enumerate(self.landmarks[column]))
+
+    def cell(self, subject: Node, cases: frozenset[Case], negated: bool) -> Edges:
+        """What a test of some row asks of the `prerequisite` of its subject."""
+        if subject in self._bounds:
+            bound = rank(self._bounds[subject])
+            less, equal, greater = (order in cases for order in (LESS, EQUAL, GREATER))
+            edges: Edges = EVERYTHING * less + (bound,) * (less != equal) + (bound + 1,) * (equal != greater)
+        else:
+            starts = set(map(rank, cases))
+            edges = tuple(sorted(starts ^ {each + 1 for each in starts}))
+        return complement(edges) if negated else edges
+
+    def rank_in(self, column: int, value: Case | Fraction) -> int:
+        if isinstance(value, Case):
+            return rank(value)
+        landmarks = self._decimals.get(column, [])
+        return bisect_left(landmarks, value) + bisect_right(landmarks, value)
 
     @property
     def all_rows(self) -> int:

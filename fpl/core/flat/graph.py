@@ -14,10 +14,14 @@ from __future__ import annotations
 from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
 from operator import attrgetter
+from typing import TYPE_CHECKING
 
 from fpl.base.source import Span
 from fpl.core.builtins import AND, FALSE, IF, NEGATE, NEGATE_DECIMAL, NOT, OR, TO_DECIMAL, TRUE, Primitive
 from fpl.core.sorts import Accessor, Constructor, Function
+
+if TYPE_CHECKING:
+    from fractions import Fraction
 
 # What a value can be found to be: a constructor, an `INT` or a `CHAR`.
 Case = Constructor | int | str
@@ -45,6 +49,12 @@ class Rational:
 
     numerator: int
     denominator: int = 1
+
+    @property
+    def fraction(self) -> Fraction:
+        import fractions  # it is slow to load, and most programs have no decimals
+
+        return fractions.Fraction(self.numerator, self.denominator)
 
 
 @dataclass(frozen=True, slots=True)

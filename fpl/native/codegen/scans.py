@@ -1,10 +1,12 @@
 """Decision tables as data, which `runtime/scan.c` reads, so that their tests cost the C compiler nothing.
 
-A scan is given a list of terms that starts with the columns. Its table is the count of those, then the rows.
+A scan is given a list of terms that starts with the columns. Its table is the count of those, the
+landmarks of each, and then the rows.
 
-    row      its equation's position as an INT, the count of the words of its cells, the cells
-    cell     its column, twice the count of its edges plus 1 if it has all numbers below them, the edges
-    edge     an INT, or for a big one n << 3 | THUNK: the nth term
+    landmarks  the place of the first among the terms, and their count
+    row        its equation's position as an INT, the count of the words of its cells, the cells
+    cell       its column, twice the count of its edges plus 1 if it has all numbers below them, the edges
+    edge       an INT, or for a big one n << 3 | THUNK: the nth term
 
 The last row has no cells, and the position -1.
 """
@@ -21,6 +23,10 @@ def scan_data(scan: Scan, definition: Definition) -> tuple[tuple[int, ...], list
     """The table, its terms, and the places among them of the calls that results share with the match."""
     terms = list(scan.table.columns)
     words = [len(terms)]
+    for column in scan.table.columns.values():
+        landmarks = [each.operands[1] for each in scan.table.landmarks.get(column, ())]
+        words += [len(terms), len(landmarks)]
+        terms += landmarks
     for row, box in zip(scan.table_rows, scan.table.boxes, strict=True):
         cells = []
         for column, edges in box.items():

@@ -82,6 +82,8 @@ class _Outline:
         subjects = [tree.subject for tree in trees if isinstance(tree, Switch)]
         if scan := definition.scan:
             subjects += scan.table.columns
+            for column, landmarks in scan.table.landmarks.items():
+                yield column, [self.operation(each.operands[1].operation) for each in landmarks]
             yield [each.index for each in scan.table.columns]
             for row, box in zip(scan.table_rows, scan.table.boxes, strict=True):
                 yield row.equation.position, row.equation.result.index

@@ -3,7 +3,27 @@
 
 #define UNSEEN NIL_WORD
 
-static Word rank_of(Word value) {
+/* A decimal's rank is twice the count of the landmarks below it, and 1 more if it is a landmark. */
+static Word rank_among(const Word *decimal, const Word *landmarks, Word count) {
+    Word low = 0, high = count;
+    while (low < high) {
+        Word middle = (low + high) / 2, landmark = evaluated(landmarks[middle]);
+        int order = order_of_decimals(*decimal, landmark);
+        if (order == 0) return integer(2 * middle + 1);
+        if (order < 0) high = middle;
+        else low = middle + 1;
+    }
+    return integer(2 * low);
+}
+
+/* Evaluates a column. `terms` are roots, since that and comparing decimals can collect. */
+static Word rank_of(const Word *table, Word *terms, Integer column) {
+    Word value = evaluated(terms[column]);
+    const Word *landmarks = table + 1 + 2 * column;
+    if (is_scaled(value) || is_quotient(value)) {
+        terms[column] = value;
+        return rank_among(&terms[column], terms + landmarks[0], landmarks[1]);
+    }
     if (is_integer(value) || is_big(value)) return value;
     return integer(tag_of(value) == CHARACTER_TAG ? payload_of(value) : constructor_of(value)->rank);
 }
@@ -45,9 +65,9 @@ Word scan(const Word *table) {
     for (Word column = 0; column < table[0]; column++) push(UNSEEN);
     for (; known != NIL_WORD; known = fields_of(known)[1]) { /* it is a constant, and so never moves */
         Integer column = integer_of(fields_of(known)[0]);
-        ranks[column] = rank_of(evaluated(terms[column]));
+        ranks[column] = rank_of(table, terms, column);
     }
-    const Word *row = table + 1;
+    const Word *row = table + 1 + 2 * table[0];
     for (;;) {
         const Word *end = row + 2 + row[1];
         Integer column = verdict(row + 2, end, ranks, terms);
@@ -55,7 +75,7 @@ Word scan(const Word *table) {
         if (column == REFUTED) {
             row = end;
         } else {
-            ranks[column] = rank_of(evaluated(terms[column]));
+            ranks[column] = rank_of(table, terms, column);
         }
     }
     roots = terms;
