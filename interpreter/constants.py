@@ -14,6 +14,7 @@ from typing import Any
 from fpl.base.limits import MEGABYTE, Limits
 from fpl.base.memory import resident_bytes, small_bytes
 from fpl.interpreter.closures import EVALUATED, Closure, Step, settled
+from fpl.interpreter.store import Store
 
 # Constants may hold this share of the memory limit. Those that nothing has come back to get less.
 _SHARE, _IDLE_SHARE, _MOST_IDLE_BYTES = 4, 16, 64 * MEGABYTE
@@ -25,6 +26,7 @@ class Constants:
     """Only one machine at a time may use these. A later one may go on with what an earlier one left."""
 
     def __init__(self) -> None:
+        self.store = Store()
         self._closures: dict[Step, Closure] = {}
         self._recalled: set[Step] = set()  # since they were last measured
         self._forgotten: set[Step] = set()
@@ -57,6 +59,7 @@ class Constants:
 
     def clear(self) -> None:
         self._closures.clear()
+        self.store.tables.clear()
 
     def tend(self, limits: Limits, is_urgent: bool = False) -> None:
         """To be called every few hundred steps. The constants are measured when the process has grown."""

@@ -31,6 +31,7 @@ from fpl.interpreter.closures import (
     RACE,
     RECALL,
     REWRITE,
+    STORE,
     UNIFY,
     Closure,
     Step,
@@ -156,6 +157,8 @@ class Machine:
                     take_over(closure)
                 elif kind == RECALL:
                     needed = self.constants.recall(closure, step)
+                elif kind == STORE:
+                    needed = self.constants.store.advance(closure, step)
                 elif kind == NUMERAL:
                     unfold_numeral(closure, step)
                 elif kind == RACE:

@@ -10,6 +10,7 @@ from fpl.core.builtins import CONS, IF, NIL, Primitive
 from fpl.core.flat.constants import NEEDS_ITSELF
 from fpl.core.flat.graph import Expect, Numeral
 from fpl.core.flat.match_trees import Scan, Switch
+from fpl.core.flat.store import StoreFunction
 from fpl.core.notation import compared_functions
 from fpl.core.sorts import Function
 from fpl.interpreter.closures import FORWARD, INSTANTIATE, RACE, UNIFY, Closure, Step
@@ -38,7 +39,9 @@ class Failure(EvalError):
     def __init__(self, closure: Closure, waiting: list[Closure]) -> None:
         step = closure[0]
         operation, _, span = step.origin
-        if isinstance(operation, Function) and not operation.is_extern:
+        if isinstance(operation, Function) and not (
+            operation.is_extern or isinstance(operation, StoreFunction)
+        ):
             message = f"no equation accepts {sketch(closure)}"
         elif isinstance(operation, Expect):
             message = f"{sketch(closure[1])} does not fit the pattern {operation.span.excerpt()}"

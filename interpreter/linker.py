@@ -19,6 +19,7 @@ from fpl.core.flat.constants import is_shared
 from fpl.core.flat.graph import Argument, Case, Expect, Node, Numeral, Rational, Select
 from fpl.core.flat.match_trees import Accept, MatchTree, Race, Refuse, Row, Scan, Switch
 from fpl.core.flat.program import Goal, Program
+from fpl.core.flat.store import StoreFunction
 from fpl.core.sorts import Constructor, Function
 from fpl.interpreter.chains import Chains
 from fpl.interpreter.closures import (
@@ -33,6 +34,7 @@ from fpl.interpreter.closures import (
     RACE,
     RECALL,
     REWRITE,
+    STORE,
     UNIFY,
     Closure,
     Origin,
@@ -44,6 +46,7 @@ from fpl.interpreter.fairness import Contender
 from fpl.interpreter.instantiation import instantiate
 from fpl.interpreter.plans import Layout, Plan
 from fpl.interpreter.scans import Scanner
+from fpl.interpreter.store import Facts
 
 Places = Sequence[dict[Node, Span]]
 
@@ -69,6 +72,7 @@ class Linker:
         self._outer = outer
         self._inner: dict[Program, Linker] = {}
         self.externs: dict[Function, Extern] = outer.externs if outer else {}
+        self.facts: Facts | None = None
         self.roots: dict[Function, Step] = {}
         self._chains = Chains()
         # The outer steps would call functions that are values through an `apply` that lacks this program's.
@@ -145,6 +149,8 @@ class Linker:
         origin = Origin(symbol, len(symbol.inputs), symbol.span)
         if symbol.is_extern:
             return extern_step(symbol, self.externs, origin)
+        if isinstance(symbol, StoreFunction):
+            return Step(STORE, origin=origin, data=self.current_facts)
         definition = self.program.definitions.get(symbol)
         if definition is None:  # the checks evaluate guards in programs that have errors
             return Step(FAIL, origin=origin)
@@ -162,6 +168,9 @@ class Linker:
             following=root,
             data=lambda: symbol in self.program.called_from(definition.roots()),
         )
+
+    def current_facts(self) -> Facts | None:
+        return self._outer.current_facts() if self._outer else self.facts
 
     def later(self, origin: Origin, link: Callable[[], Step]) -> Step:
         """A step that turns into the linked one when it is first reached."""

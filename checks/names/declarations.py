@@ -4,12 +4,13 @@ A symbol with equations is a function or a relation, as they are written. One wi
 constructor, and a sort exists by having constructors.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from fpl.base.diagnostics import Diagnostic, Label, closest, error
+from fpl.base.source import Span
 from fpl.checks.names.errors import not_a_predicate, repeated_field
 from fpl.checks.names.scope import OWN, NamedSort, Scope, sort_key, symbol_key
 from fpl.checks.names.written_sorts import SortReader, is_sort_variable
@@ -28,7 +29,15 @@ from fpl.core.sorts import (
     holds_functions,
     sort_shape,
 )
-from fpl.core.surface.modules import DataDeclaration, Declaration, Equation, Module, SortTerm, WrittenClause
+from fpl.core.surface.modules import (
+    DataDeclaration,
+    Declaration,
+    Equation,
+    Module,
+    PredicateDeclaration,
+    SortTerm,
+    WrittenClause,
+)
 
 # In a standard module, `sum_on_decimals` is what `sum` means on `DECIMAL`.
 _TWIN = "_on_decimals"
@@ -104,9 +113,7 @@ class _Declarer:
             else:
                 self.add_function(each)
         for predicate in self.module.predicates:
-            if self.is_new(predicate.name, Declaration(predicate.name, predicate.sorts, (), predicate.span)):
-                symbol = Predicate(predicate.name, self.sorts.product(predicate.sorts, {}), predicate.span)
-                self.scope.symbols.add(predicate.name, symbol, OWN, predicate.is_private)
+            self.add_predicate(predicate)
         for key, equations in self.equations.items():
             self.add_stray_equations(key, equations)
         for clause in self.module.clauses:
@@ -219,17 +226,17 @@ class _Declarer:
             constructor = family.add_constructor(declaration.name, *inputs, span=declaration.span)
             if not is_numeral:
                 self.scope.symbols.add(key, constructor, OWN, declaration.is_private)
-            self.name_fields(constructor, declaration)
+            constructor.field_names = self.field_names(declaration.fields, len(inputs), declaration.span)
 
-    def name_fields(self, constructor: Constructor, declaration: Declaration) -> None:
-        places = dict(reversed(declaration.fields))
-        for name, span in declaration.fields:
+    def field_names(self, fields: Sequence[tuple[str, Span]], count: int, owner: Span) -> tuple[str, ...]:
+        places = dict(reversed(fields))
+        for name, span in fields:
             if places[name] is not span:
                 self.report(repeated_field(name, span, places[name]))
-        if places and len(declaration.fields) != len(constructor.inputs):
-            self.report(error("sort", declaration.span, "a field has one sort, and not a product"))
-        else:
-            constructor.field_names = tuple(name for name, _ in declaration.fields)
+        if fields and len(fields) != count:
+            self.report(error("sort", owner, "a field has one sort, and not a product"))
+            return ()
+        return tuple(name for name, _ in fields)
 
     def add_function(self, declaration: Declaration) -> None:
         variables: dict[str, SortVariable] = {}
@@ -262,6 +269,24 @@ class _Declarer:
         if not (equations or symbol.is_extern or symbol.name in self.module.broken):
             self.report_no_equations(symbol)
             self.scope.broken.add(symbol.name)
+
+    def add_predicate(self, declaration: PredicateDeclaration) -> None:
+        name, sorts, span, is_private, kind, fields = declaration
+        if not self.is_new(name, Declaration(name, sorts, (), span)):
+            return
+        variables: dict[str, SortVariable] = {}
+        inputs = self.sorts.product(sorts, variables)
+        names = self.field_names(fields, len(inputs), span)
+        self.scope.symbols.add(
+            name, Predicate(name, inputs, span, kind=kind, argument_names=names), OWN, is_private
+        )
+        if kind != "clauses" and any(map(holds_functions, inputs)):
+            self.report(
+                error("sort", span, f"functions cannot be compared, so they cannot be in `{name}`, a set")
+            )
+        if kind == "facts" and variables:
+            hint = "facts are checked against the sorts, so declare one predicate for each sort"
+            self.report(error("sort", span, "an extern cannot have sort variables", hint=hint))
 
     def is_new(self, key: str, declaration: Declaration) -> bool:
         first = self.places.setdefault(key, declaration)
@@ -300,6 +325,11 @@ class _Declarer:
 
     def check_head(self, clause: WrittenClause) -> None:
         name, symbols = clause.head.name, self.scope.symbols
+        if isinstance(predicate := symbols.meanings.get(name), Predicate) and predicate.kind == "facts":
+            message = f"`{name}` is an extern, so its facts come from outside and it takes no clauses"
+            hint = "write another predicate, with this clause and one that calls the extern"
+            self.report(error("duplicate", clause.span, message, hint=hint))
+            self.scope.broken.add(name)
         if not (
             name in self.scope.broken
             or (symbols.is_own(name) and isinstance(symbols.meanings[name], Predicate))

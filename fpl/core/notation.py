@@ -101,7 +101,11 @@ def signature_text(name: str, inputs: Sequence[AnySort], outputs: Sequence[AnySo
 def declaration_text(symbol: Symbol) -> str:
     text = signature_text(symbol.name, symbol.inputs, outputs_of(symbol))
     if isinstance(symbol, Predicate):
-        return "pred " + text.removesuffix(" -> BOOL").removesuffix(":")
+        keyword = {"clauses": "", "table": "table ", "facts": "extern "}[symbol.kind]
+        if symbol.argument_names:
+            named = zip(symbol.argument_names, map(sort_text, symbol.inputs), strict=True)
+            return f"{keyword}pred {symbol.name}({', '.join(map(': '.join, named))})"
+        return keyword + "pred " + text.removesuffix(" -> BOOL").removesuffix(":")
     return text
 
 

@@ -11,6 +11,8 @@ from fpl.base.source import Span
 BUNDLE = "out:"
 ARROW = "->"
 
+PredicateKind = Literal["clauses", "table", "facts"]
+
 
 @dataclass(eq=False, repr=False, slots=True)
 class SortVariable:
@@ -175,13 +177,16 @@ class Accessor(Function):
 class Predicate:
     """A symbol that has clauses. All its arguments are in `inputs`, whichever way data flows in a call.
 
-    `is_lifted`: it was made for a query, or for a goal that stands in a term.
+    `is_lifted`: it was made for a query, or for a goal that stands in a term. The answers of a `table` are a
+    set, which is found from the bottom up. One of the kind `facts` has its answers in the store.
     """
 
     name: str
     inputs: tuple[AnySort, ...]
     span: Span
     is_lifted: bool = False
+    kind: PredicateKind = "clauses"
+    argument_names: tuple[str, ...] = ()
 
 
 def holds_functions(sort: AnySort) -> bool:

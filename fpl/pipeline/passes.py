@@ -11,6 +11,7 @@ from fpl.base.limits import Limits
 from fpl.checks.conditions.conditions_1_to_3 import check_conditions_1_to_3
 from fpl.checks.conditions.conditions_4_and_5 import build_match_trees, report_clash
 from fpl.checks.conditions.conditions_6_and_7 import check_conditions_6_and_7
+from fpl.checks.conditions.stratification import check_stratification
 from fpl.checks.conditions.witnesses import Evaluator
 from fpl.checks.lint.typos import find_typos
 from fpl.checks.matching.flattening import flatten
@@ -60,6 +61,7 @@ def run_passes(module: Module, outer: Scope, before: Compiled, diagnostics: list
     diagnostics += missing_declarations(declared)
     checked = check_conditions_1_to_3(inferred, declared.scope, diagnostics)
     checked = check_conditions_6_and_7(checked, declared.scope, diagnostics)
+    diagnostics += check_stratification(checked)
     flat, compiled = run_core_passes(checked, before, diagnostics)
     diagnostics += find_typos(inferred)
     return Stages(declared.scope, resolved, inferred, flat, compiled)

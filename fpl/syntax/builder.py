@@ -183,6 +183,17 @@ class Builder:
             _declared_name(children[1]), children[2] if len(children) > 2 else (), children[1].span
         )
 
+    def named_predicate(self, children: Children) -> PredicateDeclaration:
+        name, sorts, _, span, *_ = declaration = self.constructor(children[1:])
+        if not declaration.fields:
+            hint = f"write `pred {name}: SORT x SORT`, or name the arguments: `pred {name}(first: SORT, second: SORT)`"
+            raise refusal(children[2].span, "expected `:` and the predicate's sorts", hint)
+        return PredicateDeclaration(name, sorts, span, fields=declaration.fields)
+
+    def stored_predicate(self, children: Children) -> PredicateDeclaration:
+        predicate: PredicateDeclaration = children[1]
+        return predicate._replace(kind="table" if children[0].type == "TABLE" else "facts")
+
     def clause(self, children: Children) -> WrittenClause:
         header, neck, body = children
         if not (head := _head_of(header)):

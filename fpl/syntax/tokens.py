@@ -168,6 +168,7 @@ def is_declaration(statement: list[Token]) -> bool:
         or (len(statement) > 1 and statement[1].type == "_COLON")
         or _starts_with(statement, "private")
         or _starts_with(statement, "type")
+        or _starts_with(statement, "table")
     )
 
 
@@ -202,7 +203,9 @@ def _settled(part: list[Token]) -> list[Token]:
         kind = _kind_before_operand(word, span.source.text, span.end)
     if len(part) > 1 and part[1].type == "_COLON" and kind in ("NAME", "NUMBER", "IN", "OUT"):
         kind = "DECLARED"
-    part[0] = Token("TYPE" if _starts_with(part, "type") else kind, word, span)
+    part[0] = Token(
+        word.upper() if _starts_with(part, "type") or _starts_with(part, "table") else kind, word, span
+    )
     if kind == "IMPORT" and len(part) > 2 and part[2].text == "as":
         part[2] = part[2]._replace(type="AS")
     for index in range(1, len(part) - 1) if is_declaration(part) else ():

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from fpl.base.source import Source, Span
+from fpl.core.sorts import PredicateKind
 from fpl.core.surface.terms import Application, Term
 
 
@@ -126,12 +127,14 @@ class Query(NamedTuple):
 
 
 class PredicateDeclaration(NamedTuple):
-    """`pred name: sorts`. The span is that of the name."""
+    """`pred name: sorts` or `pred name(fields)`, perhaps after `table` or `extern`. The span is that of the name."""
 
     name: str
     sorts: tuple[SortTerm, ...]
     span: Span
     is_private: bool = False
+    kind: PredicateKind = "clauses"
+    fields: tuple[tuple[str, Span], ...] = ()
 
 
 @dataclass(eq=False, repr=False, slots=True)

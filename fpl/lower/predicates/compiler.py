@@ -125,6 +125,10 @@ class ModedCompiler:
             for each, drafts in generator.drafts.items():
                 drafts = sequenced(drafts, self.vocabulary) if self.modes.keeps_order else drafts
                 groups[-1][each] = equations(each, drafts, self.vocabulary, self.entry)
+            for each in self.functions.new_store_functions.values():
+                groups[-1][each] = []
+                self.provenances[each] = Provenance(procedure.predicate, "built in")
+            self.functions.new_store_functions.clear()
         tuples, self.functions.new_tuples = self.functions.new_tuples, []
         return groups, tuples
 

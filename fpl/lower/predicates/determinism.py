@@ -74,6 +74,7 @@ class Determinism:
 
     def analyse(self, procedures: Sequence[Procedure], may_be_total: bool) -> None:
         """All that the procedures call must be among them, or analysed already."""
+        procedures = [each for each in procedures if not each.is_stored]
         while changed := [each for each in procedures if each.is_single and not self.seems_single(each)]:
             for each in changed:
                 each.is_single = False

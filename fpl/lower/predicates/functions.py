@@ -6,8 +6,9 @@ from enum import Enum
 from itertools import count
 
 from fpl.base.source import Span
-from fpl.core.builtins import BOOL, LIST, TRUE
+from fpl.core.builtins import BOOL, INT, LIST, TRUE
 from fpl.core.clauses import Term
+from fpl.core.flat.store import Access, StoreFunction, Table
 from fpl.core.notation import applied
 from fpl.core.sorts import BUNDLE, AnySort, Constructor, Function, Predicate, Sort, SortFamily, SortVariable
 from fpl.lower.predicates.procedures import INPUT, OUTPUT, Procedure
@@ -32,6 +33,7 @@ class Functions:
         self.undefined: deque[tuple[Function, Procedure, Form]] = deque()
         self.tuples: dict[int, Constructor] = {}
         self.new_tuples: list[SortFamily] = []
+        self.new_store_functions: dict[object, StoreFunction] = {}
         self.name_counts: dict[str, int] = {}
 
     def function(self, procedure: Procedure, form: Form) -> Function:
@@ -56,6 +58,46 @@ class Functions:
             function.bundle = SortFamily(function.name).add_constructor(BUNDLE, *function.outputs)
         self.known[procedure, form] = function
         self.undefined.append((function, procedure, form))
+        return function
+
+    def store_function(
+        self, access: Access, procedure: Procedure, table: Table | None, relation: int, known: tuple[int, ...]
+    ) -> StoreFunction:
+        """Its sorts are variables: the store keeps any values, and the equations around it fix their sorts."""
+        predicate, key = procedure.predicate, (access, table or procedure, relation, known)
+        assert predicate
+        if key in self.new_store_functions:
+            return self.new_store_functions[key]
+        width = table.widths[relation] if table else len(predicate.inputs)
+        columns = [SortVariable(f"a{each + 1}") for each in range(width)]
+        given, others = (
+            [columns[each] for each in known],
+            [each for place, each in enumerate(columns) if place not in known],
+        )
+        signatures: dict[Access, tuple[Sequence[AnySort], AnySort | None]] = {
+            Access.OPEN: (given, INT),
+            Access.ADD: (columns, BOOL),
+            Access.TAKE: ([INT], None),
+            Access.ANSWERS: ([BOOL, *given], None),
+        }
+        inputs, result = signatures.get(access, (given, None))
+        self.new_store_functions[key] = function = StoreFunction(
+            self.new_function(f"{predicate.name}_{access.name.lower()}", predicate.span).name,
+            (INT, *inputs),
+            (result or Sort(LIST, (self.tuple_sort(others),)),),
+            predicate.span,
+            written=tuple(
+                each + 1 if type(each) is int else each for each in _written(predicate, procedure.mode)
+            )
+            if access in (Access.FACTS, Access.OPEN)
+            else (f"{predicate.name}(...)",),
+            access=access,
+            predicate=predicate,
+            table=table,
+            relation=relation,
+            known=known,
+            columns=self.tuple_constructor(len(others)) if len(others) > 1 and not result else None,
+        )
         return function
 
     def new_function(self, name: str, span: Span) -> Function:

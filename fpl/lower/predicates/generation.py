@@ -21,8 +21,9 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from fpl.base.source import Span
-from fpl.core.builtins import AND, FALSE, IF, NIL, NOT, OR, TRUE, Primitive
+from fpl.core.builtins import AND, FALSE, IF, NIL, NOT, OR, TRUE, Primitive, primitive
 from fpl.core.clauses import Compound, Term, Variable, list_term, subterms
+from fpl.core.flat.store import Access
 from fpl.core.sorts import Function
 from fpl.lower.predicates.alternatives import Alternative, narrowed
 from fpl.lower.predicates.determinism import Determinism
@@ -31,9 +32,11 @@ from fpl.lower.predicates.functions import Form, Functions
 from fpl.lower.predicates.procedures import (
     INPUT,
     Action,
+    Add,
     Call,
     Collect,
     Cut,
+    Each,
     Fail,
     ForAll,
     Holds,
@@ -45,6 +48,7 @@ from fpl.lower.predicates.procedures import (
     opening_tests,
     variables_read,
 )
+from fpl.lower.predicates.tables import TablePlan
 
 # A generator with more clauses is not copied for each `forall` over it: its list of answers is walked.
 _MOST_CLAUSES_TO_COPY = 8
@@ -102,13 +106,16 @@ class Generator:
         if context.form is Form.ONLY:
             self.drafts[function] = [self.total_draft(each) for each in procedure.clauses]
             return
+        if procedure.is_stored and context.form is Form.LIST:
+            self.define_stored(function, procedure)
+            return
         context = context._replace(shared=tuple(Variable(each.name) for each in context.shared))
         final: Term = (
             Variable("rest") if context.has_rest else self.false if context.form is Form.HOLDS else self.nil
         )
         extras = [*context.shared, *[final] * context.has_rest]
         stem = function.name
-        runs = self.runs(procedure.clauses)
+        runs = self.runs([self.stored_clause(procedure)] if procedure.is_stored else procedure.clauses)
         exclusions = self.determinism.exclusions([run[0] for run in runs])
         alternatives = [
             Alternative(
@@ -144,6 +151,36 @@ class Generator:
                 elif not draft.is_sure:
                     self.drafts[function].append(Draft(draft.patterns, [], [later], span))
             self.otherwise(function, [*anything, *extras], last, procedure.span)
+
+    def stored_clause(self, procedure: Procedure) -> ModedClause:
+        inputs = [Variable("input") for _ in range(procedure.mode.count(INPUT))]
+        outputs = [Variable("output") for _ in range(procedure.output_count)]
+        each = Each([self.call(procedure, inputs, Context(Form.LIST))], outputs, procedure.span)
+        return ModedClause(inputs, [each], outputs, procedure.span)
+
+    def define_stored(self, function: Function, procedure: Procedure) -> None:
+        """The list of the answers of facts or of a table. A table takes its new rows until there are none."""
+        assert procedure.predicate
+        inputs, span = [Variable("input") for _ in range(procedure.mode.count(INPUT))], procedure.span
+        if procedure.predicate.kind == "facts":
+            known = tuple(place for place, letter in enumerate(procedure.mode) if letter == INPUT)
+            facts = self.functions.store_function(Access.FACTS, procedure, None, 0, known)
+            self.drafts[function] = [Draft(inputs, [], [self.term(facts, 0, *inputs)], span)]
+            return
+        plan, table, turn = TablePlan(procedure, self.functions), Variable("table"), Variable("turn")
+        fill = self.helper("fill", span, "takes each new row of")
+        for relation, step in enumerate(plan.steps):
+            row = [Variable("column") for _ in step.mode[1:]]
+            pattern = list_term([self.functions.tuple_term(row) if row else Variable("_")], Variable("_"))
+            taken = Match([plan.access(Access.TAKE, relation, table, [turn])], [pattern], span)
+            result: Term = self.term(fill, table, self.term(primitive("add"), turn, 1))
+            if step.clauses:
+                result = self.term(OR, self.call(step, [table, *row], Context(Form.HOLDS)), result)
+            self.drafts[fill].append(Draft([table, turn], [taken], [result], span))
+        self.drafts[fill].append(Draft([table, turn], [], [self.false], span))
+        opened = Match([plan.access(Access.OPEN, 0, 0, inputs, tuple(range(len(inputs))))], [table], span)
+        filled = self.term(OR, plan.start(table, inputs), self.term(fill, table, 0))
+        self.drafts[function] = [Draft(inputs, [opened], [plan.answers(table, filled, inputs)], span)]
 
     def last_resort(
         self, guards: list[Action], result: Term, context: Context, rest: Term
@@ -246,6 +283,13 @@ class Generator:
                     following, answers, context, exits._replace(rest=rest), action.span
                 )
                 return guards + more, result
+            if isinstance(action, Add):
+                return guards, self.joined(OR, [*action.inputs, exits.rest], self.false)
+            if isinstance(action, Call) and action.procedure.is_stored and action.patterns:
+                answered = self.call(action.procedure, action.inputs, Context(Form.LIST))
+                action = Each([answered], action.patterns, action.span)
+            if isinstance(action, Each):
+                return guards, self.walk(action, following, answers, context, exits)
             once = self.needs_one_proof(context, following)
             if isinstance(action, Call):
                 if not following and (tail := self.last_call(action, answers[0], context, exits.rest)):
@@ -392,7 +436,7 @@ class Generator:
 
     def walk(
         self,
-        action: Call,
+        action: Call | Each,
         following: Sequence[Action],
         answers: Sequence[Sequence[Term]],
         context: Context,
@@ -409,6 +453,8 @@ class Generator:
             Draft([list_term([answer], more), *parameters], guards, [result], action.span),
         ]
         self.otherwise(function, [list_term([Variable("_")], more), *parameters], onward, action.span)
+        if isinstance(action, Each):
+            return call(function, action.inputs)
         return call(function, [self.call(action.procedure, action.inputs, Context(Form.STREAM), self.nil)])
 
 

@@ -77,7 +77,7 @@ def generated(compiler: ModedCompiler) -> SortedModule:
     errors: list[Diagnostic] = []
     equations: dict[Function, Sequence[SortedEquation]] = {}
     for group in groups:
-        equations |= infer_signatures(group, list(group)[1:], errors) or {}
+        equations |= infer_signatures(group, [each for each in list(group)[1:] if group[each]], errors) or {}
     module = check_conditions_1_to_3(SortedModule(tuples, equations), Scope(), errors)
     if errors:
         raise CheckError(errors)

@@ -37,8 +37,10 @@ from fpl.lower.predicates.dataflow import (
     mode_of,
     with_equalities,
 )
+from fpl.lower.predicates.join_order import promote_known_call
 from fpl.lower.predicates.mode_errors import Stuck
 from fpl.lower.predicates.procedures import (
+    IGNORED,
     INPUT,
     OUTPUT,
     Action,
@@ -120,6 +122,7 @@ class Modes:
             procedure = self.procedures[predicate, mode] = Procedure(
                 predicate.name, mode, predicate.span, predicate, predicate.inputs
             )
+            procedure.is_single = not (procedure.is_stored and OUTPUT in mode)
             self.pending[procedure], self.callers[procedure] = None, {}
         if self.current:
             self.callers.setdefault(procedure, {})[self.current] = None
@@ -169,6 +172,8 @@ class Modes:
             if self.keeps_order and postpone_alias(pending, outer):
                 mentions.clear()
                 continue
+            if self.current and self.current.is_stored:
+                promote_known_call(pending, outer.known, self.vocabulary)
             mentions = {id(each): mentions.get(id(each)) or set(variables(each)) for each in pending}
             faults = []
             for index, is_last_resort in self.candidates(len(pending)):
@@ -281,6 +286,8 @@ class Modes:
         if self.keeps_order:
             predicate, arguments = self.specialiser.call(predicate, arguments, moment.known, moment.span)
         mode = mode_of(arguments, moment)
+        if predicate.kind != "clauses":  # rows that differ only where nothing is read are answers too
+            mode = mode.replace(IGNORED, OUTPUT)
         inputs, outputs = (
             [term for term, each in zip(arguments, mode, strict=True) if each == wanted]
             for wanted in (INPUT, OUTPUT)

@@ -56,6 +56,18 @@ class Cut(Action):
     __slots__ = ()
 
 
+class Each(Action):
+    """Once for each item of the one input, a list, that fits the patterns."""
+
+    __slots__ = ()
+
+
+class Add(Action):
+    """The one input, which adds a row to a table, is evaluated. Then this fails."""
+
+    __slots__ = ()
+
+
 class Fail(Action):
     __slots__ = ()
 
@@ -118,6 +130,11 @@ class Procedure:
     @property
     def output_count(self) -> int:
         return self.mode.count(OUTPUT)
+
+    @property
+    def is_stored(self) -> bool:
+        """Whether its answers are a list that the store gives. A table's clauses only say how to fill it."""
+        return self.predicate is not None and self.predicate.kind != "clauses"
 
     def actions(self) -> Iterator[Action]:
         return (action for clause in self.clauses for action in clause.actions)

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from fpl.core.flat.match_trees import MatchTree, Race, Switch
 from fpl.core.flat.program import Definition, Goal, Program
+from fpl.core.flat.store import StoreFunction
 from fpl.native.codegen.words import MOST_CAPTURED, TAG_NUMBERS, Layout
 
 # Compiling takes time that is quadratic in this.
@@ -30,6 +31,8 @@ def uncovered(definition: Definition) -> str | None:
     name = definition.symbol.name
     if definition.symbol.is_extern:
         return f"{name} is an extern, which only the interpreter can call"
+    if isinstance(definition.symbol, StoreFunction):
+        return f"{definition.symbol.predicate.name} has facts or a table, which only the interpreter keeps"
     if len(definition.arguments) >= MOST_CAPTURED:
         return f"{name} has too many arguments for native code"
     depths: dict[MatchTree, int] = {}

@@ -1,0 +1,163 @@
+"""The interpreter's side of the store that `core/flat/store.py` describes."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any, Protocol, assert_never
+from weakref import WeakKeyDictionary
+
+from fpl.core.builtins import CONS, FALSE, INT, NIL, TRUE
+from fpl.core.flat.store import Access, StoreFunction, Table
+from fpl.core.sorts import Constructor, Predicate
+from fpl.interpreter.closures import EVALUATED, FAIL, Closure, Step, Value, settled
+from fpl.interpreter.externs import force_inputs
+from fpl.interpreter.primitives import count_successors
+
+# Keys are equal where values are, and keys of one sort are in the order of its values.
+Key = Any
+Row = tuple[tuple[Key, ...], Sequence[Value]]
+
+
+class Facts(Protocol):
+    """A program's facts as they were at one moment."""
+
+    def matching(
+        self, predicate: Predicate, known: tuple[int, ...], values: Sequence[Value]
+    ) -> Iterable[Sequence[Value]] | None:
+        """The whole rows with these values in the `known` columns, in the order of their answers.
+
+        `None` if the predicate was given no facts at all.
+        """
+
+
+def key_of(root: Value) -> Key:
+    """For a value that is evaluated in full, but for its numerals."""
+    parts: list[Hashable] = []
+    pending = [root]
+    while pending:
+        value = settled(pending.pop())
+        if type(value) is int or type(value) is str:
+            parts.append(value)
+        elif type(value) is list or (type(value) is tuple and value[0].family.counting):
+            family = value[0].family if type(value) is tuple else value[0].origin.operation.zero.family
+            count = count_successors(value, settled)
+            parts += (count if family.counting[1].rank else -count, family)
+        elif type(value) is tuple:
+            parts += (value[0].rank, value[0])
+            pending += value[:0:-1]
+        else:  # a decimal, which must differ from the integer that it equals
+            parts += (value, None)
+    return tuple(parts)
+
+
+class _Relation:
+    """`rows` are in the order of their arrival, and the first `taken` of them have been taken."""
+
+    def __init__(self) -> None:
+        self.keys: set[tuple[Key, ...]] = set()
+        self.rows: list[Row] = []
+        self.taken = 0
+        # By the known columns: how many rows are in the index, and the index.
+        self._indexes: dict[tuple[int, ...], tuple[int, dict[tuple[Key, ...], list[Row]]]] = {}
+        self.answers: dict[tuple[Key, ...], Value] = {}
+
+    def matching(self, known: tuple[int, ...], keys: tuple[Key, ...]) -> list[Row]:
+        count, index = self._indexes.get(known) or (0, {})
+        for row in self.rows[count : self.taken]:
+            index.setdefault(tuple(row[0][each] for each in known), []).append(row)
+        self._indexes[known] = self.taken, index
+        return index.get(keys, [])
+
+
+class _Filling(Constructor):
+    """A table's relations. It passes for a constructor, so that the table can be a value."""
+
+    def __init__(self, table: Table) -> None:
+        super().__init__("table", (), INT, 0)
+        self.relations = [_Relation() for _ in table.widths]
+        # The key of each compound value in a row, by the value's identity, so that it is not walked again.
+        self.known_keys: dict[int, Key] = {}
+
+
+class Store:
+    """For one machine at a time. A table that is being filled is not in it, so none is ever seen half full."""
+
+    def __init__(self) -> None:
+        self.tables: WeakKeyDictionary[Table, _Filling] = WeakKeyDictionary()
+        self._facts: Facts | None = None
+
+    def advance(self, closure: Closure, step: Step) -> Closure | None:
+        """Take the step of a `StoreFunction`. `step.data()` gives the facts, which then stay as they are."""
+        function, arity = step.origin.operation, step.origin.arity
+        assert isinstance(function, StoreFunction)
+        handle = settled(closure[1])
+        if type(handle) is list:
+            return handle
+        known_keys = handle[0].known_keys if type(handle) is tuple else {}
+        values = [settled(each) for each in closure[2 : arity + 1]]
+        if not all(type(each) is int or id(each) in known_keys for each in values):
+            is_ready, needed = force_inputs(closure, arity, known_keys)
+            if not is_ready:
+                return needed
+            values = [settled(each) for each in closure[2 : arity + 1]]
+        if function.table is None:
+            self._facts = step.data() if self._facts is None else self._facts
+            rows = self._facts.matching(function.predicate, function.known, values) if self._facts else None
+            if rows is None:
+                name = function.predicate.name
+                reason = (
+                    f"`{name}` was given no facts, as `--facts {name}=FILE` or `fpl.load(facts=...)` would"
+                )
+                closure[0] = Step(FAIL, origin=step.origin, data=reason)
+            else:
+                closure[:] = EVALUATED, _list_of(list(rows), function)
+        elif function.access is Access.OPEN:
+            closure[:] = EVALUATED, (self.tables.pop(function.table, None) or _Filling(function.table),)
+        else:
+            closure[:] = EVALUATED, self._result(function, function.table, handle[0], values)
+        return None
+
+    def _result(self, function: StoreFunction, table: Table, handle: _Filling, values: list[Value]) -> Value:
+        relation, known_keys = handle.relations[function.relation], handle.known_keys
+        values = values[function.access is Access.ANSWERS :]
+        keys = tuple(
+            [each if type(each) is int else known_keys.get(id(each)) or key_of(each) for each in values]
+        )
+        match function.access:
+            case Access.ADD:
+                if keys not in relation.keys:
+                    relation.keys.add(keys)
+                    relation.rows.append((keys, values))
+                    known_keys.update(
+                        (id(each), key) for each, key in zip(values, keys, strict=True) if each is not key
+                    )
+                return (FALSE,)
+            case Access.TAKE:
+                waiting = relation.rows[relation.taken : relation.taken + 1]
+                relation.taken += len(waiting)
+                return _list_of([row for _, row in waiting], function)
+            case Access.SEEN:
+                return _list_of([row for _, row in relation.matching(function.known, keys)], function)
+            case Access.ANSWERS:
+                if keys not in relation.answers:
+                    rows = sorted(relation.matching(function.known, keys), key=lambda each: each[0])
+                    relation.answers[keys] = _list_of([row for _, row in rows], function)
+                self.tables[table] = handle
+                return relation.answers[keys]
+            case Access.OPEN | Access.FACTS:
+                raise AssertionError("it has no relation")
+        assert_never(function.access)
+
+
+def _list_of(rows: Sequence[Sequence[Value]], function: StoreFunction) -> Value:
+    """The columns that are not known, of each row."""
+    wanted = [each for each in range(function.width) if each not in function.known]
+    whole: Value = (NIL,)
+    for row in reversed(rows):
+        item = (
+            row[wanted[0]]
+            if len(wanted) == 1
+            else (function.columns or TRUE, *[row[each] for each in wanted])
+        )
+        whole = (CONS, item, whole)
+    return whole
