@@ -30,7 +30,7 @@ def extern_step(symbol: Function, externs: Mapping[Function, Extern], origin: Or
 def force_inputs(closure: Closure, arity: int, whole: Container[int] = ()) -> tuple[bool, Closure | None]:
     """Go on evaluating the inputs in full: whether they are and, if not, the closure that is needed now.
 
-    The closure's last slot holds the parts that are still to be seen. `whole` has identities of finished ones.
+    The closure's last slot holds the parts still to be seen. `whole` has the identities of finished ones.
     """
     if len(closure) == arity + 1:
         closure.append(closure[:0:-1])

@@ -80,7 +80,7 @@ class _Filling(Constructor):
 
 
 class Store:
-    """For one machine at a time. A table that is being filled is not in it, so none is ever seen half full."""
+    """For one machine at a time. A table leaves it while it is filled, so none is seen half full."""
 
     def __init__(self) -> None:
         self.tables: WeakKeyDictionary[Table, _Filling] = WeakKeyDictionary()

@@ -79,7 +79,8 @@ def _unstratified(
 ) -> Diagnostic:
     back = [*_path(fault.callee, table, edges), *_path(table, caller, edges)]
     cycle = " -> ".join(each.name for each in (caller, fault.callee, *(edge.callee for edge in back)))
-    message = f"`{fault.callee.name}` is called {fault.place} within the recursion of the table `{table.name}`: {cycle}"
+    message = f"`{fault.callee.name}` is called {fault.place} within the recursion of the table"
+    message += f" `{table.name}`: {cycle}"
     hint = (
         "its answers are not complete until that recursion has ended: move what is needed to an earlier table"
     )

@@ -186,7 +186,7 @@ class Builder:
     def named_predicate(self, children: Children) -> PredicateDeclaration:
         name, sorts, _, span, *_ = declaration = self.constructor(children[1:])
         if not declaration.fields:
-            hint = f"write `pred {name}: SORT x SORT`, or name the arguments: `pred {name}(first: SORT, second: SORT)`"
+            hint = f"write `pred {name}: SORT x SORT`, or with names, `pred {name}(a: SORT, b: SORT)`"
             raise refusal(children[2].span, "expected `:` and the predicate's sorts", hint)
         return PredicateDeclaration(name, sorts, span, fields=declaration.fields)
 

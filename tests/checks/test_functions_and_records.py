@@ -1,4 +1,4 @@
-"""Functions as values, records, tuples, aliases and numbers of two sorts: what they mean, and their errors."""
+"""Functions as values, records, tuples, aliases and mixed numbers: their meanings and their errors."""
 
 import pytest
 from support import ENGINES, diagnose, evaluate, load

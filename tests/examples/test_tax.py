@@ -63,7 +63,8 @@ def test_assessments(engine):
         expected.append(
             list(tax_and_benefit(born, region, Fraction(wages, 100), Fraction(rent, 100), children))
         )
-    goal = f"map(a => [floor(100 * a.tax), floor(100 * a.benefit)], map(p => assess(2025, p), [{', '.join(people)}]))"
+    assessed = f"map(p => assess(2025, p), [{', '.join(people)}])"
+    goal = f"map(a => [floor(100 * a.tax), floor(100 * a.benefit)], {assessed})"
     assert evaluate(loading.load(PATH), goal, engine) == str(expected)
 
 

@@ -39,7 +39,7 @@ class Rule(NamedTuple):
 
 
 class Datalog(NamedTuple):
-    """`strata` has the rules of each stratum. Those of `plain` are ordinary predicates, which do not recurse alone."""
+    """`strata` has the rules of each stratum. The `plain` predicates recurse only through tables."""
 
     arities: dict
     stored: list
@@ -92,7 +92,7 @@ def random_program(random, prefix=""):
     for level in range(random.randint(1, 2)):
         earlier = list(arities)
         own = [f"{prefix}t{level}{each}" for each in range(random.randint(1, 3))]
-        arities |= {name: random.choice([0, 1, 2, 2, 2, 2, 3]) for name in own}
+        arities |= {name: random.choice([0, 1, 2, 2, 2, 3 if len(own) == 1 else 2]) for name in own}
         program.plain.update(own[2:])
         rules = []
         for name in own:

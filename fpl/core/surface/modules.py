@@ -127,7 +127,7 @@ class Query(NamedTuple):
 
 
 class PredicateDeclaration(NamedTuple):
-    """`pred name: sorts` or `pred name(fields)`, perhaps after `table` or `extern`. The span is that of the name."""
+    """`pred name: sorts` or `pred name(fields)`, perhaps after `table` or `extern`. `span` is the name's."""
 
     name: str
     sorts: tuple[SortTerm, ...]

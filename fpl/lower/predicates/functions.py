@@ -63,7 +63,7 @@ class Functions:
     def store_function(
         self, access: Access, procedure: Procedure, table: Table | None, relation: int, known: tuple[int, ...]
     ) -> StoreFunction:
-        """Its sorts are variables: the store keeps any values, and the equations around it fix their sorts."""
+        """Its sorts are variables: the store keeps any values, and the equations fix their sorts."""
         predicate, key = procedure.predicate, (access, table or procedure, relation, known)
         assert predicate
         if key in self.new_store_functions:

@@ -53,7 +53,7 @@ class _Member(NamedTuple):
 
 
 class TablePlan:
-    """`steps` has, for each relation, a procedure of the table and a new row, which adds what follows from it.
+    """`steps` has, for each relation, a procedure that adds to the table what follows from a new row.
 
     No step ever has an answer, so each runs through all the ways in which its clauses hold.
     """
@@ -165,7 +165,7 @@ def _is_first(term: Term, terms: Sequence[Term], place: int) -> bool:
 
 
 def _called(action: Action) -> Procedure | None:
-    """The procedure whose answers an action goes on from. Other calls are never recursive: that is checked."""
+    """The procedure whose answers an action goes on from. No other kind of call is recursive."""
     is_plain = isinstance(action, Call) or (isinstance(action, Holds) and not action.negated)
     return action.procedure if is_plain and isinstance(action, Call | Holds) else None
 
