@@ -16,10 +16,10 @@ from properties.terms import Terms, mentions
 from properties.trees import (
     ANY,
     BOOL,
-    CHAR,
     COLOUR,
     INT,
     NAT,
+    WITH_LITERALS,
     Equation,
     Goal,
     Invocation,
@@ -67,13 +67,15 @@ class Draft(NamedTuple):
 
 
 class Generator(Terms):
+    split_depths = result_depths = (1, 3)
+
     def symbol(self, name):
         is_polymorphic, is_relation = self.chance(0.15), self.chance(0.3)
         inputs = [self.sort(is_polymorphic) for _ in range(self.random.choice([0, 1, 1, 1, 2, 2, 2, 3, 4]))]
         inputs += [ANY] * is_polymorphic
         outputs = [self.sort(is_polymorphic) for _ in range(self.random.randint(0, 3) if is_relation else 1)]
         symbol = Symbol(name, tuple(inputs), tuple(outputs), is_relation)
-        drafts = self.leaves(symbol, self.draft(symbol, 0), self.random.randint(1, 3))
+        drafts = self.leaves(symbol, self.draft(symbol, 0), self.random.randint(*self.split_depths))
         self.random.shuffle(drafts)
         has_otherwise = self.chance(0.3)
         if has_otherwise or self.chance(0.1):
@@ -133,7 +135,7 @@ class Generator(Terms):
         if sort == ANY or (is_read and mentions(sort, NAT)):
             return self.by_comparison(symbol, draft)
         symbol.is_plain &= not is_read
-        if sort in (INT, CHAR) or (sort == NAT and self.chance(0.15)):
+        if sort in WITH_LITERALS or (sort == NAT and self.chance(0.15)):
             constants = list(dict.fromkeys(self.constant(sort) for _ in range(self.random.randint(1, 3))))
             rest = draft.guarded(*(self.comparison(variable(name), "!=", each) for each in constants))
             return [*(self.refined(draft, name, each, {}) for each in constants), rest]
@@ -220,7 +222,7 @@ class Generator(Terms):
         for _ in range(self.random.choice([0, 0, 1, 2, 3])):
             right_part.append(self.invocation(scope, self.random.choice([0] * 8 + [1, 2])))
         self.reusable += [(scope[name], variable(name)) for name in outputs_of(right_part)]
-        results = self.terms(symbol.outputs, scope, self.random.randint(1, 3))
+        results = self.terms(symbol.outputs, scope, self.random.randint(*self.result_depths))
         needed = []
         for invocation in reversed(right_part):
             if set(outputs_of([invocation])) & {*variables(results), *inputs_of(needed)}:

@@ -1,7 +1,8 @@
 """A naive evaluator of the generator's trees, written from the language reference alone.
 
-It tries every equation on every call, and knows nothing of match trees. A value is an `int`, a character,
-or `(constructor, thunk, ...)`. To fail and to loop are the same here: `NoValue`.
+It tries every equation on every call, and knows nothing of match trees. A value is an `int`, a `Fraction`, a
+character, `(constructor, thunk, ...)`, or a Python function of thunks. To fail and to loop are the same
+here: `NoValue`.
 
 The language does not say in which order an equation is refuted, and `otherwise` can tell. So there are two
 readings, between which an engine must lie. The *generous* one refutes an equation by any test that does
@@ -9,12 +10,26 @@ not pass. The *cautious* one needs every position that the patterns look at, and
 left. What has a cautious value has it in every engine, and what an engine gives is the generous value.
 """
 
+import math
 import operator
+from fractions import Fraction
 from functools import partial
 
-from properties.trees import CONSTRUCTORS, NAT, STRING, constructors, inputs_of, outputs_of, variables
+from properties.trees import (
+    CONSTRUCTORS,
+    DECIMAL,
+    FIELD_NAMES,
+    NAT,
+    STRING,
+    constructors,
+    decimal_text,
+    inputs_of,
+    outputs_of,
+    variables,
+)
 
 _RANKS = {name: rank for sort in CONSTRUCTORS.values() for rank, name in enumerate(sort)}
+_RANKS |= {"pair": 0, "triple": 0}
 _COMPARISONS = {
     "==": operator.eq,
     "!=": operator.ne,
@@ -23,6 +38,16 @@ _COMPARISONS = {
     ">": operator.gt,
     ">=": operator.ge,
 }
+
+
+def _rounded(to_whole, number, places):
+    return to_whole(number * Fraction(10) ** places) / Fraction(10) ** places
+
+
+def _half_away_from_zero(number):
+    return math.floor(abs(number) + Fraction(1, 2)) * (-1 if number < 0 else 1)
+
+
 _ARITHMETIC = {
     "+": operator.add,
     "-": operator.sub,
@@ -32,8 +57,16 @@ _ARITHMETIC = {
     "negate": operator.neg,
     "abs": abs,
     "ord": ord,
+    "/": Fraction,
+    "decimal": Fraction,
+    "floor": math.floor,
+    "ceiling": math.ceil,
+    "round": partial(_rounded, _half_away_from_zero),
+    "round_even": partial(_rounded, round),
+    "round_down": partial(_rounded, math.floor),
+    "round_up": partial(_rounded, math.ceil),
 }
-TRUE, FALSE = ("true",), ("false",)
+TRUE, FALSE, EMPTY = ("true",), ("false",), ("[]",)
 
 
 class NoValue(Exception):
@@ -61,10 +94,10 @@ def delay(compute, *arguments):
     return force
 
 
-def answer(program, goal, is_cautious=False):
+def answer(program, goal, is_cautious=False, fuel=20_000):
     """What `fpl eval` prints, or `None` if the goal fails or loops. Raises `TooLong`."""
     try:
-        return Reference(program.symbols, is_cautious).answer(goal)
+        return Reference(program.symbols, is_cautious, fuel).answer(goal)
     except NoValue:
         return None
     except RecursionError:
@@ -97,6 +130,8 @@ class Reference:
         return "\n".join(f"{name} = {self.text(scope[name](), goal.sorts[name])}" for name in shown)
 
     def text(self, value, sort):
+        if sort == DECIMAL:
+            return decimal_text(Fraction(value))
         if not isinstance(value, tuple):
             return f"'{value}'" if isinstance(value, str) else str(value)
         if sort == NAT or sort[0] == "LIST":
@@ -112,7 +147,10 @@ class Reference:
             return "[" + ", ".join(self.text(cell[1](), sort[1]) for cell in cells) + "]"
         self.spend()
         fields = zip(value[1:], constructors(sort)[value[0]], strict=True)
-        inside = ", ".join(self.text(thunk(), field_sort) for thunk, field_sort in fields)
+        texts = [self.text(thunk(), field_sort) for thunk, field_sort in fields]
+        if value[0] in FIELD_NAMES:
+            texts = map("{}: {}".format, FIELD_NAMES[value[0]], texts)
+        inside = ", ".join(texts)
         return f"{value[0]}({inside})" if inside else value[0]
 
     # Terms
@@ -131,10 +169,60 @@ class Reference:
                 return self.numeral(term.head)
             case "constructor":
                 return term.head, *self.thunks(term.arguments, scope)
-        arguments = self.thunks(term.arguments, scope)
-        if term.head in self.symbols:
-            return self.apply(term.head, arguments)[0]()
-        return self.built_in(term.head, *arguments)
+            case "lambda":
+                return partial(self.enter, term, scope)
+            case "function":
+                return partial(self.call, term.head)
+            case "maker":
+                return lambda *fields: (term.head, *fields)
+            case "apply":
+                return self.value(term.arguments[0], scope)(*self.thunks(term.arguments[1:], scope))
+            case "field":
+                record = self.value(term.arguments[0], scope)
+                return record[1 + FIELD_NAMES[record[0]].index(term.head)]()
+            case "update":
+                return self.updated(term, *self.thunks(term.arguments, scope))
+            case "for" | "exists" | "forall":
+                answers = self.answers(term, scope, delay(self.value, term.arguments[1], scope))
+                if term.kind == "for":
+                    return answers
+                return TRUE if (answers == EMPTY) == (term.kind == "forall") else FALSE
+        return self.call(term.head, *self.thunks(term.arguments, scope))
+
+    def call(self, name, *arguments):
+        if name in self.symbols:
+            return self.apply(name, arguments)[0]()
+        return self.built_in(name, *arguments)
+
+    def enter(self, function, scope, *arguments):
+        inner = dict(scope)
+        if not self.fit(function.arguments[:-1], arguments, inner):
+            raise NoValue
+        return self.value(function.arguments[-1], inner)
+
+    def updated(self, term, record, *values):
+        if record()[0] != term.head:
+            raise NoValue
+        fields = dict(zip(FIELD_NAMES[term.head], record()[1:], strict=True))
+        return term.head, *(fields | dict(zip(term.labels, values, strict=True))).values()
+
+    def answers(self, search, scope, items):
+        """The list of a comprehension. A `forall` has an answer for each counterexample."""
+        pattern, _, condition = search.arguments[:3]
+        for _, item, rest in self.cells(items):
+            inner = dict(scope)
+            if (verdict := self.fit_one(pattern, item, inner)) is None:
+                raise NoValue
+            if verdict and (self.value(condition, inner) == TRUE) != (search.kind == "forall"):
+                found = delay(self.value, search.arguments[-1], inner)
+                return "[|]", found, delay(self.answers, search, scope, rest)
+        return EMPTY
+
+    def cells(self, items):
+        while (cell := items())[1:]:
+            self.spend()
+            yield cell
+            items = cell[2]
 
     def numeral(self, count):
         return ("s", partial(self.numeral, count - 1)) if count else ("0",)
@@ -146,10 +234,10 @@ class Reference:
             return TRUE if _COMPARISONS[name](self.compare(*operands), 0) else FALSE
         if name in _ARITHMETIC:
             numbers = [each() for each in operands]
-            if name in ("div", "mod") and numbers[1] == 0:
+            if name in ("div", "mod", "/") and numbers[1] == 0:
                 raise NoValue
             result = _ARITHMETIC[name](*numbers)
-            if result.bit_length() > 2000:
+            if max(result.numerator.bit_length(), result.denominator.bit_length()) > 2000:
                 raise TooLong
             return result
         match name, *operands:
@@ -171,14 +259,61 @@ class Reference:
                 if count() <= 0 or not items()[1:]:
                     return ("[]",)
                 return *items()[:2], delay(self.built_in, name, delay(lambda: count() - 1), items()[2])
-        assert name in ("spin", "missing"), name
-        raise NoValue
+            case "spin" | "missing", _:
+                raise NoValue
+        return self.on_lists(name, *operands)
+
+    def on_lists(self, name, *operands):
+        """The functions of the `lists` module."""
+        *others, items = operands
+        cells, again = self.cells(items), partial(delay, self.built_in, name)
+        match name, *others:
+            case ("length",):
+                return sum(1 for _ in cells)
+            case ("sum" | "product",):
+                return (sum if name == "sum" else math.prod)(item() for _, item, _ in cells)
+            case "any" | "all" | "count", test:
+                verdicts = (test()(item) == TRUE for _, item, _ in cells)
+                if name == "count":
+                    return sum(verdicts)
+                return TRUE if (any if name == "any" else all)(verdicts) else FALSE
+            case "filter" | "drop_while", test:
+                cell = next(
+                    (each for each in cells if (test()(each[1]) == TRUE) == (name == "filter")), EMPTY
+                )
+                return (*cell[:2], again(test, cell[2])) if cell[1:] and name == "filter" else cell
+            case "fold", step, total:
+                for _, item, _ in cells:
+                    total = delay(step(), total, item)
+                    total()
+                return total()
+            case "iterate", step:
+                return "[|]", items, again(step, delay(lambda: step()(items)))
+            case "zip_with", _, firsts if not firsts()[1:]:
+                return EMPTY
+        if not items()[1:]:
+            return others[1]() if name == "fold_right" else EMPTY
+        _, item, rest = items()
+        match name, *others:
+            case "map", function:
+                return "[|]", delay(lambda: function()(item)), again(function, rest)
+            case "flat_map", function:
+                return self.built_in("++", delay(function(), item), again(function, rest))
+            case "take_while", test:
+                return ("[|]", item, again(test, rest)) if test()(item) == TRUE else EMPTY
+            case "fold_right", step, end:
+                return step()(item, again(step, end, rest))
+            case "zip_with", function, firsts:
+                return "[|]", delay(lambda: function()(firsts()[1], item)), again(function, firsts()[2], rest)
+        raise AssertionError(name)
 
     def compare(self, left, right):
         pending = [(left, right)]
         while pending:
             self.spend()
             left, right = (each() for each in pending.pop())
+            if callable(left):
+                raise NoValue
             if isinstance(left, tuple):
                 if left[0] == right[0]:
                     pending += zip(left[:0:-1], right[:0:-1], strict=True)

@@ -1,100 +1,174 @@
-"""The two engines against each other on many small generated programs.
+"""The two engines and the reference against each other on many small generated programs.
 
-    cd tests && python -m properties.soak COUNT [FIRST_SEED]
+    cd tests && nice python -m properties.soak COUNT [FIRST_SEED] [--core]
 
-Programs have names of their own, so that a batch of them can share one run of the C compiler.
+`soak 20000` repeats the long run. It prints each difference with its seed, and then how many programs had
+each form. `soak 0 SEED` prints one program. With `--core`, programs have none of the forms that are sugar.
+
+Programs have names of their own, so that a batch of them can share one check and one build. Most batches
+are large and built hastily. The others are small enough to be optimised in full, as a user's program is.
 """
 
 import gc
+import os
 import sys
+from argparse import ArgumentParser
 from collections import Counter
+from itertools import cycle
+from typing import NamedTuple
 
 from support import load
 
-from fpl.base.errors import CheckError, EvalError, LimitError
+from fpl.base.errors import CheckError, EngineError, EvalError, LimitError
 from fpl.base.limits import Limits
 from fpl.native.host.build import Build
 from fpl.native.host.goals import Form
 from fpl.native.host.run import run
-from fpl.native.host.support import obstacle
+from fpl.native.host.support import uncovered
 from fpl.pipeline.evaluation import Evaluation
+from properties import reference
+from properties.forms import forms
 from properties.generator import generate
+from properties.sugared_generator import generate_sugared
 from properties.trees import Program
 
-BATCH = 50
+# The size of each batch, and whether it is built hastily.
+_BATCHES = [(300, True), (100, False), (300, True), (300, True)]
+_UNKNOWN = "the reference gave up"
 
 
-def answer(evaluate):
-    """The text, or the kind of error."""
+class Trial(NamedTuple):
+    """An outcome is what is printed, or `None`: a goal may fail on one engine and loop on the other."""
+
+    seed: int
+    text: str
+    goal: object
+    interpreted: str | None
+
+
+def sugared_program(seed):
+    symbols = 2 if seed % 8 == 0 else 1
+    return generate_sugared(seed, symbols, 1, f"f{seed}_", is_small=True, has_plain_goals=True)
+
+
+def core_program(seed):
+    return generate(seed, 2 if seed % 4 == 0 else 1, 3, sequential=True, prefix=f"f{seed}_")
+
+
+def loaded_together(programs, counts):
+    """The generator now and then writes guards that the checks cannot show disjoint. Those are left out."""
+    symbols = [symbol for each in programs.values() for symbol in each.symbols]
+    try:
+        return load(Program(symbols, [], next(iter(programs.values())).library).text), programs
+    except CheckError as fault:
+        errors = [each for each in fault.diagnostics if each.severity == "error"]
+        if any(each.code not in ("condition-4", "condition-5") for each in errors):
+            raise
+        faulty = {name for each in errors for name in each.message.split("`")[1::2]}
+        kept = without(programs, faulty)
+        counts["left out: guards not shown disjoint"] += len(programs) - len(kept)
+        return loaded_together(kept, counts)
+
+
+def without(programs, names):
+    return {seed: each for seed, each in programs.items() if names.isdisjoint(s.name for s in each.symbols)}
+
+
+def outcome(evaluate):
     written = []
     try:
         evaluate(written.append)
-    except (EvalError, LimitError) as fault:
-        return LimitError if isinstance(fault, LimitError) else EvalError
+    except (EvalError, LimitError):
+        return None
+    except EngineError as fault:
+        return f"{fault!r}"
     return b"".join(written).decode()
 
 
-def loaded_together(programs):
-    """The generator now and then writes guards that the checks cannot show disjoint. Those are left out."""
+def interpreted(loaded, goal, steps):
+    limits = Limits(steps, seconds=20)
+    return outcome(lambda write: Evaluation(loaded.linker, [goal], write, limits).run("interpreter"))
+
+
+def expected(program, goal, is_cautious):
     try:
-        return load(Program([symbol for each in programs for symbol in each.symbols], []).text), programs
-    except CheckError as fault:
-        assert {each.code for each in fault.diagnostics if each.severity == "error"} <= {
-            "condition-4",
-            "condition-5",
-        }
-        faulty = {name for each in fault.diagnostics for name in each.message.split("`")[1::2]}
-        return loaded_together([each for each in programs if faulty.isdisjoint(s.name for s in each.symbols)])
+        text = reference.answer(program, goal, is_cautious, fuel=2_000)
+    except reference.TooLong:
+        return _UNKNOWN
+    return None if text is None else text + "\n" * bool(text)
 
 
-def compare(seeds, counts):
-    """The goals on which the engines differ. One with no value may fail on one and loop on the other."""
-    programs = [
-        generate(seed, 2 if seed % 4 == 0 else 1, 3, sequential=True, prefix=f"f{seed}_") for seed in seeds
-    ]
-    loaded, programs = loaded_together(programs)
-    goals = [[(each.text, loaded.goal(each.text)) for each in program.goals] for program in programs]
-    goals = [each for each in goals if each and not obstacle(loaded.program, [goal for _, goal in each])]
-    counts["programs"] += len(goals)
-    every = [pair for each in goals for pair in each]
-    with Build(loaded.program, [goal for _, goal in every]) as build:
+def compare(programs, counts, is_hasty=False):
+    """The differences among these programs, which are given by their seeds."""
+    loaded, checked = loaded_together(programs, counts)
+    refused = {symbol.name for symbol, each in loaded.program.definitions.items() if uncovered(each)}
+    programs = {seed: each for seed, each in without(checked, refused).items() if each.goals}
+    counts["left out: not sequential, or no goal"] += len(checked) - len(programs)
+    trials = []
+    for seed, program in programs.items():
+        counts.update(["programs", *["programs optimised in full"] * (not is_hasty)])
+        counts.update(f"with {form}" for form in forms(program))
+        for written in program.goals:
+            goal, generous = loaded.goal(written.text), expected(program, written, False)
+            found = interpreted(loaded, goal, 1_000 if generous in (None, _UNKNOWN) else 2_000_000)
+            counts["goals without a value" if found is None else "goals with a value"] += 1
+            counts["goals beyond the reference"] += generous == _UNKNOWN
+            if generous not in (found, _UNKNOWN) and expected(program, written, True) != found:
+                yield seed, written.text, {"reference": generous, "interpreter": found}
+            trials.append(Trial(seed, written.text, goal, found))
+    yield from native_differences(loaded, trials, is_hasty)
+
+
+def native_differences(loaded, trials, is_hasty):
+    """The goals that have values share one process, unless that shows a difference."""
+
+    def native(some, seconds):
+        goals, limits = [each.goal for each in some], Limits(seconds=seconds, megabytes=500)
+        return outcome(lambda write: run(executable, loaded.program, goals, write, limits, Form.TEXT))
+
+    with Build(loaded.program, [each.goal for each in trials], is_hasty=is_hasty) as build:
         executable = build.wait(Limits())
-        for text, goal in every:
-
-            def interpreted(steps, goal=goal):
-                return answer(
-                    lambda write: Evaluation(loaded.linker, [goal], write, Limits(steps, 2)).run(
-                        "interpreter"
-                    )
-                )
-
-            expected = interpreted(2_000)
-            limits = Limits(seconds=20 if isinstance(expected, str) else 0.02, megabytes=500)
-            found = answer(
-                lambda write, goal=goal, limits=limits: run(
-                    executable, loaded.program, [goal], write, limits, Form.TEXT
-                )
-            )
-            if expected is LimitError and isinstance(found, str):
-                expected = interpreted(5_000_000)
-            counts["goals with a value" if isinstance(expected, str) else "goals without"] += 1
-            if found != expected and (isinstance(found, str) or isinstance(expected, str)):
-                yield text, expected, found
+        valued = [each for each in trials if each.interpreted is not None]
+        if native(valued, 60) == "".join(each.interpreted for each in valued):
+            trials = [each for each in trials if each.interpreted is None]
+        elif all(native([each], 20) == each.interpreted for each in valued):
+            yield valued[0].seed, "the goals of the batch differ only when they run together", {}
+        for trial in trials:
+            found = native([trial], 0.1 if trial.interpreted is None else 20)
+            if found != trial.interpreted and found != interpreted(loaded, trial.goal, 2_000_000):
+                yield trial.seed, trial.text, {"interpreter": trial.interpreted, "native": found}
 
 
-def main(count, first=0):
-    counts = Counter()
+def soak(make, count, first):
+    counts, batches = Counter(differences=0), cycle(_BATCHES)
     while counts["programs"] < count:
-        for difference in compare(range(first, first + BATCH), counts):
+        size, is_hasty = next(batches)
+        seeds = range(first, first + min(size, count - counts["programs"]))
+        for difference in compare({seed: make(seed) for seed in seeds}, counts, is_hasty):
             counts["differences"] += 1
-            print(f"in the batch from seed {first}:", *difference, flush=True)
-        first += BATCH
+            print("seed", *difference, flush=True)
+        first = seeds.stop
         gc.collect()
-        print(dict(counts), end="\r", file=sys.stderr)
-    print(f"\n{dict(counts)}")
+        print(f"{counts['programs']} programs, {sum(os.times()[:4]):.0f} s of CPU", end="\r", file=sys.stderr)
+    print(f"\nup to seed {first - 1}", *(f"{counts[name]:7} {name}" for name in sorted(counts)), sep="\n")
     return bool(counts["differences"])
 
 
+def main():
+    parser = ArgumentParser()
+    parser.add_argument("count", type=int)
+    parser.add_argument("first_seed", type=int, nargs="?", default=0)
+    parser.add_argument(
+        "--core", dest="make", action="store_const", const=core_program, default=sugared_program
+    )
+    options = parser.parse_args()
+    if options.count:
+        gc.disable()
+        return soak(options.make, options.count, options.first_seed)
+    program = options.make(options.first_seed)
+    print(program.text, *(f"% {goal.text}" for goal in program.goals), sep="\n")
+    return False
+
+
 if __name__ == "__main__":
-    gc.disable()
-    sys.exit(main(*map(int, sys.argv[1:])))
+    sys.exit(main())

@@ -11,6 +11,7 @@ from properties.trees import (
     INT,
     NAT,
     STRING,
+    WITH_LITERALS,
     call,
     construct,
     constructors,
@@ -33,6 +34,8 @@ def mentions(sort, part):
 
 class Terms:
     """`hazard` is the chance that a term fails or loops, and `largeness` that a literal is large."""
+
+    hazards = ("spin", "missing", "missing")
 
     def __init__(self, random, hazard=0.02, largeness=0.03):
         self.random = random
@@ -76,14 +79,14 @@ class Terms:
         """Adds its variables to the scope."""
         if depth <= 0 or sort == ANY or self.chance(0.3):
             return self.fresh(sort, scope)
-        if sort in (INT, CHAR) or (sort == NAT and self.chance(0.3)):
+        if sort in WITH_LITERALS or (sort == NAT and self.chance(0.3)):
             return self.constant(sort)
         name, fields = self.random.choice(list(constructors(sort).items()))
         return construct(name, *(self.pattern(each, scope, depth - 1) for each in fields))
 
     def term(self, sort, scope, depth):
         if self.chance(self.hazard):
-            return call(self.random.choice(["spin", "missing", "missing"]), literal(1))
+            return call(self.random.choice(self.hazards), literal(1))
         again = [
             term for each, term in self.reusable if each == sort and scope.keys() >= {*variables([term])}
         ]
@@ -108,7 +111,7 @@ class Terms:
             return variable(self.random.choice([name for name, each in scope.items() if each == ANY]))
         if sort == NAT and self.is_in_guard:
             return construct("s", self.constant(sort) if self.chance(0.7) else self.term(sort, scope, 0))
-        if sort in (INT, CHAR) or (sort == NAT and self.chance(0.5)):
+        if sort in WITH_LITERALS or (sort == NAT and self.chance(0.5)):
             return self.constant(sort)
         if sort[0] == "LIST" and self.chance(0.5):
             return list_of(self.terms([sort[1]] * self.random.randint(1, 3), scope, depth - 1))
@@ -122,7 +125,7 @@ class Terms:
             options += [(name, INT, INT) for name in ("+", "+", "+", "-", "-", "*", "*", "div", "mod")]
             options += [("negate", INT), ("abs", INT), ("ord", CHAR)]
         elif sort == BOOL:
-            compared = self.sort_in(scope)
+            compared = self.comparable_sort(scope)
             options += [(name, compared, compared) for name in COMPARISONS * 2]
             options += [("&&", BOOL, BOOL), ("||", BOOL, BOOL), ("not", BOOL)] * 3
         elif sort[0] == "LIST":
@@ -135,6 +138,9 @@ class Terms:
 
     def sort_in(self, scope):
         return self.random.choice(list(scope.values())) if scope and self.chance(0.85) else self.sort()
+
+    def comparable_sort(self, scope):
+        return self.sort_in(scope)
 
     def call(self, sort, scope, depth):
         options = [

@@ -1,12 +1,16 @@
 """The syntax trees of generated programs, and their text. Nothing here comes from `fpl`.
 
-A sort is a tuple: `("INT",)`, `("LIST", ("a",))`. A pattern is a term without calls.
+A sort is a tuple: `("INT",)`, `("LIST", ("a",))`, `("->", input, ..., output)`. A pattern is a term without
+calls.
 """
 
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 
 INT, CHAR, BOOL, NAT, COLOUR, ANY = (("INT",), ("CHAR",), ("BOOL",), ("NAT",), ("COLOUR",), ("a",))
+DECIMAL, ITEM, PET, RULE = (("DECIMAL",), ("ITEM",), ("PET",), ("RULE",))
 STRING = ("LIST", CHAR)
+WITH_LITERALS = (INT, CHAR, DECIMAL)
 
 # Each sort's constructors in order, with the sorts of their fields. No name is in two sorts.
 CONSTRUCTORS = {
@@ -18,6 +22,18 @@ CONSTRUCTORS = {
     "TREE": {"leaf": (), "node": (("TREE", ANY), ANY, ("TREE", ANY))},
     "BOX": {"box": (ANY, INT)},
     "SHAPE": {"line": (INT,), "dot": (), "tint": (COLOUR, ("SHAPE",)), "blank": (), "mark": (CHAR, NAT)},
+    "ITEM": {"item": (INT, DECIMAL, BOOL)},
+    "PET": {"cat": (INT, DECIMAL), "dog": (DECIMAL, ("LIST", INT), INT)},
+    "CELL": {"cell": (ANY, INT)},
+    "RULE": {"rule": (("->", INT, BOOL), ("->", DECIMAL, INT, DECIMAL), INT)},
+}
+TUPLES = {"PAIR": "pair", "TRIPLE": "triple"}
+FIELD_NAMES = {
+    "item": ("size", "price", "sold"),
+    "cat": ("age", "size"),
+    "dog": ("size", "tricks", "age"),
+    "cell": ("content", "length"),
+    "rule": ("test", "rate", "rank"),
 }
 
 LIBRARY = """\
@@ -39,18 +55,46 @@ take(n, []) = [], n > 0
 take(n, [h | t]) = [h | take(n - 1, t)], 0 < n
 """
 
+SUGARED_LIBRARY = f"""\
+import decimals
+import lists
+{LIBRARY}\
+type MONEY = DECIMAL
+type TEST(a) = (a -> BOOL)
+type TWO(a) = (a, a)
+type MANY(a) = LIST(a)
+data ITEM = item(size: INT, price: MONEY, sold: BOOL)
+data PET = cat(age: INT, size: DECIMAL) | dog(size: MONEY, tricks: MANY(INT), age: INT)
+data CELL(a) = cell(content: a, length: INT)
+data RULE = rule(test: TEST(INT), rate: (DECIMAL x INT -> DECIMAL), rank: INT)
+"""
+
+BINDERS = ("lambda", "for", "exists", "forall")
 COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
-_TIGHTNESS = {"||": 1, "&&": 2, "++": 5, "+": 6, "-": 6, "*": 7, "div": 7, "mod": 7}
+_TIGHTNESS = {"||": 1, "&&": 2, "++": 5, "+": 6, "-": 6, "*": 7, "/": 7, "div": 7, "mod": 7}
 _TIGHTNESS |= dict.fromkeys(COMPARISONS, 4)
 
 
 @dataclass(frozen=True)
 class Term:
-    """`head` is the name of a variable, constructor or call, an `INT` or `CHAR`, or a numeral's count."""
+    """`head` is the name of a variable, constructor, call or field, a literal's value, or a numeral's count.
+
+    kind              arguments
+    lambda            patterns, and then the body
+    function, maker   none: `head` names a function or a constructor as a value
+    apply             the function, and then its arguments
+    field             the record
+    update            the record, and then a value for each of `labels`
+    for               the pattern and the list of a `member`, a condition, and the item
+    exists, forall    the same without the item
+
+    A constructor with `labels` is written with those fields by name, or as a tuple.
+    """
 
     kind: str
     head: int | str
     arguments: tuple = ()
+    labels: tuple = ()
 
 
 def variable(name):
@@ -101,7 +145,10 @@ class Equation:
 
 @dataclass
 class Symbol:
-    """`is_plain`: the equations are the leaves of one decision tree, so they are plainly sequential."""
+    """`is_plain`: the equations are the leaves of one decision tree, so they are plainly sequential.
+
+    A predicate is a `BOOL` function whose first equation is written as its one clause.
+    """
 
     name: str
     inputs: tuple
@@ -109,6 +156,8 @@ class Symbol:
     is_relation: bool = False
     equations: list = field(default_factory=list)
     is_plain: bool = True
+    is_predicate: bool = False
+    has_aliases: bool = False
 
 
 @dataclass
@@ -128,11 +177,12 @@ class Goal:
 class Program:
     symbols: list
     goals: list
+    library: str = LIBRARY
 
     @property
     def text(self):
         """Every statement is one line."""
-        return LIBRARY + "".join(map(symbol_text, self.symbols))
+        return self.library + "".join(map(symbol_text, self.symbols))
 
 
 def instance(sort, argument):
@@ -141,6 +191,8 @@ def instance(sort, argument):
 
 
 def constructors(sort):
+    if sort[0] in TUPLES:
+        return {TUPLES[sort[0]]: sort[1:]}
     return {
         name: tuple(instance(each, sort[-1]) for each in fields)
         for name, fields in CONSTRUCTORS.get(sort[0], {}).items()
@@ -148,12 +200,34 @@ def constructors(sort):
 
 
 def variables(terms):
-    """Names from the left, with repeats."""
-    return [
-        name
-        for term in terms
-        for name in ([term.head] if term.kind == "variable" else variables(term.arguments))
-    ]
+    """The free names from the left, with repeats."""
+    names = []
+    for term in terms:
+        if term.kind == "variable":
+            names.append(term.head)
+        elif term.kind in BINDERS:
+            bound = variables(patterns_of(term))
+            names += [name for name in variables(term.arguments) if name not in bound]
+        elif term.arguments:
+            names += variables(term.arguments)
+    return names
+
+
+def patterns_of(binder):
+    return binder.arguments[: -1 if binder.kind == "lambda" else 1]
+
+
+def subterms(terms):
+    found = list(terms)
+    for term in found:
+        found += term.arguments
+    return found
+
+
+def terms_of(equation):
+    invocations = equation.guards + equation.right_part
+    parts = (term for each in invocations for term in (*each.inputs, *each.outputs))
+    return [*equation.patterns, *equation.results, *parts]
 
 
 def inputs_of(invocations):
@@ -169,8 +243,8 @@ def substituted(tree, terms):
     match tree:
         case Term("variable", name):
             return terms.get(name, tree)
-        case Term(kind, head, arguments):
-            return Term(kind, head, substituted(arguments, terms))
+        case Term(kind, head, arguments, labels) if arguments:
+            return Term(kind, head, substituted(arguments, terms), labels)
         case Invocation() | Equation():
             return replace(tree, **{name: substituted(part, terms) for name, part in vars(tree).items()})
         case tuple():
@@ -178,8 +252,33 @@ def substituted(tree, terms):
     return tree
 
 
-def sort_text(sort):
-    return f"{sort[0]}({sort_text(sort[1])})" if sort[1:] else sort[0]
+def sort_text(sort, has_aliases=False):
+    family, parts = sort[0], [sort_text(each, has_aliases) for each in sort[1:]]
+    match family, *parts:
+        case ("DECIMAL",) if has_aliases:
+            return "MONEY"
+        case "LIST", item if has_aliases:
+            return f"MANY({item})"
+        case "->", tested, "BOOL" if has_aliases:
+            return f"TEST({tested})"
+        case "PAIR", first, second if has_aliases and first == second:
+            return f"TWO({first})"
+        case "->", *inputs, output:
+            return f"({' x '.join(inputs)} -> {output})"
+        case "PAIR" | "TRIPLE", *_ if not has_aliases:
+            family = ""
+    return f"{family}({', '.join(parts)})" if parts else family
+
+
+def decimal_text(number):
+    """The shortest form with a point, or else a quotient."""
+    if pow(10, number.denominator.bit_length(), number.denominator):
+        return f"{number.numerator} / {number.denominator}"
+    places = 1
+    while 10**places % number.denominator:
+        places += 1
+    whole, part = divmod(int(abs(number) * 10**places), 10**places)
+    return f"{'-' * (number < 0)}{whole}.{part:0{places}}"
 
 
 def term_text(term, context=0):
@@ -188,8 +287,31 @@ def term_text(term, context=0):
     match term:
         case Term("literal", str(character)):
             text = f"'{character}'"
+        case Term("literal", Fraction() as number):
+            tightness, text = 9 - (number < 0), decimal_text(number)
         case Term("constructor", "[|]"):
             text = _list_text(term)
+        case Term("constructor", "pair" | "triple", parts, labels) if labels:
+            text = f"({terms_text(parts)})"
+        case Term("constructor", name, parts, labels) if labels:
+            text = f"{name}({_fields_text(labels, dict(zip(FIELD_NAMES[name], parts, strict=True)))})"
+        case Term("update", name, (record, *parts), labels):
+            fields = _fields_text(labels, dict(zip(labels, parts, strict=True)))
+            text = f"{name}(..{term_text(record, 9)}, {fields})"
+        case Term("field", name, (record,)):
+            text = f"{term_text(record, 9)}.{name}"
+        case Term("lambda", _, (*patterns, body)):
+            is_bare = len(patterns) == 1 and patterns[0].kind == "variable"
+            parameters = terms_text(patterns) if is_bare else f"({terms_text(patterns)})"
+            tightness, text = 0, f"{parameters} => {term_text(body)}"
+        case Term("function", operator) if operator in _TIGHTNESS:
+            text = f"({operator})"
+        case Term("apply", _, (function, *parts)):
+            text = f"{term_text(function, 9)}({terms_text(parts)})"
+        case Term("for", _, (*_, item)):
+            text = f"[{term_text(item, 1)} for {_search_text(term)}]"
+        case Term("exists" | "forall" as quantifier, _, (pattern, *_)):
+            tightness, text = 3, f"{quantifier} {', '.join(variables([pattern]))} ({_search_text(term)})"
         case Term("call", "if", parts):
             tightness, text = 0, "if {} then {} else {}".format(*(term_text(each, 1) for each in parts))
         case Term("call", "not", (operand,)):
@@ -210,6 +332,17 @@ def term_text(term, context=0):
 
 def terms_text(terms):
     return ", ".join(map(term_text, terms))
+
+
+def _fields_text(labels, fields):
+    return ", ".join(f"{label}: {term_text(fields[label])}" for label in labels)
+
+
+def _search_text(term):
+    member = f"member({terms_text(term.arguments[:2])})"
+    if term.kind != "forall" and term.arguments[2] == construct("true"):
+        return member
+    return member + (" -> " if term.kind == "forall" else ", ") + term_text(term.arguments[2], 1)
 
 
 def _list_text(term):
@@ -247,7 +380,14 @@ def equation_text(symbol, equation):
 
 
 def symbol_text(symbol):
-    inputs, outputs = (" x ".join(map(sort_text, sorts)) for sorts in (symbol.inputs, symbol.outputs))
+    inputs, outputs = (
+        " x ".join(sort_text(each, symbol.has_aliases) for each in sorts)
+        for sorts in (symbol.inputs, symbol.outputs)
+    )
+    if symbol.is_predicate:
+        head, (body,) = terms_text(symbol.equations[0].patterns), symbol.equations[0].results
+        goal = _search_text(body) if body.kind == "exists" else term_text(body, 1)
+        return f"pred {symbol.name}: {inputs}\n{symbol.name}({head}) :- {goal}\n"
     lines = [f"{symbol.name}: {inputs} -> {outputs or '()'}"]
     lines += [equation_text(symbol, each) for each in symbol.equations]
     return "\n".join(lines) + "\n"
