@@ -120,7 +120,11 @@ class SugaredGenerator(SugaredTerms, Generator):
 
     def finished(self, symbol, draft):
         self.declared = variables(draft.equation.patterns)
-        return self.styled(super().finished(symbol, draft))
+        equation, hidden = super().finished(symbol, draft), self.random.choice(_HIDDEN_FUNCTIONS[:-1])
+        names = [name for name in variables(equation.patterns) if name != "_"]
+        if names and self.chance(0.3) and all(each.head != hidden for each in subterms(terms_of(equation))):
+            equation = substituted(equation, {self.random.choice(names): variable(hidden)})
+        return self.styled(equation)
 
     def styled(self, equation):
         """The same equation, with a way chosen to write each form."""
@@ -156,12 +160,15 @@ class SugaredGenerator(SugaredTerms, Generator):
         return Term(term.kind, term.head, parts, labels)
 
     def with_other_parameters(self, function, outer):
-        """Some hide a variable or a declared name. One that is no function leaves calls of that name alone."""
+        """Some hide a variable. Those that are not functions may hide a declared name, and leave its calls.
+
+        A function must not: where nothing else shows its sort, a call of it means the declared one.
+        """
         for name in variables(patterns_of(function)):
             parts = subterms(function.arguments)
             is_function = self.variable_sorts[name][0] == "->"
             taken = {each.head for each in parts if is_function or each.kind != "call"}
-            taken |= {"member"} if any(each.kind in BINDERS[1:] for each in parts) else set()
+            taken.update(_HIDDEN_FUNCTIONS if is_function else ())
             if name not in variables(function.arguments[-1:]) and self.chance(0.5):
                 new = "_"
             elif self.chance(0.3):
