@@ -1,6 +1,7 @@
 """What the parser builds for each rule of `fpl.lark`: a method a rule, called as the rule is reduced."""
 
 import re
+from collections.abc import Callable
 from math import gcd
 from typing import Any, NamedTuple
 
@@ -340,11 +341,12 @@ class Builder:
 
     def value_call(self, children: Children) -> Term:
         function, _, arguments, close = children
-        return ValueCall(function, arguments, function.span.to(close.span))
+        return _inside_minus(function, lambda inner: ValueCall(inner, arguments, inner.span.to(close.span)))
 
     def field_access(self, children: Children) -> Term:
         record, (_, text, span) = children
-        return FieldAccess(record, text[1:], span._replace(start=span.start + 1), record.span.to(span))
+        place = span._replace(start=span.start + 1)
+        return _inside_minus(record, lambda inner: FieldAccess(inner, text[1:], place, inner.span.to(span)))
 
     def section(self, children: Children) -> Term:
         return Section(children[1].text, children[0].span.to(children[2].span))
@@ -377,6 +379,17 @@ class Builder:
         if isinstance(term, Logical):
             term.brackets += 1
         return term
+
+
+def _inside_minus(term: Term, extend: Callable[[Term], Term]) -> Term:
+    """A field or call binds more tightly than `-`, also in `-(a).b`, whose `-(a)` has been read as a call."""
+    is_bare = term.span.source.text.startswith("-", term.span.start)
+    if not (is_bare and isinstance(term, Application) and len(term.arguments) == 1):
+        return extend(term)
+    (operand,) = term.arguments
+    operand.span = term.span._replace(start=term.span.source.text.index("(", term.span.start))
+    operand = extend(operand)
+    return Application(term.name, [operand], term.span.to(operand.span))
 
 
 def _declared_name(token: Token) -> str:
