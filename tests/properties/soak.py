@@ -11,10 +11,11 @@ are large and built hastily. The others are small enough to be optimised in full
 
 import gc
 import os
+import re
 import sys
 from argparse import ArgumentParser
 from collections import Counter
-from itertools import cycle
+from itertools import count, cycle
 from typing import NamedTuple
 
 from support import load
@@ -33,7 +34,8 @@ from properties.sugared_generator import generate_sugared
 from properties.trees import Program
 
 # The size of each batch, and whether it is built hastily.
-_BATCHES = [(300, True), (100, False), (300, True), (300, True)]
+_BATCHES = [(80, False), (500, True), (500, True)]
+_SEED = re.compile(r"(?:pred )?f(\d+)_")
 _UNKNOWN = "the reference gave up"
 
 
@@ -47,27 +49,39 @@ class Trial(NamedTuple):
 
 
 def sugared_program(seed):
-    symbols = 2 if seed % 8 == 0 else 1
-    return generate_sugared(seed, symbols, 1, f"f{seed}_", is_small=True, has_plain_goals=True)
+    """The time goes into the C compiler, so a program that comes out long is drawn again."""
+    symbols, longest = (2, 1200) if seed % 8 == 0 else (1, 500)
+    for attempt in count():
+        program = generate_sugared(
+            f"{seed} {attempt}", symbols, 1, f"f{seed}_", is_small=True, has_plain_goals=True
+        )
+        if len(program.text) - len(program.library) <= longest and forms(program):
+            break
+    return program
 
 
 def core_program(seed):
     return generate(seed, 2 if seed % 4 == 0 else 1, 3, sequential=True, prefix=f"f{seed}_")
 
 
-def loaded_together(programs, counts):
-    """The generator now and then writes guards that the checks cannot show disjoint. Those are left out."""
+def loaded_together(programs, counts, differences):
+    """The generator now and then writes guards that the checks cannot show disjoint. Those are left out.
+
+    So is a program with any other error, but that counts as a difference.
+    """
     symbols = [symbol for each in programs.values() for symbol in each.symbols]
+    text = Program(symbols, [], next(iter(programs.values())).library).text
     try:
-        return load(Program(symbols, [], next(iter(programs.values())).library).text), programs
+        return load(text), programs
     except CheckError as fault:
-        errors = [each for each in fault.diagnostics if each.severity == "error"]
-        if any(each.code not in ("condition-4", "condition-5") for each in errors):
-            raise
-        faulty = {name for each in errors for name in each.message.split("`")[1::2]}
-        kept = without(programs, faulty)
-        counts["left out: guards not shown disjoint"] += len(programs) - len(kept)
-        return loaded_together(kept, counts)
+        kept = dict(programs)
+        for error in (each for each in fault.diagnostics if each.severity == "error"):
+            seed = int(_SEED.match(text, text.rfind("\n", 0, error.span.start) + 1)[1])
+            if kept.pop(seed, None):
+                counts[f"left out: error[{error.code}]"] += 1
+                if error.code not in ("condition-4", "condition-5"):
+                    differences.append((seed, error.message, {}))
+        return loaded_together(kept, counts, differences)
 
 
 def without(programs, names):
@@ -100,7 +114,9 @@ def expected(program, goal, is_cautious):
 
 def compare(programs, counts, is_hasty=False):
     """The differences among these programs, which are given by their seeds."""
-    loaded, checked = loaded_together(programs, counts)
+    errors = []
+    loaded, checked = loaded_together(programs, counts, errors)
+    yield from errors
     refused = {symbol.name for symbol, each in loaded.program.definitions.items() if uncovered(each)}
     programs = {seed: each for seed, each in without(checked, refused).items() if each.goals}
     counts["left out: not sequential, or no goal"] += len(checked) - len(programs)
@@ -139,11 +155,11 @@ def native_differences(loaded, trials, is_hasty):
                 yield trial.seed, trial.text, {"interpreter": trial.interpreted, "native": found}
 
 
-def soak(make, count, first):
+def soak(make, total, first):
     counts, batches = Counter(differences=0), cycle(_BATCHES)
-    while counts["programs"] < count:
+    while counts["programs"] < total:
         size, is_hasty = next(batches)
-        seeds = range(first, first + min(size, count - counts["programs"]))
+        seeds = range(first, first + min(size, total - counts["programs"]))
         for difference in compare({seed: make(seed) for seed in seeds}, counts, is_hasty):
             counts["differences"] += 1
             print("seed", *difference, flush=True)

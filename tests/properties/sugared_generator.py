@@ -40,13 +40,13 @@ from properties.trees import (
     variables,
 )
 
-# A goal with one of these adds definitions to the program, so it needs a C compilation of its own.
+# A goal with one of these, or a predicate, extends the program, and so needs a C compilation of its own.
 _EXTENDING = {*BINDERS, "function", "maker", "apply", "update"}
 _HIDDEN_FUNCTIONS = ("map", "fold", "take", "sum", "abs", "round", "just", "item", "member")
 
 
 def generate_sugared(seed, symbols=8, goals_per_symbol=3, prefix="f", is_small=False, has_plain_goals=False):
-    """With `has_plain_goals`, a goal that would extend the program is a constant of the program."""
+    """With `has_plain_goals`, a goal that would extend the program is one of its constants."""
     random = Random(seed)
     generator = SugaredGenerator(random, random.choice([0, 0, 0.005, 0.02]), random.choice([0, 0, 0.05, 0.3]))
     if is_small:
@@ -55,11 +55,12 @@ def generate_sugared(seed, symbols=8, goals_per_symbol=3, prefix="f", is_small=F
         make = random.choices([generator.symbol, generator.predicate, generator.stream], [14, 1, 1])[0]
         generator.symbols.append(replace(make(f"{prefix}{number}"), has_aliases=generator.chance(0.3)))
     program = Program(list(generator.symbols), [], SUGARED_LIBRARY)
+    tests = {symbol.name for symbol in program.symbols if symbol.is_predicate}
     for symbol in generator.symbols:
         for _ in range(goals_per_symbol if symbol.inputs else min(goals_per_symbol, 1)):
             sort, equation = generator.observation(symbol)
             (term,) = equation.results
-            is_extending = any(each.kind in _EXTENDING for each in subterms([term]))
+            is_extending = any(each.kind in _EXTENDING or each.head in tests for each in subterms([term]))
             if symbol.is_relation or ANY in symbol.inputs or (has_plain_goals and is_extending):
                 name = f"{prefix}goal{len(program.goals)}"
                 program.symbols.append(Symbol(name, (), (sort,), equations=[equation]))
@@ -74,7 +75,9 @@ class SugaredGenerator(SugaredTerms, Generator):
         inputs = [self.sort() for _ in range(self.random.randint(1, 2))]
         self.reusable, self.is_in_guard, scope = [], False, {}
         patterns = tuple(self.pattern(each, scope, 1) for each in inputs)
+        self.is_in_goal = True
         body = self.random.choice([self.search, self.operation])(BOOL, scope, 2)
+        self.is_in_goal = False
         clause = self.styled(Equation(patterns, (body,)))
         others = Equation((variable("_"),) * len(inputs), (construct("false"),), otherwise=True)
         return Symbol(name, tuple(inputs), (BOOL,), equations=[clause, others], is_predicate=True)

@@ -71,6 +71,8 @@ class SugaredTerms(Terms):
     hazards = ("spin", *["missing"] * 9)
     # The variables whose sorts a declaration gives.
     declared = ()
+    # In a goal, a bare name is a new variable unless its place shows that it is a function.
+    is_in_goal = False
 
     def __init__(self, *arguments):
         super().__init__(*arguments)
@@ -123,7 +125,9 @@ class SugaredTerms(Terms):
         return super().term(sort, scope, depth)
 
     def data(self, sort, scope, depth):
-        return self.function(sort, scope, depth) if sort[0] == "->" else super().data(sort, scope, depth)
+        if sort[0] != "->":
+            return super().data(sort, scope, depth)
+        return (self.lambda_ if self.is_in_goal else self.function)(sort, scope, depth)
 
     # Functions
 
@@ -131,6 +135,9 @@ class SugaredTerms(Terms):
         names = [term for term, inputs in self.names(sort[-1], sort[1]) if inputs == sort[1:-1]]
         if names and self.chance(0.5):
             return self.random.choice(names)
+        return self.lambda_(sort, scope, depth)
+
+    def lambda_(self, sort, scope, depth):
         inner = dict(scope)
         patterns = [self.parameter(each, inner) for each in sort[1:-1]]
         own = {name: inner[name] for name in variables(patterns)}
@@ -282,8 +289,9 @@ class SugaredTerms(Terms):
         item, inner = self.sort_in(scope), dict(scope)
         pattern = self.pattern(item, inner, self.random.randint(0, 1))
         pattern = pattern if variables([pattern]) else self.fresh(item, inner)
+        was_in_goal, self.is_in_goal = self.is_in_goal, True
         items = self.term(("LIST", item), scope, depth - 1)
         condition = self.term(BOOL, inner, 1) if self.chance(0.7) else construct("true")
-        if sort == BOOL:
-            return Term(self.random.choice(["exists", "forall"]), "", (pattern, items, condition))
-        return Term("for", "", (pattern, items, condition, self.term(sort[1], inner, depth - 1)))
+        parts = pattern, items, condition, *self.terms(sort[1:], inner, depth - 1)
+        self.is_in_goal = was_in_goal
+        return Term(self.random.choice(["exists", "forall"]) if sort == BOOL else "for", "", parts)

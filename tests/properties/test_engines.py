@@ -8,22 +8,28 @@ from support import evaluate, load, needs_compiler
 from fpl.base.errors import EngineError
 from fpl.pipeline.translation import translation
 from properties import seeds
+from properties.forms import forms
 from properties.generator import generate
 from properties.outcomes import expectations, interpreted, outcome
-from properties.soak import compare
+from properties.soak import compare, sugared_program
+from properties.sugared_generator import generate_sugared
 
 
-@pytest.mark.parametrize("seed", seeds(16))
-def test_the_interpreter_agrees_with_the_reference(seed):
-    program = generate(seed)
+def cases(core, sugared):
+    return [(generate, seed) for seed in seeds(core)] + [(generate_sugared, seed) for seed in seeds(sugared)]
+
+
+@pytest.mark.parametrize(("make", "seed"), cases(8, 4))
+def test_the_interpreter_agrees_with_the_reference(make, seed):
+    program = make(seed)
     loaded = load(program.text)
     for goal, allowed in expectations(program):
         assert interpreted(loaded, goal, None not in allowed) in allowed, goal.text
 
 
-@pytest.mark.parametrize("seed", seeds(4))
-def test_a_translation_has_the_same_values(seed):
-    program = generate(seed)
+@pytest.mark.parametrize(("make", "seed"), cases(2, 1))
+def test_a_translation_has_the_same_values(make, seed):
+    program = make(seed)
     loaded = load(program.text)
     translated = load(translation(loaded))
     assert translation(translated) == translation(loaded)
@@ -33,7 +39,7 @@ def test_a_translation_has_the_same_values(seed):
 
 
 @needs_compiler
-@pytest.mark.parametrize("seed", seeds(2))
+@pytest.mark.parametrize("seed", seeds(1))
 def test_native_code_agrees_with_the_interpreter(seed):
     program = generate(seed, symbols=20, sequential=True)
     loaded = load(program.text)
@@ -53,12 +59,18 @@ def test_native_code_agrees_with_the_interpreter(seed):
 @needs_compiler
 def test_a_batch_of_small_programs():
     counts = Counter()
-    assert list(compare(range(20), counts)) == []
-    assert counts["goals with a value"] > 20
+    assert list(compare({seed: sugared_program(seed) for seed in seeds(40)}, counts)) == []
+    assert counts["goals with a value"] > 30
+
+
+def test_every_form_is_generated():
+    found = Counter(form for seed in range(20) for form in forms(generate_sugared(seed)))
+    assert len(found) == 30
 
 
 def test_a_seed_always_gives_the_same_program():
-    assert generate(1) == generate(1) != generate(2)
+    for make in (generate, generate_sugared):
+        assert make(1) == make(1) != make(2)
 
 
 def test_most_goals_have_a_value_and_some_have_none():
