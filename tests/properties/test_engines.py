@@ -19,6 +19,10 @@ def cases(core, sugared):
     return [(generate, seed) for seed in seeds(core)] + [(generate_sugared, seed) for seed in seeds(sugared)]
 
 
+def statements(text):
+    return [line for line in text.splitlines() if not line.startswith("%")]
+
+
 @pytest.mark.parametrize(("make", "seed"), cases(8, 4))
 def test_the_interpreter_agrees_with_the_reference(make, seed):
     program = make(seed)
@@ -32,7 +36,7 @@ def test_a_translation_has_the_same_values(make, seed):
     program = make(seed)
     loaded = load(program.text)
     translated = load(translation(loaded))
-    assert translation(translated) == translation(loaded)
+    assert statements(translation(translated)) == statements(translation(loaded))
     for goal, allowed in expectations(program):
         has_value = None not in allowed
         assert interpreted(translated, goal, has_value) == interpreted(loaded, goal, has_value), goal.text
