@@ -17,6 +17,7 @@ from fpl.core.surface.modules import Module, Query
 from fpl.core.value_text import Verbatim, value_text
 from fpl.interpreter.closures import case_of, settled
 from fpl.interpreter.eval import Machine
+from fpl.lower.predicates.comparability import COMPARABLE, check_comparable
 from fpl.lower.predicates.for_solver import APPLY, Site, SolverClauses
 from fpl.lower.predicates.mode_errors import Stuck
 from fpl.lower.predicates.vocabulary import Answers, Meaning
@@ -102,7 +103,13 @@ class PredicateQuery:
                 self.value(clauses.sites[arguments[0]], list_items(arguments[1])[0], machine),
             ]
 
-        program = LoadedClauses(clauses.program, ClauseProgram(), [], {APPLY: apply})
+        def comparable(arguments: Sequence[Term]) -> Sequence[Term]:
+            site, left, right, _ = arguments
+            assert isinstance(site, int)
+            check_comparable(left, right, self.vocabulary, clauses.sites[site].span)
+            return [site, left, right, 0]
+
+        program = LoadedClauses(clauses.program, ClauseProgram(), [], {APPLY: apply, COMPARABLE: comparable})
         question.search = program.solve(goal, question.limits, fair=question.fair, trace=question.trace)
         return _all_or_error(question.search, self.predicate.span)
 

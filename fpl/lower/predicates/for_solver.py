@@ -22,11 +22,13 @@ from fpl.core.clauses import (
     joined,
     list_term,
     operands,
+    substituted,
     subterms,
     variables,
 )
 from fpl.core.sorts import Function, Predicate
 from fpl.lower.predicates import vocabulary as goals
+from fpl.lower.predicates.comparability import ANYTHING, COMPARABLE, may_meet_functions
 from fpl.lower.predicates.dataflow import Moment, free_variables, linear_patterns, mode_of, with_equalities
 from fpl.lower.predicates.modes import Modes, Ordered
 from fpl.lower.predicates.procedures import IGNORED, INPUT
@@ -49,6 +51,7 @@ class SolverClauses:
         self.modes = modes
         self.vocabulary = modes.vocabulary
         self.is_moded = is_moded
+        self.checks_equalities = may_meet_functions(self.vocabulary)
         self.program = ClauseProgram()
         self.sites: list[Site] = []
         self.pending: list[tuple[Indicator, Predicate, str, bool]] = []
@@ -188,6 +191,13 @@ class SolverClauses:
         else:
             name = "unify_with_occurs_check" if is_positive and not self.is_moded else "="
             made = Compound(name, self.sides(goal, terms))
+            if self.checks_equalities and goal.name != goals.TEST:
+                unknown = () if is_positive else set(variables(made)) - known - set(variables(*results))
+                sides = (
+                    substituted(each, dict.fromkeys(unknown, Compound(ANYTHING))) for each in made.arguments
+                )
+                self.sites.append(Site(made, span))
+                applications.append(Compound(COMPARABLE.name, (len(self.sites) - 1, *sides, 0), span))
         whole = _joined([*applications, made], ",")
         return Compound("exist", (list_term(results), whole)) if results and not self.is_moded else whole
 
