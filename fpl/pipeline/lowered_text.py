@@ -6,7 +6,7 @@ so cannot declare it, the code is written in place.
     adder(n) = v1 => adder_lambda(n, v1)        adder(n) = v1 => ((n, m) => m + n)(n, v1)
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
 
@@ -61,10 +61,13 @@ class LoweredWriter(SurfaceWriter):
         self._spellings: dict[object, str] = dict.fromkeys(_TUPLE_FAMILIES, ",")
         for key, symbol in symbols.meanings.items():
             if key not in symbols.rivals:
-                self._spell([symbol, twin(symbol)], key.removeprefix("unary "))
+                self._spell(symbol, key.removeprefix("unary "))
+        for symbol in symbols.meanings.values():
+            if symbol in self._spellings and (other := twin(symbol)):
+                self._spellings.setdefault(other, self._spellings[symbol])
         for key, named in sorts.meanings.items():
             if key not in sorts.rivals and key != "STRING":
-                self._spell([named.family], key.removeprefix("plain "))
+                self._spell(named.family, key.removeprefix("plain "))
         self._taken = {name for name, each in symbols.meanings.items() if not isinstance(each, Predicate)}
         self._taken |= set(sorts.meanings)
         self._constants = {name for name, each in symbols.meanings.items() if not each.inputs} | KEYWORDS
@@ -75,10 +78,10 @@ class LoweredWriter(SurfaceWriter):
         for symbol in filter(is_lifted, program.definitions):  # an inner lambda comes before the outer one
             (self._lambdas[symbol],) = self.equations_of(symbol)
 
-    def _spell(self, meanings: Iterable[object], name: str) -> None:
-        for each in meanings:
-            if each not in self._spellings or "." in self._spellings[each]:
-                self._spellings[each] = name
+    def _spell(self, meaning: object, name: str) -> None:
+        """A name without a qualifier is preferred."""
+        if meaning not in self._spellings or "." in self._spellings[meaning]:
+            self._spellings[meaning] = name
 
     # What is written
 

@@ -400,7 +400,7 @@ def _declared_name(token: Token) -> str:
 
 
 def _declared_sort(sort: SortTerm) -> SortTerm:
-    if not sort.name.replace("'", "").isidentifier() and sort.name.isascii():
+    if sort.name in (",", ARROW) or "." in sort.name:
         raise refusal(sort.span, "expected the name of a new sort")
     return sort
 

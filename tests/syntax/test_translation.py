@@ -81,6 +81,10 @@ def test_the_stages_show_the_new_forms(target):
     assert ("closure of f_lambda with a1" if target == "core" else "(a, b) => a * v1 - b") in text
 
 
+def test_a_standard_module_with_functions_on_both_sorts_of_number():
+    assert_same_values(loading.load(loading.LIBRARY / "lists.fpl"), ["sum(map(n => n * n, [1, 2]))"])
+
+
 SECRETS = """
 import lists
 
