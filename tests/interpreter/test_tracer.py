@@ -73,6 +73,7 @@ def test_lambdas_fields_and_updates_are_shown_as_they_are_written():
     items = 'more(id(line("a", 1))).count, fold((+), 0, map(id, [length(id(dot("b")).name)]))'
     events, answer = traced(loaded, f"map(adder(id(1)), [{items}])")
     assert answer == "[3, 2]\n"
+    assert "_lambda" not in repr(traced(loaded, "map(a => [b for between(1, a, b)], [1])")[0])
     assert not re.search(r"apply\d|_lambda|_update|field\d|v1", repr(events))
     for written in (
         r"\(m => m \+ n {n = #\d+}\)\(",

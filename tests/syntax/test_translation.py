@@ -85,6 +85,22 @@ def test_a_standard_module_with_functions_on_both_sorts_of_number():
     assert_same_values(loading.load(loading.LIBRARY / "lists.fpl"), ["sum(map(n => n * n, [1, 2]))"])
 
 
+def test_a_rec_specification_with_the_names_of_the_new_forms(tmp_path):
+    (tmp_path / "a.rec").write_text("""REC-SPEC A
+        SORTS DECIMAL PAIR
+        CONS private : -> DECIMAL
+          x : DECIMAL -> DECIMAL
+          pair : DECIMAL DECIMAL -> PAIR
+        OPNS type : PAIR -> PAIR
+          as : -> PAIR
+        VARS map table : DECIMAL
+        RULES
+          type(pair(map, table)) -> pair(x(table), map)
+          as -> type(pair(private, private))
+        END-SPEC""")
+    assert_same_values(loading.load(tmp_path / "a.rec"), ["type(as)"])
+
+
 SECRETS = """
 import lists
 

@@ -42,13 +42,11 @@ def lower_predicates(
         )
 
     def lowered(equation: SortedEquation) -> SortedEquation:
+        symbol = equation.symbol
+        owner = symbol.name.removesuffix("_lambda") if symbol.lifted_from else symbol.name
         try:
             is_due = equation.has_goals and equation.is_sound
-            return (
-                replace(equation.mapped(lowering(equation.symbol.name)), has_goals=False)
-                if is_due
-                else equation
-            )
+            return replace(equation.mapped(lowering(owner)), has_goals=False) if is_due else equation
         except CheckError as fault:
             diagnostics.extend(fault.diagnostics)
             return replace(equation, is_sound=False)
