@@ -28,7 +28,7 @@ PEOPLE = "data PERSON = ann | bob\npred likes: PERSON x PERSON\n"
         ("c: -> INT\nc = Nothing", "`nothing`, from `import maybe`"),
         ("f(whole@[h | t]) = whole", "use a guard"),
         ("f: INT -> INT x INT\nf(x, x, x)", "f(in: ...; out: ...)"),
-        ("pred p(INT)", "`pred p: INT x INT`"),
+        ("pred p(INT)", "`pred p: SORT x SORT`"),
         ("pred p: INT -> BOOL", "`pred p: INT x INT`"),
         ("p(X, Y) :- Y is X + 1.", "in a clause write `m = n - 1`"),
         ("?- p(X).", "`fpl query`"),
