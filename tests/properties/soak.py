@@ -6,17 +6,19 @@
 each form. `soak 0 SEED` prints one program. With `--core`, programs have none of the forms that are sugar.
 
 Programs have names of their own, so that a batch of them can share one check and one build. Most batches
-are large and built hastily. The others are small enough to be optimised in full, as a user's program is.
+are large, and their C is not optimised. The others are small enough to be built as a user's program is.
 """
 
 import gc
 import os
 import re
+import shlex
 import sys
 from argparse import ArgumentParser
 from collections import Counter
 from itertools import count, cycle
 from typing import NamedTuple
+from unittest.mock import patch
 
 from support import load
 
@@ -26,6 +28,7 @@ from fpl.native.host.build import Build
 from fpl.native.host.goals import Form
 from fpl.native.host.run import run
 from fpl.native.host.support import uncovered
+from fpl.native.host.toolchain import find_compiler
 from fpl.pipeline.evaluation import Evaluation
 from properties import reference
 from properties.forms import forms
@@ -34,7 +37,9 @@ from properties.sugared_generator import generate_sugared
 from properties.trees import Program
 
 # The size of each batch, and whether it is built hastily.
-_BATCHES = [(80, False), (500, True), (500, True)]
+_BATCHES = [(400, True), (80, False), (400, True), (400, True)]
+# Options that come after the product's own. Without inlining, the C compiler takes less than half the time.
+_UNOPTIMISED = ["sh", "-c", 'exec "$0" "$@" -O0 -fno-inline -Dalways_inline=unused']
 _SEED = re.compile(r"(?:pred )?f(\d+)_")
 _UNKNOWN = "the reference gave up"
 
@@ -139,10 +144,11 @@ def native_differences(loaded, trials, is_hasty):
     """The goals that have values share one process, unless that shows a difference."""
 
     def native(some, seconds):
-        goals, limits = [each.goal for each in some], Limits(seconds=seconds, megabytes=500)
+        goals, limits = [each.goal for each in some], Limits(seconds=seconds, megabytes=100)
         return outcome(lambda write: run(executable, loaded.program, goals, write, limits, Form.TEXT))
 
-    with Build(loaded.program, [each.goal for each in trials], is_hasty=is_hasty) as build:
+    compiler = patch.dict(os.environ, CC=shlex.join(_UNOPTIMISED * is_hasty + find_compiler()))
+    with compiler, Build(loaded.program, [each.goal for each in trials], is_hasty=is_hasty) as build:
         executable = build.wait(Limits())
         valued = [each for each in trials if each.interpreted is not None]
         if native(valued, 60) == "".join(each.interpreted for each in valued):
