@@ -16,15 +16,18 @@ if TYPE_CHECKING:
     from typing import Any
 
     from fpl.base.diagnostics import Diagnostic
-    from fpl.base.errors import CheckError, EvalError, FplError, LimitError, SortError
+    from fpl.base.errors import CheckError, EngineError, EvalError, FplError, LimitError, SortError
+    from fpl.python.functions import Function
     from fpl.python.program import Program, load, loads
     from fpl.python.terms import Term, Variable
 
 __all__ = [
     "CheckError",
     "Diagnostic",
+    "EngineError",
     "EvalError",
     "FplError",
+    "Function",
     "LimitError",
     "Program",
     "SortError",
@@ -39,7 +42,8 @@ _HOMES = {
     "fpl.base.diagnostics": ("Diagnostic", "Label"),
     "fpl.base.errors": ("CheckError", "EngineError", "EvalError", "FplError", "LimitError", "SortError"),
     "fpl.base.source": ("Source", "Span"),
-    "fpl.python.program": ("Program", "load", "loads"),
+    "fpl.python.functions": ("Function", "_restored_function"),
+    "fpl.python.program": ("Program", "_restored_program", "load", "loads"),
     "fpl.python.terms": ("Term", "Variable"),
 }
 # Other names of modules, which older pickles and programs use.

@@ -4,6 +4,9 @@ Under `auto` a run starts in the interpreter, or in Prolog's solver. If it takes
 started and the run goes on meanwhile. When the executable is ready, the run pauses and native code gets one
 chance to do the work from its start. If native code cannot finish, the run goes on from where it paused.
 All engines give the same results in the same order, so each skips what has been given already.
+
+Work that shares a `NativeCode` counts as one long run: its time in the interpreter adds up, a build goes on
+from one piece of it to the next, and once there is an executable each piece starts in native code.
 """
 
 from __future__ import annotations
@@ -12,13 +15,13 @@ import math
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from fpl.base.errors import EngineError, LimitError
 from fpl.base.limits import NO_MORE_MEMORY, Limits
 from fpl.core.flat.program import Goal, Program
+from fpl.pipeline.native_code import POLL_SECONDS, NativeCode
 
 if TYPE_CHECKING:
     from fpl.native.host.build import Build
@@ -28,7 +31,6 @@ Engine = Literal["auto", "interpreter", "native"]
 # A run that ends in this many seconds never touches the compiler.
 _BUDGET = 0.05
 _ORDINARY_EQUATIONS, _SECONDS_PER_EQUATION = 1000, 0.0003
-_SECONDS_PER_POLL = 0.002
 
 
 class Finished(Exception):
@@ -42,17 +44,16 @@ def seconds_to_write_c(program: Program) -> float:
 
 
 class Work(ABC):
-    """Something that either engine can do, once."""
+    """Something that either engine can do. Without a `code` that it shares, it has its own for one run."""
 
     # The errors of native code that leave the work to the other engine.
     hands_back: tuple[type[Exception], ...] = (EngineError,)
 
-    def __init__(self, limits: Limits) -> None:
+    def __init__(self, limits: Limits, code: NativeCode | None = None) -> None:
         self.limits = limits
-        self._build: Build | None = None
+        self._code, self._is_shared = code or NativeCode(), code is not None
         self._started = time.monotonic()
         self._next_look = math.inf  # while this is infinite, native code is not to be tried
-        self._cleanup = ExitStack()
 
     @abstractmethod
     def interpret(self) -> None:
@@ -73,35 +74,47 @@ class Work(ABC):
         """Whether work that has taken so many `seconds` is not worth optimising for."""
         return False
 
+    def obstacle(self) -> str | None:
+        """Why native code cannot do this work, or `None` if it can."""
+        from fpl.native.host.support import obstacle
+
+        return obstacle(*self.native_goals())
+
     def run(self, engine: Engine = "auto") -> None:
         """Raises `EvalError`, `LimitError` or, only for the engine `native`, `EngineError`."""
         if self.limits.steps is not None and engine == "native":
             raise EngineError("native code does not count steps: use --timeout in place of --max-steps")
-        self._started = time.monotonic()
-        if self.limits.steps is None and engine == "auto":
-            self._next_look = self._started + _BUDGET
-        with self._cleanup:
-            try:
-                return (
-                    self.run_native(self._started_build().wait(self.limits))
-                    if engine == "native"
-                    else self._begin()
-                )
-            except Finished:
-                return
-            except MemoryError:
-                pass  # the traceback holds the graph
+        code, self._started = self._code, time.monotonic()
+        may_move = self.limits.steps is None and engine == "auto" and not code.has_failed
+        self._next_look = self._started + _BUDGET - code.seconds if may_move else math.inf
+        try:
+            return self.run_native(self.awaited_executable()) if engine == "native" else self._begin()
+        except Finished:
+            return
+        except MemoryError:
+            pass  # the traceback holds the graph
+        finally:
+            if not self._is_shared:
+                code.close()
+            elif self._next_look < math.inf:
+                code.seconds += time.monotonic() - self._started
         raise LimitError(NO_MORE_MEMORY)
 
     def on_progress(self) -> None:
-        if (now := time.monotonic()) > self._next_look:
-            due = now if self._build else self._started + _BUDGET + self.moving_seconds()
-            if now < due:
-                self._next_look = due
-            else:
-                self._try_native_code(waits=False)
+        if self._is_due():
+            self._try_native_code(waits=False)
+            self._code.give_way()
+
+    def _is_due(self) -> bool:
+        if (now := time.monotonic()) <= self._next_look:
+            return False
+        if not self._code.is_begun:
+            self._next_look = self._started + _BUDGET + self.moving_seconds() - self._code.seconds
+        return now >= self._next_look
 
     def _begin(self) -> None:
+        if self._next_look < math.inf and (self._code.executable or (self._is_shared and self._is_due())):
+            self._try_native_code(waits=False)
         try:
             return self.interpret()
         except (LimitError, MemoryError) as error:
@@ -115,22 +128,27 @@ class Work(ABC):
     def _try_native_code(self, waits: bool) -> None:
         self._next_look = math.inf
         try:
-            build = self._build or self._started_build()
-            if executable := build.wait(self.limits) if waits else build.poll():
+            if executable := self.awaited_executable() if waits else self._executable():
                 self.run_native(executable)
                 raise Finished
-            build.give_way()
-            self._next_look = time.monotonic() + _SECONDS_PER_POLL
+            self._next_look = time.monotonic() + POLL_SECONDS
         except self.hands_back:
             self.limits.check_time()
 
-    def _started_build(self) -> Build:
-        from fpl.native.host.build import Build
-        from fpl.native.host.support import obstacle
-
-        is_hasty = self.is_hasty(time.monotonic() - self._started)
-        program, goals = self.native_goals()
-        if reason := obstacle(program, goals):
+    def _executable(self) -> Path | None:
+        if (self._is_shared or not self._code.is_begun) and (reason := self.obstacle()):
             raise EngineError(reason)
-        self._build = self._cleanup.enter_context(Build(program, goals, is_hasty=is_hasty))
-        return self._build
+        return self._code.executable or self._code.poll(self._new_build)
+
+    def awaited_executable(self) -> Path:
+        while (executable := self._executable()) is None:
+            self.limits.check_time()
+            time.sleep(POLL_SECONDS)
+        return executable
+
+    def _new_build(self) -> Build:
+        from fpl.native.host.build import Build
+
+        if self._is_shared:
+            return Build(*self.native_goals(), is_lasting=True)
+        return Build(*self.native_goals(), is_hasty=self.is_hasty(time.monotonic() - self._started))

@@ -53,7 +53,7 @@ class PredicateQuery:
         wrapper = clause.head.parts[-1]
         assert isinstance(clause.head.symbol, Predicate) and isinstance(wrapper, Call)
         self.predicate, self.wrapper = clause.head.symbol, wrapper.symbol
-        self.linker = loaded.linker
+        self.linker = self._extended = loaded.linker
         self.vocabulary = self.extension.compiler.vocabulary
         answer_sort = self.predicate.inputs[-1]
         assert isinstance(answer_sort, Sort)
@@ -121,9 +121,9 @@ class PredicateQuery:
         graph = Graph()
         given = {name: self.node(value, graph, {}) for name, value in zip(names, values, strict=True)}
         node = self.node(site.term, graph, given)
-        if self.linker.program is not self.extension.program:
-            self.linker = self.extension.loaded.linker.extended(self.extension.program)
-        (root,) = self.linker.terms([node], {})
+        if self._extended.program is not self.extension.program:
+            self._extended = self.linker.extended(self.extension.program)
+        (root,) = self._extended.terms([node], {})
         try:
             return self.logic_term(root, machine)
         except EvalError as failure:

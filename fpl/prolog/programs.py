@@ -15,6 +15,7 @@ from fpl.core.answer_lines import VALUE_PRIORITY, answer_line
 from fpl.core.clauses import ClauseProgram, Indicator, Term, variables
 from fpl.prolog.files import read_clauses, read_library
 from fpl.prolog.first_order import compile_first_order, has_quantifiers
+from fpl.prolog.first_order.formulas import is_quantified
 from fpl.prolog.solver.builtins import Extra
 from fpl.prolog.solver.solver import Answer, Search, Solver
 from fpl.prolog.solver.tracing import TraceEntry
@@ -41,6 +42,10 @@ class LoadedClauses:
         """For the program as it stands, with no quantifier compiled."""
         return self._solver_for(self.program)
 
+    @cached_property
+    def has_quantifiers(self) -> bool:
+        return has_quantifiers(self.program)
+
     def _solver_for(self, program: ClauseProgram) -> Solver:
         return Solver(program, self.library, partial(term_text, operators=self.operators), self.extras)
 
@@ -59,7 +64,7 @@ class LoadedClauses:
     ) -> Search:
         goal = self.goal(query) if isinstance(query, str) else query
         solver, shown = self.solver, variables(goal)
-        if has_quantifiers(self.program, goal):
+        if self.has_quantifiers or is_quantified(goal, self.program.predicates):
             definite = compile_first_order(self.program, self.library, goal, guarded=True, tests=self.extras)
             assert definite.query is not None
             solver, goal = self._solver_for(definite.program), definite.query

@@ -1,204 +1,118 @@
-"""Evaluation for the API: values go in and out of either engine with no text between."""
+"""Finds what the API is asked for, by its name or its text, and remembers it as a task."""
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
-from pathlib import Path
-from typing import Any, NamedTuple
+from functools import lru_cache, partial
+from operator import itemgetter
+from typing import Any
 
 from fpl.base.diagnostics import closest, counted
 from fpl.base.errors import FplError, SortError
-from fpl.base.limits import Limits
-from fpl.checks.sorts.unification import instantiate, resolved
-from fpl.core.builtins import CONS, LIST
-from fpl.core.flat.graph import Argument, Graph
-from fpl.core.flat.program import Goal, Output, Program
+from fpl.base.forking import Busy
+from fpl.core.builtins import BOOL, LIST
 from fpl.core.notation import signature_text, sort_text
-from fpl.core.sorts import AnySort, Function, Predicate, Sort, holds_functions
-from fpl.interpreter.eval import Machine
-from fpl.interpreter.linker import Linker
-from fpl.pipeline.engine_policy import Work, seconds_to_write_c
-from fpl.pipeline.loaded import Extension, Loaded
-from fpl.python.constants import Loan, no_spare_constants
-from fpl.python.inward import from_python
+from fpl.core.sorts import Function, Predicate, Sort, holds_functions
+from fpl.pipeline.loaded import Extension
+from fpl.python.callers import Caller
 from fpl.python.limits import HostLimits
-from fpl.python.outward import to_python
+from fpl.python.runs import Items
+from fpl.python.settings import Setting
+from fpl.python.tasks import Signature, Task
 
-# What it costs to send native code one part of an argument.
-_SECONDS_PER_PART = 1e-5
-_REMEMBERED_GOALS = 256
-
-
-class Callee(NamedTuple):
-    """`names` are those of its arguments in messages."""
-
-    symbol: Function
-    linker: Linker
-    names: list[str]
-    is_polymorphic: bool
+_REMEMBERED_GOALS, _REMEMBERED_QUERIES = 256, 32
 
 
 class Calls:
-    """Runs of one loaded program, from any thread."""
+    """The tasks of one loaded program, for any thread. `goal` takes a text and whether results are plain."""
 
-    def __init__(self, loaded: Loaded) -> None:
-        self.loaded = loaded
-        self.linker = loaded.linker
-        self.goal = lru_cache(_REMEMBERED_GOALS)(loaded.goal)
-        self._callees: dict[tuple[str, int], Callee] = {}
-        self._spare_constants = no_spare_constants()
+    def __init__(self, setting: Setting) -> None:
+        self.setting = setting
+        self.goal = lru_cache(_REMEMBERED_GOALS)(partial(_goal_caller, setting))
+        self.query = lru_cache(_REMEMBERED_QUERIES)(partial(_query_task, setting))
+        self._callers: dict[tuple[str, int | None, bool], Caller] = {}
 
-    def constants(self, limits: Limits) -> Loan:
-        return Loan(self._spare_constants, limits)
+    def caller(self, name: str, arity: int | None, is_plain: bool) -> Caller:
+        """Without an `arity`, it is the declared one."""
+        key = (name, arity, is_plain)
+        if caller := self._callers.get(key):
+            return caller
+        with Busy():
+            return self._callers.setdefault(key, self._new_caller(self._symbol(name, arity), name, is_plain))
 
-    def evaluate(self, goal: Goal, limits: Limits) -> list[Any]:
-        """The value of each of a goal's outputs."""
-        sorts = [each.sort for each in goal.outputs]
-        return _Values(self, self.linker.extended(goal.program), goal, (), 0, sorts, limits).results()
-
-    def call(self, name: str, arguments: Sequence[Any], limits: Limits) -> Any:
-        (symbol, linker, _, _), inputs, sorts, size = self.prepare(name, arguments)
-        results = _Values(self, linker, symbol, inputs, size, sorts, limits).results()
-        return tuple(results) if symbol.bundle else results[0]
-
-    def prepare(
-        self, name: str, arguments: Sequence[Any]
-    ) -> tuple[Callee, list[Any], Sequence[AnySort], int]:
-        """The function, its inputs, the sorts of its outputs for these inputs, and the inputs' size."""
-        key = (name, len(arguments))
-        callee = self._callees.get(key) or self._callees.setdefault(key, self.find(*key))
+    def items(
+        self, caller: Caller, arguments: Sequence[Any], limits: HostLimits, is_plain: bool
+    ) -> Iterator[Any]:
+        """Those of the list that is a task's one output."""
         try:
-            return self.prepare_for(callee, arguments)
+            inputs = caller.task.read(arguments)
         except SortError:
-            if not (twin := callee.symbol.on_decimals):
+            if not caller.twin:
                 raise
-        return self.prepare_for(callee._replace(symbol=twin), arguments)
+            return self.items(caller.twin, arguments, limits, is_plain)
+        (sort,) = inputs.outputs
+        if not (isinstance(sort, Sort) and sort.family is LIST):
+            raise SortError(f"only a list can be iterated, and this has the sort {sort_text(sort)}")
+        run = Items(caller.task, inputs, sort.arguments, False, limits, is_plain)
+        return limits.metered(map(itemgetter(0), run), self)
 
-    def prepare_for(
-        self, callee: Callee, arguments: Sequence[Any]
-    ) -> tuple[Callee, list[Any], Sequence[AnySort], int]:
-        symbol, _, names, is_polymorphic = callee
-        sorts = [*symbol.inputs, *symbol.outputs]
-        sorts = instantiate(sorts) if is_polymorphic else sorts
-        inputs, size = from_python(arguments, sorts[: len(names)], names, self.loaded.scope)
-        return (
-            callee,
-            inputs,
-            list(map(resolved, sorts[len(names) :])) if is_polymorphic else symbol.outputs,
-            size,
-        )
-
-    def find(self, name: str, arity: int) -> Callee:
-        scope, linker = self.loaded.scope, self.linker
-        symbol = scope.symbol(name, arity)
-        if isinstance(symbol, Predicate):
-            extension = Extension(self.loaded)
-            symbol, linker = extension.function(symbol), linker.extended(extension.program)
-        if not isinstance(symbol, Function):
-            near = closest(
-                name,
-                (
-                    key
-                    for key, each in scope.symbols.meanings.items()
-                    if isinstance(each, Function | Predicate)
-                ),
-            )
+    def _symbol(self, name: str, arity: int | None) -> Function | Predicate:
+        scope = self.setting.loaded.scope
+        symbol = scope.symbol(name, arity or 0)
+        if not isinstance(symbol, Function | Predicate):
+            meanings = scope.symbols.meanings
+            near = closest(name, (key for key in meanings if isinstance(meanings[key], Function | Predicate)))
             hint = f"; did you mean `{near}`?" if near and symbol is None else ""
             raise FplError(f"the program has no function, relation or predicate `{name}`{hint}")
-        if arity != len(symbol.inputs):
-            signature = signature_text(name, symbol.inputs, symbol.outputs)
-            raise SortError(
-                f"`{signature}` takes {counted(len(symbol.inputs), 'argument')}, but is given {arity}"
-            )
-        if any(map(holds_functions, (*symbol.inputs, *symbol.outputs))):
-            signature = signature_text(name, symbol.inputs, symbol.outputs)
+        outputs = symbol.outputs if isinstance(symbol, Function) else (BOOL,)
+        if arity is not None and arity != len(symbol.inputs):
+            raise wrong_count(name, Signature(symbol.inputs, outputs), arity)
+        if any(map(holds_functions, (*symbol.inputs, *outputs))):
+            signature = signature_text(name, symbol.inputs, outputs)
             raise SortError(
                 f"functions cannot be passed to or from Python, and `{signature}` takes or gives one; "
                 "call it in a goal, with `eval`"
             )
-        names = [f"argument {place + 1} of `{name}`" for place in range(arity)]
-        return Callee(symbol, linker, names, symbol.is_polymorphic)
+        return symbol
 
-    def items(self, holder: list[Any], sort: AnySort, limits: HostLimits) -> Iterator[Any]:
-        """The items of the list in `holder`, each computed when it is asked for."""
-        if not (isinstance(sort, Sort) and sort.family is LIST):
-            raise SortError(f"only a list can be iterated, and this has the sort {sort_text(sort)}")
-        element = sort.arguments[0]
-
-        def generate() -> Iterator[Any]:
-            with self.constants(limits) as constants:
-                machine = Machine(limits, constants=constants)
-                while (cell := machine.evaluate(holder.pop()))[0] is CONS:
-                    holder.append(cell[2])
-                    yield to_python([cell[1]], element, machine.force)
-
-        return limits.metered(generate(), self)
+    def _new_caller(self, symbol: Function | Predicate, name: str, is_plain: bool) -> Caller:
+        setting, linker, own = self.setting, self.setting.linker, None
+        if isinstance(symbol, Predicate):
+            own = symbol if symbol in setting.loaded.own_predicates() else None
+            extension = Extension(setting.loaded)
+            symbol, linker = extension.function(symbol), linker.extended(extension.program)
+        names = [f"argument {place + 1} of `{name}`" for place in range(len(symbol.inputs))]
+        signature = Signature(symbol.inputs, symbol.outputs, names, symbol.is_polymorphic)
+        twin = self._new_caller(symbol.on_decimals, name, is_plain) if symbol.on_decimals else None
+        return Caller(Task(setting, linker, symbol, signature, own), bool(symbol.bundle), is_plain, twin)
 
 
-class _Values(Work):
-    """The outputs of a goal, or of a function on `inputs` that have `size` parts in all."""
+def wrong_count(name: str, signature: Signature, count: int) -> SortError:
+    text = signature_text(name, signature.inputs, signature.outputs)
+    return SortError(f"`{text}` takes {counted(len(signature.inputs), 'argument')}, but is given {count}")
 
-    def __init__(
-        self,
-        calls: Calls,
-        linker: Linker,
-        task: Goal | Function,
-        inputs: Sequence[Any],
-        size: int,
-        sorts: Sequence[AnySort],
-        limits: Limits,
-    ) -> None:
-        super().__init__(limits)
-        self.linker, self.task, self.inputs, self.size, self.sorts = linker, task, inputs, size, sorts
-        self.calls = calls
-        self.values: list[Any] = []
 
-    def results(self) -> list[Any]:
-        self.run()
-        return self.values
+def _goal_caller(setting: Setting, text: str, is_plain: bool) -> tuple[Caller, list[str | None]]:
+    """With it come the names of the goal's outputs. It `is_several` unless the goal is a term."""
+    with Busy():
+        goal = setting.loaded.goal(text)
+        signature = Signature((), [each.sort for each in goal.outputs])
+        task, names = Task(setting, setting.linker.extended(goal.program), goal, signature), []
+        names += [each.name for each in goal.outputs]
+        return Caller(task, names[:1] != [None], is_plain), names
 
-    def convert(self, terms: list[Any], machine: Machine) -> None:
-        terms.reverse()
-        self.values = [to_python([terms.pop()], sort, machine.force) for sort in self.sorts]
 
-    def interpret(self) -> None:
-        with self.calls.constants(self.limits) as constants:
-            self.evaluate(Machine(self.limits, self.on_progress, constants=constants))
+def _query_task(setting: Setting, text: str, given: tuple[str, ...]) -> tuple[Task, list[str]] | None:
+    """That which lists a query's answers, and the variables in each. `None` if it needs the solver."""
+    from fpl.pipeline.predicate_queries import PredicateQuery
 
-    def evaluate(self, machine: Machine) -> None:
-        if isinstance(task := self.task, Goal):
-            terms = self.linker.goal_terms(task)
-            for _ in task.demands:
-                machine.evaluate(terms.pop(0))
-        else:
-            terms = [[self.linker.root(task), *self.inputs]]
-            terms = [*machine.evaluate(terms.pop())[1:]] if task.bundle else terms
-        self.convert(terms, machine)
+    query = PredicateQuery(setting.loaded, text, given)
+    if not (function := query.route()):
+        return None
+    *inputs, answer = query.predicate.inputs
+    signature = Signature(inputs, [answer], given_names(given), is_polymorphic=True)
+    return Task(setting, setting.linker.extended(query.extension.program), function, signature), [
+        *query.sorts
+    ]
 
-    def moving_seconds(self) -> float:
-        return seconds_to_write_c(self.linker.program) + _SECONDS_PER_PART * self.size
 
-    def native_goals(self) -> tuple[Program, Sequence[Goal]]:
-        if isinstance(task := self.task, Goal):
-            return self.linker.program, [task]
-        graph = Graph()
-        call = graph.node(task, *(graph.node(Argument(place)) for place in range(len(self.inputs))))
-        nodes = graph.fields(call, task.bundle) if task.bundle else [call]
-        outputs = tuple(Output(None, *each) for each in zip(nodes, self.sorts, strict=True))
-        return self.linker.program, [Goal((call,), outputs, {}, {}, task.span)]
-
-    def run_native(self, executable: Path) -> None:
-        from fpl.native.codegen.words import Layout
-        from fpl.native.host.goals import Form
-        from fpl.native.host.run import run
-        from fpl.pipeline.binary_values import Decoder, encoded
-
-        def write(data: bytes) -> None:
-            received.extend(data)
-            self.limits.check_size(len(received))
-
-        program, goals = self.native_goals()
-        layout, received = Layout(program), bytearray()
-        nodes = goals[0].demands[0].operands if self.inputs else ()
-        arguments = {node: encoded(each, layout) for node, each in zip(nodes, self.inputs, strict=True)}
-        run(executable, program, goals, write, self.limits, Form.VALUES, arguments)
-        self.convert(list(Decoder(layout).feed(received)), Machine(Limits()))
+def given_names(given: Sequence[str]) -> list[str]:
+    return [f"the value given for `{name}`" for name in given]

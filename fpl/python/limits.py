@@ -2,14 +2,23 @@
 
 import time
 from collections.abc import Iterator
-from typing import TypeVar
+from typing import TypedDict, TypeVar
 
+from fpl.base.errors import FplError
 from fpl.base.forking import Busy, pause
 from fpl.base.limits import MEGABYTE, Limits
 from fpl.base.memory import held_bytes
 
 _Item = TypeVar("_Item")
 _LEAST_GROWTH = 4 * MEGABYTE
+
+
+class LimitOptions(TypedDict, total=False):
+    """Past any of these a run raises `LimitError`, and the program stays usable."""
+
+    max_steps: int | None
+    timeout: float | None
+    max_memory: int | None
 
 
 class HostLimits(Limits):
@@ -60,3 +69,30 @@ class HostLimits(Limits):
             self._held = held_bytes(items, program)
             self._counted_at = self._latest_bytes
             self.check_size(self._held)
+
+
+class Bounds:
+    """Limits that are checked, and whose clock has not started."""
+
+    __slots__ = ("megabytes", "seconds", "steps")
+
+    def __init__(
+        self, max_steps: int | None = None, timeout: float | None = None, max_memory: int | None = None
+    ) -> None:
+        for name, limit in (("max_steps", max_steps), ("timeout", timeout), ("max_memory", max_memory)):
+            if limit is not None and not (isinstance(limit, int | float) and 0 <= limit < 1e18):
+                raise FplError(f"{name} must be a number that is not negative, not {limit!r}")
+        self.steps = None if max_steps is None else int(max_steps)
+        self.seconds, self.megabytes = timeout, max_memory and int(max_memory)
+
+    def limits(self) -> HostLimits:
+        return HostLimits(self.steps, self.seconds, self.megabytes)
+
+    def options(self) -> LimitOptions:
+        return {"max_steps": self.steps, "timeout": self.seconds, "max_memory": self.megabytes}
+
+    def but(self, options: LimitOptions) -> "Bounds":
+        return Bounds(**(self.options() | options)) if options else self
+
+
+NO_BOUNDS = Bounds()

@@ -4,25 +4,30 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator, Mapping
-from functools import wraps
+from functools import cached_property, lru_cache, wraps
 from pathlib import Path
-from typing import Any, Literal, ParamSpec, TypedDict, TypeVar, Unpack
+from typing import Any, Literal, ParamSpec, TypeVar, Unpack, get_args
 
+from fpl.base.diagnostics import Diagnostic
 from fpl.base.errors import FplError
 from fpl.base.files import read_source, text_source
 from fpl.base.forking import Busy
+from fpl.pipeline.engine_policy import Engine
 from fpl.pipeline.languages import language_of
 from fpl.python.calls import Calls
-from fpl.python.externs import supply
-from fpl.python.limits import HostLimits
+from fpl.python.executables import SharedExecutable
+from fpl.python.externs import Externs
+from fpl.python.functions import Function
+from fpl.python.limits import NO_BOUNDS, Bounds, LimitOptions
+from fpl.python.settings import Setting
 
-Externs = Mapping[str, Callable[..., Any]]
+_REMEMBERED_ARRIVALS = 16
 _Parameters = ParamSpec("_Parameters")
 _Result = TypeVar("_Result")
 
 
 def _busy(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Result]:
-    """Every way in is marked so, to keep forks safe."""
+    """Every way in comes to be marked so, to keep forks safe."""
 
     @wraps(function)
     def call(*arguments: _Parameters.args, **keywords: _Parameters.kwargs) -> _Result:
@@ -32,26 +37,25 @@ def _busy(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Re
     return call
 
 
-class LimitOptions(TypedDict, total=False):
-    """Past any of these a run raises `LimitError`, and the program stays usable."""
-
-    max_steps: int | None
-    timeout: float | None
-    max_memory: int | None
-
-
 @_busy
-def load(path: str | os.PathLike[str], externs: Externs | None = None) -> Program:
-    """Read and check a file of FPL, REC, Prolog or λProlog, by its ending. Raises `CheckError`."""
+def load(path: str | os.PathLike[str], externs: Externs | None = None, *, engine: Engine = "auto") -> Program:
+    """Read and check a file of FPL, REC, Prolog or λProlog, by its ending. Raises `CheckError`.
+
+    Under `auto`, work moves to native code once it has taken a while. `native` waits for it at once.
+    """
     source = read_source(Path(path))
-    return Program(source.text, source.name, externs)
+    return Program(source.text, source.name, externs, engine=engine)
 
 
 def loads(
-    text: str, externs: Externs | None = None, *, language: Literal["fpl", "rec", "pl", "elpi"] = "fpl"
+    text: str,
+    externs: Externs | None = None,
+    *,
+    language: Literal["fpl", "rec", "pl", "elpi"] = "fpl",
+    engine: Engine = "auto",
 ) -> Program:
     """As `load`, from text. Files that it imports are looked for from the current folder."""
-    return Program(text, "<text>" if language == "fpl" else f"<text>.{language}", externs)
+    return Program(text, "<text>" if language == "fpl" else f"<text>.{language}", externs, engine=engine)
 
 
 class Program:
@@ -61,19 +65,25 @@ class Program:
 
     @_busy
     def __init__(
-        self, text: str, name: str, externs: Externs | None = None, imported: Mapping[str, str] = {}
+        self,
+        text: str,
+        name: str,
+        externs: Externs | None = None,
+        imported: Mapping[str, str] = {},
+        engine: Engine = "auto",
     ) -> None:
         """Use `load` or `loads`. `imported` has the texts of files that need not be read again."""
         _require_text(text, "a program")
-        self._text, self._name, self._externs = text, name, dict(externs or {})
+        if engine not in get_args(Engine):
+            raise FplError(f'engine must be "auto", "interpreter" or "native", not {engine!r}')
+        self._text, self._name, self._externs, self._engine = text, name, dict(externs or {}), engine
         language = language_of(name)
         if externs and not language.has_equations:
             raise FplError("only an FPL program has externs")
         self._program = language.load(text_source(name, text), imported)
         self._equations: Calls | None = None
         if loaded := self._program.equations:
-            supply(loaded, self._externs)
-            self._equations = Calls(loaded)
+            self._equations = Calls(Setting(loaded, SharedExecutable(loaded), self._externs, engine))
 
     def __repr__(self) -> str:
         return f"<fpl.Program {self._name}>"
@@ -81,69 +91,107 @@ class Program:
     @_busy
     def __reduce__(self) -> tuple[Any, ...]:
         """The texts travel, so the files may change or be missing where the program is unpickled."""
-        if (text := self._program.stand_alone_text()) is not None:
-            return Program, (text, self._name + ".fpl")
-        loaded = self._program.equations
-        return Program, (self._text, self._name, self._externs, loaded.imported if loaded else {})
+        return _restored_program, (*self._texts, self._engine, self._externs)
 
+    @cached_property
+    def _texts(self) -> tuple[str, str, tuple[tuple[str, str], ...]]:
+        if (text := self._program.stand_alone_text()) is not None:
+            return text, self._name + ".fpl", ()
+        loaded = self._program.equations
+        return self._text, self._name, tuple(loaded.imported.items()) if loaded else ()
+
+    @cached_property
     @_busy
-    def eval(self, goal: str, **limits: Unpack[LimitOptions]) -> Any:
+    def diagnostics(self) -> list[Diagnostic]:
+        """What `fpl check` would say. A program that loads may still have an error in a law."""
+        loaded = self._program.equations
+        source = text_source(self._name, self._text)
+        return self._program.check(source, Path(self._name), loaded.imported if loaded else {})
+
+    def function(self, name: str, /, **limits: Unpack[LimitOptions]) -> Function:
+        """A function, relation or predicate as a callable on plain values. The limits are for each call."""
+        _require_text(name, "a name")
+        return Function(self, name, self._calls().caller(name, None, True), NO_BOUNDS.but(limits))
+
+    def eval(self, goal: str, *, plain: bool = False, **limits: Unpack[LimitOptions]) -> Any:
         """The value of a term, or a dictionary of the variables that a list of invocations outputs."""
         _require_text(goal, "a goal")
-        checked = self._calls().goal(goal)
-        values = self._calls().evaluate(checked, _limits(**limits))
-        if checked.outputs and checked.outputs[0].name is None:
-            return values[0]
-        return {each.name: value for each, value in zip(checked.outputs, values, strict=True)}
+        caller, names = self._calls().goal(goal, bool(plain))
+        value = caller.call((), NO_BOUNDS.but(limits))
+        return dict(zip(names, value, strict=True)) if caller.is_several else value
 
-    @_busy
-    def call(self, name: str, /, *arguments: Any, **limits: Unpack[LimitOptions]) -> Any:
+    def call(self, name: str, /, *arguments: Any, plain: bool = False, **limits: Unpack[LimitOptions]) -> Any:
         """A function's value, the tuple of a relation's outputs, or whether a predicate holds.
 
         Raises `SortError` if an argument is not of its sort.
         """
         _require_text(name, "a name")
-        return self._calls().call(name, arguments, _limits(**limits))
+        return self._calls().caller(name, len(arguments), bool(plain)).call(arguments, NO_BOUNDS.but(limits))
 
     @_busy
-    def iter(self, goal: str, /, *arguments: Any, **limits: Unpack[LimitOptions]) -> Iterator[Any]:
+    def iter(
+        self, goal: str, /, *arguments: Any, plain: bool = False, **limits: Unpack[LimitOptions]
+    ) -> Iterator[Any]:
         """The items of a list, which may be infinite: that of a term or, with arguments, of a function."""
         _require_text(goal, "a goal")
-        calls = self._calls()
-        if arguments:
-            (symbol, linker, *_), inputs, sorts, _ = calls.prepare(goal, arguments)
-            if symbol.bundle is None:
-                return calls.items([[linker.root(symbol), *inputs]], sorts[0], _limits(**limits))
-        elif (checked := calls.goal(goal)).outputs and checked.outputs[0].name is None:
-            terms = calls.linker.goal_terms(checked)
-            return calls.items(terms, checked.outputs[0].sort, _limits(**limits))
-        raise FplError("only a term or a function can be iterated, not invocations or a relation")
+        calls, plain = self._calls(), bool(plain)
+        caller = calls.caller(goal, len(arguments), plain) if arguments else calls.goal(goal, plain)[0]
+        if caller.is_several:
+            raise FplError("only a term or a function can be iterated, not invocations or a relation")
+        return calls.items(caller, arguments, Bounds(**limits).limits(), plain)
 
     @_busy
     def query(
-        self, goal: str, given: Mapping[str, Any] | None = None, **limits: Unpack[LimitOptions]
+        self,
+        goal: str,
+        given: Mapping[str, Any] | None = None,
+        *,
+        plain: bool = False,
+        **limits: Unpack[LimitOptions],
     ) -> Iterator[dict[str, Any]]:
         """The answers of a goal, each found when it is asked for. `given` has values for some variables."""
         from fpl.python.queries import ask_clauses, ask_predicates
 
         _require_text(goal, "a goal")
         if self._equations:
-            return ask_predicates(self._equations, goal, given or {}, _limits(**limits))
-        return ask_clauses(self._program, goal, given or {}, _limits(**limits))
+            return ask_predicates(self._equations, goal, given or {}, Bounds(**limits).limits(), bool(plain))
+        return ask_clauses(self._program, goal, given or {}, Bounds(**limits).limits())
 
     def _calls(self) -> Calls:
         if self._equations is None:
             raise FplError(f"{self._name} holds clauses, not equations: use `query`")
         return self._equations
 
+    def _with_externs(self, externs: Externs) -> Program:
+        """A copy that is checked and compiled as this is. The same externs give the same workers too."""
+        other = object.__new__(Program)
+        vars(other).update(vars(self))
+        if externs.keys() != self._externs.keys() or any(
+            externs[each] is not self._externs[each] for each in externs
+        ):
+            setting, other._externs = self._calls().setting, dict(externs)
+            other._equations = Calls(Setting(setting.loaded, setting.executable, externs, self._engine))
+        return other
 
-def _limits(
-    max_steps: int | None = None, timeout: float | None = None, max_memory: int | None = None
-) -> HostLimits:
-    for name, limit in (("max_steps", max_steps), ("timeout", timeout), ("max_memory", max_memory)):
-        if limit is not None and not (isinstance(limit, int | float) and 0 <= limit < 1e18):
-            raise FplError(f"{name} must be a number that is not negative, not {limit!r}")
-    return HostLimits(None if max_steps is None else int(max_steps), timeout, max_memory and int(max_memory))
+
+@lru_cache(_REMEMBERED_ARRIVALS)
+def _latest_arrival(
+    text: str, name: str, imported: tuple[tuple[str, str], ...], engine: Engine
+) -> list[Program]:
+    return [Program(text, name, None, dict(imported), engine)]
+
+
+@_busy
+def _restored_program(
+    text: str, name: str, imported: tuple[tuple[str, str], ...], engine: Engine, externs: Externs
+) -> Program:
+    """A process loads a program once, however often it arrives."""
+    latest = _latest_arrival(text, name, imported, engine)
+    latest[0] = program = latest[0]._with_externs(externs)
+    return program
+
+
+_restored_program.__module__ = "fpl"
 
 
 def _require_text(value: object, what: str) -> None:

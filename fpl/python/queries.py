@@ -9,7 +9,7 @@ from fpl.base.errors import LimitError, SortError
 from fpl.base.folding import fold
 from fpl.checks.sorts.unification import instantiate, resolved
 from fpl.core import clauses
-from fpl.core.builtins import DECIMAL, LIST
+from fpl.core.builtins import DECIMAL
 from fpl.core.clauses import (
     EMPTY_LIST,
     Compound,
@@ -24,10 +24,11 @@ from fpl.interpreter.eval import Machine
 from fpl.lower.predicates.vocabulary import Vocabulary
 from fpl.pipeline.languages.interface import Language, Question
 from fpl.pipeline.predicate_queries import PredicateQuery
-from fpl.python.calls import Calls
+from fpl.python.calls import Calls, given_names
 from fpl.python.inward import from_python
 from fpl.python.limits import HostLimits
-from fpl.python.outward import to_python
+from fpl.python.outward import to_plain, to_python
+from fpl.python.runs import Items
 from fpl.python.terms import Term, Variable
 
 Solution = dict[str, Any]
@@ -48,26 +49,37 @@ def ask_clauses(
 
 
 def ask_predicates(
-    calls: Calls, text: str, given: Mapping[str, Any], limits: HostLimits
+    calls: Calls, text: str, given: Mapping[str, Any], limits: HostLimits, is_plain: bool
 ) -> Iterator[Solution]:
-    loaded = calls.loaded
+    if not (listed := calls.query(text, tuple(given))):
+        return _ask_solver(calls, text, given, limits, is_plain)
+    task, names = listed
+    inputs = task.read(list(given.values()))
+    (wrapper,) = inputs.outputs
+    assert isinstance(wrapper, Sort)
+    answers = Items(task, inputs, wrapper.family.constructors[0].field_sorts(wrapper), True, limits, is_plain)
+    return limits.metered((dict(zip(names, each, strict=False)) for each in answers), calls)
+
+
+def _ask_solver(
+    calls: Calls, text: str, given: Mapping[str, Any], limits: HostLimits, is_plain: bool
+) -> Iterator[Solution]:
+    loaded = calls.setting.loaded
     query = PredicateQuery(loaded, text, list(given))
+    query.linker = calls.setting.linker
     *given_sorts, wrapped = instantiate(query.predicate.inputs)
-    names = [f"the value given for `{name}`" for name in given]
-    inputs, _ = from_python(list(given.values()), given_sorts, names, loaded.scope)
+    inputs, _ = from_python(list(given.values()), given_sorts, given_names(list(given)), loaded.scope)
     answer_sort = resolved(wrapped)
     assert isinstance(answer_sort, Sort)
-    if function := query.route():
-        root = calls.linker.extended(query.extension.program).root(function)
-        answers = calls.items([[root, *inputs]], Sort(LIST, (answer_sort,)), limits)
-        return (dict(zip(query.sorts, each.args, strict=False)) for each in answers)
 
     def generate() -> Iterator[Solution]:
         question = _question(text, limits)
         answers = query.by_solver(question, [query.logic_term(each, Machine(limits)) for each in inputs])
         for answer in _with_warning(answers, question):
             sorts = zip(query.sorts, answer_sort.arguments, strict=False)
-            yield {name: _sorted_value(answer[name], sort, query.vocabulary) for name, sort in sorts}
+            yield {
+                name: _sorted_value(answer[name], sort, query.vocabulary, is_plain) for name, sort in sorts
+            }
 
     return limits.metered(generate(), calls)
 
@@ -141,7 +153,7 @@ def _prolog_term(value: Any, name: str) -> clauses.Term:
     return fold(value, parts_of, whole)
 
 
-def _sorted_value(term: clauses.Term, sort: AnySort, vocabulary: Vocabulary) -> Any:
+def _sorted_value(term: clauses.Term, sort: AnySort, vocabulary: Vocabulary, is_plain: bool) -> Any:
     """A solver's term over an FPL program's symbols. One with variables in it crosses as Prolog's do."""
     if variables(term):
         return python_value(term, vocabulary)
@@ -150,4 +162,4 @@ def _sorted_value(term: clauses.Term, sort: AnySort, vocabulary: Vocabulary) -> 
         meaning = vocabulary.meanings[term.name] if isinstance(term, Compound) else term
         return (meaning, *parts) if isinstance(meaning, Constructor) else meaning
 
-    return to_python([fold(term, arguments_of, value)], sort, lambda each: each)
+    return (to_plain if is_plain else to_python)([fold(term, arguments_of, value)], sort, lambda each: each)

@@ -38,6 +38,11 @@ def standalone() -> str:
     return _joined(["standalone.h"], set())
 
 
+def caller() -> str:
+    """The host's side of the channel to a worker."""
+    return _joined(["caller.h"], set())
+
+
 def _joined(names: Iterable[str], included: set[str]) -> str:
     texts = []
     for name in names:

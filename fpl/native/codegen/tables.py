@@ -17,7 +17,7 @@ So `[f(1)]` is `0 2 1   f 1   cons #0 []   #1`.
 from collections.abc import Callable, Sequence
 from functools import cache
 
-from fpl.core.builtins import IF, PRIMITIVES, Primitive
+from fpl.core.builtins import CONS, IF, NIL, PRIMITIVES, Primitive
 from fpl.core.flat.graph import Expect, Node, Rational, Select, reachable
 from fpl.core.flat.program import Program
 from fpl.core.sorts import Constructor, Function
@@ -44,6 +44,7 @@ RUNTIME_FUNCTIONS = {
     "compare": (6, 0),
     "expect": (4, 0b1),
     "too_large": (0, 0),
+    "call_extern": (2, 0),
 }
 
 Callee = str | Primitive | Function
@@ -111,6 +112,14 @@ class Tables:
     def item(self, place: int) -> list[int]:
         """The table of an item of its one input, a list whose cells are all there."""
         return [1, 1, 1, *self._call("item", THUNK, integer_word(place)), 1 << 3 | THUNK]
+
+    def extern(self, owner: int, arity: int) -> list[int]:
+        """The table of a call of an extern on its inputs."""
+        words, rest = [arity, arity + 1, 1], self._word(NIL) or 0
+        for count in range(arity):
+            words += self.layout.tag(CONS), (arity - 1 - count) << 3 | THUNK, rest
+            rest = (arity + count) << 3 | THUNK
+        return [*words, *self._call("call_extern", integer_word(owner), rest), 2 * arity << 3 | THUNK]
 
     def _instruction(self, node: Node, operands: list[int], owner: int) -> list[int]:
         match operation := node.operation:

@@ -37,6 +37,7 @@ class Build:
     It can evaluate any goal, but most care goes to what `goals` and the program's entries can call.
     `standalone` is C from `standalone_text` to link in. Such an executable is not kept in the cache.
     With `is_hasty`, compiling takes a third of the time. The slower code serves only other hasty builds.
+    One that `is_lasting` leaves its executable to the cache, which may drop it, and so holds no folder.
     """
 
     def __init__(
@@ -45,8 +46,9 @@ class Build:
         goals: Sequence[Goal] = (),
         standalone: str | None = None,
         is_hasty: bool = False,
+        is_lasting: bool = False,
     ) -> None:
-        self._is_hasty = is_hasty
+        self._is_hasty, self._is_lasting = is_hasty, is_lasting
         program, self._goals = with_known_calls(program, goals)
         self._jobs: list[Job] = []
         self._started = self._last_gave_way = time.monotonic()
@@ -64,8 +66,17 @@ class Build:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         self._steps.close()
         self._cleanup.close()
+
+    def disown(self) -> None:
+        """In the child of a fork: what runs, and its folder, are the parent's."""
+        self._cleanup.pop_all()
+        for job in self._jobs:
+            job.disown()
 
     def poll(self) -> Path | None:
         """The executable, if it is ready."""
@@ -170,6 +181,9 @@ class Build:
             yield None
         if not self._standalone:
             store.keep(key, link.output)
+            if self._is_lasting and folder.parent == store.folder and (kept := store.find(key)):
+                self._cleanup.close()
+                return kept
         return link.output
 
 

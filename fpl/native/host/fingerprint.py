@@ -22,13 +22,17 @@ def digest(*parts: bytes) -> str:
     return summary.hexdigest()
 
 
+def machine_key() -> str:
+    """Stands for the choice of compiler and of GMP, and the kind of machine."""
+    system = os.uname()
+    return ascii([*(os.environ.get(name, "") for name in ("CC", "FPL_GMP")), system.sysname, system.machine])
+
+
 def engine_key() -> str:
-    """Stands for this package's own files, the choice of compiler and of GMP, and the kind of machine."""
+    """Stands for this package's own files, and for all that `machine_key` does."""
     folder = Path(__file__).parent.parent
     files = sorted([*folder.rglob("*.py"), *folder.rglob("*.[ch]")])
-    system = os.uname()
-    choices = [os.environ.get(name, "") for name in ("CC", "FPL_GMP")]
-    setting = [*choices, system.sysname, system.machine, *(each.word for each in PRIMITIVES)]
+    setting = [machine_key(), *(each.word for each in PRIMITIVES)]
     return digest(ascii(setting).encode(), *(file.read_bytes() for file in files))
 
 
@@ -66,7 +70,7 @@ class _Outline:
             )
             yield [self.sort(sort, each.family) for sort in each.inputs]
         for symbol, definition in self.program.definitions.items():
-            yield symbol.name, symbol.bundle and self.constructors[symbol.bundle]
+            yield symbol.name, symbol.is_extern, symbol.bundle and self.constructors[symbol.bundle]
             yield [[self.sort(sort, None) for sort in sorts] for sorts in (symbol.inputs, symbol.outputs)]
             yield from self.definition(definition)
 

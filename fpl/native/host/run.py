@@ -17,7 +17,7 @@ from fpl.native.host.goals import Form, encode
 from fpl.native.host.known_calls import with_known_calls
 
 # The endings of `runtime/host.h`. A report closes with a zero byte and one of them.
-_DONE, _FAILED, _OUT_OF_MEMORY, _GAVE_UP, _REFUSED_MEMORY = 0, 10, 11, 12, 14
+_DONE, FAILED, _OUT_OF_MEMORY, _GAVE_UP, _REFUSED_MEMORY, START_AGAIN = 0, 10, 11, 12, 14, 15
 
 _POLL_SECONDS = 0.02
 _CHUNK_BYTES = 1 << 16
@@ -55,20 +55,26 @@ def run(
     # The exit status only helps to explain a crash: it reads as 0 if the host ignores or reaps its children.
     report, _, closing = report.partition("\0")
     if not closing:
-        how = f"ended with status {status}" if status else "ended before it was done"
-        if status < 0:
-            how = f"was killed ({signal.strsignal(-status)})"
-        raise EngineError(f"native code {how}\n{report}".rstrip())
+        raise EngineError(f"{early_end(status)}\n{report}".rstrip())
     ending = ord(closing[0])
     if ending == _DONE:
         return float(report.split()[-1])
-    if ending == _FAILED:
+    if ending == FAILED:
         raise failure(program, goals, report)
+    reason = report if ending == _GAVE_UP else "native code lost its input or output"
+    raise memory_error(ending, limits) or EngineError(reason)
+
+
+def early_end(status: int) -> str:
+    if status < 0:
+        return f"native code was killed ({signal.strsignal(-status)})"
+    return f"native code ended with status {status}" if status else "native code ended before it was done"
+
+
+def memory_error(ending: int, limits: Limits) -> LimitError | None:
     if ending == _OUT_OF_MEMORY:
-        raise limits.out_of_memory()
-    if ending == _REFUSED_MEMORY:
-        raise LimitError(NO_MORE_MEMORY)
-    raise EngineError(report if ending == _GAVE_UP else "native code lost its input or output")
+        return limits.out_of_memory()
+    return LimitError(NO_MORE_MEMORY) if ending == _REFUSED_MEMORY else None
 
 
 def _converse(

@@ -25,13 +25,13 @@ _STALE_SECONDS = 6 * 3600
 class Store:
     def __init__(self) -> None:
         cache = cache_folder()
-        self._folder = cache and cache / "native"
+        self.folder = cache and cache / "native"
 
     def find(self, key: str) -> Path | None:
-        if self._folder is None:
+        if self.folder is None:
             return None
         with suppress(OSError):
-            for entry in self._folder.glob(f"{key}-*"):
+            for entry in self.folder.glob(f"{key}-*"):
                 if _is_sound(entry, key):
                     with suppress(OSError):
                         os.utime(entry)  # entries are evicted by last use
@@ -39,29 +39,29 @@ class Store:
         return None
 
     def keep(self, key: str, file: Path) -> None:
-        if self._folder is None:
+        if self.folder is None:
             return
         with suppress(OSError):
             content = file.read_bytes()
-            self._folder.mkdir(mode=0o700, exist_ok=True)
-            with tempfile.TemporaryDirectory(prefix=_WORK_PREFIX, dir=self._folder) as work:
+            self.folder.mkdir(mode=0o700, exist_ok=True)
+            with tempfile.TemporaryDirectory(prefix=_WORK_PREFIX, dir=self.folder) as work:
                 copy = Path(work, "entry")
                 copy.write_bytes(content)
                 copy.chmod(0o700)
-                copy.replace(self._folder / f"{key}-{digest(content)}")
+                copy.replace(self.folder / f"{key}-{digest(content)}")
         with suppress(OSError):
-            _sweep(self._folder)
+            _sweep(self.folder)
 
     def work_folder(self) -> Path:
         """A new folder, for the caller to remove. In the cache, it is swept up if the caller is killed.
 
         Raises `OSError` if there is no room for one anywhere.
         """
-        if self._folder is not None:
+        if self.folder is not None:
             with suppress(OSError):
-                self._folder.mkdir(mode=0o700, exist_ok=True)
-                if _can_build_in(self._folder):
-                    return Path(tempfile.mkdtemp(prefix=_WORK_PREFIX, dir=self._folder))
+                self.folder.mkdir(mode=0o700, exist_ok=True)
+                if _can_build_in(self.folder):
+                    return Path(tempfile.mkdtemp(prefix=_WORK_PREFIX, dir=self.folder))
         return Path(tempfile.mkdtemp(prefix=_WORK_PREFIX))
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from fpl.core.flat.match_trees import MatchTree, Race, Switch
 from fpl.core.flat.program import Definition, Goal, Program
 from fpl.core.flat.store import StoreFunction
+from fpl.core.sorts import Function
 from fpl.native.codegen.words import MOST_CAPTURED, TAG_NUMBERS, Layout
 
 # Compiling takes time that is quadratic in this.
@@ -14,23 +15,34 @@ _DEEPEST_MATCH = 12_000
 
 
 def obstacle(program: Program, goals: Iterable[Goal]) -> str | None:
-    """Why native code cannot evaluate these goals, or `None` if it can."""
-    if os.name != "posix" or sys.maxsize < 1 << 32:
-        return "native code needs a 64-bit POSIX system"
-    if not Layout(program).fits:
-        return f"native code has room for only about {TAG_NUMBERS} constructors with arguments"
-    reasons = {symbol: uncovered(definition) for symbol, definition in program.definitions.items()}
-    if not any(reasons.values()):
+    """Why native code cannot evaluate these goals by itself, or `None` if it can."""
+    if reason := unfit(program):
+        return reason
+    reasons = uncovered_symbols(program)
+    for extern in (each for each in program.definitions if each.is_extern):
+        reasons[extern] = f"{extern.name} is an extern, which only Python can supply"
+    if not reasons:
         return None
     called = program.called_from(node for goal in goals for node in goal.roots())
     return next(filter(None, map(reasons.get, called)), None)
 
 
+def unfit(program: Program) -> str | None:
+    """Why nothing of this program can be compiled, or `None`."""
+    if os.name != "posix" or sys.maxsize < 1 << 32:
+        return "native code needs a 64-bit POSIX system"
+    if not Layout(program).fits:
+        return f"native code has room for only about {TAG_NUMBERS} constructors with arguments"
+    return None
+
+
+def uncovered_symbols(program: Program) -> dict[Function, str]:
+    return {symbol: reason for symbol, each in program.definitions.items() if (reason := uncovered(each))}
+
+
 def uncovered(definition: Definition) -> str | None:
     """Why this definition is not compiled, or `None` if it is."""
     name = definition.symbol.name
-    if definition.symbol.is_extern:
-        return f"{name} is an extern, which only the interpreter can call"
     if isinstance(definition.symbol, StoreFunction):
         return f"{definition.symbol.predicate.name} has facts or a table, which only the interpreter keeps"
     if len(definition.arguments) >= MOST_CAPTURED:

@@ -100,6 +100,9 @@ class Job:
         lines = self._log.read_text(errors="replace").splitlines()[:_QUOTED_LINES]
         raise EngineError("\n".join([f"the C compiler {outcome}", *lines]))
 
+    def disown(self) -> None:
+        self._process.returncode = 0
+
     def stop(self) -> None:
         if self.is_running():
             with suppress(OSError):

@@ -145,8 +145,13 @@ class _Lowering:
         self.lowered = dict(zip(definition.arguments, self.pool.arguments, strict=False))
 
     def procedure(self) -> Procedure:
-        reason = uncovered(self.definition)
-        body = self.pool.make(GiveUp(reason)) if reason else self.tree(self.definition.tree)
+        if reason := uncovered(self.definition):
+            body = self.pool.make(GiveUp(reason))
+        elif self.definition.symbol.is_extern:
+            words = self.tables.extern(self.owner, len(self.pool.arguments))
+            body = self.output(self.pool.make(Table(tuple(words), ()), *self.pool.arguments))
+        else:
+            body = self.tree(self.definition.tree)
         return Procedure(self.symbol, self.pool, body)
 
     @cached_property
@@ -178,7 +183,9 @@ class _Lowering:
         return bodies[root]
 
     def result(self, node: Node, budget: int) -> Expression:
-        result = self.term(node, 1 if len(self.lowered) > budget else _COMPILED_SIZE)
+        return self.output(self.term(node, 1 if len(self.lowered) > budget else _COMPILED_SIZE))
+
+    def output(self, result: Expression) -> Expression:
         if (bundle := self.definition.symbol.bundle) and not self.symbol.bundle:
             return self.pool.make(Select(bundle, 0), result)
         return result

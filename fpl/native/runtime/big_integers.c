@@ -107,7 +107,7 @@ static void see_bigs(const Word *word, const Word *end) {
 }
 
 /* The next sweep is as far off as this one had work to do. */
-static void sweep_bigs(void) {
+void sweep_bigs(void) {
     size_t live_words = collect_and_visit(see_bigs);
     free_bigs = NULL;
     for (Big *big = all_bigs() + big_count; big-- > all_bigs();) {
@@ -130,6 +130,10 @@ static void sweep_bigs(void) {
     if (big_bytes > host.memory_limit) out_of_memory(); /* limbs lie outside the guarded regions */
     size_t work = big_bytes + live_words * sizeof(Word) + big_count * sizeof(Big);
     big_threshold = big_bytes + work / 2 + LEAST_BIG_GROWTH;
+}
+
+void tend_bigs(void) {
+    if (big_bytes > big_threshold) sweep_bigs();
 }
 
 /* Any INT as GMP reads it. A small one borrows `limb`. */

@@ -66,6 +66,7 @@ void reserve_memory(size_t limit);
 void use_reserved_stack(pthread_attr_t *attributes);
 void catch_exhaustion(void);
 void release(Word *start, size_t kept, const Word *end);
+void release_stacks(void);
 size_t resident_bytes(void);
 void *resized(void *block, size_t bytes);
 ENDS_THE_RUN void out_of_memory(void);
@@ -97,6 +98,12 @@ INLINE size_t selected_position(const Word *thunk) { return payload_of(thunk[2] 
 /* A call thunk captures the function's number, as an INT, and then the arguments. */
 Word run_call(const Word *thunk);
 
+/* ---- recovery.c ---- */
+
+/* For a `host.end` that jumps out of an evaluation. `heap` and `roots` must be as they were at the jump. */
+void abandon_evaluation(void);
+void forget_all_constants(void);
+
 /* ---- tables.c ---- */
 
 const Word *build(const Word *table);
@@ -106,6 +113,8 @@ void build_constants(void);
 
 const Word *read_big(const Word *table, Word *result);
 void write_big(Word value);
+void sweep_bigs(void); /* after a major collection */
+void tend_bigs(void);  /* sweeps, if enough have been made */
 char *big_text(Word value); /* for the caller to free, or NULL without GMP */
 size_t bits_of_big(Word value);
 Word big_common_divisor(Word left, Word right);

@@ -12,7 +12,8 @@
 
 typedef struct Kept {
     Word value; /* or HOLE */
-    bool is_running, was_forgotten;
+    Word begun_in; /* the number of the evaluation that is computing it, or that gave up on it */
+    bool was_forgotten;
     bool is_recalled, is_idle; /* since the last major collection; not between the last two */
     struct Kept *next;
 } Kept;
@@ -20,6 +21,7 @@ typedef struct Kept {
 #define NOT_KEPT {.value = HOLE}
 
 extern Kept *kept_constants;
+extern Word evaluation_number;
 
 ENDS_THE_RUN void needs_itself(void);
 
@@ -31,8 +33,8 @@ INLINE Word recall(Kept *constant) {
 /* Whether there is a value to recall. If not, the caller must compute one and `keep` it. */
 INLINE bool is_known(Kept *constant) {
     if (likely(constant->value != HOLE)) return true;
-    if (constant->is_running) needs_itself();
-    constant->is_running = true;
+    if (constant->begun_in == evaluation_number) needs_itself();
+    constant->begun_in = evaluation_number;
     return false;
 }
 

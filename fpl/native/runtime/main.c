@@ -5,8 +5,6 @@
  */
 #include "internal.h"
 
-enum { WATCH_MILLISECONDS = 5 };
-
 /* The words that a request starts with. */
 enum { MEMORY_LIMIT, FORM, GOAL_COUNT, WORD_COUNT, HEADER_WORDS };
 enum { TEXT_FORM, NUMERALS_FORM, VALUES_FORM, ITEMS_FORM, ITEM_LINES_FORM };
@@ -27,8 +25,9 @@ static void read_exactly(void *buffer, size_t bytes) {
     }
 }
 
-__attribute__((weak)) void start_host(MAYBE_UNUSED int count, MAYBE_UNUSED char **arguments) {
+__attribute__((weak)) void start_host(int count, char **arguments) {
     signal(SIGINT, SIG_IGN); /* Ctrl-C is for the parent to act on */
+    if (count == 3 && strcmp(arguments[1], "--worker") == 0) return start_worker(strtoull(arguments[2], NULL, 10));
     host.report = stderr;
     Word header[HEADER_WORDS];
     read_exactly(header, sizeof header);
@@ -96,6 +95,7 @@ static void *answer_all(MAYBE_UNUSED void *nothing) {
     roots = start_of(ROOTS);
     build_constants();
     start_heap();
+    if (host.serve) host.serve();
 
     double started = seconds_now();
     Sort *sorts;
@@ -110,7 +110,7 @@ int main(int count, char **arguments) {
     pid_t first_parent = getppid();
     note_inherited_memory();
     start_host(count, arguments);
-    print_numerals = host.request[FORM] == NUMERALS_FORM;
+    print_numerals = host.request && host.request[FORM] == NUMERALS_FORM;
     reserve_memory(host.memory_limit);
 
     pthread_t evaluator;
@@ -119,6 +119,7 @@ int main(int count, char **arguments) {
     use_reserved_stack(&attributes);
     if (pthread_create(&evaluator, &attributes, answer_all, NULL) != 0) give_up("no thread could be started");
 
+    if (host.watch) host.watch();
     struct pollfd parent = {.fd = host.end ? -1 : STDIN_FILENO, .events = POLLIN};
     while (poll(&parent, 1, WATCH_MILLISECONDS) <= 0) {
         offer_output();

@@ -91,6 +91,13 @@ void release(Word *start, size_t kept, const Word *end) {
     if (from < to) madvise((char *)start + from, to - from, MADV_DONTNEED);
 }
 
+/* Gives back the pages that a deep recursion has left. Only the evaluator may call it, and with few roots. */
+void release_stacks(void) {
+    char *in_use = (char *)__builtin_frame_address(0) - GUARD_BYTES, *lowest = arena + GUARD_BYTES;
+    madvise(lowest, (size_t)(in_use - lowest) / GUARD_BYTES * GUARD_BYTES, MADV_DONTNEED);
+    release(start_of(ROOTS), (size_t)(roots - start_of(ROOTS)), start_of(ROOTS + 1) - HUGE_PAGE_BYTES / sizeof(Word));
+}
+
 static size_t inherited_peak;
 
 static size_t peak_bytes(void) {

@@ -16,8 +16,9 @@ static size_t unsent_bytes(void) {
 }
 
 static void send_output(size_t bytes) {
-    if (is_reporting) {
-        fwrite(output + output_sent, 1, bytes, host.report);
+    if (is_reporting || host.send) {
+        if (is_reporting) fwrite(output + output_sent, 1, bytes, host.report);
+        else host.send(output + output_sent, bytes);
         output_sent += bytes;
         return;
     }
@@ -49,7 +50,7 @@ void flush_output(void) {
 
 /* Sends what can be sent without waiting. */
 void offer_output(void) {
-    if (pthread_mutex_trylock(&output_lock) != 0) return;
+    if (host.send || pthread_mutex_trylock(&output_lock) != 0) return;
     struct pollfd reader = {.fd = STDOUT_FILENO, .events = POLLOUT};
     for (size_t bytes; (bytes = unsent_bytes()) > 0 && poll(&reader, 1, 0) > 0;)
         send_output(bytes < SURE_TO_FIT_BYTES ? bytes : SURE_TO_FIT_BYTES);

@@ -85,6 +85,9 @@ Word choose(Word condition, Word consequence, Word alternative);
 Word expect(Word subject, Word result, Word pattern, Word site);
 ENDS_THE_RUN Word too_large(void);
 
+/* Asks the host for the value of a definition, by its number as an INT, on a list whose cells are all there. */
+Word call_extern(Word number, Word arguments);
+
 /* What a table calls for each primitive. */
 #define DECLARE_BINARY(name) Word primitive_##name(Word left, Word right, Word site);
 #define DECLARE_UNARY(name) Word primitive_##name(Word operand, Word site);

@@ -1,0 +1,51 @@
+"""What all runs of one loaded program share, from whichever thread."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from fpl.base.limits import Limits
+from fpl.interpreter.linker import Linker
+from fpl.pipeline.engine_policy import Engine
+from fpl.pipeline.loaded import Loaded
+from fpl.python.constants import Loan, no_spare_constants
+from fpl.python.executables import SharedExecutable
+from fpl.python.externs import Externs, supplied
+
+if TYPE_CHECKING:
+    from fpl.native.host.workers import Change, Workers
+
+
+class Setting:
+    """Settings with different externs may share `loaded` and `executable`, but have their own constants."""
+
+    def __init__(
+        self, loaded: Loaded, executable: SharedExecutable, externs: Externs, engine: Engine
+    ) -> None:
+        self.loaded, self.executable, self.engine = loaded, executable, engine
+        self.externs = supplied(loaded, externs)
+        self.linker = Linker(loaded.program) if externs else loaded.linker
+        self.linker.externs.update((symbol, each.on_terms) for symbol, each in self.externs.items())
+        self.changes: list[Change] = []
+        self._spare_constants = no_spare_constants()
+
+    @cached_property
+    def workers(self) -> Workers:
+        from fpl.native.host.workers import Workers
+
+        return Workers(self.changes)
+
+    def constants(self, limits: Limits) -> Loan:
+        return Loan(self._spare_constants, limits)
+
+    def tell_workers(self, change: Change) -> None:
+        """Each worker, those that start later included, gets this request before its next call."""
+        self.changes.append(change)
+
+    def forget_constants(self) -> None:
+        """Calls that begin after this compute them afresh, in either engine."""
+        from fpl.native.host.requests import FORGET_CONSTANTS
+
+        self._spare_constants = no_spare_constants()
+        self.tell_workers(lambda _: FORGET_CONSTANTS)
