@@ -39,7 +39,7 @@ RACE: Final = 8  # `data` is the contenders, `slot` their standings; `following`
 FAIL: Final = 9
 CALLBACK: Final = 10  # `callback` is given the closure, and moves it on or gives one that it needs
 RECALL: Final = 11  # a constant, whose match is `following`; `data()` says whether it is recursive
-STORE: Final = 12  # an operation on facts or a table; `data()` gives the facts
+STORE: Final = 12  # an operation on facts or a table; `data` is the program's facts
 
 
 class Origin(NamedTuple):

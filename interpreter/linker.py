@@ -42,11 +42,11 @@ from fpl.interpreter.closures import (
     Step,
 )
 from fpl.interpreter.externs import Extern, extern_step
+from fpl.interpreter.facts import FactBase
 from fpl.interpreter.fairness import Contender
 from fpl.interpreter.instantiation import instantiate
 from fpl.interpreter.plans import Layout, Plan
 from fpl.interpreter.scans import Scanner
-from fpl.interpreter.store import Facts
 
 Places = Sequence[dict[Node, Span]]
 
@@ -72,7 +72,7 @@ class Linker:
         self._outer = outer
         self._inner: dict[Program, Linker] = {}
         self.externs: dict[Function, Extern] = outer.externs if outer else {}
-        self.facts: Facts | None = None
+        self.facts: FactBase = outer.facts if outer else FactBase()
         self.roots: dict[Function, Step] = {}
         self._chains = Chains()
         # The outer steps would call functions that are values through an `apply` that lacks this program's.
@@ -150,7 +150,7 @@ class Linker:
         if symbol.is_extern:
             return extern_step(symbol, self.externs, origin)
         if isinstance(symbol, StoreFunction):
-            return Step(STORE, origin=origin, data=self.current_facts)
+            return Step(STORE, origin=origin, data=self.facts)
         definition = self.program.definitions.get(symbol)
         if definition is None:  # the checks evaluate guards in programs that have errors
             return Step(FAIL, origin=origin)
@@ -168,9 +168,6 @@ class Linker:
             following=root,
             data=lambda: symbol in self.program.called_from(definition.roots()),
         )
-
-    def current_facts(self) -> Facts | None:
-        return self._outer.current_facts() if self._outer else self.facts
 
     def later(self, origin: Origin, link: Callable[[], Step]) -> Step:
         """A step that turns into the linked one when it is first reached."""

@@ -2,52 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
-from typing import Any, Protocol, assert_never
+from collections.abc import Callable, Sequence
+from typing import Any, assert_never
 from weakref import WeakKeyDictionary
 
 from fpl.core.builtins import CONS, FALSE, INT, NIL, TRUE
 from fpl.core.flat.store import Access, StoreFunction, Table
-from fpl.core.sorts import Constructor, Predicate
+from fpl.core.sorts import Constructor
 from fpl.interpreter.closures import EVALUATED, FAIL, Closure, Step, Value, settled
 from fpl.interpreter.externs import force_inputs
-from fpl.interpreter.primitives import count_successors
+from fpl.interpreter.facts import FactBase, Snapshot, written_rows
+from fpl.interpreter.rows import Cell, cell_of, key_of, value_of
 
-# Keys are equal where values are, and keys of one sort are in the order of its values.
+# An `INT` itself, or else the `key_of` a value.
 Key = Any
 Row = tuple[tuple[Key, ...], Sequence[Value]]
-
-
-class Facts(Protocol):
-    """A program's facts as they were at one moment."""
-
-    def matching(
-        self, predicate: Predicate, known: tuple[int, ...], values: Sequence[Value]
-    ) -> Iterable[Sequence[Value]] | None:
-        """The whole rows with these values in the `known` columns, in the order of their answers.
-
-        `None` if the predicate was given no facts at all.
-        """
-
-
-def key_of(root: Value) -> Key:
-    """For a value that is evaluated in full, but for its numerals."""
-    parts: list[Hashable] = []
-    pending = [root]
-    while pending:
-        value = settled(pending.pop())
-        if type(value) is int or type(value) is str:
-            parts.append(value)
-        elif type(value) is list or (type(value) is tuple and value[0].family.counting):
-            family = value[0].family if type(value) is tuple else value[0].origin.operation.zero.family
-            count = count_successors(value, settled)
-            parts += (count if family.counting[1].rank else -count, family)
-        elif type(value) is tuple:
-            parts += (value[0].rank, value[0])
-            pending += value[:0:-1]
-        else:  # a decimal, which must differ from the integer that it equals
-            parts += (value, None)
-    return tuple(parts)
 
 
 class _Relation:
@@ -84,10 +53,10 @@ class Store:
 
     def __init__(self) -> None:
         self.tables: WeakKeyDictionary[Table, _Filling] = WeakKeyDictionary()
-        self._facts: Facts | None = None
+        self.facts: Snapshot | None = None  # as they were when they were first needed
 
     def advance(self, closure: Closure, step: Step) -> Closure | None:
-        """Take the step of a `StoreFunction`. `step.data()` gives the facts, which then stay as they are."""
+        """Take the step of a `StoreFunction`."""
         function, arity = step.origin.operation, step.origin.arity
         assert isinstance(function, StoreFunction)
         handle = settled(closure[1])
@@ -101,8 +70,7 @@ class Store:
                 return needed
             values = [settled(each) for each in closure[2 : arity + 1]]
         if function.table is None:
-            self._facts = step.data() if self._facts is None else self._facts
-            rows = self._facts.matching(function.predicate, function.known, values) if self._facts else None
+            rows = self._facts_of(function, step.data, values)
             if rows is None:
                 name = function.predicate.name
                 reason = (
@@ -110,12 +78,22 @@ class Store:
                 )
                 closure[0] = Step(FAIL, origin=step.origin, data=reason)
             else:
-                closure[:] = EVALUATED, _list_of(list(rows), function)
+                closure[:] = EVALUATED, _list_of(rows, function, value_of)
         elif function.access is Access.OPEN:
             closure[:] = EVALUATED, (self.tables.pop(function.table, None) or _Filling(function.table),)
         else:
             closure[:] = EVALUATED, self._result(function, function.table, handle[0], values)
         return None
+
+    def _facts_of(
+        self, function: StoreFunction, base: FactBase, values: list[Value]
+    ) -> Sequence[Sequence[Cell]] | None:
+        sorts = function.predicate.inputs
+        key = tuple(cell_of(each, sorts[place]) for each, place in zip(values, function.known, strict=True))
+        if function.written_facts:
+            return written_rows(function.written_facts).matching(function.known, key)
+        self.facts = self.facts or base.now
+        return self.facts.matching(function.predicate, function.known, key)
 
     def _result(self, function: StoreFunction, table: Table, handle: _Filling, values: list[Value]) -> Value:
         relation, known_keys = handle.relations[function.relation], handle.known_keys
@@ -149,15 +127,14 @@ class Store:
         assert_never(function.access)
 
 
-def _list_of(rows: Sequence[Sequence[Value]], function: StoreFunction) -> Value:
+def _list_of(
+    rows: Sequence[Sequence[Any]], function: StoreFunction, value: Callable[[Any], Value] = settled
+) -> Value:
     """The columns that are not known, of each row."""
     wanted = [each for each in range(function.width) if each not in function.known]
     whole: Value = (NIL,)
     for row in reversed(rows):
-        item = (
-            row[wanted[0]]
-            if len(wanted) == 1
-            else (function.columns or TRUE, *[row[each] for each in wanted])
-        )
+        columns = [value(row[each]) for each in wanted]
+        item = columns[0] if len(wanted) == 1 else (function.columns or TRUE, *columns)
         whole = (CONS, item, whole)
     return whole

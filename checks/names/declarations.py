@@ -183,7 +183,8 @@ class _Declarer:
             is_known = self.sorts.factors(sort) and not self.scope.sorts.is_late(sort.name)
             is_name = sort.name not in (",", "->") and "." not in sort.name and not is_sort_variable(sort)
             if is_name and not (is_known or self.is_slip(sort)):
-                self.open_families.add(self.add_family(sort))
+                self.open_families.add(family := self.add_family(sort))
+                family.is_open = True
 
     def is_slip(self, sort: SortTerm) -> bool:
         """`f: LIST(INT) -> TREE(INT)` lacks equations and a sort. It does not declare a constructor."""

@@ -108,6 +108,14 @@ def _cause(term: SortedTerm, found: AnySort, wanted: AnySort) -> str | None:
             return f"the declaration promises that `{sort.name}` may be any sort"
     if not (isinstance(found, Sort) and isinstance(wanted, Sort)):
         return None
+    for family in (found.family, wanted.family):
+        is_namesake = family.name == "DECIMAL" or found.family.name == wanted.family.name
+        if is_namesake and family.is_open and family.constructors:
+            name = family.constructors[0].name
+            return (
+                f"`{name}` has no equations, so it is a constructor, and declares a new sort {family.name}"
+                f" at {family.span}; if it is a function, write its equations"
+            )
     if (
         found.family.name == wanted.family.name
         and found.family is not wanted.family

@@ -42,7 +42,7 @@ class SortFamily:
     """A sort name with its constructors in declared order. Numbers, `CHAR` and functions list none.
 
     `fields` has an accessor for each field that all the constructors have. `standard_module` is the name
-    of the library's module that declares it, if one does.
+    of the library's module that declares it, if one does. One that `is_open` has no `data` declaration.
     """
 
     name: str
@@ -50,6 +50,7 @@ class SortFamily:
     span: Span | None = None
     constructors: list[Constructor] = field(default_factory=list)
     fields: dict[str, Accessor] = field(default_factory=dict)
+    is_open: bool = False
     has_functions: bool | None = None  # remembered by `holds_functions`
     standard_module: str | None = None
 

@@ -74,3 +74,9 @@ def test_new_names_of_the_library_yield(load):
 def test_nothing_is_the_constant_where_lists_brings_in_its_sort(load):
     program = load("import lists\nf: MAYBE(INT) -> INT\nf(nothing) = 0\nf(just(n)) = n\n")
     assert evaluate(program, "[f(nothing), f(find(n => n > 1, [1, 2]))]") == "[0, 2]"
+
+
+def test_a_decimal_constant_that_lacks_its_equation(load):
+    with pytest.raises(CheckError) as caught:
+        load("rate: -> DECIMAL\nf: INT -> DECIMAL\nf(n) = n * 0.5\n")
+    assert "`rate` has no equations" in caught.value.diagnostics[0].hint

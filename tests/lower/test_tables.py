@@ -132,3 +132,12 @@ def test_what_is_not_stratified(body, cycle):
 )
 def test_faulty_declarations(text, code):
     assert [each.code for each in diagnose(text)][:1] == [code]
+
+
+def test_many_written_facts_keep_their_order_and_repeats():
+    rows = [(n % 7 - 3, f"k{n % 5}", n % 3) for n in range(300)]
+    facts = "".join(f'row({a}, "{b}", ({c}.5, [{c}]))\n' for a, b, c in rows)
+    program = load(f"import lists\npred row: INT x STRING x (DECIMAL, LIST(INT))\n{facts}")
+    assert evaluate(program, '[a for row(a, "k2", _)]') == str([a for a, b, _ in rows if b == "k2"])
+    assert evaluate(program, "[a for row(a, _, (1.5, [1]))]") == str([a for a, _, c in rows if c == 1])
+    assert evaluate(program, '[0 for row(-3, "k0", (0.5, [0]))]') == str([0] * rows.count((-3, "k0", 0)))

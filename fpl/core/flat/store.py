@@ -18,9 +18,11 @@ and none as `true`. The results of `ADD`, `TAKE` and `SEEN` depend on when they 
 must never evaluate one before it is needed. Those of `ANSWERS` do not.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
+from fpl.core.sorted.modules import SortedClause
 from fpl.core.sorts import Constructor, Function, Predicate
 
 
@@ -41,11 +43,19 @@ class Table:
     widths: list[int] = field(default_factory=list)
 
 
+@dataclass(eq=False, repr=False, slots=True, weakref_slot=True)
+class WrittenFacts:
+    """The clauses of a predicate that is only many facts. Its answers keep their order and their repeats."""
+
+    clauses: Sequence[SortedClause]
+
+
 @dataclass(eq=False, repr=False, slots=True, kw_only=True)
 class StoreFunction(Function):
     """It has no equations. `known` has the positions of the columns that it is given, in rising order.
 
-    For `FACTS` there is no `table`, and the columns are the arguments of `predicate`.
+    For `FACTS` there is no `table`, and the columns are the arguments of `predicate`. Unless it has
+    `written_facts`, that is an extern.
     """
 
     access: Access
@@ -54,6 +64,7 @@ class StoreFunction(Function):
     relation: int = 0
     known: tuple[int, ...] = ()
     columns: Constructor | None = None
+    written_facts: WrittenFacts | None = None
 
     @property
     def width(self) -> int:

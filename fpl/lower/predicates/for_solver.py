@@ -10,6 +10,8 @@ call becomes a goal `$apply`, and `forall` and `not` are left to the first order
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from fpl.base.diagnostics import error
+from fpl.base.errors import CheckError
 from fpl.base.source import Span
 from fpl.core.builtins import TRUE
 from fpl.core.clauses import (
@@ -62,6 +64,9 @@ class SolverClauses:
         )
         while self.pending:
             indicator, predicate, mode, is_positive = self.pending.pop()
+            if self.vocabulary.kind(predicate) != "clauses":
+                message = f"`{predicate.name}` has facts or a table, which the solver cannot search"
+                raise CheckError([error("mode", predicate.span, message)])
             for clause in self.vocabulary.program.predicates.get(self.vocabulary.indicator(predicate), []):
                 span = clause.span or predicate.span
                 arguments = [

@@ -96,6 +96,7 @@ class Functions:
             table=table,
             relation=relation,
             known=known,
+            written_facts=self.vocabulary.written_facts.get(predicate),
             columns=self.tuple_constructor(len(others)) if len(others) > 1 and not result else None,
         )
         return function

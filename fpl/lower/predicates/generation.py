@@ -160,9 +160,8 @@ class Generator:
 
     def define_stored(self, function: Function, procedure: Procedure) -> None:
         """The list of the answers of facts or of a table. A table takes its new rows until there are none."""
-        assert procedure.predicate
         inputs, span = [Variable("input") for _ in range(procedure.mode.count(INPUT))], procedure.span
-        if procedure.predicate.kind == "facts":
+        if procedure.kind == "facts":
             known = tuple(place for place, letter in enumerate(procedure.mode) if letter == INPUT)
             facts = self.functions.store_function(Access.FACTS, procedure, None, 0, known)
             self.drafts[function] = [Draft(inputs, [], [self.term(facts, 0, *inputs)], span)]

@@ -48,11 +48,7 @@ def _is_finite(predicate: Predicate, vocabulary: Vocabulary) -> bool:
     """Whether it is facts, or a table that makes no new values from such."""
 
     def clauses(predicate: Predicate) -> list[Clause]:
-        return (
-            []
-            if predicate.kind == "facts"
-            else vocabulary.program.predicates.get(vocabulary.indicator(predicate), [])
-        )
+        return vocabulary.program.predicates.get(vocabulary.indicator(predicate), [])
 
     def atoms(predicate: Predicate) -> list[Compound]:
         found: list[Compound] = []

@@ -9,11 +9,25 @@ from fpl.base.folding import fold
 from fpl.checks.conditions.conditions_1_to_3 import check_conditions_1_to_3
 from fpl.checks.names.scope import Scope
 from fpl.checks.sorts.inference import infer_signatures
-from fpl.core.sorted.modules import SortedEquation, SortedModule
-from fpl.core.sorted.terms import Call, FirstOrder, SortedTerm, parts_of, with_parts
-from fpl.core.sorts import Function, Predicate
+from fpl.core.builtins import NEGATE, NEGATE_DECIMAL
+from fpl.core.flat.store import WrittenFacts
+from fpl.core.sorted.modules import SortedClause, SortedEquation, SortedModule
+from fpl.core.sorted.terms import (
+    Call,
+    FirstOrder,
+    Items,
+    Literal,
+    SortedTerm,
+    Text,
+    parts_of,
+    subterms,
+    with_parts,
+)
+from fpl.core.sorts import Constructor, Function, Predicate
 from fpl.lower.predicates.compiler import ModedCompiler
 from fpl.lower.predicates.from_sorted import Converter
+
+_MOST_COMPILED_FACTS = 100
 
 
 def lower_predicates(
@@ -22,8 +36,12 @@ def lower_predicates(
     """`known` has the predicates of the imports. The compiler that is returned has this module's too."""
     compiler = known.copy() if known else ModedCompiler()
     lifted: dict[object, Predicate] = {}
+    stored = _written_facts(module.clauses)
+    compiler.vocabulary.written_facts |= stored
+    for predicate in stored:
+        compiler.vocabulary.name(predicate)
     for clause in module.clauses:
-        if clause.is_sound:
+        if clause.is_sound and clause.head.symbol not in stored:
             Converter(compiler.vocabulary, clause.head.symbol.name, lifted).add_clause(clause)
 
     def lowering(stem: str) -> Callable[[SortedTerm], SortedTerm]:
@@ -64,6 +82,29 @@ def lower_predicates(
     return replace(
         module, families=families, equations={**equations, **new.equations}, clauses=(), goal=goal
     ), compiler
+
+
+def _written_facts(clauses: Sequence[SortedClause]) -> dict[Predicate, WrittenFacts]:
+    """The predicates that are only many ground facts. Those go to the store, and are never compiled."""
+    groups: dict[Predicate, list[SortedClause]] = {}
+    for clause in clauses:
+        if clause.is_sound and isinstance(predicate := clause.head.symbol, Predicate):
+            groups.setdefault(predicate, []).append(clause)
+    return {
+        predicate: WrittenFacts(group)
+        for predicate, group in groups.items()
+        if len(group) > _MOST_COMPILED_FACTS
+        and predicate.kind == "clauses"
+        and all(len(each.parts) == 1 and all(map(_is_data, subterms(each.head.parts))) for each in group)
+    }
+
+
+def _is_data(term: SortedTerm) -> bool:
+    if not isinstance(term, Call):
+        return isinstance(term, Literal | Text | Items)
+    if term.symbol in (NEGATE, NEGATE_DECIMAL):
+        return isinstance(term.parts[0], Literal)
+    return isinstance(term.symbol, Constructor) and not term.symbol.code
 
 
 def generated(compiler: ModedCompiler) -> SortedModule:

@@ -122,7 +122,9 @@ class Modes:
             procedure = self.procedures[predicate, mode] = Procedure(
                 predicate.name, mode, predicate.span, predicate, predicate.inputs
             )
-            procedure.is_single = not (procedure.is_stored and OUTPUT in mode)
+            procedure.kind = self.vocabulary.kind(predicate)
+            may_repeat = OUTPUT in mode or predicate in self.vocabulary.written_facts
+            procedure.is_single = not (procedure.is_stored and may_repeat)
             self.pending[procedure], self.callers[procedure] = None, {}
         if self.current:
             self.callers.setdefault(procedure, {})[self.current] = None
@@ -286,7 +288,9 @@ class Modes:
         if self.keeps_order:
             predicate, arguments = self.specialiser.call(predicate, arguments, moment.known, moment.span)
         mode = mode_of(arguments, moment)
-        if predicate.kind != "clauses":  # rows that differ only where nothing is read are answers too
+        if (
+            self.vocabulary.kind(predicate) != "clauses"
+        ):  # rows that differ only where nothing is read are answers too
             mode = mode.replace(IGNORED, OUTPUT)
         inputs, outputs = (
             [term for term, each in zip(arguments, mode, strict=True) if each == wanted]

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from fpl.base.source import Span
 from fpl.core.clauses import Term, Variable, variables
-from fpl.core.sorts import AnySort, Predicate
+from fpl.core.sorts import AnySort, Predicate, PredicateKind
 
 # The letters of a mode. An output that the caller never reads is not computed at all.
 INPUT, OUTPUT, IGNORED = "i", "o", "x"
@@ -126,6 +126,7 @@ class Procedure:
     clauses: list[ModedClause] = field(default_factory=list)
     is_single: bool = True
     is_total: bool = False
+    kind: PredicateKind = "clauses"
 
     @property
     def output_count(self) -> int:
@@ -134,7 +135,7 @@ class Procedure:
     @property
     def is_stored(self) -> bool:
         """Whether its answers are a list that the store gives. A table's clauses only say how to fill it."""
-        return self.predicate is not None and self.predicate.kind != "clauses"
+        return self.kind != "clauses"
 
     def actions(self) -> Iterator[Action]:
         return (action for clause in self.clauses for action in clause.actions)

@@ -16,8 +16,9 @@ from fpl.base.source import Span
 from fpl.core.builtins import CONS, FALSE, NIL, TRUE, Primitive, primitive
 from fpl.core.clauses import ClauseProgram, Compound, Indicator, Term, Variable, subterms
 from fpl.core.flat.graph import Graph, Node, Numeral, Operation, Rational
+from fpl.core.flat.store import WrittenFacts
 from fpl.core.literals import decimal, literal_text, rational_text
-from fpl.core.sorts import Constructor, Function, Predicate
+from fpl.core.sorts import Constructor, Function, Predicate, PredicateKind
 
 TEST = "$test"  # $test(T): the BOOL term T is true
 INVOKE = "$invoke"  # $invoke(r(Inputs...), Outputs...): a relation's outputs are these
@@ -49,6 +50,7 @@ class Vocabulary:
         self.predicates: dict[Indicator, Predicate] = {}
         # The predicates that call themselves at other sorts than they are declared with.
         self.polymorphically_recursive: set[Predicate] = set()
+        self.written_facts: dict[Predicate, WrittenFacts] = {}
         self._names: dict[Meaning, str] = {}
         for symbol in (NIL, CONS, TRUE, FALSE, primitive("equal")):  # procedures use no others of their own
             self.name(symbol)
@@ -60,8 +62,12 @@ class Vocabulary:
         other.meanings |= self.meanings
         other.predicates |= self.predicates
         other.polymorphically_recursive |= self.polymorphically_recursive
+        other.written_facts |= self.written_facts
         other._names |= self._names
         return other
+
+    def kind(self, predicate: Predicate) -> PredicateKind:
+        return "facts" if predicate in self.written_facts else predicate.kind
 
     def name(self, meaning: Meaning) -> str:
         """The symbol's own name, with a number if another has that already."""
