@@ -4,13 +4,13 @@ This reader takes everything, at any depth, and words the errors. The quick ones
 """
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping, MappingView, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator, MappingView, Sequence, Set
 from datetime import date
 from decimal import Decimal
 from enum import Enum
 from fractions import Fraction
 from functools import cache, partial
-from numbers import Integral, Number
+from numbers import Integral
 from typing import Any, assert_never
 
 from fpl.base.diagnostics import closest, counted
@@ -24,6 +24,7 @@ from fpl.core.sorts import AnySort, Constructor, Sort, SortFamily
 from fpl.interpreter.primitives import numeral_term
 from fpl.python import scalars
 from fpl.python.containers import listed, map_term, order_key, set_term
+from fpl.python.objects import Reading, reading_of
 from fpl.python.places import JUST, Fault, Key, Place, kind_of_value, mismatch, shown
 from fpl.python.terms import Term
 
@@ -265,15 +266,16 @@ class _Converter:
         return [(items[each], sorts[each], (each, place)) for each in range(len(sorts))]
 
     def by_name(self, value: Any, constructor: Constructor, sort: Sort, place: Place) -> list[_Part]:
-        names, is_mapping = constructor.field_names, _is_mapping(value)
+        names, reading = constructor.field_names, reading_of(type(value))
+        is_mapping, fields = reading is Reading.BY_KEY, []
         if len(self.enclosing) > MOST_DEPTH and type(value) is not dict:
             raise Fault(f"is nested deeper than the limit of {MOST_DEPTH:,}")
         if is_mapping:
             keys = value.keys()
             fields = [value[name] if name in keys else _ABSENT for name in names]
-        elif _may_have_fields(value):
+        elif reading is Reading.BY_ATTRIBUTE:
             fields = [_attribute(value, name, place) for name in names]
-        if not is_mapping and (not _may_have_fields(value) or all(each is _ABSENT for each in fields)):
+        if not is_mapping and all(each is _ABSENT for each in fields):
             raise self.unfit(value, sort, Kind.RECORD)
         parts: list[_Part] = []
         for name, field, field_sort in zip(names, fields, constructor.field_sorts(sort), strict=True):
@@ -292,8 +294,8 @@ class _Converter:
         if (number := scalars.read_integer(value)) is not None and family.has_numerals:
             target[index] = self.numeral(number, family)
         elif isinstance(value, Enum | str):
-            is_named = isinstance(value, Enum) and (value.name in known or not isinstance(value, str))
-            name = str(value.name) if isinstance(value, Enum) and is_named else scalars.read_text(value)
+            is_named = isinstance(value, Enum) and (value._name_ in known or not isinstance(value, str))
+            name = str(value._name_) if isinstance(value, Enum) and is_named else scalars.read_text(value)
             constructor = self.constructor(name or "", f"is {self.shown(value)}", family)
             if constructor.inputs:
                 form = "{...}" if constructor.field_names else "[...]"
@@ -392,25 +394,12 @@ def _map_of_parts(family: SortFamily, parts: list[Any]) -> Any:
 
 
 def _is_mapping(value: Any) -> bool:
-    """As for `dict(value)`, so that the rows of sqlite3 and pandas count."""
-    its_type = type(value)
-    return isinstance(value, Mapping) or (
-        callable(getattr(its_type, "keys", None)) and hasattr(its_type, "__getitem__")
-    )
+    return reading_of(type(value)) is Reading.BY_KEY
 
 
 def _pairs(mapping: Any) -> Iterable[tuple[Any, Any]]:
     keys = list(mapping.keys())
     return [(key, mapping[key]) for key in keys]
-
-
-def _may_have_fields(value: Any) -> bool:
-    """The methods of built-in types are no fields."""
-    return not (
-        value is None
-        or type(value) in (tuple, date)
-        or isinstance(value, Number | str | bytes | list | Set | Iterator | Term)
-    )
 
 
 def _attribute(value: Any, name: str, place: Place) -> Any:
