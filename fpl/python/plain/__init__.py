@@ -2,9 +2,12 @@
 
 All raise `SortError`, with its `path`. With `json` they follow JSON's column of the table. They take
 declared sorts: `instance` gives those that a call of a polymorphic function has.
+
+Each does ordinary values quickly, in C if it can, and leaves all else to `inward.py` and `outward.py`.
 """
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from itertools import cycle
 from typing import Any
 
@@ -12,15 +15,21 @@ from fpl.base.errors import SortError
 from fpl.base.limits import Limits
 from fpl.checks.names.scope import Scope
 from fpl.checks.sorts.unification import instantiate, resolved
+from fpl.core.shapes import Kind, shape_table
 from fpl.core.sorts import AnySort
 from fpl.interpreter.closures import settled
 from fpl.interpreter.eval import Machine
 from fpl.native.codegen.words import Layout
-from fpl.pipeline.binary_values import Decoder, encoded
+from fpl.pipeline.binary_values import Decoder, Encoder
 from fpl.python.inward import from_python
 from fpl.python.outward import Force, to_plain, to_python
+from fpl.python.plain.readers import readers
+from fpl.python.plain.samples import sample
+from fpl.python.plain.writers import writers
 
 Arguments = Sequence[Any]
+# These have one form in Python, with or without `plain`.
+_ALWAYS_PLAIN = (Kind.BOOL, Kind.INT, Kind.DECIMAL, Kind.CHAR, Kind.STRING, Kind.NUMERAL, Kind.LIST)
 
 
 def instance(
@@ -30,9 +39,16 @@ def instance(
     names: Sequence[str],
     scope: Scope,
 ) -> tuple[list[AnySort], list[AnySort]]:
-    """The sorts of a polymorphic function's inputs and outputs, as far as these arguments decide them."""
-    sorts = instantiate([*inputs, *outputs])
-    from_python(values, sorts[: len(inputs)], names, scope)
+    """The sorts of a polymorphic function's inputs and outputs, as far as these arguments decide them.
+
+    Only what bears on the sorts is read, so a faulty value may still be found when it is converted.
+    """
+    try:
+        sorts = instantiate([*inputs, *outputs])
+        from_python(list(map(sample, values, inputs)), sorts[: len(inputs)], names, scope)
+    except SortError:  # the path must be that in the whole value
+        sorts = instantiate([*inputs, *outputs])
+        from_python(values, sorts[: len(inputs)], names, scope)
     sorts = list(map(resolved, sorts))
     return sorts[: len(inputs)], sorts[len(inputs) :]
 
@@ -41,13 +57,31 @@ def arguments_reader(
     sorts: Sequence[AnySort], names: Sequence[str], scope: Scope, json: bool = False
 ) -> Callable[[Arguments], list[Any]]:
     """From a value for each sort to the interpreter's terms. `names` are what messages call the values."""
-    return lambda values: from_python(values, instantiate(sorts), names, scope, json)[0]
+    shapes, roots = shape_table(sorts)
+    by_row = readers(shapes, json)
+    quick = [by_row[each] for each in roots]
+
+    def read(values: Arguments) -> list[Any]:
+        try:
+            return [reader(value, 0) for reader, value in zip(quick, values, strict=True)]
+        except Exception:
+            pass
+        return from_python(values, instantiate(sorts), names, scope, json)[0]
+
+    return read
 
 
 def result_writer(sort: AnySort, json: bool = False) -> Callable[..., Any]:
     """From a term to its plain value. A second argument is `Machine.force`, if parts are not evaluated."""
+    shapes, (root,) = shape_table([sort])
+    quick = writers(shapes, json)[root]
 
     def write(term: Any, force: Force = settled) -> Any:
+        try:
+            return quick(term, force, 0)
+        except SortError as error:
+            if not error.fault or not str(error).startswith("the result"):
+                raise
         return to_plain([term], sort, force, json)
 
     return write
@@ -57,27 +91,52 @@ def encoder(
     sorts: Sequence[AnySort], names: Sequence[str], scope: Scope, layout: Layout, json: bool = False
 ) -> Callable[[Arguments], bytes]:
     """From a value for each sort to their binary forms. Raises `EngineError` if a numeral is too large."""
-    read = arguments_reader(sorts, names, scope, json)
-    return lambda values: b"".join([encoded(each, layout) for each in read(values)])
+    general = _general_encoder(sorts, names, scope, layout, json)
+    return _marshalling(False, general, sorts, scope, layout, json) or general
 
 
 def batch_encoder(
     sorts: Sequence[AnySort], names: Sequence[str], scope: Scope, layout: Layout, json: bool = False
 ) -> Callable[[Sequence[Arguments]], bytes]:
     """As `encoder`, for the arguments of many calls. An error's `item` is the first faulty call's index."""
-    encode = encoder(sorts, names, scope, layout, json)
+    general = _general_encoder(sorts, names, scope, layout, json)
+    return _marshalling(True, general, sorts, scope, layout, json) or (
+        lambda calls: b"".join([general(each, index) for index, each in enumerate(calls)])
+    )
 
-    def encode_all(calls: Sequence[Arguments]) -> bytes:
-        pieces: list[bytes] = []
+
+def _general_encoder(
+    sorts: Sequence[AnySort], names: Sequence[str], scope: Scope, layout: Layout, json: bool
+) -> Callable[..., bytes]:
+    prepared = cache(lambda: (arguments_reader(sorts, names, scope, json), Encoder(layout)))
+
+    def encode(values: Arguments, index: int = 0) -> bytes:
+        read, encoded = prepared()
         try:
-            for each in calls:
-                pieces.append(encode(each))
+            return b"".join(map(encoded, read(values)))
         except SortError as error:
-            error.item = len(pieces)
+            error.item = index
             raise
-        return b"".join(pieces)
 
-    return encode_all
+    return encode
+
+
+def _marshalling(
+    is_batch: bool,
+    general: Callable[..., bytes],
+    sorts: Sequence[AnySort],
+    scope: Scope,
+    layout: Layout,
+    json: bool,
+) -> Callable[[Any], bytes] | None:
+    from fpl.python.plain.marshaller import Method, Table, library
+
+    if (loaded := library()) is None:
+        return None
+    shapes, roots = shape_table(sorts)
+    of_row = cache(lambda row: _general_encoder([shapes[row].sort], [""], scope, layout, json))
+    method = Method.ENCODE_ALL if is_batch else Method.ENCODE
+    return Table(shapes, roots, layout, json).bound(loaded, method, general, lambda row, value: of_row(row)([value]))
 
 
 def decoder(
@@ -87,18 +146,25 @@ def decoder(
 
     They are `Term`s unless `plain`. An error's `item` is the faulty value's index.
     """
+    from fpl.python.plain.marshaller import Method, Table, library
 
-    def decode(data: bytes) -> list[Any]:
+    def writer(sort: AnySort) -> Callable[[Any, Force], Any]:
+        return result_writer(sort, json) if plain else lambda term, force: to_python([term], sort, force)
+
+    prepared = cache(lambda: list(map(writer, sorts)))
+
+    def general(data: bytes) -> list[Any]:
         values: list[Any] = []
         force = Machine(Limits()).force
         try:
-            for term, sort in zip(Decoder(layout).feed(data), cycle(sorts)):
-                values.append(
-                    to_plain([term], sort, force, json) if plain else to_python([term], sort, force)
-                )
+            for term, write in zip(Decoder(layout).feed(data), cycle(prepared())):
+                values.append(write(term, force))
         except SortError as error:
             error.item = len(values)
             raise
         return values
 
-    return decode
+    shapes, roots = shape_table(sorts)
+    if (plain or all(each.kind in _ALWAYS_PLAIN for each in shapes)) and (loaded := library()):
+        return Table(shapes, roots, layout, json).bound(loaded, Method.DECODE, general, None)
+    return general
