@@ -31,8 +31,7 @@ _QUOTIENT = Constructor("/", (INT, INT), DECIMAL, 0)
 
 def encoded(root: Any, layout: Layout) -> bytes:
     """`root` has no closures left to evaluate but numerals. Raises `EngineError` if one is too large."""
-    words, pending = array("Q"), [root]
-    tags = {each: layout.tag(each) for each in layout.numbers if each.inputs and not each.family.counting}
+    words, pending, tags = array("Q"), [root], layout.written_tags
     while pending:
         value = settled(pending.pop())
         if type(value) is tuple and value[0] is CONS and type(value[1]) is str:

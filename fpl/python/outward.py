@@ -69,17 +69,18 @@ def _whole(constructor: Constructor, parts: list[Any]) -> Any:
 
 
 def to_plain(
-    holder: list[Any], sort: AnySort, force: Force, json: bool = False, name: str = "the result"
+    holder: list[Any], sort: AnySort, force: Force, json: bool = False, is_part: bool = False
 ) -> Any:
     """As `to_python`, to a plain value. Raises `SortError` for a part that has none.
 
     With `json` it has only what JSON does: dictionaries with text for keys, lists, text, numbers and so on.
+    If the term `is_part` of a result, no path can be given, and the error is a `Fault`.
     """
     done: list[Any] = []
     by_family = cache(family_kind)
     # A term with its sort and place, and for the rest of a list, where in `done` its items start.
     # Or with no term: a constructor with its sort and place, and where its parts start.
-    pending: list[tuple[Any, Any, Place, int | None]] = [(holder.pop(), sort, (name,), None)]
+    pending: list[tuple[Any, Any, Place, int | None]] = [(holder.pop(), sort, ("the result",), None)]
     while pending:
         value, sort, place, start = pending.pop()
         if not isinstance(value, Constructor):
@@ -89,7 +90,7 @@ def to_plain(
             if type(value) is not tuple:
                 done.append(plain := _scalar(value))
                 if json and type(plain) is Fraction:
-                    raise mismatch(place, _inexact(plain))
+                    raise Fault(_inexact(plain)) if is_part else mismatch(place, _inexact(plain))
                 continue
             sort = sort if isinstance(sort, Sort) else value[0].result
         kind = kind_of(sort, len(place) > 1 and place[0] == JUST, by_family)
@@ -98,7 +99,7 @@ def to_plain(
             try:
                 done[start:] = [_plain_whole(value, sort, kind, done[start:], json)]
             except Fault as fault:
-                raise mismatch(place, str(fault)) from None
+                raise fault if is_part else mismatch(place, str(fault)) from None
         elif value[0] is CONS:
             item = (value[1], sort.arguments[0], (len(done) - start, place), None)
             pending += (value[2], sort, place, start), item

@@ -1,5 +1,6 @@
 """How values are written in machine words: the compiler's side of `runtime/words.h`."""
 
+from functools import cached_property
 from struct import unpack
 from typing import TypeGuard
 
@@ -93,6 +94,11 @@ class Layout:
     @property
     def fits(self) -> bool:
         return all(number < TAG_NUMBERS for each, number in self.numbers.items() if cell_size(each))
+
+    @cached_property
+    def written_tags(self) -> dict[Constructor, int]:
+        """Those that the binary form has. It has successors as counts."""
+        return {each: self.tag(each) for each in self.numbers if each.inputs and not each.family.counting}
 
     def tag(self, constructor: Constructor) -> int:
         """The low bits of a cell."""

@@ -20,9 +20,10 @@ from fpl.core.sorts import AnySort
 from fpl.interpreter.closures import settled
 from fpl.interpreter.eval import Machine
 from fpl.native.codegen.words import Layout
-from fpl.pipeline.binary_values import Decoder, Encoder
+from fpl.pipeline.binary_values import Decoder, encoded
 from fpl.python.inward import from_python
 from fpl.python.outward import Force, to_plain, to_python
+from fpl.python.places import Fault
 from fpl.python.plain.readers import readers
 from fpl.python.plain.samples import sample
 from fpl.python.plain.writers import writers
@@ -79,9 +80,8 @@ def result_writer(sort: AnySort, json: bool = False) -> Callable[..., Any]:
     def write(term: Any, force: Force = settled) -> Any:
         try:
             return quick(term, force, 0)
-        except SortError as error:
-            if not error.fault or not str(error).startswith("the result"):
-                raise
+        except Fault:
+            pass
         return to_plain([term], sort, force, json)
 
     return write
@@ -108,12 +108,11 @@ def batch_encoder(
 def _general_encoder(
     sorts: Sequence[AnySort], names: Sequence[str], scope: Scope, layout: Layout, json: bool
 ) -> Callable[..., bytes]:
-    prepared = cache(lambda: (arguments_reader(sorts, names, scope, json), Encoder(layout)))
+    reader = cache(lambda: arguments_reader(sorts, names, scope, json))
 
     def encode(values: Arguments, index: int = 0) -> bytes:
-        read, encoded = prepared()
         try:
-            return b"".join(map(encoded, read(values)))
+            return b"".join([encoded(each, layout) for each in reader()(values)])
         except SortError as error:
             error.item = index
             raise
@@ -136,7 +135,9 @@ def _marshalling(
     shapes, roots = shape_table(sorts)
     of_row = cache(lambda row: _general_encoder([shapes[row].sort], [""], scope, layout, json))
     method = Method.ENCODE_ALL if is_batch else Method.ENCODE
-    return Table(shapes, roots, layout, json).bound(loaded, method, general, lambda row, value: of_row(row)([value]))
+    return Table(shapes, roots, layout, json).bound(
+        loaded, method, general, lambda row, value: of_row(row)([value])
+    )
 
 
 def decoder(

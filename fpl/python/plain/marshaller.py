@@ -61,7 +61,10 @@ def source(layout: Layout) -> str:
         **{name: getattr(words, name) for name in ("CELL", "SCALED", "TAG_BITS")},
         **{f"{name}_TAG": getattr(words, f"{name}_TAG") for name in ("BIG", "CHARACTER", "QUOTIENT", "TEXT")},
         "CONS_TAG": layout.tag(CONS),
-        **{f"{name}_WORD": layout.word(each) for name, each in (("NIL", NIL), ("TRUE", TRUE), ("FALSE", FALSE))},
+        **{
+            f"{name}_WORD": layout.word(each)
+            for name, each in (("NIL", NIL), ("TRUE", TRUE), ("FALSE", FALSE))
+        },
     }
     heading = f"enum {{ {', '.join(f'{name} = {value}' for name, value in constants.items())} }};"
     return "\n".join([heading, *(Path(__file__).with_name(each).read_text("utf-8") for each in _FILES)])
@@ -75,7 +78,7 @@ def library() -> Library | None:
     if sys.byteorder != "little" or sys.platform == "win32":
         return None
     try:
-        loaded = load_library(source(Layout(Program.empty())))
+        loaded = load_library(source(Layout(Program({}, []))))
     except (EngineError, OSError):
         return None
     bind = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.c_int, ctypes.py_object)(("fpl_bind", loaded))
@@ -117,7 +120,11 @@ class Table:
         self._roots = [self._block([word for each in roots for word in (self._at(each), 0)]), len(roots)]
 
     def bound(
-        self, library: Library, method: Method, general: Callable[..., Any], leaf: Callable[[int, Any], bytes] | None
+        self,
+        library: Library,
+        method: Method,
+        general: Callable[..., Any],
+        leaf: Callable[[int, Any], bytes] | None,
     ) -> Callable[[Any], Any]:
         objects = (
             *(general, leaf, reading_of, READINGS, _quotient, _big_integer),
@@ -172,11 +179,18 @@ class Table:
         ]
         plain_name = int(name) if name.isdecimal() and not fields else sys.intern(name)
         objects = (plain_name, dict.fromkeys(names) or None)
-        return [self._word(case.constructor), len(case.fields), self._block(fields), *map(self._pointer, objects)]
+        return [
+            self._word(case.constructor),
+            len(case.fields),
+            self._block(fields),
+            *map(self._pointer, objects),
+        ]
 
     def _flags(self, shape: Shape) -> int:
         assert isinstance(shape.sort, Sort)
-        flags = _Flag.HAS_NUMERALS * shape.sort.family.has_numerals | _Flag.COMPARABLE * self._is_comparable(shape)
+        flags = _Flag.HAS_NUMERALS * shape.sort.family.has_numerals | _Flag.COMPARABLE * self._is_comparable(
+            shape
+        )
         if shape.kind in (Kind.MAP, Kind.SET):
             keys = shape.sort.arguments[0]
             is_keyed = shape.kind is Kind.MAP and is_json_key(keys) if self._json else is_hashable(keys)

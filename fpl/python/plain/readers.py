@@ -46,7 +46,9 @@ def _reader(shape: Shape, shapes: Sequence[Shape], made: list[Reader], json: boo
         case Kind.INT:
             return lambda value, _: value if type(value) is int else _given(scalars.read_integer(value, json))
         case Kind.NUMERAL if (pair := family.counting) and pair[0].name == "0":
-            return lambda value, _: numeral_term(*pair, value) if type(value) is int and value >= 0 else give_up()
+            return lambda value, _: (
+                numeral_term(*pair, value) if type(value) is int and value >= 0 else give_up()
+            )
         case Kind.DECIMAL:
             return lambda value, _: _given(scalars.read_decimal(value, json))
         case Kind.CHAR:
@@ -61,7 +63,11 @@ def _reader(shape: Shape, shapes: Sequence[Shape], made: list[Reader], json: boo
         case Kind.MAYBE:
             nothing, just, (inner,) = (family.constructors[0],), family.constructors[1], shape.parts
             return lambda value, depth: (
-                nothing if value is None else give_up() if type(value) is Term else (just, made[inner](value, depth))
+                nothing
+                if value is None
+                else give_up()
+                if type(value) is Term
+                else (just, made[inner](value, depth))
             )
         case Kind.SET:
             return lambda value, depth: (
@@ -86,7 +92,9 @@ def _given(value: Any) -> Any:
 
 def _string(value: Any, _: int) -> Any:
     whole: Any = (NIL,)
-    for character in (value if type(value) is str and value.isascii() else _given(scalars.read_text(value)))[::-1]:
+    for character in (value if type(value) is str and value.isascii() else _given(scalars.read_text(value)))[
+        ::-1
+    ]:
         whole = (CONS, character, whole)
     return whole
 
@@ -150,7 +158,9 @@ def _by_name(case: Case, made: list[Reader]) -> Reader:
 def _choice(shape: Shape, made: list[Reader]) -> Reader:
     constants = {each.name: (each,) for each, fields in shape.cases if not fields}
     others = {
-        case.constructor.name: _by_name(case, made) if case.constructor.field_names else _by_position(case, made)
+        case.constructor.name: _by_name(case, made)
+        if case.constructor.field_names
+        else _by_position(case, made)
         for case in shape.cases
         if case.fields
     }

@@ -1,6 +1,6 @@
 """Quick writers in Python, a closure for each shape, from the interpreter's terms to plain values.
 
-What is rare or deep goes to `outward.py`. An error from here lacks its path, which that must then find.
+What is rare or deep goes to `outward.py`. They raise `Fault`, whose place that must then find.
 """
 
 from collections.abc import Callable, Sequence
@@ -29,7 +29,7 @@ def _writer(shape: Shape, made: list[Writer], json: bool) -> Writer:
     sort = shape.sort
 
     def general(term: Any, force: Force, _: int) -> Any:
-        return to_plain([term], sort, force, json)
+        return to_plain([term], sort, force, json, is_part=True)
 
     if not isinstance(sort, Sort) or sort.family.counting:
         return general
@@ -40,7 +40,9 @@ def _writer(shape: Shape, made: list[Writer], json: bool) -> Writer:
             return lambda term, force, _: force(term)
         case Kind.DECIMAL:
             return lambda term, force, depth: (
-                number if type(number := written_decimal(force(term))) is Decimal else general(term, force, depth)
+                number
+                if type(number := written_decimal(force(term))) is Decimal
+                else general(term, force, depth)
             )
         case Kind.STRING:
             return _string
@@ -91,7 +93,9 @@ def _map(shape: Shape, sort: Sort, made: list[Writer], json: bool) -> Writer:
         key, value, depth = made[shape.parts[0]], made[shape.parts[-1]], depth + 1
         if shape.kind is Kind.SET:
             return whole([key(each, force, depth) for each, _ in map_entries(force(term)[1], force)])
-        pairs = [(key(one, force, depth), value(other, force, depth)) for one, other in map_entries(term, force)]
+        pairs = [
+            (key(one, force, depth), value(other, force, depth)) for one, other in map_entries(term, force)
+        ]
         return plain_map(pairs, sort.arguments[0], json)
 
     return write
@@ -102,7 +106,9 @@ def _fields(case: Case, made: list[Writer]) -> Writer:
     rows = list(enumerate(case.fields, 1))
     named = [(name, *each) for name, each in zip(case.constructor.field_names, rows, strict=False)]
     if named:
-        return lambda term, force, depth: {name: made[row](term[at], force, depth + 1) for name, at, row in named}
+        return lambda term, force, depth: {
+            name: made[row](term[at], force, depth + 1) for name, at, row in named
+        }
     return lambda term, force, depth: [made[row](term[at], force, depth + 1) for at, row in rows]
 
 
