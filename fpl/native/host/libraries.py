@@ -2,6 +2,7 @@
 
 import ctypes
 import shutil
+import sys
 import time
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -12,6 +13,8 @@ from fpl.native.host.store import Store
 
 # Whatever CC says, a sanitizer cannot be loaded into a process that started without it.
 _OPTIONS = ["-O2", "-shared", "-fPIC", "-fno-sanitize=all"]
+# A library may use Python's own symbols, which only the process has.
+_OPTIONS += ["-undefined", "dynamic_lookup"] if sys.platform == "darwin" else []
 _POLL_SECONDS = 0.002
 
 

@@ -1,4 +1,4 @@
-"""The marshaller: C that takes Python's objects straight to and from the binary form, led by a table of shapes.
+"""The marshaller: C that takes Python's objects to and from the binary form, led by a table of shapes.
 
 It is compiled once, for all programs. `table.h` has the other side of what is laid out here.
 """
@@ -72,7 +72,7 @@ def source(layout: Layout) -> str:
 
 @cache
 def library() -> Library | None:
-    """`None` without a compiler, and for a Python whose objects start otherwise, as a free-threaded one's do."""
+    """`None` without a compiler, and if objects start otherwise, as in a free-threaded Python."""
     if sys.implementation.name != "cpython" or object.__basicsize__ != 2 * _WORD_BYTES:
         return None
     if sys.byteorder != "little" or sys.platform == "win32":
