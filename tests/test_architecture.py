@@ -17,7 +17,7 @@ ROOT = Path(__file__).parent.parent
 LAYERS = [
     {"base"},
     {"core"},
-    {"syntax", "checks", "interpreter", "native"},
+    {"syntax", "checks", "interpreter", "native", "data"},
     {"lower"},
     {"prolog"},
     {"lambda_prolog"},

@@ -38,6 +38,10 @@ def noting_reads() -> Iterator[None]:
         _files_read.reset(token)
 
 
+def note_read(descriptor: int) -> None:
+    _files_read.get([]).append(os.fstat(descriptor))
+
+
 def was_read(file: os.stat_result) -> bool:
     """By any name or link."""
     return any(os.path.samestat(file, each) for each in _files_read.get())
@@ -52,7 +56,7 @@ def read_data(path: Path, wanted_at: Span | None = None) -> bytes:
     name = str(path)
     try:
         with path.open("rb") as file:
-            _files_read.get([]).append(os.fstat(file.fileno()))
+            note_read(file.fileno())
             data = file.read(LARGEST_FILE + 1)
     except (OSError, ValueError) as fault:
         reason = "it is a folder" if isinstance(fault, IsADirectoryError) else _reason(fault)
