@@ -28,11 +28,35 @@ _CREDIT_FOR_ANSWERS = 2
 _FAULT = "the query raises an error, or needs what equations lack: `--engine solver` says which"
 
 
-class _Compiled(NamedTuple):
+class CompiledQuery(NamedTuple):
     answers: AnswerList
     shown: list[Variable]
     term: Callable[[Any, Look], Term]
     has_quantifiers: bool
+
+    def answer(self, values: Sequence[Any], force: Look) -> Answer:
+        return {each.name: self.term(value, force) for each, value in zip(self.shown, values, strict=False)}
+
+
+def compiled_query(loaded: LoadedClauses, goal: Term) -> CompiledQuery:
+    """Raises `CheckError` if the query is not well moded, or needs a built-in that equations lack."""
+    from fpl.lower.predicates.dataflow import free_variables
+    from fpl.pipeline.moded_queries import PrologEquations
+
+    is_quantifier = not {("all", 2), ("exist", 2)} & loaded.program.predicates.keys()
+    shown = [each for each in (free_variables if is_quantifier else variables)(goal) if each.name[0] != "_"]
+    equations = PrologEquations(loaded.program, loaded.library)
+    answers, shown = equations.query(goal, shown, _place_of(goal))
+    translation = equations.translation
+    return CompiledQuery(answers, shown, translation.universe.term, translation.has_quantifiers)
+
+
+def seconds_to_compile(loaded: LoadedClauses) -> float:
+    return _SECONDS_PER_CLAUSE * sum(map(len, loaded.program.predicates.values()))
+
+
+def _place_of(goal: Term) -> Span:
+    return span_of(goal) or Span(Source("<goal>", ""), 0, 0)
 
 
 class _EquationsQuery(Listing[Answer]):
@@ -41,31 +65,16 @@ class _EquationsQuery(Listing[Answer]):
     ) -> None:
         super().__init__(found, limits)
         self.loaded, self.goal = loaded, goal
-        self.span = span_of(goal) or Span(Source("<goal>", ""), 0, 0)
 
     @cached_property
-    def compiled(self) -> _Compiled:
-        """Raises `CheckError` if the query is not well moded, or needs a built-in that equations lack."""
-        from fpl.lower.predicates.dataflow import free_variables
-        from fpl.pipeline.moded_queries import PrologEquations
-
-        program, goal = self.loaded.program, self.goal
-        is_quantifier = not {("all", 2), ("exist", 2)} & program.predicates.keys()
-        shown = [
-            each for each in (free_variables if is_quantifier else variables)(goal) if each.name[0] != "_"
-        ]
-        equations = PrologEquations(program, self.loaded.library)
-        answers, shown = equations.query(goal, shown, self.span)
-        return _Compiled(
-            answers, shown, equations.translation.universe.term, equations.translation.has_quantifiers
-        )
+    def compiled(self) -> CompiledQuery:
+        return compiled_query(self.loaded, self.goal)
 
     def answers(self) -> AnswerList:
         return self.compiled.answers
 
     def read(self, values: Sequence[Any], force: Look) -> Answer:
-        _, shown, term, _ = self.compiled
-        return {each.name: term(value, force) for each, value in zip(shown, values, strict=False)}
+        return self.compiled.answer(values, force)
 
     def run_native(self, executable: Path) -> None:
         from fpl.native.codegen.words import Layout
@@ -94,7 +103,7 @@ def by_equations(
     try:
         query.run(engine)
     except EvalError:
-        raise UncaughtError(_FAULT, query.span) from None
+        raise UncaughtError(_FAULT, _place_of(goal)) from None
 
 
 class AutoQuery(_EquationsQuery):
@@ -111,7 +120,7 @@ class AutoQuery(_EquationsQuery):
         found: Callable[[Answer], None],
     ) -> None:
         super().__init__(loaded, goal, limits, found)
-        self.patience = _SECONDS_PER_CLAUSE * sum(map(len, loaded.program.predicates.values()))
+        self.patience = seconds_to_compile(loaded)
         self.search = loaded.solve(goal, limits, output)
         self.search.machine.on_progress = self.on_progress
 

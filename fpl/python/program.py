@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property, lru_cache, wraps
 from pathlib import Path
-from typing import Any, Literal, ParamSpec, TypeVar, Unpack, get_args
+from typing import TYPE_CHECKING, Any, Literal, ParamSpec, TypeVar, Unpack, cast, get_args
 
 from fpl.base.diagnostics import Diagnostic
 from fpl.base.errors import FplError
@@ -20,6 +20,9 @@ from fpl.python.externs import Externs
 from fpl.python.functions import Function
 from fpl.python.limits import NO_BOUNDS, Bounds, LimitOptions
 from fpl.python.settings import Setting
+
+if TYPE_CHECKING:
+    from fpl.python.queries import ClauseQueries
 
 _REMEMBERED_ARRIVALS = 16
 _Parameters = ParamSpec("_Parameters")
@@ -70,18 +73,20 @@ class Program:
         name: str,
         externs: Externs | None = None,
         imported: Mapping[str, str] = {},
-        engine: Engine = "auto",
+        engine: str = "auto",
     ) -> None:
         """Use `load` or `loads`. `imported` has the texts of files that need not be read again."""
         _require_text(text, "a program")
         if engine not in get_args(Engine):
             raise FplError(f'engine must be "auto", "interpreter" or "native", not {engine!r}')
-        self._text, self._name, self._externs, self._engine = text, name, dict(externs or {}), engine
+        self._text, self._name, self._externs = text, name, dict(externs or {})
+        self._engine = engine = cast(Engine, engine)
         language = language_of(name)
         if externs and not language.has_equations:
             raise FplError("only an FPL program has externs")
         self._program = language.load(text_source(name, text), imported)
         self._equations: Calls | None = None
+        self._clauses: list[ClauseQueries] = []  # made at the first query, and shared with copies
         if loaded := self._program.equations:
             self._equations = Calls(Setting(loaded, SharedExecutable(loaded), self._externs, engine))
 
@@ -150,12 +155,14 @@ class Program:
         **limits: Unpack[LimitOptions],
     ) -> Iterator[dict[str, Any]]:
         """The answers of a goal, each found when it is asked for. `given` has values for some variables."""
-        from fpl.python.queries import ask_clauses, ask_predicates
+        from fpl.python.queries import ClauseQueries, ask_predicates
 
         _require_text(goal, "a goal")
         if self._equations:
             return ask_predicates(self._equations, goal, given or {}, Bounds(**limits).limits(), bool(plain))
-        return ask_clauses(self._program, goal, given or {}, Bounds(**limits).limits())
+        if not self._clauses:
+            self._clauses.append(ClauseQueries(self._program, self._engine))
+        return self._clauses[0].ask(goal, given or {}, Bounds(**limits).limits())
 
     def _calls(self) -> Calls:
         if self._equations is None:

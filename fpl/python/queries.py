@@ -2,7 +2,8 @@
 
 import reprlib
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache, partial
 from typing import Any
 
 from fpl.base.errors import LimitError, SortError
@@ -22,30 +23,55 @@ from fpl.core.flat.graph import Rational
 from fpl.core.sorts import AnySort, Constructor, Sort
 from fpl.interpreter.eval import Machine
 from fpl.lower.predicates.vocabulary import Vocabulary
+from fpl.pipeline.engine_policy import Engine
 from fpl.pipeline.languages.interface import Language, Question
+from fpl.pipeline.languages.prolog import Prolog
 from fpl.pipeline.predicate_queries import PredicateQuery
 from fpl.python.calls import Calls, given_names
 from fpl.python.inward import from_python
 from fpl.python.limits import HostLimits
 from fpl.python.outward import to_plain, to_python
+from fpl.python.prolog_answers import PrologAnswers, PrologQuery
 from fpl.python.runs import Items
 from fpl.python.terms import Term, Variable
+
+_REMEMBERED_QUERIES = 16
 
 Solution = dict[str, Any]
 _Answer = Mapping[str, clauses.Term]
 
 
-def ask_clauses(
-    program: Language, text: str, given: Mapping[str, Any], limits: HostLimits
-) -> Iterator[Solution]:
-    question = _question(text, limits)
-    answers = program.solve(question, {name: _prolog_term(value, name) for name, value in given.items()})
+class ClauseQueries:
+    """Those of one program without equations. A Prolog query that comes again keeps its native code."""
 
-    def generate() -> Iterator[Solution]:
-        for answer in _with_warning(answers, question):
-            yield {name: python_value(term) for name, term in answer.items() if name not in given}
+    def __init__(self, program: Language, engine: Engine) -> None:
+        self._program, self._engine = program, engine
+        self._remembered = lru_cache(_REMEMBERED_QUERIES)(partial(_prolog_query, program))
 
-    return limits.metered(generate(), program)
+    def ask(self, text: str, given: Mapping[str, Any], limits: HostLimits) -> Iterator[Solution]:
+        question = _question(text, limits)
+        answers: Iterable[_Answer]
+        if self._engine == "interpreter" or not isinstance(self._program, Prolog):
+            answers = self._program.solve(question, _prolog_terms(given.items()))
+        else:
+            is_simple = all(type(each) in (int, str) for each in given.values())
+            find = self._remembered if is_simple else self._remembered.__wrapped__
+            answers = PrologAnswers(find(text, tuple(given.items())), question, self._engine)
+
+        def generate() -> Iterator[Solution]:
+            for answer in _with_warning(answers, question):
+                yield {name: python_value(term) for name, term in answer.items() if name not in given}
+
+        return limits.metered(generate(), self)
+
+
+def _prolog_query(program: Language, text: str, given: tuple[tuple[str, Any], ...]) -> PrologQuery:
+    assert isinstance(program, Prolog)
+    return PrologQuery(program.loaded, program.goal(text, _prolog_terms(given)))
+
+
+def _prolog_terms(given: Iterable[tuple[str, Any]]) -> dict[str, clauses.Term]:
+    return {name: _prolog_term(value, name) for name, value in given}
 
 
 def ask_predicates(
@@ -88,7 +114,7 @@ def _question(text: str, limits: HostLimits) -> Question:
     return Question(text, limits, lambda printed: print(printed, end=""), lambda _: None)
 
 
-def _with_warning(answers: Iterator[_Answer], question: Question) -> Iterator[_Answer]:
+def _with_warning(answers: Iterable[_Answer], question: Question) -> Iterator[_Answer]:
     """An unsafe failure is told when the answers end, and when a limit ends them."""
 
     def warn() -> None:

@@ -244,7 +244,8 @@ class Items(Run):
     ) -> None:
         super().__init__(task, limits, is_plain)
         self.inputs, self._sorts, self._is_wrapper = inputs, sorts, is_wrapper
-        self._given = 0
+        self.given = 0
+        self._passed = 0  # the items that the worker has gone past
         self._item: list[Any] | None = None
         self._interpreted: Generator[list[Any], None, None] | None = None
 
@@ -254,11 +255,11 @@ class Items(Run):
                 self.advance()
                 if self._item is None:
                     return
-                self._given += 1
+                self.given += 1
                 yield self._item
         finally:
             self._interpreted = None
-            self._close_worker()
+            self.close()
 
     def interpret(self) -> None:
         self._interpreted = self._interpreted or self._generate()
@@ -267,23 +268,38 @@ class Items(Run):
     def _generate(self) -> Generator[list[Any], None, None]:
         assert self.inputs
         with self.task.setting.constants(self.limits) as constants:
-            machine, skipped = Machine(self.limits, self.on_progress, constants=constants), self._given
+            machine, skipped = Machine(self.limits, self.on_progress, constants=constants), self.given
             holder = self.task.output_terms(self.inputs.terms, machine)
             while (cell := machine.evaluate(holder.pop()))[0] is CONS:
                 holder.append(cell[2])
-                if (skipped := skipped - 1) < 0:
+                if (skipped := skipped - 1) < 0 or self._replays_items():
                     terms = [*machine.evaluate(cell[1])[1:]] if self._is_wrapper else [cell[1]]
-                    yield self.converted(terms, self._sorts, machine)
+                    values = self.converted(terms, self._sorts, machine)
+                    if skipped < 0:
+                        yield values
 
     def request(self) -> bytes:
         if self.engine == "auto" and len(self.task.setting.workers.living) >= _MANY_WORKERS:
             raise EngineError("too many lists are open")
-        return self.task.served.items(self._given) + self.encoded_inputs()
+        self._passed = 0 if self._replays_items() else self.given
+        return self.task.served.items(self._passed) + self.encoded_inputs()
+
+    def _replays_items(self) -> bool:
+        """An engine that takes over computes the given items too, to keep its place in the journal."""
+        return bool(self.journal and self.journal.results and self.journal.is_whole)
+
+    def next_answer(self, executable: Path) -> bytes:
+        """The item after those that are `given`, in the binary form. It is empty at the end."""
+        while True:
+            self.limits.check_time()
+            answer = self.answer(executable, self._next_item)
+            self._passed += 1
+            if self._passed > self.given or not answer:
+                return answer
 
     def run_native(self, executable: Path) -> None:
-        self.limits.check_time()
         try:
-            answer = self.answer(executable, self._next_answer)
+            answer = self.next_answer(executable)
         except EngineError:
             self.engine = "interpreter"
             raise
@@ -293,10 +309,10 @@ class Items(Run):
         decode = self.task.decoder(self._sorts, self.is_plain)
         self._item = decode(answer[_WORD_BYTES:] if self._is_wrapper else answer) if answer else None
 
-    def _next_answer(self, worker: Worker) -> bytes:
+    def _next_item(self, worker: Worker) -> bytes:
         return worker.next_item(self.limits, self._externs)
 
-    def _close_worker(self) -> None:
+    def close(self) -> None:
         if self.worker:
             with Busy():
                 try:

@@ -54,16 +54,23 @@ class Prolog(Language):
                 give(answer)
         return question.search.halt_status if question.search else None
 
-    def solve(self, question: Question, given: Mapping[str, Term]) -> Iterator[Answer]:
-        goal = self.loaded.goal(question.text)
+    def goal(self, text: str, given: Mapping[str, Term]) -> Term:
+        goal = self.loaded.goal(text)
         named = {each.name: each for each in variables(goal)}
         for name in given.keys() - named.keys():
             raise FplError(f"a value is given for `{name}`, which is not a variable of the query")
         whole = joined([*(Compound("=", (named[name], given[name])) for name in given), goal], ",", "true")
         if isinstance(whole, Compound) and isinstance(goal, Compound):
             whole.span = goal.span
+        return whole
+
+    def solve(self, question: Question, given: Mapping[str, Term]) -> Iterator[Answer]:
         question.search = self.loaded.solve(
-            whole, question.limits, question.write, fair=question.fair, trace=question.trace
+            self.goal(question.text, given),
+            question.limits,
+            question.write,
+            fair=question.fair,
+            trace=question.trace,
         )
         return question.search
 
