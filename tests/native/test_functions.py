@@ -5,6 +5,7 @@ import tracemalloc
 from pathlib import Path
 
 import pytest
+from support import evaluate
 
 from fpl.base.errors import EvalError
 from fpl.base.limits import Limits
@@ -124,3 +125,10 @@ def test_a_goal_adds_its_own_functions():
             Evaluation(loaded.linker, [loaded.goal(text)], output.extend, Limits()).run(engine)
         results.append((output.decode().strip(), failure.value.span.excerpt()))
     assert results == [("k = 3\na = [3]\nb = [-1,", "6 div n")] * 2
+
+
+def test_a_specialised_call_that_only_a_failure_shows():
+    loaded = loads(SMALL + "only: INT -> INT\nonly(n) = ((_, 1) => 7)(each(m => m + n, [n]), n)\n")
+    assert evaluate(loaded, "only(1)", "native") == "7"
+    with pytest.raises(EvalError, match=r"\(_, 2\)"):
+        evaluate(loaded, "only(2)", "native")

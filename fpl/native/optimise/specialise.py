@@ -73,10 +73,11 @@ def _successors(procedure: Procedure) -> Iterator[Function]:
     """A closure's code counts as called where the closure is built, and not by `apply`."""
     if is_apply(procedure.symbol):
         return
+    yield from procedure.callees()  # those too that only a failure shows: the analyses look at them
     data = []
     for each in below([procedure.body], computed_operands):
         match each.operator:
-            case Call(symbol) | Constructor(code=Function() as symbol):
+            case Constructor(code=Function() as symbol):
                 yield symbol
             case Table(callees=callees):
                 yield from callees
