@@ -53,6 +53,7 @@ _OPERATORS = {*INFIX, *PREFIX_LEVELS}
 _ENDS_OPERAND = frozenset(("NAME", "NUMBER", "STRING", "CHARACTER", "CLOSE", "CLOSE_LIST", "FIELD"))
 _BEFORE_COLON = re.compile(r"[^\S\n]*:(?!-(?!>))")
 _BEFORE_BRACKET = re.compile(r"[^\S\n]*\(")
+_BRACKETED_WORD = re.compile(r"\s*\(\s*([^\s()]{1,3})\s*\)")
 _INDENT = re.compile(r"[^\S\n]*")
 _BEFORE_CLOSE = re.compile(r"\s*\)")
 OPENERS = {"OPEN": ")", "CALL": ")", "OPEN_LIST": "]"}
@@ -110,9 +111,14 @@ def _kind_of_reserved(written: str, text: str, end: int, follows_operand: bool, 
 
 
 def _kind_before_operand(operator: str, text: str, end: int) -> str:
-    if _BEFORE_BRACKET.match(text, end):
+    if _BEFORE_BRACKET.match(text, end) and not _before_section(text, end):
         return "NAME"
     return "PREFIX" if operator in PREFIX_LEVELS else "OPERATOR"
+
+
+def _before_section(text: str, end: int) -> bool:
+    match = _BRACKETED_WORD.match(text, end)
+    return match is not None and _SPELLINGS.get(match[1], match[1]) in _OPERATORS
 
 
 def statements(source: Source) -> Iterator[list[Token]]:

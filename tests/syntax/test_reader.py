@@ -33,7 +33,12 @@ def test_terms(goal, value):
 
 @pytest.mark.parametrize(
     "goal",
-    ["-(if true then box(2) else box(3)).width", "- (n => box(n))(2).width", "-(a => b => a * b)(1)(2)"],
+    [
+        "-(if true then box(2) else box(3)).width",
+        "- (n => box(n))(2).width",
+        "-(a => b => a * b)(1)(2)",
+        "-(*)(1, 2)",
+    ],
 )
 def test_a_field_or_call_after_brackets_binds_more_tightly_than_minus(goal):
     assert evaluate("data BOX = box(width: INT)", goal) == "-2"
