@@ -14,6 +14,7 @@ import os
 import re
 import shlex
 import sys
+import traceback
 from argparse import ArgumentParser
 from collections import Counter
 from itertools import count, cycle
@@ -166,7 +167,14 @@ def soak(make, total, first):
     while counts["programs"] < total:
         size, is_hasty = next(batches)
         seeds = range(first, first + min(size, total - counts["programs"]))
-        for difference in compare({seed: make(seed) for seed in seeds}, counts, is_hasty):
+        programs, added = {seed: make(seed) for seed in seeds}, Counter()
+        try:
+            differences = list(compare(programs, added, is_hasty))
+            counts.update(added)
+        except Exception:
+            differences = [(first, "starts a batch that crashed, and is not counted", traceback.format_exc())]
+            total -= len(seeds)
+        for difference in differences:
             counts["differences"] += 1
             print("seed", *difference, flush=True)
         first = seeds.stop
