@@ -9,24 +9,31 @@ from collections import deque
 from fpl.base.errors import FplError
 from fpl.base.limits import Limits
 from fpl.interpreter.constants import Constants
+from fpl.interpreter.facts import Snapshot
 from fpl.pipeline.engine_policy import Finished
 
 _MOST_SPARE = 8
 
 
 class Loan:
-    """A context that has constants from `spare`, and gives them back if they are sure to be whole."""
+    """A context that has constants from `spare`, and gives them back if they are sure to be whole.
 
-    __slots__ = ("_constants", "_limits", "_spare")
+    They are computed from these `facts`, whatever changes come meanwhile.
+    """
 
-    def __init__(self, spare: deque[Constants], limits: Limits) -> None:
-        self._spare, self._limits = spare, limits
+    __slots__ = ("_constants", "_facts", "_limits", "_spare")
+
+    def __init__(self, spare: deque[Constants], limits: Limits, facts: Snapshot) -> None:
+        self._spare, self._limits, self._facts = spare, limits, facts
 
     def __enter__(self) -> Constants:
         try:
             self._constants = self._spare.pop()
         except IndexError:
             self._constants = Constants()
+        if self._constants.store.facts not in (None, self._facts):
+            self._constants = Constants()
+        self._constants.store.facts = self._facts
         return self._constants
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:

@@ -17,6 +17,7 @@ from fpl.pipeline.languages import language_of
 from fpl.python.calls import Calls
 from fpl.python.executables import SharedExecutable
 from fpl.python.externs import Externs
+from fpl.python.facts import Facts, Rows, add, remove
 from fpl.python.functions import Function
 from fpl.python.limits import NO_BOUNDS, Bounds, LimitOptions
 from fpl.python.settings import Setting
@@ -41,13 +42,20 @@ def _busy(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Re
 
 
 @_busy
-def load(path: str | os.PathLike[str], externs: Externs | None = None, *, engine: Engine = "auto") -> Program:
+def load(
+    path: str | os.PathLike[str],
+    externs: Externs | None = None,
+    *,
+    facts: Facts | None = None,
+    engine: Engine = "auto",
+) -> Program:
     """Read and check a file of FPL, REC, Prolog or λProlog, by its ending. Raises `CheckError`.
 
+    `facts` has the rows of each `extern pred`, as `Program.add_facts` takes them.
     Under `auto`, work moves to native code once it has taken a while. `native` waits for it at once.
     """
     source = read_source(Path(path))
-    return Program(source.text, source.name, externs, engine=engine)
+    return Program(source.text, source.name, externs, engine=engine)._given(facts)
 
 
 def loads(
@@ -55,10 +63,12 @@ def loads(
     externs: Externs | None = None,
     *,
     language: Literal["fpl", "rec", "pl", "elpi"] = "fpl",
+    facts: Facts | None = None,
     engine: Engine = "auto",
 ) -> Program:
     """As `load`, from text. Files that it imports are looked for from the current folder."""
-    return Program(text, "<text>" if language == "fpl" else f"<text>.{language}", externs, engine=engine)
+    name = "<text>" if language == "fpl" else f"<text>.{language}"
+    return Program(text, name, externs, engine=engine)._given(facts)
 
 
 class Program:
@@ -96,7 +106,10 @@ class Program:
     @_busy
     def __reduce__(self) -> tuple[Any, ...]:
         """The texts travel, so the files may change or be missing where the program is unpickled."""
-        return _restored_program, (*self._texts, self._engine, self._externs)
+        from fpl.python.pickled_facts import packed
+
+        facts = self._equations and packed(self._equations.setting)
+        return _restored_program, (*self._texts, self._engine, self._externs, facts)
 
     @cached_property
     def _texts(self) -> tuple[str, str, tuple[tuple[str, str], ...]]:
@@ -117,6 +130,27 @@ class Program:
         """A function, relation or predicate as a callable on plain values. The limits are for each call."""
         _require_text(name, "a name")
         return Function(self, name, self._calls().caller(name, None, True), NO_BOUNDS.but(limits))
+
+    @_busy
+    def add_facts(self, name: str, rows: Rows, /) -> None:
+        """Rows of plain values for an `extern pred`, or a file of them. After a `SortError` none is added."""
+        setting = self._calls().setting
+        with setting.changing_facts() as base:
+            add(setting.loaded, base, name, rows)
+
+    @_busy
+    def remove_facts(self, name: str, rows: Rows, /) -> None:
+        """As `add_facts`. A row that is not there is passed over."""
+        setting = self._calls().setting
+        with setting.changing_facts() as base:
+            remove(setting.loaded, base, name, rows)
+
+    def _given(self, facts: Facts | None) -> Program:
+        if not isinstance(facts, Mapping | None):
+            raise FplError(f"facts must be a dict from names to rows or files, not {type(facts).__name__}")
+        for name, rows in (facts or {}).items():
+            self.add_facts(name, rows)
+        return self
 
     def eval(self, goal: str, *, plain: bool = False, **limits: Unpack[LimitOptions]) -> Any:
         """The value of a term, or a dictionary of the variables that a list of invocations outputs."""
@@ -190,10 +224,22 @@ def _latest_arrival(
 
 @_busy
 def _restored_program(
-    text: str, name: str, imported: tuple[tuple[str, str], ...], engine: Engine, externs: Externs
+    text: str,
+    name: str,
+    imported: tuple[tuple[str, str], ...],
+    engine: Engine,
+    externs: Externs,
+    facts: bytes | None = None,
 ) -> Program:
     """A process loads a program once, however often it arrives."""
     latest = _latest_arrival(text, name, imported, engine)
+    if facts:
+        from fpl.python.pickled_facts import unpacked
+
+        program = latest[0]._with_externs({})
+        program._externs = dict(externs)
+        program._equations = unpacked(program._calls().setting, externs, facts)
+        return program
     latest[0] = program = latest[0]._with_externs(externs)
     return program
 

@@ -38,6 +38,7 @@ class Run(Work):
     def __init__(self, task: Task, limits: Limits, is_plain: bool) -> None:
         super().__init__(limits, task.code)
         self.task, self.is_plain = task, is_plain
+        self.facts = task.setting.linker.facts.now
         self.inputs: Inputs | None = None
         self.pool: Pool | None = None
         self.worker: Worker | None = None
@@ -172,7 +173,7 @@ class Values(Run):
 
     def interpret(self) -> None:
         terms, _, sorts = self.inputs = self.inputs or self.task.read(self._arguments)
-        with self.task.setting.constants(self.limits) as constants:
+        with self.task.setting.constants(self.limits, self.facts) as constants:
             machine = Machine(self.limits, self.on_progress, constants=constants)
             self._values = self.converted(self.task.output_terms(terms, machine), sorts, machine)
 
@@ -267,7 +268,7 @@ class Items(Run):
 
     def _generate(self) -> Generator[list[Any], None, None]:
         assert self.inputs
-        with self.task.setting.constants(self.limits) as constants:
+        with self.task.setting.constants(self.limits, self.facts) as constants:
             machine, skipped = Machine(self.limits, self.on_progress, constants=constants), self.given
             holder = self.task.output_terms(self.inputs.terms, machine)
             while (cell := machine.evaluate(holder.pop()))[0] is CONS:

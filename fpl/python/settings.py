@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from fpl.base.limits import Limits
+from fpl.interpreter.facts import FactBase, Snapshot
 from fpl.interpreter.linker import Linker
 from fpl.pipeline.engine_policy import Engine
 from fpl.pipeline.loaded import Loaded
@@ -18,14 +21,14 @@ if TYPE_CHECKING:
 
 
 class Setting:
-    """Settings with different externs may share `loaded` and `executable`, but have their own constants."""
+    """Settings with different externs may share `loaded` and `executable`, but not constants or facts."""
 
     def __init__(
         self, loaded: Loaded, executable: SharedExecutable, externs: Externs, engine: Engine
     ) -> None:
         self.loaded, self.executable, self.engine = loaded, executable, engine
         self.externs = supplied(loaded, externs)
-        self.linker = Linker(loaded.program) if externs else loaded.linker
+        self.linker = Linker(loaded.program)
         self.linker.externs.update((symbol, each.on_terms) for symbol, each in self.externs.items())
         self.changes: list[Change] = []
         self._spare_constants = no_spare_constants()
@@ -36,8 +39,19 @@ class Setting:
 
         return Workers(self.changes)
 
-    def constants(self, limits: Limits) -> Loan:
-        return Loan(self._spare_constants, limits)
+    def constants(self, limits: Limits, facts: Snapshot) -> Loan:
+        return Loan(self._spare_constants, limits, facts)
+
+    @contextmanager
+    def changing_facts(self) -> Iterator[FactBase]:
+        """What was computed from the facts is dropped, if they change in this context."""
+        base = self.linker.facts
+        before = base.now
+        try:
+            yield base
+        finally:
+            if base.now is not before:
+                self.forget_constants()
 
     def tell_workers(self, change: Change) -> None:
         """Each worker, those that start later included, gets this request before its next call."""
