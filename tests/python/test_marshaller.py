@@ -272,6 +272,7 @@ def test_nothing_leaks():
             assert isinstance(outcome(strict.decode, both.encode((rare,))), Failed)
             assert isinstance(outcome(both.encode_all, [(good,), (bad,)]), Failed)
         gc.collect()
+        getattr(sys, "_clear_internal_caches", sys._clear_type_cache)()
         return sys.getallocatedblocks(), list(map(sys.getrefcount, watched))
 
     measured()

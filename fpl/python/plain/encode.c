@@ -45,7 +45,7 @@ static Integer reading_of(const Table *table, Object *type) {
 /* From a mapping that is no plain dictionary, or else from attributes. */
 static bool write_from_object(Writer *writer, const Case *chosen, Object *value, int depth) {
     Integer reading = reading_of(writer->table, value->type);
-    Object *keys = reading == BY_KEY ? PyObject_CallMethod(value, "keys", NULL) : NULL;
+    Object *keys = reading == BY_KEY ? PyObject_CallMethodObjArgs(value, writer->table->keys, NULL) : NULL;
     bool is_sound = keys || reading == BY_ATTRIBUTE, has_any = keys;
     for (const Field *field = chosen->fields; field < chosen->fields + chosen->arity && is_sound; field++) {
         Object *part = !keys                                          ? PyObject_GetAttr(value, field->name)

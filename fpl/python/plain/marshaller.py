@@ -129,7 +129,7 @@ class Table:
         objects = (
             *(general, leaf, reading_of, READINGS, _quotient, _big_integer),
             *(Decimal, library.new_decimal, date, Enum, Term),
-            *("year", "month", "day", "_name_"),
+            *("year", "month", "day", "_name_", "keys"),
         )
         table = array("Q", [*self._roots, self._json, *map(self._pointer, objects)])
         return library.bind(method, (table.tobytes(), self._kept))

@@ -29,7 +29,7 @@ int PyErr_ExceptionMatches(Object *), PyType_IsSubtype(Object *, Object *);
 Object *PyErr_Occurred(void), *PyErr_NoMemory(void), *PyCFunction_NewEx(Method *, Object *, Object *);
 
 Object *PyObject_CallNoArgs(Object *), *PyObject_CallFunctionObjArgs(Object *, ...);
-Object *PyObject_CallFunction(Object *, const char *, ...), *PyObject_CallMethod(Object *, const char *, const char *, ...);
+Object *PyObject_CallFunction(Object *, const char *, ...), *PyObject_CallMethodObjArgs(Object *, Object *, ...);
 Object *PyObject_GetAttr(Object *, Object *), *PyObject_GetItem(Object *, Object *);
 Object *PyObject_Str(Object *), *PySequence_List(Object *), *Py_BuildValue(const char *, ...);
 int PySequence_Contains(Object *, Object *);

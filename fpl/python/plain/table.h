@@ -43,7 +43,7 @@ typedef struct {
     Size root_count, is_json;
     Object *general, *leaf, *reading, *readings, *quotient, *big_integer;
     Object *decimal_type, *new_decimal, *date_type, *enum_type, *term_type;
-    Object *year, *month, *day, *member_name;
+    Object *year, *month, *day, *member_name, *keys;
 } Table;
 
 enum { DEEPEST = 150, MOST_SCALE = 15, FIRST_WORDS = 256 };
