@@ -1,7 +1,7 @@
 """Lists, maps and sets as the interpreter holds them."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 from fpl.core.builtins import CONS, NIL, TRUE
 from fpl.core.shapes import map_constructors
@@ -9,12 +9,32 @@ from fpl.core.sorts import SortFamily
 from fpl.interpreter.closures import settled
 from fpl.interpreter.primitives import count_successors
 
+_Fact = TypeVar("_Fact")
+
+
+class Memo(dict[SortFamily, _Fact]):
+    """Facts about families, for one conversion. `functools.cache` takes longer to make than a small one."""
+
+    def __init__(self, find: Callable[[SortFamily], _Fact]) -> None:
+        self._find = find
+
+    def __missing__(self, family: SortFamily) -> _Fact:
+        return self.setdefault(family, self._find(family))
+
 
 def listed(items: Sequence[Any]) -> Any:
     whole: Any = (NIL,)
     for item in reversed(items):
         whole = (CONS, item, whole)
     return whole
+
+
+def count_parts(terms: list[Any]) -> int:
+    count, level = 0, terms
+    while level:
+        count += len(level)
+        level = [part for each in level if type(each) is tuple for part in each[1:]]
+    return count
 
 
 def order_key(term: Any) -> Any:

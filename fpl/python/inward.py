@@ -9,23 +9,23 @@ from datetime import date
 from decimal import Decimal
 from enum import Enum
 from fractions import Fraction
-from functools import cache, partial
+from functools import partial
 from numbers import Integral
-from typing import Any, assert_never
+from typing import Any
 
 from fpl.base.diagnostics import closest, counted
 from fpl.base.errors import SortError
 from fpl.checks.names.scope import Scope
 from fpl.checks.sorts.unification import Unknown, head, instantiate, resolved, unify
-from fpl.core.builtins import BOOL, DECIMAL, FALSE, INT, NIL, STRING, TRUE, TUPLES
+from fpl.core.builtins import BOOL, DECIMAL, FALSE, INT, NIL, STRING, TRUE, TUPLES, is_string
 from fpl.core.notation import sort_text
 from fpl.core.shapes import MOST_DEPTH, Kind, family_kind, kind_of
 from fpl.core.sorts import AnySort, Constructor, Sort, SortFamily
 from fpl.interpreter.primitives import numeral_term
 from fpl.python import scalars
-from fpl.python.containers import listed, map_term, order_key, set_term
+from fpl.python.containers import Memo, listed, map_term, order_key, set_term
 from fpl.python.objects import Reading, reading_of
-from fpl.python.places import JUST, Fault, Key, Place, kind_of_value, mismatch, shown
+from fpl.python.places import JUST, Fault, Key, Place, kind_of_value, mismatch, raised, shown
 from fpl.python.terms import Term
 
 # A value, its sort and place, and the list and index at which its conversion is to be put.
@@ -75,8 +75,8 @@ class _Converter:
     def __init__(self, scope: Scope, json: bool) -> None:
         self.scope, self.json = scope, json
         self.size = 0
-        self.family_kind = cache(family_kind)
-        self.constructors = cache(_by_name)
+        self.family_kind = Memo(family_kind).__getitem__
+        self.constructors = Memo(_by_name).__getitem__
         # What has parts, outermost first, to be put together once they are converted.
         self.wholes: list[tuple[Constructor | Callable[[list[Any]], Any], list[Any], list[Any], int]] = []
         # The values whose parts are being read, by their own and their families' identities.
@@ -106,7 +106,7 @@ class _Converter:
         except (SortError, MemoryError):
             raise
         except Exception as fault:  # from the value's own methods
-            problem = f"is {kind_of_value(task[0])}, and reading it raised {shown(fault)}"
+            problem = f"is {kind_of_value(task[0])}, and reading it {raised(fault)}"
             raise mismatch(task[2], problem) from fault
 
     def assemble(self) -> None:
@@ -116,19 +116,22 @@ class _Converter:
     def convert(self, task: _Task) -> None:
         value, sort, place, target, index = task
         self.size += 1
-        if isinstance(head(sort), Unknown):
-            unify(sort, self.sort_of(value))
-        sort = head(sort)
+        if type(sort) is not Sort:
+            if isinstance(head(sort), Unknown):
+                unify(sort, self.sort_of(value))
+            sort = head(sort)
         assert isinstance(sort, Sort)
-        kind = kind_of(sort, len(place) > 1 and place[0] == JUST, self.family_kind)
         family = sort.family
+        if type(value) is int and family is INT.family:
+            target[index] = value
+            return
         if type(value) is Term and family.constructors and not self.is_inside_maybe(value, family):
             return self.term(value, sort, task)
-        match kind:
+        if family is NIL.family:
+            return self.sequence(value, sort, task)
+        match kind := kind_of(sort, len(place) > 1 and place[0] == JUST, self.family_kind):
             case Kind.BOOL | Kind.INT | Kind.NUMERAL | Kind.DECIMAL | Kind.CHAR | Kind.DATE:
                 target[index] = self.scalar(value, sort, kind)
-            case Kind.STRING | Kind.LIST:
-                self.sequence(value, sort, task)
             case Kind.MAYBE if value is None:
                 target[index] = (family.constructors[0],)
             case Kind.MAYBE:
@@ -146,10 +149,8 @@ class _Converter:
                 self.open(constructor, self.by_name(value, constructor, sort, place), task)
             case Kind.CHOICE:
                 self.choice(value, sort, task)
-            case Kind.UNKNOWN:
-                raise Fault("stands for a function, and functions cannot be passed from Python")
             case _:
-                assert_never(kind)
+                raise Fault("stands for a function, and functions cannot be passed from Python")
 
     def open(
         self,
@@ -220,7 +221,7 @@ class _Converter:
     def sequence(self, value: Any, sort: Sort, task: _Task) -> None:
         _, _, place, target, index = task
         items: Sequence[Any]
-        if isinstance(value, str) and unify(sort, STRING):
+        if isinstance(value, str) and (is_string(sort) or unify(sort, STRING)):
             items = scalars.read_text(value) or ""
         else:
             if self.json and kind_of(sort) is Kind.STRING:
@@ -332,7 +333,7 @@ class _Converter:
         raise Fault(f"{subject}, which is no constructor of {family.name}{hint}")
 
     def is_inside_maybe(self, value: Term, family: SortFamily) -> bool:
-        return self.family_kind(family) is Kind.MAYBE and value.name not in self.constructors(family)
+        return value.name not in self.constructors(family) and self.family_kind(family) is Kind.MAYBE
 
     def term(self, value: Term, sort: Sort, task: _Task) -> None:
         arguments, subject = value.args, f"is Term({value.name!r})"
@@ -406,7 +407,7 @@ def _attribute(value: Any, name: str, place: Place) -> Any:
     try:
         return getattr(value, name, _ABSENT)
     except Exception as fault:
-        raise mismatch((f".{name}", place), f"could not be read: {shown(fault)} was raised") from fault
+        raise mismatch((f".{name}", place), f"could not be read: it {raised(fault)}") from fault
 
 
 def _as_json(value: Any) -> str:

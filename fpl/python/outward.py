@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cache
 from typing import Any
 
 from fpl.core.builtins import BOOL, CONS, NIL, TRUE, is_string
@@ -10,7 +9,7 @@ from fpl.core.literals import decimal
 from fpl.core.shapes import Kind, family_kind, is_hashable, is_json_key, kind_of
 from fpl.core.sorts import AnySort, Constructor, Sort
 from fpl.interpreter.primitives import count_successors
-from fpl.python.containers import map_entries
+from fpl.python.containers import Memo, map_entries
 from fpl.python.places import JUST, Fault, Place, mismatch, shown
 from fpl.python.scalars import written_date, written_decimal
 from fpl.python.terms import Term
@@ -77,7 +76,7 @@ def to_plain(
     If the term `is_part` of a result, no path can be given, and the error is a `Fault`.
     """
     done: list[Any] = []
-    by_family = cache(family_kind)
+    by_family = Memo(family_kind).__getitem__
     # A term with its sort and place, and for the rest of a list, where in `done` its items start.
     # Or with no term: a constructor with its sort and place, and where its parts start.
     pending: list[tuple[Any, Any, Place, int | None]] = [(holder.pop(), sort, ("the result",), None)]

@@ -31,6 +31,12 @@ def shown(value: Any) -> str:
         return f"<{type(value).__name__}>"
 
 
+def raised(fault: Exception) -> str:
+    """For an exception from a value's own methods."""
+    reason = "".join(each[:100] for each in fault.args[:1] if type(each) is str)
+    return f"raised {type(fault).__name__}{': ' if reason else ''}{reason}"
+
+
 def kind_of_value(value: Any) -> str:
     """The name of a value's type, with its article."""
     name = type(value).__name__

@@ -18,7 +18,8 @@ from fpl.core.sorts import AnySort
 from fpl.interpreter.eval import Machine
 from fpl.pipeline.engine_policy import Engine, Work
 from fpl.python.journal import Journal, Reading, current_reading
-from fpl.python.outward import to_plain, to_python
+from fpl.python.outward import to_python
+from fpl.python.plain import instance
 from fpl.python.tasks import Inputs, Task
 
 if TYPE_CHECKING:
@@ -76,8 +77,9 @@ class Run(Work):
     def converted(self, terms: list[Any], sorts: Sequence[AnySort], machine: Machine) -> list[Any]:
         """The terms are taken out, so that what is converted is not kept."""
         terms.reverse()
-        convert = to_plain if self.is_plain else to_python
-        return [convert([terms.pop()], sort, machine.force) for sort in sorts]
+        if self.is_plain:
+            return [write(terms.pop(), machine.force) for write in self.task.writers(sorts)]
+        return [to_python([terms.pop()], sort, machine.force) for sort in sorts]
 
     def encoded_inputs(self) -> bytes:
         from fpl.pipeline.binary_values import encoded
@@ -182,8 +184,6 @@ class Values(Run):
         return self._request
 
     def _encoded_arguments(self) -> bytes:
-        from fpl.python.plain import instance
-
         if self.inputs:
             self._sorts = self.inputs.outputs
             return self.encoded_inputs()

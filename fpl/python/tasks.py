@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, cast
 
 from fpl.base.folding import preorder
 from fpl.checks.sorts.unification import instantiate, resolved
@@ -15,6 +15,8 @@ from fpl.interpreter.eval import Machine
 from fpl.interpreter.linker import Linker
 from fpl.pipeline.engine_policy import seconds_to_write_c
 from fpl.pipeline.native_code import NativeCode
+from fpl.python import plain
+from fpl.python.containers import count_parts
 from fpl.python.inward import from_python
 from fpl.python.settings import Setting
 
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
     from fpl.native.host.service import ServedGoal
 
 _REMEMBERED_CONVERTERS = 32
+_Made = TypeVar("_Made")
 
 
 class Signature(NamedTuple):
@@ -59,7 +62,7 @@ class Task:
         self._predicate = predicate
         self._is_shared = linker is setting.linker or predicate is not None
         self.code = setting.executable.code if self._is_shared else NativeCode()
-        self._converters: dict[Hashable, Callable[[Any], Any]] = {}
+        self._converters: dict[Hashable, Any] = {}
         self._served: dict[None, ServedGoal] = {}
 
     @cached_property
@@ -71,10 +74,19 @@ class Task:
         inputs, outputs, names, is_polymorphic = self.signature
         scope = self.setting.loaded.scope
         if not is_polymorphic:
-            return Inputs(*from_python(arguments, inputs, names, scope), outputs)
+            terms = self._reader(arguments)
+            return Inputs(terms, count_parts(terms), outputs)
         sorts = instantiate([*inputs, *outputs])
         terms, size = from_python(arguments, sorts[: len(inputs)], names, scope)
         return Inputs(terms, size, list(map(resolved, sorts[len(inputs) :])))
+
+    @cached_property
+    def _reader(self) -> Callable[[Sequence[Any]], list[Any]]:
+        return plain.arguments_reader(self.signature.inputs, self.signature.names, self.setting.loaded.scope)
+
+    def writers(self, sorts: Sequence[AnySort]) -> list[Callable[..., Any]]:
+        """For the interpreter's results, as plain values."""
+        return self._converter(plain.result_writer, sorts, lambda: list(map(plain.result_writer, sorts)))
 
     def output_terms(self, inputs: Sequence[Any], machine: Machine) -> list[Any]:
         """The interpreter's term for each output."""
@@ -112,28 +124,23 @@ class Task:
         return served
 
     def encoder(self, sorts: Sequence[AnySort], is_batch: bool = False) -> Callable[[Any], bytes]:
-        from fpl.python import plain
-
         make = plain.batch_encoder if is_batch else plain.encoder
         names, scope, layout = self.signature.names, self.setting.loaded.scope, self.served.service.layout
         return self._converter(make, sorts, lambda: make(sorts, names, scope, layout))
 
     def decoder(self, sorts: Sequence[AnySort], is_plain: bool) -> Callable[[bytes], list[Any]]:
-        from fpl.python import plain
-
         return self._converter(
             is_plain, sorts, lambda: plain.decoder(sorts, self.served.service.layout, is_plain)
         )
 
-    def _converter(
-        self, kind: Hashable, sorts: Sequence[AnySort], make: Callable[[], Callable[[Any], Any]]
-    ) -> Callable[[Any], Any]:
-        key = (kind, *(_outline(sorts) if self.signature.is_polymorphic else ()))
+    def _converter(self, kind: Hashable, sorts: Sequence[AnySort], make: Callable[[], _Made]) -> _Made:
+        are_declared = sorts is self.signature.inputs or sorts is self.signature.outputs
+        key = kind if are_declared else (kind, *_outline(sorts))
         if (converter := self._converters.get(key)) is None:
             if len(self._converters) >= _REMEMBERED_CONVERTERS:
                 self._converters.clear()
             converter = self._converters[key] = make()
-        return converter
+        return cast(_Made, converter)
 
 
 def _call_of(symbol: Function) -> tuple[Goal, Sequence[Node]]:

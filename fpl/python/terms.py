@@ -49,6 +49,8 @@ class Term:
 
     @property
     def args(self) -> tuple[Any, ...]:
+        if _Items not in map(type, self._parts):
+            return self._parts
         return tuple(_recast(each, _Items, list) for each in self._parts)
 
     def __getattr__(self, attribute: str) -> Any:

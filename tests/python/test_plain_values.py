@@ -13,6 +13,7 @@ from types import SimpleNamespace
 
 import pytest
 from python.plain_values import DECLARATIONS, converters
+from support import needs_compiler
 
 import fpl
 from fpl import Term
@@ -307,3 +308,43 @@ def test_sort_variables_take_plain_values():
     assert program.call("sort", [(2, "b"), (1, "ab")]) == [Term("pair", 1, "ab"), Term("pair", 2, "b")]
     assert program.call("keys", {date(2025, 1, 31): 1}) == [Term("date", 2025, 1, 31)]
     assert program.call("lookup", "b", {"a": 1, "b": 2}) == Term("just", 2)
+
+
+@pytest.mark.parametrize("engine", ["interpreter", pytest.param("native", marks=needs_compiler)])
+def test_through_a_program(engine):
+    text = "import lists\nimport maps\ntwice: INT -> LIST(PAIR(INT, INT))\ntwice(n) = [(n, n), (n, 0)]"
+    program = fpl.loads(text, engine=engine)
+    for _ in range(2):
+        assert list(program.iter("twice", 1, plain=True)) == program.function("twice")(1) == [(1, 1), (1, 0)]
+    sort, numbers = program.function("sort"), random.Random(1).choices(range(99), k=51)
+    texts = [*"abcdef", "", "gh"]
+    for items in (numbers, [*numbers, Decimal("1.5")], texts, list(zip(numbers, texts, strict=False)), []):
+        assert sort(items) == sorted(items)
+    assert program.function("map_values_onto")(dict(zip(texts, numbers, strict=False)), [0])[-1] == 0
+    assert program.function("contains")([*"abcdef"], "b") is True
+    with pytest.raises(fpl.SortError, match=r"at \[51\], holds a surrogate"):
+        sort([*["ab"] * 51, "\ud800"])
+
+
+def test_numpy_and_pandas():
+    numpy, pandas = pytest.importorskip("numpy"), pytest.importorskip("pandas")
+    frame = pandas.DataFrame([{**TEA, "unit_price": 4.5}])
+    for sort, given, expected in [
+        (
+            "TRIPLE(INT, BOOL, DECIMAL)",
+            (numpy.int8(3), numpy.True_, numpy.float32(0.1)),
+            (3, True, Decimal("0.1")),
+        ),
+        ("LIST(LIST(DECIMAL))", numpy.eye(2), [[1, 0], [0, 1]]),
+        ("SET(DATE)", [numpy.datetime64("2025-01-31"), pandas.Timestamp("2025-01-31")], {date(2025, 1, 31)}),
+        ("LIST(LINE)", [frame.iloc[0], *frame.itertuples()], [TEA, TEA]),
+    ]:
+        assert converters(sort).through_terms(given) == converters(sort).through_bytes(given) == expected
+    for sort, given in [
+        ("INT", numpy.True_),
+        ("DATE", pandas.NaT),
+        ("INT", pandas.NA),
+        ("LIST(STRING)", frame),
+    ]:
+        with pytest.raises(fpl.SortError):
+            converters(sort).encode([given])

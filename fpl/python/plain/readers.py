@@ -78,7 +78,7 @@ def _reader(shape: Shape, shapes: Sequence[Shape], made: list[Reader], json: boo
         case Kind.MAP:
             return _map(shape, shapes, made, json)
         case Kind.TUPLE:
-            return _by_position(shape.cases[0], made)
+            return _by_position(shape.cases[0], made, takes_terms=True)
         case Kind.RECORD:
             return _by_name(shape.cases[0], made)
         case Kind.CHOICE:
@@ -122,10 +122,12 @@ def _map(shape: Shape, shapes: Sequence[Shape], made: list[Reader], json: bool) 
     return read
 
 
-def _by_position(case: Case, made: list[Reader]) -> Reader:
+def _by_position(case: Case, made: list[Reader], takes_terms: bool = False) -> Reader:
     constructor, rows = case
 
     def read(value: Any, depth: int) -> Any:
+        if type(value) is Term and value.name == constructor.name and takes_terms:
+            value = value.args
         if type(value) not in _SEQUENCES or depth > DEEPEST:
             raise Unusual
         return (constructor, *[made[row](each, depth + 1) for row, each in zip(rows, value, strict=True)])
@@ -165,9 +167,13 @@ def _choice(shape: Shape, made: list[Reader]) -> Reader:
         if case.fields
     }
 
+    terms = {case.constructor.name: _by_position(case, made, takes_terms=True) for case in shape.cases}
+
     def read(value: Any, depth: int) -> Any:
         if type(value) is str:
             return constants[value]
+        if type(value) is Term:
+            return terms[value.name](value, depth)
         if isinstance(value, Enum) and not isinstance(value, int):
             return constants[value._name_]
         ((name, fields),) = value.items() if type(value) is dict else give_up()
