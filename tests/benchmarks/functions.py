@@ -14,7 +14,7 @@ import pricing
 import fpl
 
 ROUNDS = 7
-ORDERS, ORDERS_FOR_ZEN = 20_000, 2_000
+ORDERS, ORDERS_FOR_ZEN = 20_000, 500
 REPEATS = 200
 WORK = """
 import lists
