@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, NoReturn
 
 from fpl.base.diagnostics import Diagnostic
 from fpl.base.limits import Limits
+from fpl.cli.facts import add_facts_option, give_facts
 
 if TYPE_CHECKING:
     from fpl.core.flat.program import Goal
@@ -112,6 +113,7 @@ def add_goal_options(parser: ArgumentParser) -> None:
         "goal", metavar="GOAL", nargs="?", help="for a .rec file the default is its EVAL terms"
     )
     parser.add_argument("--numerals", action="store_true", help="print successor terms as decimals")
+    add_facts_option(parser)
 
 
 def loaded_goals(options: Namespace) -> "tuple[Loaded, list[Goal]]":
@@ -124,6 +126,7 @@ def loaded_goals(options: Namespace) -> "tuple[Loaded, list[Goal]]":
     goals = loaded.goals() if options.goal is None else [loaded.goal(options.goal)]
     report([each for each in loaded.diagnostics if each.code in ("typo", "meta")])
     report([each for goal in goals for each in goal.warnings])
+    give_facts(options, loaded)
     return loaded, goals
 
 

@@ -6,6 +6,7 @@ For a stratified function-free Prolog program, print the perfect model.
 from argparse import ArgumentParser, Namespace
 
 from fpl.cli.conventions import Status, add_limit_options, limits_from, positive, report, say, write_text
+from fpl.cli.facts import add_facts_option, give_facts
 from fpl.pipeline.languages import language_of
 
 
@@ -19,13 +20,16 @@ def add_options(parser: ArgumentParser) -> None:
         help="of the inputs; the default is 3, the depth of s(s(0))",
     )
     parser.add_argument("--all", action="store_true", help="show every atom that has _ in its inputs")
+    add_facts_option(parser)
     add_limit_options(parser)
 
 
 def run(options: Namespace) -> Status:
     language, is_empty = language_of(options.file), True
     with limits_from(options) as limits:
-        for text in language.read(options.file).model(limits, options.depth, options.all, report):
+        program = language.read(options.file)
+        give_facts(options, program.equations)
+        for text in program.model(limits, options.depth, options.all, report):
             write_text(text)
             is_empty = False
     if is_empty and language.has_equations:

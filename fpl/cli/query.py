@@ -8,6 +8,7 @@ from fpl.base.diagnostics import error, warning
 from fpl.base.errors import LimitError
 from fpl.base.limits import Limits
 from fpl.cli.conventions import Status, add_limit_options, limits_from, positive, report, say, write_text
+from fpl.cli.facts import add_facts_option, give_facts
 from fpl.pipeline.languages import language_of
 from fpl.pipeline.languages.interface import Language, Question
 from fpl.prolog.solver.solver import Search, UncaughtError
@@ -32,6 +33,7 @@ def add_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--trace", action="store_true", help="show both stacks at each step, on standard error"
     )
+    add_facts_option(parser)
     add_limit_options(parser, steps="calls of predicates")
 
 
@@ -69,6 +71,7 @@ def run(options: Namespace, program: Language | None = None) -> int:
             if not program:
                 program = language.read(options.file)
                 report(program.surprises)
+                give_facts(options, program.equations)
             status = program.query(question, found)
     except UncaughtError as uncaught:
         end_line()

@@ -14,6 +14,7 @@ from fpl.base.errors import FplError
 from fpl.cli.conventions import Status, add_limit_options, limits_from, positive, report, say, write_text
 from fpl.cli.dispatch import reporting
 from fpl.cli.eval import run_goals
+from fpl.cli.facts import add_facts_option, give_facts
 from fpl.core.flat.program import Goal
 from fpl.pipeline.loaded import Loaded
 from fpl.tools.prompt.entries import Prompt
@@ -38,6 +39,7 @@ def add_options(parser: ArgumentParser) -> None:
     parser.add_argument("--numerals", action="store_true", help="print successor terms as decimals")
     parser.add_argument("--limit", type=_WHOLE, metavar="N", help="stop each query at N answers")
     parser.set_defaults(stats=False, fair=False)
+    add_facts_option(parser)
     add_limit_options(parser)
 
 
@@ -50,12 +52,20 @@ class CommandHost:
 
     def __init__(self, options: Namespace) -> None:
         self.options = options
+        self._supplied: Loaded | None = None
+
+    def supply(self, loaded: Loaded, is_choosy: bool = True) -> None:
+        """Each definition and each load gives a new program, for which the files of facts are read again."""
+        if loaded is not self._supplied:
+            give_facts(self.options, loaded, is_choosy)
+            self._supplied = loaded
 
     def _with(self, **changes: object) -> Namespace:
         return Namespace(**vars(self.options) | changes | {"usage_error": _refuse})
 
     def evaluate(self, loaded: Loaded, goal: Goal, is_traced: bool) -> None:
         with limits_from(self.options) as limits:
+            self.supply(loaded)
             run_goals(loaded, [goal], limits, self._with(trace=is_traced, only=None))
 
     def query(self, session: Session, text: str, is_traced: bool) -> None:
@@ -63,6 +73,8 @@ class CommandHost:
 
         engine = "solver" if self.options.engine == "interpreter" else "auto"
         options = self._with(goal=text, trace=is_traced, engine=engine, form=None)
+        if not session.clauses:
+            self.supply(session.state.loaded)
         query.run(options, session.program)
 
     def settings(self) -> dict[str, str]:
@@ -92,10 +104,11 @@ def _refuse(message: str) -> NoReturn:
 
 
 def run(options: Namespace) -> int:
-    prompt = Prompt(CommandHost(options))
+    prompt = Prompt(host := CommandHost(options))
     is_terminal = sys.stdin is not None and sys.stdin.isatty() and sys.stdout.isatty()
     if options.file:
         status = _attempt(prompt, partial(prompt.open, Path(options.file)))
+        status = status or _attempt(prompt, lambda: host.supply(prompt.session.state.loaded, is_choosy=False))
         if status and not is_terminal:
             return status
     entries: Iterable[str]

@@ -15,6 +15,7 @@ from fpl.cli.conventions import (
     say,
     write_verdict,
 )
+from fpl.cli.facts import add_facts_option, give_facts
 from fpl.laws.report import is_wrong, report_lines
 from fpl.laws.tester import STEPS_PER_CASE, Tester, Verdict
 from fpl.pipeline import languages
@@ -27,18 +28,24 @@ def add_options(parser: ArgumentParser) -> None:
     whole = positive(int, "a whole number")
     parser.add_argument("--cases", type=whole, default=1000, metavar="N", help="for each law; default: 1000")
     parser.add_argument("--seed", type=whole, default=1, metavar="N", help="of the random cases; default: 1")
+    add_facts_option(parser)
     add_limit_options(parser, steps=f"rewrites for each case; default: {STEPS_PER_CASE}")
 
 
 def run(options: Namespace) -> Status:
     with limits_from(options) as limits:
-        statuses = [status for file in options.files for status in _test_file(file, options, limits)]
+        unused = {name for name, _ in options.facts}
+        statuses = [status for file in options.files for status in _test_file(file, options, limits, unused)]
+    if unused and Status.WRONG not in statuses:
+        raise FplError(f"none of the programs declares `extern pred {min(unused)}`")
     return max(statuses, key=_BY_GRAVITY.index, default=Status.DONE)
 
 
-def _test_file(file: str, options: Namespace, limits: Limits) -> Iterator[Status]:
+def _test_file(file: str, options: Namespace, limits: Limits, unused: set[str]) -> Iterator[Status]:
+    """Of several files, each takes the facts that it declares, and their names leave `unused`."""
     try:
         loaded = languages.load_equations(file)
+        unused &= give_facts(options, loaded, is_choosy=len(options.files) > 1)
         testers = [Tester(loaded, law, limits) for law in loaded.laws]
     except LimitError:
         raise

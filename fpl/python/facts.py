@@ -53,9 +53,10 @@ def read(loaded: Loaded, name: str, given: Rows) -> dict[Predicate, dict[Row, Or
 
     predicates = named(loaded, name)
     if isinstance(given, str | os.PathLike):
-        from fpl.python.fact_files import rows_of_file
+        from fpl.python.fact_files import FactFile
 
-        return {each: rows_of_file(os.fspath(given), each, loaded.scope) for each in predicates}
+        file = FactFile(os.fspath(given))
+        return {each: file.rows(each, loaded.scope) for each in predicates}
     if hasattr(given, "columns") and hasattr(given, "dtypes"):
         raise SortError(
             f"the facts for `{name}` are a data frame; give its rows, as `itertuples(index=False)` does"

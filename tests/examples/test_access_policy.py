@@ -1,43 +1,39 @@
-"""examples/access_policy.fpl against the same policy worked out as a table."""
+"""examples/access_policy.fpl against a search of the same files in Python."""
 
+import csv
 from pathlib import Path
 
-import pytest
-from support import ENGINES, command, evaluate
+from support import command
 
-from fpl.pipeline import loading
+import fpl
 
-PATH = Path(__file__).parents[2] / "examples" / "access_policy.fpl"
-DOCUMENTS = ["handbook", "roadmap", "budget", "payroll", "merger"]
-# The initials of the actions that each person may take on each document.
-RIGHTS = {
-    "ada": ["rw", "rw", "rwa", "rwa", "rw"],
-    "bo": ["r", "", "rw", "rwa", ""],
-    "cy": ["r", "", "rw", "rw", ""],
-    "dee": ["r", "rw", "rw", "", ""],
-    "eli": ["", "", "", "", ""],
-}
-CASES = [
-    (person, action, document)
-    for person, rights in RIGHTS.items()
-    for action in ("read", "write", "approve")
-    for document, initials in zip(DOCUMENTS, rights, strict=True)
-    if action[0] in initials
-]
+FOLDER = Path(__file__).parents[2] / "examples" / "access_policy"
+PATH = FOLDER.with_suffix(".fpl")
+FILES = {"inside": FOLDER / "groups.csv", "parent": FOLDER / "folders.csv", "grant": FOLDER / "grants.csv"}
+OPTIONS = [f"--facts={name}={path}" for name, path in FILES.items()]
+INSIDE, PARENT, GRANT = (list(csv.reader(each.read_text().splitlines()))[1:] for each in FILES.values())
 
 
-@pytest.mark.parametrize("engine", ["equations", "solver"])
-def test_every_right_is_listed_once(engine):
-    lines = command("query", PATH, "may(p, a, d)", "--engine", engine).stdout.splitlines()
-    assert lines == ["p = {}, a = {}, d = {}".format(*each) for each in CASES]
+def below(top, pairs):
+    found = set()
+    while more := {lower for lower, upper in pairs if upper in {top, *found}} - found:
+        found |= more
+    return found
 
 
-@pytest.mark.parametrize("engine", ENGINES)
-def test_decisions_and_audits(engine):
-    loaded = loading.load(PATH)
-    cases = ["ada, read, merger", "eli, read, handbook", "cy, read, roadmap", "dee, read, payroll"]
-    goal = ", ".join(f"decide({each})" for each in [*cases, "bo, approve, budget"])
-    expected = "[allowed, is_suspended, has_no_role, lacks([personal]), is_the_author]"
-    assert evaluate(loaded, f"[{goal}]", engine) == expected
-    assert evaluate(loaded, "duties_are_separate && no_document_is_orphaned", engine) == "true"
-    assert evaluate(loaded, "indispensable", engine) == "[ada]"
+def test_every_right():
+    rights = {
+        (user, action, item)
+        for group, action, place in GRANT
+        for user in below(group, INSIDE)
+        for item in {place, *below(place, PARENT)}
+    }
+    program = fpl.load(PATH, facts=FILES, engine="interpreter")
+    assert [tuple(each.values()) for each in program.query("allowed(u, a, i)")] == sorted(rights)
+    assert not program.function("allowed")("dee", "read", "payroll")
+    assert program.eval("circular_groups") == ["on-call", "platform", "security"]
+
+
+def test_its_laws_hold():
+    result = command("test", PATH, *OPTIONS)
+    assert result.stdout.count("no counter-example") == 2
