@@ -116,6 +116,19 @@ def add_goal_options(parser: ArgumentParser) -> None:
     add_facts_option(parser)
 
 
+def add_engine_option(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--engine",
+        choices=("auto", "interpreter", "native"),
+        default="auto",
+        help="auto, the default, starts in the interpreter and moves long work to native code",
+    )
+
+
+def report_surprises(loaded: "Loaded") -> None:
+    report([each for each in loaded.diagnostics if each.code in ("typo", "meta")])
+
+
 def loaded_goals(options: Namespace) -> "tuple[Loaded, list[Goal]]":
     """The program and goals that the command line names. Warnings that may explain a surprise are shown."""
     from fpl.pipeline import languages  # `fpl --version` does without it
@@ -124,7 +137,7 @@ def loaded_goals(options: Namespace) -> "tuple[Loaded, list[Goal]]":
     if options.goal is None and not loaded.module.is_rewrite_system:
         options.usage_error('a goal is needed after the file, such as "f(1, 2)"')
     goals = loaded.goals() if options.goal is None else [loaded.goal(options.goal)]
-    report([each for each in loaded.diagnostics if each.code in ("typo", "meta")])
+    report_surprises(loaded)
     report([each for goal in goals for each in goal.warnings])
     give_facts(options, loaded)
     return loaded, goals

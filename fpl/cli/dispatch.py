@@ -16,6 +16,7 @@ from fpl.cli.conventions import Status, parse_options, report, say, tell, write_
 COMMANDS = {
     "check": "find errors and missing cases",
     "eval": "evaluate a goal and print its value",
+    "run": "apply a function to each record of a JSON or CSV file",
     "query": "search for the answers of a goal, in FPL, Prolog or lambda Prolog",
     "model": "print the least fixed point up to a depth, or the perfect model of clauses",
     "trace": "show an evaluation step by step",
@@ -98,7 +99,7 @@ def dispatch(arguments: Sequence[str]) -> int:
         write_text(usage)
         return Status.DONE
     if name:
-        near = "eval" if name == "run" or name.endswith(".fpl") else closest(name, COMMANDS)
+        near = "eval" if name.endswith(".fpl") else closest(name, COMMANDS)
         say(f"error: there is no command `{name}`" + (f"; did you mean `{near}`?" if near else ""))
     tell(usage)
     return Status.WRONG

@@ -8,6 +8,7 @@ from fpl.base.errors import FplError
 from fpl.base.limits import Limits
 from fpl.cli.conventions import (
     Status,
+    add_engine_option,
     add_goal_options,
     add_limit_options,
     limits_from,
@@ -28,12 +29,7 @@ _MOST_SYMBOLS = 10
 
 def add_options(parser: ArgumentParser) -> None:
     add_goal_options(parser)
-    parser.add_argument(
-        "--engine",
-        choices=("auto", "interpreter", "native"),
-        default="auto",
-        help="auto, the default, starts in the interpreter and moves a long goal to native code",
-    )
+    add_engine_option(parser)
     parser.add_argument("--stats", action="store_true", help="report the engine, the time and the rewrites")
     parser.add_argument(
         "--trace", action="store_true", help="show each step on standard error, as `fpl trace` does"

@@ -8,11 +8,11 @@ from typing import Any
 from fpl.core.shapes import MOST_EXPONENT
 from fpl.data.records import DEEPEST_JSON, Unreadable
 
-STRING = r'"(?:[^"\\]++|\\.)*+"'
-_BRACKET = re.compile(rf'{STRING}|".*|([\[{{])|([\]}}])', re.DOTALL)
+_STRING = r'"(?:[^"\\]++|\\.)*+"'
+_BRACKET = re.compile(rf'{_STRING}|".*|([\[{{])|([\]}}])', re.DOTALL)
 _TOO_DEEP = f"arrays and objects are nested deeper than the limit of {DEEPEST_JSON}"
 
-scan = json.JSONDecoder(parse_float=Decimal, parse_constant=Decimal).raw_decode
+_scan = json.JSONDecoder(parse_float=Decimal, parse_constant=Decimal).raw_decode
 # Python refuses to make an `int` of a few thousand digits.
 _scan_long = json.JSONDecoder(parse_float=Decimal, parse_constant=Decimal, parse_int=Decimal).raw_decode
 
@@ -21,7 +21,7 @@ def value_at(text: str, start: int) -> tuple[Any, int]:
     """The value and its end. Raises `JSONDecodeError`, or `Unreadable` past a limit."""
     try:
         try:
-            value, end = scan(text, start)
+            value, end = _scan(text, start)
         except json.JSONDecodeError:
             raise
         except ValueError:
@@ -35,10 +35,10 @@ def value_at(text: str, start: int) -> tuple[Any, int]:
     return value, end
 
 
-def parsed(text: str) -> Any:
-    """The one value of a text that has no space around it. Raises `Unreadable`."""
+def parsed(text: str, start: int = 0) -> Any:
+    """The one value from `start` to the end, with no space around it. Raises `Unreadable`."""
     try:
-        value, end = value_at(text, 0)
+        value, end = value_at(text, start)
     except json.JSONDecodeError as fault:
         raise Unreadable(syntax_problem(fault, fault.pos + 1)) from None
     if end < len(text):

@@ -36,12 +36,13 @@ class Batch(NamedTuple):
 
     lines: Sequence[int]
     values: list[Any]
+    first: int = 0  # in a JSON array, whose items may share a line: the number of the first, from 1
 
 
 def one_by_one(batches: Iterable[Batch]) -> Iterator[tuple[int, Any]]:
     """Each line and value, up to the first bad record, whose error is raised."""
     for batch in batches:
-        for record in zip(*batch, strict=True):
+        for record in zip(batch.lines, batch.values, strict=True):
             if type(record[1]) is DataError:
                 raise record[1]
             yield record

@@ -190,7 +190,12 @@ class Values(Run):
         sorts, outputs, names, is_polymorphic = self.task.signature
         if is_polymorphic:
             sorts, self._sorts = instance(
-                self._arguments, sorts, outputs, names, self.task.setting.loaded.scope
+                self._arguments,
+                sorts,
+                outputs,
+                names,
+                self.task.setting.loaded.scope,
+                self.task.setting.is_json,
             )
         return self.task.encoder(sorts)(self._arguments)
 

@@ -21,12 +21,20 @@ if TYPE_CHECKING:
 
 
 class Setting:
-    """Settings with different externs may share `loaded` and `executable`, but not constants or facts."""
+    """Settings with different externs may share `loaded` and `executable`, but not constants or facts.
+
+    If it `is_json`, plain values are those of a JSON reader and writer.
+    """
 
     def __init__(
-        self, loaded: Loaded, executable: SharedExecutable, externs: Externs, engine: Engine
+        self,
+        loaded: Loaded,
+        executable: SharedExecutable,
+        externs: Externs,
+        engine: Engine,
+        is_json: bool = False,
     ) -> None:
-        self.loaded, self.executable, self.engine = loaded, executable, engine
+        self.loaded, self.executable, self.engine, self.is_json = loaded, executable, engine, is_json
         self.externs = supplied(loaded, externs)
         self.linker = Linker(loaded.program)
         self.linker.externs.update((symbol, each.on_terms) for symbol, each in self.externs.items())

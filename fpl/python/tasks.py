@@ -72,21 +72,23 @@ class Task:
     def read(self, arguments: Sequence[Any]) -> Inputs:
         """Raises `SortError`."""
         inputs, outputs, names, is_polymorphic = self.signature
-        scope = self.setting.loaded.scope
+        scope, is_json = self.setting.loaded.scope, self.setting.is_json
         if not is_polymorphic:
             terms = self._reader(arguments)
             return Inputs(terms, count_parts(terms), outputs)
         sorts = instantiate([*inputs, *outputs])
-        terms, size = from_python(arguments, sorts[: len(inputs)], names, scope)
+        terms, size = from_python(arguments, sorts[: len(inputs)], names, scope, is_json)
         return Inputs(terms, size, list(map(resolved, sorts[len(inputs) :])))
 
     @cached_property
     def _reader(self) -> Callable[[Sequence[Any]], list[Any]]:
-        return plain.arguments_reader(self.signature.inputs, self.signature.names, self.setting.loaded.scope)
+        inputs, _, names, _ = self.signature
+        return plain.arguments_reader(inputs, names, self.setting.loaded.scope, self.setting.is_json)
 
     def writers(self, sorts: Sequence[AnySort]) -> list[Callable[..., Any]]:
         """For the interpreter's results, as plain values."""
-        return self._converter(plain.result_writer, sorts, lambda: list(map(plain.result_writer, sorts)))
+        make, is_json = plain.result_writer, self.setting.is_json
+        return self._converter(make, sorts, lambda: [make(each, is_json) for each in sorts])
 
     def output_terms(self, inputs: Sequence[Any], machine: Machine) -> list[Any]:
         """The interpreter's term for each output."""
@@ -126,11 +128,13 @@ class Task:
     def encoder(self, sorts: Sequence[AnySort], is_batch: bool = False) -> Callable[[Any], bytes]:
         make = plain.batch_encoder if is_batch else plain.encoder
         names, scope, layout = self.signature.names, self.setting.loaded.scope, self.served.service.layout
-        return self._converter(make, sorts, lambda: make(sorts, names, scope, layout))
+        return self._converter(make, sorts, lambda: make(sorts, names, scope, layout, self.setting.is_json))
 
     def decoder(self, sorts: Sequence[AnySort], is_plain: bool) -> Callable[[bytes], list[Any]]:
         return self._converter(
-            is_plain, sorts, lambda: plain.decoder(sorts, self.served.service.layout, is_plain)
+            is_plain,
+            sorts,
+            lambda: plain.decoder(sorts, self.served.service.layout, is_plain, self.setting.is_json),
         )
 
     def _converter(self, kind: Hashable, sorts: Sequence[AnySort], make: Callable[[], _Made]) -> _Made:

@@ -162,7 +162,7 @@ def test_a_goal_that_the_shell_split():
     assert "quotes" not in command("eval", "any.fpl", "1", "--fast").stderr
 
 
-def test_there_is_no_command_to_run_a_file():
+def test_running_a_file_needs_a_function():
     assert "did you mean `eval`?" in command("run", "any.fpl").stderr
 
 

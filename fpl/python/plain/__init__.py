@@ -39,6 +39,7 @@ def instance(
     outputs: Sequence[AnySort],
     names: Sequence[str],
     scope: Scope,
+    json: bool = False,
 ) -> tuple[list[AnySort], list[AnySort]]:
     """The sorts of a polymorphic function's inputs and outputs, as far as these arguments decide them.
 
@@ -46,10 +47,10 @@ def instance(
     """
     try:
         sorts = instantiate([*inputs, *outputs])
-        from_python(list(map(sample, values, inputs)), sorts[: len(inputs)], names, scope)
+        from_python(list(map(sample, values, inputs)), sorts[: len(inputs)], names, scope, json)
     except SortError:  # the path must be that in the whole value
         sorts = instantiate([*inputs, *outputs])
-        from_python(values, sorts[: len(inputs)], names, scope)
+        from_python(values, sorts[: len(inputs)], names, scope, json)
     sorts = list(map(resolved, sorts))
     return sorts[: len(inputs)], sorts[len(inputs) :]
 
