@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Iterator
+from functools import lru_cache
 from struct import pack
 from typing import Any
 
@@ -25,6 +26,7 @@ from fpl.native.codegen.words import (
 )
 
 _WORD_BYTES = 8
+_REMEMBERED_LAYOUTS = 16
 _TAG_MASK = (1 << TAG_BITS) - 1
 _QUOTIENT = Constructor("/", (INT, INT), DECIMAL, 0)
 
@@ -68,16 +70,23 @@ def _atom(value: Any) -> Any:
     return Numeral(zero, successor, count_successors(value, settled))
 
 
+@lru_cache(_REMEMBERED_LAYOUTS)
+def _meanings(
+    layout: Layout,
+) -> tuple[dict[int, Constructor], dict[int | None, Any], dict[int | None, tuple[Constructor, Constructor]]]:
+    """Of the tags of cells, of the words of constants, and of the tags of counts."""
+    return (
+        {QUOTIENT_TAG: _QUOTIENT, **{layout.tag(each): each for each in layout.numbers if each.inputs}},
+        {layout.word(each): (each,) for each in layout.numbers if not each.inputs},
+        {layout.word(pair[0]): pair for each in layout.numbers if (pair := each.family.counting)},
+    )
+
+
 class Decoder:
     """Reads one value after another, from bytes that may arrive in pieces of any size."""
 
     def __init__(self, layout: Layout) -> None:
-        self._cells = {layout.tag(each): each for each in layout.numbers if each.inputs}
-        self._cells[QUOTIENT_TAG] = _QUOTIENT
-        self._constants = {layout.word(each): (each,) for each in layout.numbers if not each.inputs}
-        self._counting = {
-            layout.word(pair[0]): pair for each in layout.numbers if (pair := each.family.counting)
-        }
+        self._cells, self._constants, self._counting = _meanings(layout)
         self._unread, self._wanted = bytearray(), 0
         # Each cell that has begun: its constructor, and its fields so far.
         self._open: list[list[Any]] = []

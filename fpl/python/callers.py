@@ -108,14 +108,11 @@ class Caller:
 
     def batch(self, calls: Sequence[Sequence[Any]], bounds: Bounds) -> list[Any]:
         """The plain results of as many calls, from the first, as went well. Only if it `can_batch`."""
-        from fpl.native.host.workers import Pool
-
         task = self.task
         seconds = _LONGEST_BATCH if bounds.seconds is None else min(bounds.seconds, _LONGEST_BATCH)
         with Busy():
             limits = Bounds(None, seconds, bounds.megabytes).limits()
-            pool = Pool(task.setting.workers, task.served.service.layout, limits.megabytes)
-            count, values = batch_results(task, calls, pool, limits)
+            count, values = batch_results(task, calls, limits)
         if not self.is_several:
             return values
         width = len(self.task.signature.outputs)

@@ -16,7 +16,7 @@ from fpl.python.callers import Caller
 from fpl.python.limits import HostLimits
 from fpl.python.runs import Items
 from fpl.python.settings import Setting
-from fpl.python.tasks import Signature, Task
+from fpl.python.tasks import Signature, Task, has_variables
 
 _REMEMBERED_GOALS, _REMEMBERED_QUERIES = 256, 32
 
@@ -108,7 +108,7 @@ def _query_task(setting: Setting, text: str, given: tuple[str, ...]) -> tuple[Ta
     if not (function := query.route()):
         return None
     *inputs, answer = query.predicate.inputs
-    signature = Signature(inputs, [answer], given_names(given), is_polymorphic=True)
+    signature = Signature(inputs, [answer], given_names(given), has_variables(query.predicate.inputs))
     return Task(setting, setting.linker.extended(query.extension.program), function, signature), [
         *query.sorts
     ]

@@ -13,6 +13,7 @@ from fpl.checks.names.scope import Scope
 from fpl.core.sorts import Function
 from fpl.interpreter.closures import settled
 from fpl.pipeline.loaded import Loaded
+from fpl.python import plain
 from fpl.python.inward import from_python
 from fpl.python.journal import Reading, current_reading
 from fpl.python.outward import to_python
@@ -50,7 +51,6 @@ class Extern:
 
     def _new_converters(self, layout: Layout) -> _Converters:
         from fpl.native.host.requests import word
-        from fpl.python import plain
 
         symbol, bundle = self._symbol, self._symbol.bundle
         return self._converters.setdefault(

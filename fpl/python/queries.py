@@ -83,7 +83,7 @@ def ask_predicates(
     inputs = task.read(list(given.values()))
     (wrapper,) = inputs.outputs
     assert isinstance(wrapper, Sort)
-    answers = Items(task, inputs, wrapper.family.constructors[0].field_sorts(wrapper), True, limits, is_plain)
+    answers = Items(task, inputs, wrapper.arguments, True, limits, is_plain)
     return limits.metered((dict(zip(names, each, strict=False)) for each in answers), calls)
 
 

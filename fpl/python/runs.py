@@ -89,9 +89,6 @@ class Run(Work):
 
     def answer(self, executable: Path, going_on: Callable[[Worker], bytes] | None = None) -> bytes:
         """To `request`, unless this run has a worker for `going_on` with. It keeps that until `release`."""
-        from fpl.native.host.run import START_AGAIN
-        from fpl.native.host.worker import Stopped
-
         while True:
             try:
                 if going_on and self.worker:
@@ -100,6 +97,9 @@ class Run(Work):
                 self.worker = self.taken(executable)
                 return self.worker.ask(request, self.limits, self.new_externs())
             except BaseException as error:
+                from fpl.native.host.run import START_AGAIN
+                from fpl.native.host.worker import Stopped
+
                 self.release()
                 if self.journal and not self.journal.is_whole:
                     self.hands_back = ()
@@ -110,10 +110,7 @@ class Run(Work):
                 raise fault
 
     def own_pool(self) -> Pool:
-        from fpl.native.host.workers import Pool
-
-        task = self.task
-        self.pool = self.pool or Pool(task.setting.workers, task.served.service.layout, self.limits.megabytes)
+        self.pool = self.pool or self.task.pool(self.limits.megabytes)
         return self.pool
 
     def taken(self, executable: Path) -> Worker:
@@ -126,9 +123,9 @@ class Run(Work):
             raise EngineError(f"native code could not be started: {error}") from None
 
     def release(self) -> None:
-        if worker := self.worker:
+        if (worker := self.worker) and self.pool:
             self.worker = None
-            self.own_pool().give_back(worker)
+            self.pool.give_back(worker)
 
     def new_externs(self) -> Externs | None:
         """For a worker that starts from the beginning."""
@@ -165,6 +162,8 @@ class Values(Run):
     def adopt(self, request: bytes, worker: Worker | None, news: int) -> None:
         """For a request that is made already. If it has been sent to a worker, that has given this news."""
         self._request, self.worker, self._news = request, worker, news
+        if worker:
+            self.own_pool()
 
     def results(self) -> list[Any]:
         try:
@@ -209,9 +208,7 @@ class Values(Run):
         return worker.finish(self._news, self.limits, self.new_externs())
 
 
-def batch_results(
-    task: Task, calls: Sequence[Sequence[Any]], pool: Pool, limits: Limits
-) -> tuple[int, list[Any]]:
+def batch_results(task: Task, calls: Sequence[Sequence[Any]], limits: Limits) -> tuple[int, list[Any]]:
     """For a task that is native already, monomorphic and without externs.
 
     Gives how many calls have finished, and all their plain outputs. Nothing says what is wrong with the next.
@@ -222,6 +219,7 @@ def batch_results(
     with suppress(FplError, OSError, Stopped):
         request = task.served.calls(len(calls)) + task.encoder(inputs, is_batch=True)(calls)
         if executable := task.code.executable:
+            pool = task.pool(limits.megabytes)
             worker = pool.take(executable, limits)
             try:
                 answer, count = worker.ask(request, limits), len(calls)
@@ -297,9 +295,12 @@ class Items(Run):
     def next_answer(self, executable: Path) -> bytes:
         """The item after those that are `given`, in the binary form. It is empty at the end."""
         while True:
-            self.limits.check_time()
+            if self.limits.seconds is not None:
+                self.limits.check_time()
             answer = self.answer(executable, self._next_item)
             self._passed += 1
+            if not answer:
+                self.release()
             if self._passed > self.given or not answer:
                 return answer
 

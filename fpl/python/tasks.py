@@ -22,6 +22,7 @@ from fpl.python.settings import Setting
 
 if TYPE_CHECKING:
     from fpl.native.host.service import ServedGoal
+    from fpl.native.host.workers import Pool
 
 _REMEMBERED_CONVERTERS = 32
 _Made = TypeVar("_Made")
@@ -125,6 +126,11 @@ class Task:
             served.obstacle = f"the predicates beside {subject.name} cannot be compiled"
         return served
 
+    def pool(self, megabytes: int) -> Pool:
+        from fpl.native.host.workers import Pool
+
+        return Pool(self.setting.workers, self.served.service.layout, megabytes)
+
     def encoder(self, sorts: Sequence[AnySort], is_batch: bool = False) -> Callable[[Any], bytes]:
         make = plain.batch_encoder if is_batch else plain.encoder
         names, scope, layout = self.signature.names, self.setting.loaded.scope, self.served.service.layout
@@ -138,13 +144,16 @@ class Task:
         )
 
     def _converter(self, kind: Hashable, sorts: Sequence[AnySort], make: Callable[[], _Made]) -> _Made:
-        are_declared = sorts is self.signature.inputs or sorts is self.signature.outputs
-        key = kind if are_declared else (kind, *_outline(sorts))
+        key = (kind, *_outline(sorts)) if self.signature.is_polymorphic else (kind, *sorts)
         if (converter := self._converters.get(key)) is None:
             if len(self._converters) >= _REMEMBERED_CONVERTERS:
                 self._converters.clear()
             converter = self._converters[key] = make()
         return cast(_Made, converter)
+
+
+def has_variables(sorts: Sequence[AnySort]) -> bool:
+    return None in _outline(sorts)
 
 
 def _call_of(symbol: Function) -> tuple[Goal, Sequence[Node]]:

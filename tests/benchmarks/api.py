@@ -1,10 +1,12 @@
-"""What a small `call` costs beside its evaluation alone, and a million items crossing both ways.
+"""What a call from Python costs in each engine, beside its work alone and beside a round trip through pipes.
 
 python tests/benchmarks/api.py
 """
 
+import random
+import statistics
+import subprocess
 import time
-import timeit
 
 import fpl
 from fpl.base.limits import Limits
@@ -12,29 +14,66 @@ from fpl.interpreter.eval import Machine
 from fpl.pipeline import loading
 
 PROGRAM = """
+import lists
 fact: INT -> INT
 fact(n) = if n == 0 then 1 else n * fact(n - 1)
+churn: INT x INT -> INT
+churn(n, x) = if n == 0 then x else churn(n - 1, (x * x + 1) mod 1000003)
 id: a -> a
 id(x) = x
+pred grant: STRING x STRING x STRING
+grant("ann", "read", "payroll")
+grant("bob", "write", "rota")
 """
 
 
-def microseconds(job):
-    return min(timeit.repeat(job, number=2000, repeat=7)) / 2000 * 1e6
+def microseconds(job, count=5000):
+    """The median, which other processes disturb least."""
+    times = []
+    for _ in range(count):
+        started = time.perf_counter()
+        job()
+        times.append(time.perf_counter() - started)
+    return statistics.median(times) * 1e6
 
 
-def main():
-    program, loaded = fpl.loads(PROGRAM), loading.loads(PROGRAM)
+def interpreted():
+    program, loaded = fpl.loads(PROGRAM, engine="interpreter"), loading.loads(PROGRAM)
     root, machine = loaded.linker.root(loaded.scope.symbol("fact", 1)), Machine(Limits())
     for number in (0, 1, 5):
         called = microseconds(lambda number=number: program.call("fact", number))
         bare = microseconds(lambda number=number: machine.evaluate([root, number]))
         print(f"fact({number}): call {called:.1f} us, evaluation {bare:.1f} us, ratio {called / bare:.1f}")
+
+
+def native():
+    program = fpl.loads(PROGRAM, engine="native")
+    numbers = random.Random(1).choices(range(10**9), k=100_000)
+    ours, theirs = (
+        microseconds(each, 7) for each in (lambda: program.call("sort", numbers), lambda: sorted(numbers))
+    )
+    print(f"sort of 100,000 integers: {ours / 1000:.0f} ms, {ours / theirs:.1f} times sorted")
+
+    grant, churn, fact = map(program.function, ("grant", "churn", "fact"))
+    print(f"a predicate on three strings: {microseconds(lambda: grant('ann', 'read', 'payroll')):.1f} us")
+    print(f"an item of map: {microseconds(lambda: list(fact.map([1] * 100_000)), 5) / 100_000:.2f} us")
+    items = program.iter("from(0)")
+    print(f"an item of iter: {microseconds(lambda: next(items)):.1f} us")
+    per_step = microseconds(lambda: churn(10**7, 2), 5) / 10**7
+    steps = round(1000 / per_step)
+    print(f"a call with 1 ms of work: {microseconds(lambda: churn(steps, 2), 300) / 1000:.2f} ms")
     numbers = list(range(1_000_000))
-    started = time.perf_counter()
-    assert program.call("id", numbers) == numbers
-    print(f"a million integers there and back: {time.perf_counter() - started:.1f} s")
+    crossing = microseconds(lambda: program.call("id", numbers), 3)
+    print(f"a million integers there and back: {crossing / 1e6:.2f} s")
+
+
+def piped():
+    with subprocess.Popen(["cat"], bufsize=0, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as echo:
+        trip = microseconds(lambda: echo.stdin.write(bytes(100)) and echo.stdout.read(100))
+    print(f"100 bytes to `cat` and back through pipes: {trip:.1f} us")
 
 
 if __name__ == "__main__":
-    main()
+    interpreted()
+    native()
+    piped()

@@ -24,7 +24,9 @@
 enum { MESSAGE_BYTES = 1 << 18, LINE_BYTES = 128, PAGE_BYTES = 4096 };
 
 /* In nanoseconds. */
-enum { TIGHT_SPIN = 3000, SLOW_YIELD = 400000, LEAST_CROWDED = 2000000, MOST_CROWDED = 256000000 };
+enum { TIGHT_SPIN = 40000, SLOW_YIELD = 400000, LEAST_CROWDED = 2000000, MOST_CROWDED = 128000000, SOON = 20000000 };
+
+enum { RINGS_PER_SPIN = 8 };
 
 typedef enum { HOST, WORKER } Side;
 typedef enum { MY_TURN, STILL_WAITING, PEER_GONE } Wait;
@@ -32,12 +34,13 @@ typedef enum { MY_TURN, STILL_WAITING, PEER_GONE } Wait;
 /* What only one side uses. */
 typedef struct {
     _Alignas(LINE_BYTES) int socket;
-    int tight_spin;
+    bool has_rung; /* whether it had to wake the peer for this turn */
+    unsigned rings;
     int64_t crowded_until, crowded_for;
 } Waiter;
 
 typedef struct {
-    atomic_int turn, is_asleep[2];
+    atomic_int turn, is_asleep[2], cores[2];
     int reply; /* what kind of message the answer is */
     uint64_t size;
     _Alignas(LINE_BYTES) atomic_int last_words; /* the `Ending` of a worker that has ended by itself */
@@ -47,6 +50,14 @@ typedef struct {
     char answer[MESSAGE_BYTES];
 } Channel;
 
+#ifdef __linux__
+int sched_getcpu(void);
+static inline int this_core(void) { return sched_getcpu(); }
+#else
+static inline int this_core(void) { return -1; }
+#endif
+static inline bool is_same_core(int one, int other) { return one >= 0 && one == other; }
+
 static inline int64_t nanoseconds_now(void) {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
@@ -55,34 +66,40 @@ static inline int64_t nanoseconds_now(void) {
 
 static inline void pass_turn(Channel *channel, Side from) {
     Side to = from == HOST ? WORKER : HOST;
+    Waiter *waiter = &channel->waiters[from];
+    atomic_store_explicit(&channel->cores[from], this_core(), memory_order_relaxed);
     atomic_store(&channel->turn, to);
-    if (atomic_load(&channel->is_asleep[to]) && atomic_exchange(&channel->is_asleep[to], false))
-        while (send(channel->waiters[from].socket, "", 1, MSG_NOSIGNAL) < 0 && errno == EINTR) continue;
+    waiter->has_rung = atomic_load(&channel->is_asleep[to]) && atomic_exchange(&channel->is_asleep[to], false);
+    while (waiter->has_rung && send(waiter->socket, "", 1, MSG_NOSIGNAL) < 0 && errno == EINTR) continue;
 }
 
 static inline bool has_turn(Channel *channel, Side side) { return atomic_load(&channel->turn) == (int)side; }
 
 /* On a crowded core a yield gives away a whole time slice, whereas a sleeper that is woken runs at once.
- * So after a slow yield there is no spinning for a while, and for twice as long if it soon happens again. */
+ * So after a slow yield there is no spinning for a while, and for longer if it soon happens again. */
 static inline void note_crowding(Waiter *waiter, int64_t before, int64_t now) {
-    bool is_again = before - waiter->crowded_until < waiter->crowded_for;
+    bool is_again = before - waiter->crowded_until < 2 * waiter->crowded_for + SOON;
     if (!is_again) waiter->crowded_for = LEAST_CROWDED;
-    else if (waiter->crowded_for < MOST_CROWDED) waiter->crowded_for *= 2;
+    else if (waiter->crowded_for < MOST_CROWDED) waiter->crowded_for *= 4;
     waiter->crowded_until = now + waiter->crowded_for;
+}
+
+/* Spinning without a yield pays if the peer is running on another core. A peer that had to be woken may not get
+ * a core so soon, so that is tried only now and then. */
+static inline bool may_spin_tightly(Channel *channel, Side side) {
+    Waiter *waiter = &channel->waiters[side];
+    if (is_same_core(channel->cores[HOST], channel->cores[WORKER])) return false;
+    return !waiter->has_rung || ++waiter->rings % RINGS_PER_SPIN == 0;
 }
 
 /* Returns whether the turn came within so many nanoseconds. */
 static inline bool spin_for_turn(Channel *channel, Side side, int64_t patience) {
     Waiter *waiter = &channel->waiters[side];
     int64_t started = nanoseconds_now(), now = started;
-    if (now < waiter->crowded_until) return false;
-    /* Spinning without a yield is in vain where both sides have one core, and is then seldom tried. */
-    if (waiter->tight_spin-- <= 0) {
-        waiter->tight_spin = 0;
+    if (may_spin_tightly(channel, side))
         for (; now - started < TIGHT_SPIN; now = nanoseconds_now())
             if (has_turn(channel, side)) return true;
-        waiter->tight_spin = 16;
-    }
+    if (now < waiter->crowded_until) return false;
     while (!has_turn(channel, side)) {
         int64_t before = now;
         if (now - started > patience) return false;
