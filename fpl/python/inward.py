@@ -3,8 +3,7 @@
 This reader takes everything, at any depth, and words the errors. The quick ones in `plain/` defer to it.
 """
 
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator, MappingView, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from datetime import date
 from decimal import Decimal
 from enum import Enum
@@ -24,7 +23,7 @@ from fpl.core.sorts import AnySort, Constructor, Sort, SortFamily
 from fpl.interpreter.primitives import numeral_term
 from fpl.python import scalars
 from fpl.python.containers import Memo, listed, map_term, order_key, set_term
-from fpl.python.objects import Reading, reading_of
+from fpl.python.objects import Reading, items_of, reading_of
 from fpl.python.places import JUST, Fault, Key, Place, kind_of_value, mismatch, raised, shown
 from fpl.python.terms import Term
 
@@ -211,12 +210,9 @@ class _Converter:
             return value
         if isinstance(value, Iterator):
             raise Fault(f"is {kind_of_value(value)}, which can be read only once; make a list of it")
-        is_array = hasattr(type(value), "tolist") and getattr(value, "ndim", 1) != 0
-        if isinstance(value, str | bytes | bytearray) or not (
-            is_array or isinstance(value, Sequence | deque | MappingView)
-        ):
+        if (items := items_of(value)) is None:
             raise self.unfit(value, sort, kind)
-        return list(value)
+        return items
 
     def sequence(self, value: Any, sort: Sort, task: _Task) -> None:
         _, _, place, target, index = task

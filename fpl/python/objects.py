@@ -1,14 +1,17 @@
-"""How a Python object gives the fields of a record."""
+"""How a Python object gives the fields of a record, or the items of a list."""
 
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import ItemsView, Iterator, KeysView, Mapping, Sequence, Set, ValuesView
 from datetime import date
 from enum import IntEnum, auto
 from numbers import Number
 from types import NoneType
+from typing import Any
 
 from fpl.python.terms import Term
 
 _MOST_REMEMBERED = 256
+# The types of arrays whose items lose nothing as Python's own.
+_EXACT_TYPES = ("int", "uint", "bool", "float64")
 
 
 class Reading(IntEnum):
@@ -41,3 +44,12 @@ def reading_of(its_type: type) -> Reading:
         READINGS.clear()
     READINGS[its_type] = int(reading)
     return reading
+
+
+def items_of(value: Any) -> list[Any] | None:
+    """Those of a sequence or an array, but not of text. An iterator is left as it is."""
+    if isinstance(value, str | bytes | bytearray | Iterator):
+        return None
+    if hasattr(type(value), "tolist") and getattr(value, "ndim", 1) != 0:
+        return list(value.tolist() if str(getattr(value, "dtype", "")).startswith(_EXACT_TYPES) else value)
+    return list(value) if isinstance(value, Sequence | KeysView | ValuesView | ItemsView) else None

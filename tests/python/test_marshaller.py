@@ -4,7 +4,7 @@ import enum
 import gc
 import random
 import sys
-from collections import OrderedDict, namedtuple
+from collections import OrderedDict, deque, namedtuple
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
@@ -51,7 +51,7 @@ ODD = [
         "0000-01-01",
         b"a",
     ),
-    *([], (), {}, set(), [1, 2], {"dot": []}, {"box": [1]}, {1: 2}, object(), date.max),
+    *(range(2), deque("a"), [], (), {}, set(), [1, 2], {"dot": []}, {"box": [1]}, {1: 2}, object(), date.max),
     *(Term("nothing"), Term("just", 1), Term("gold"), Term("true"), enum.IntEnum("Small", "gold").gold),
 ]
 TEA = {"sku": "tea", "quantity": 2, "unit_price": Decimal("4.5")}
@@ -224,7 +224,7 @@ EVERYTHING = "TRIPLE(LIST(ORDER), MAP(PAIR(STRING, DATE), SET(TIER)), LIST(PAIR(
 def everything():
     rows = [SimpleNamespace(**TEA), OrderedDict(TEA), {**TEA, "unit_price": 0.25}]
     return (
-        [{"tier": "gold", "lines": rows, "coupon": "é" * 3000}],
+        [{"tier": "gold", "lines": deque(rows), "coupon": "é" * 3000}],
         {("b", date(2025, 1, 31)): {"gold", "basic"}, ("a", "2024-02-29"): []},
         [("dot", 1000), ({"box": [1000, 2000]}, None), ({"circle": {"radius": 1, "label": "é"}}, 0)],
     )

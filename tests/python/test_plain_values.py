@@ -79,6 +79,7 @@ PYTHON = [
     ("BOOL", Term("true"), True),
     ("STRING", ["a", "é"], "aé"),
     ("LIST(INT)", (1, 2), [1, 2]),
+    ("LIST(CHAR)", deque("ab"), "ab"),
     ("LIST(INT)", range(2), [0, 1]),
     ("LIST(DECIMAL)", deque([1]), [Decimal("1.0")]),
     ("MAYBE(INT)", None, SAME),

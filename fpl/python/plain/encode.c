@@ -16,7 +16,12 @@ static inline bool is_list_or_tuple(Object *value) {
 }
 
 static bool write_list(Writer *writer, const Row *row, Object *value, int depth) {
-    if (!is_sequence(value)) return false;
+    if (!is_sequence(value)) {
+        Object *items = PyObject_CallFunctionObjArgs(writer->table->items, value, NULL);
+        bool is_written = items && is_sequence(items) && write_list(writer, row, items, depth);
+        Py_DecRef(items);
+        return is_written;
+    }
     for (Size each = 0, size = size_of(value); each < size; each++)
         if (!put(&writer->words, CONS_TAG) || !write_borrowed(writer, row->first, item_of(value, each), depth)) return false;
     return put(&writer->words, NIL_WORD);

@@ -23,7 +23,7 @@ from fpl.core.sorts import Constructor, Sort
 from fpl.native.codegen import words
 from fpl.native.codegen.words import Layout
 from fpl.native.host.libraries import load_library
-from fpl.python.objects import READINGS, Reading, reading_of
+from fpl.python.objects import READINGS, Reading, items_of, reading_of
 from fpl.python.scalars import written_decimal
 from fpl.python.terms import Term
 
@@ -127,7 +127,7 @@ class Table:
         leaf: Callable[[int, Any], bytes] | None,
     ) -> Callable[[Any], Any]:
         objects = (
-            *(general, leaf, reading_of, READINGS, _quotient, _big_integer),
+            *(general, leaf, items_of, reading_of, READINGS, _quotient, _big_integer),
             *(Decimal, library.new_decimal, date, Enum, Term),
             *("year", "month", "day", "_name_", "keys"),
         )

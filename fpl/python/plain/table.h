@@ -36,12 +36,12 @@ struct Row {
 };
 
 /* These give what C cannot: `general` the whole conversion, and `leaf` the bytes of a row's number and a value.
- * `reading` says how a type's fields are read, and remembers that in `readings`. `new_decimal` is NULL unless
- * `Decimal` is as `python_api.h` has it. */
+ * `items` and `reading` are those of `objects.py`, and `readings` is what the second remembers. `new_decimal` is
+ * NULL unless `Decimal` is as `python_api.h` has it. */
 typedef struct {
     const Field *roots;
     Size root_count, is_json;
-    Object *general, *leaf, *reading, *readings, *quotient, *big_integer;
+    Object *general, *leaf, *items, *reading, *readings, *quotient, *big_integer;
     Object *decimal_type, *new_decimal, *date_type, *enum_type, *term_type;
     Object *year, *month, *day, *member_name, *keys;
 } Table;
