@@ -150,5 +150,5 @@ class Work(ABC):
         from fpl.native.host.build import Build
 
         if self._is_shared:
-            return Build(*self.native_goals(), is_lasting=True)
+            return Build(*self.native_goals(), is_lasting=True, reads_json=self._code.reads_json)
         return Build(*self.native_goals(), is_hasty=self.is_hasty(time.monotonic() - self._started))

@@ -22,12 +22,13 @@ class NativeCode:
     """Threads may share it. Its build stops when it is closed or collected, and when the host exits.
 
     `seconds` have been spent in the interpreter on work that the executable could have done.
+    `reads_json` is to be set before the first work, if its workers are to take JSON Lines.
     """
 
     def __init__(self) -> None:
         self.seconds = 0.0
         self.executable: Path | None = None
-        self.has_failed = False
+        self.has_failed = self.reads_json = False
         self._build: Build | None = None
         self._stop: weakref.finalize[[], NativeCode] | None = None
         self._next_poll = 0.0

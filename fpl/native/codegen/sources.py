@@ -33,9 +33,14 @@ def runtime_units() -> list[Unit]:
     return [Unit(_joined(_HOT, set()), "-O2"), Unit(_joined(cold, set()), "-Og")]
 
 
-def standalone() -> str:
+def json_unit() -> Unit:
+    """What lets a worker read and write JSON Lines."""
+    return Unit(_joined(["json_lines.h"], set()), "-O2")
+
+
+def standalone(reads_json: bool = False) -> str:
     """What takes the place of the parent process in a stand-alone executable."""
-    return _joined(["standalone.h"], set())
+    return _joined(["standalone_lines.h" if reads_json else "standalone_goals.h"], set())
 
 
 def caller() -> str:

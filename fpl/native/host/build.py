@@ -38,6 +38,7 @@ class Build:
     `standalone` is C from `standalone_text` to link in. Such an executable is not kept in the cache.
     With `is_hasty`, compiling takes a third of the time. The slower code serves only other hasty builds.
     One that `is_lasting` leaves its executable to the cache, which may drop it, and so holds no folder.
+    Only one that `reads_json` has the reader and writer of JSON Lines. A stand-alone one has them in its C.
     """
 
     def __init__(
@@ -47,8 +48,9 @@ class Build:
         standalone: str | None = None,
         is_hasty: bool = False,
         is_lasting: bool = False,
+        reads_json: bool = False,
     ) -> None:
-        self._is_hasty, self._is_lasting = is_hasty, is_lasting
+        self._is_hasty, self._is_lasting, self._reads_json = is_hasty, is_lasting, reads_json
         program, self._goals = with_known_calls(program, goals)
         self._jobs: list[Job] = []
         self._started = self._last_gave_way = time.monotonic()
@@ -111,6 +113,8 @@ class Build:
         store = Store()
         engine = engine_key()
         key = executable_key(engine, program)
+        if self._reads_json:
+            key = digest(key.encode(), b"json")
         cached = None if self._standalone else store.find(key)
         if self._is_hasty:
             key = digest(key.encode(), b"hasty")
@@ -140,7 +144,8 @@ class Build:
         objects: list[str] = []
         jobs: list[Job] = []
         to_keep: dict[str, Job] = {}
-        for number, unit in enumerate(sources.runtime_units()):
+        json = [sources.json_unit()] if self._reads_json and not self._standalone else []
+        for number, unit in enumerate([*sources.runtime_units(), *json]):
             name, runtime = f"runtime{number}", runtime_key(f"{engine} {number}", compiler[0])
             objects.append(str(folder / f"{name}.o"))
             if cached := store.find(runtime):
@@ -168,7 +173,7 @@ class Build:
             yield None
         objects += [str(job.output) for job in jobs]
         if self._standalone:
-            objects.append(str(source := folder / "standalone.c"))
+            objects += ["-O2" if self._reads_json else "-O0", str(source := folder / "standalone.c")]
             source.write_text(self._standalone, encoding="utf-8")
             for gmp in static_gmp():
                 with suppress(EngineError):

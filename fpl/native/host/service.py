@@ -6,6 +6,7 @@ from functools import cached_property
 from fpl.base.errors import EngineError, FplError
 from fpl.core.flat.graph import Node
 from fpl.core.flat.program import Goal, Program
+from fpl.core.sorts import Function
 from fpl.native.codegen.tables import Tables
 from fpl.native.host.failures import failure
 from fpl.native.host.requests import CALLS, ITEMS, goal_words, word
@@ -36,6 +37,13 @@ class ServedGoal:
         called = [] if is_plain else service.program.called_from(goal.roots())
         self.obstacle = service.obstacle or next(filter(None, map(service.uncovered.get, called)), None)
         self.calls_externs = any(each.is_extern for each in called)
+
+    @property
+    def function(self) -> Function:
+        """Of a goal that is one call on its arguments."""
+        symbol = self.goal.roots()[0].operation
+        assert isinstance(symbol, Function)
+        return symbol
 
     @cached_property
     def _words(self) -> bytes:

@@ -20,21 +20,42 @@ def standalone_text(
 ) -> str:
     """A translation unit of C. `draw` gives all that is to be said of a failure."""
     program, goals = with_known_calls(program, goals)
-    words = memoryview(encode(program, goals, 0, Form(numerals))).cast("Q")
+    request = memoryview(encode(program, goals, 0, Form(numerals))).cast("Q")
+    return _unit(sources.standalone(), "own_request", request, program, goals, draw)
+
+
+def standalone_lines_text(
+    program: Program, call: Goal, table: Sequence[int], draw: Callable[[EvalError], str]
+) -> str:
+    """The same for a `call` of a function on each line of JSON. `table` is from `shape_words`."""
+    return _unit(sources.standalone(reads_json=True), "own_table", table, program, [call], draw)
+
+
+def _unit(
+    source: str,
+    name: str,
+    words: Sequence[int],
+    program: Program,
+    goals: Sequence[Goal],
+    draw: Callable[[EvalError], str],
+) -> str:
+    def marked(text: str) -> str:
+        return string_literal(text.replace(_VALUE, _VALUE_MARK))
+
     rows = (words[start : start + _WORDS_PER_LINE] for start in range(0, len(words), _WORDS_PER_LINE))
     messages = (
-        f"    {{{site}u, {string_literal(draw(failure).replace(_VALUE, _VALUE_MARK))}}},"
+        f"    {{{site}u, {marked(draw(failure))}, {marked(str(failure))}}},"
         for site, failure in possible_failures(program, goals, _VALUE)
     )
     return "\n".join(
         [
-            sources.standalone(),
-            "const Word own_request[] = {",
+            source,
+            f"const Word {name}[] = {{",
             *(f"    {', '.join(map(hex, row))}," for row in rows),
             "};\n",
             "const Message messages[] = {",
             *messages,
-            "    {0, NULL},",
+            "    {0, NULL, NULL},",
             "};\n",
         ]
     )

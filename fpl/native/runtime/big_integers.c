@@ -34,6 +34,7 @@ typedef struct Big {
 
 typedef void (*Operation)(Number *result, const Number *left, const Number *right);
 
+bool holds_bigs;
 static Big *free_bigs;
 static size_t big_count, big_bytes, big_threshold = LEAST_BIG_GROWTH;
 
@@ -151,7 +152,7 @@ static Word integer_of_number(Number number) {
         return integer(number.size < 0 ? -(Integer)size : (Integer)size);
     }
     push(new_big(number));
-    if (big_bytes > big_threshold && !is_reporting) sweep_bigs(); /* a report's roots may have holes */
+    if (big_bytes > big_threshold && !holds_bigs && !is_reporting) sweep_bigs(); /* a report's roots may have holes */
     return pop();
 }
 

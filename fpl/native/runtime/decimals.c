@@ -238,15 +238,26 @@ static void put_units(Word units, size_t places) {
     free(large);
 }
 
+static Word units_of(Fraction number, size_t *places) {
+    Word denominator = number.denominator;
+    Integer exponent = is_big(denominator) ? (Integer)bits_of_big(denominator) : places_for(denominator >> 1);
+    if (exponent < 0) return HOLE;
+    Word power = power_of_ten(*places = (size_t)exponent), factor = over(power, denominator);
+    return order_of(times(factor, denominator), power) == 0 ? times(number.numerator, factor) : HOLE;
+}
+
+Word units_of_decimal(Word quotient, size_t *places) {
+    Word *base = roots, units = units_of(fraction_of(quotient), places);
+    roots = base;
+    return units;
+}
+
 static void put_fraction(Fraction number) {
     Word denominator = number.denominator;
-    Integer places = is_big(denominator) ? (Integer)bits_of_big(denominator) : places_for(denominator >> 1);
-    if (places >= 0 && is_reporting && !has_gmp()) return put("...", 3);
-    if (places >= 0) {
-        Word power = power_of_ten((size_t)places), factor = over(power, denominator);
-        if (order_of(times(factor, denominator), power) == 0)
-            return put_units(times(number.numerator, factor), (size_t)places);
-    }
+    if (is_reporting && !has_gmp() && (is_big(denominator) || places_for(denominator >> 1) >= 0)) return put("...", 3);
+    size_t places;
+    Word units = units_of(number, &places);
+    if (units != HOLE) return put_units(units, places);
     put_integer(number.numerator);
     put(" / ", 3);
     put_integer(denominator);

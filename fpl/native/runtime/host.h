@@ -6,7 +6,7 @@
 typedef enum {
     EXIT_DONE = 0, EXIT_FAILED = 10, EXIT_OUT_OF_MEMORY = 11, EXIT_GAVE_UP = 12, EXIT_ABANDONED = 13,
     EXIT_REFUSED_MEMORY = 14, /* by the system, before the limit was reached */
-    EXIT_START_AGAIN = 15     /* only after `abandon_evaluation`: the same goal will get further next time */
+    EXIT_START_AGAIN = 15     /* only after an `attempt` that failed: the same goal will get further next time */
 } Ending;
 
 /* GMP's symbols, less their two leading underscores. */

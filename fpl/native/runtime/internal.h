@@ -44,6 +44,10 @@ INLINE bool has_come_round(Walk *walk, Word cell) {
     return false;
 }
 
+/* ---- main.c ---- */
+
+double seconds_now(void);
+
 /* ---- memory.c ---- */
 
 /* Regions of equal size, in the order of their addresses. The young ones come last. */
@@ -100,9 +104,16 @@ Word run_call(const Word *thunk);
 
 /* ---- recovery.c ---- */
 
-/* For a `host.end` that jumps out of an evaluation. `heap` and `roots` must be as they were at the jump. */
-void abandon_evaluation(void);
 void forget_all_constants(void);
+
+/* Does some work, and gives EXIT_DONE. If it fails, gives up or must start again, that ending is given instead,
+ * the host's report says why, and the root stack is empty. Attempts may be nested. */
+Ending attempt(void (*work)(void));
+void leave_attempt(Ending ending); /* it returns if there is none that can take this ending */
+
+/* ---- json_lines.h, if it is linked in ---- */
+
+void answer_json_lines(const Word *request);
 
 /* ---- tables.c ---- */
 
@@ -113,6 +124,7 @@ void build_constants(void);
 
 const Word *read_big(const Word *table, Word *result);
 void write_big(Word value);
+extern bool holds_bigs; /* while it is set, no operation on INTs collects */
 void sweep_bigs(void); /* after a major collection */
 void tend_bigs(void);  /* sweeps, if enough have been made */
 char *big_text(Word value); /* for the caller to free, or NULL without GMP */
@@ -123,6 +135,7 @@ bool has_gmp(void);
 /* ---- decimals.c ---- */
 
 int order_of_decimals(Word left, Word right); /* it may collect */
+Word units_of_decimal(Word quotient, size_t *places); /* times 10^places, or HOLE if no power makes it whole */
 void put_decimal(Word decimal);
 
 /* ---- sorts.c ---- */

@@ -12,6 +12,7 @@ enum { TEXT_FORM, NUMERALS_FORM, VALUES_FORM, ITEMS_FORM, ITEM_LINES_FORM };
 Host host;
 
 void end_run(Ending ending) {
+    leave_attempt(ending);
     if (host.end) host.end(ending);
     while (write(STDERR_FILENO, (char[]){0, (char)ending}, 2) < 0 && errno == EINTR) continue;
     _exit(ending);
@@ -84,7 +85,7 @@ static const Word *answer(const Word *next, const Sort *sorts) {
     return next;
 }
 
-static double seconds_now(void) {
+double seconds_now(void) {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     return (double)now.tv_sec + (double)now.tv_nsec / 1e9;

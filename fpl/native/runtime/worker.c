@@ -7,9 +7,7 @@
 
 #include "channel.h"
 
-#include <setjmp.h>
-
-typedef enum { CALLS, ITEMS, NEXT_ITEM, CLOSE_ITEMS, FORGET_CONSTANTS, PART, LAST_PART, RESULT, NO_RESULT } Request;
+typedef enum { CALLS, ITEMS, NEXT_ITEM, CLOSE_ITEMS, FORGET_CONSTANTS, PART, LAST_PART, RESULT, NO_RESULT, JSON_LINES } Request;
 enum { ANSWER = 0, ANSWER_PART = 4, EXTERN_CALL, NO_ANSWER }; /* `caller.h` has the numbers between */
 
 /* The words that CALLS and ITEMS start with. */
@@ -20,7 +18,6 @@ enum { UNTIDY_BYTES = 32 << 20, OWN_BYTES = 4 << 20 /* what a worker takes for t
 
 static Channel *channel;
 static pid_t first_parent;
-static pthread_t watchdog;
 static pthread_mutex_t rest = PTHREAD_MUTEX_INITIALIZER; /* held to keep the watchdog asleep too */
 static atomic_size_t latest_resident;
 
@@ -30,10 +27,6 @@ static size_t parts_size, parts_capacity, report_size;
 /* Of the answer: the bytes in the channel, all so far, and those of the calls that have finished. */
 static size_t unsent, answered, finished_bytes;
 static Word finished_calls;
-
-static sigjmp_buf recovery;
-static Ending why_stopped;
-static Word *stopped_heap, *stopped_roots; /* a jump puts registers back as they were */
 
 /* ---- Turns ---- */
 
@@ -129,6 +122,8 @@ static void answer_item(Word skipped) {
     }
 }
 
+__attribute__((weak)) void answer_json_lines(MAYBE_UNUSED const Word *request) { give_up("this executable reads no JSON"); }
+
 static void answer_request(const Word *request) {
     Word count;
     switch ((Request)request[KIND]) {
@@ -140,6 +135,7 @@ static void answer_request(const Word *request) {
     case NEXT_ITEM: return answer_item(0);
     case CLOSE_ITEMS: return;
     case FORGET_CONSTANTS: return forget_all_constants();
+    case JSON_LINES: return answer_json_lines(request + 1);
     default: give_up("the worker was sent a request out of turn");
     }
 }
@@ -165,10 +161,8 @@ Word call_extern(Word number, Word arguments) {
 }
 
 /* After what there is of the answer come the report, and four words that tell them apart. */
-static void report_stop(void) {
-    heap = stopped_heap, roots = stopped_roots;
+static void report_stop(Ending why_stopped) {
     flush_output();
-    abandon_evaluation();
     Word closing[] = {finished_bytes, answered, finished_calls, why_stopped};
     fflush(host.report);
     add_to_answer(report_text, (size_t)ftell(host.report));
@@ -177,8 +171,7 @@ static void report_stop(void) {
     reply(NO_ANSWER);
 }
 
-static void serve(void) {
-    if (sigsetjmp(recovery, false)) report_stop();
+static void answer_requests(void) {
     for (;; reply(ANSWER)) {
         const Word *request = take_request(true);
         answered = finished_bytes = finished_calls = 0;
@@ -188,16 +181,15 @@ static void serve(void) {
     }
 }
 
+static void serve(void) {
+    for (;;) report_stop(attempt(answer_requests));
+}
+
 /* ---- The process ---- */
 
-static void end_request(Ending ending) {
-    bool can_go_on = ending == EXIT_FAILED || ending == EXIT_GAVE_UP || ending == EXIT_START_AGAIN;
-    if (!can_go_on || pthread_equal(pthread_self(), watchdog)) {
-        atomic_store(&channel->last_words, ending);
-        _exit(ending);
-    }
-    why_stopped = ending, stopped_heap = heap, stopped_roots = roots;
-    siglongjmp(recovery, 1);
+static void end_worker(Ending ending) {
+    atomic_store(&channel->last_words, ending);
+    _exit(ending);
 }
 
 static void watch(void) {
@@ -213,11 +205,10 @@ static void watch(void) {
 
 void start_worker(size_t memory_limit) {
     first_parent = getppid();
-    watchdog = pthread_self();
     channel = mmap(NULL, sizeof(Channel), PROT_READ | PROT_WRITE, MAP_SHARED, STDOUT_FILENO, 0);
     host.report = open_memstream(&report_text, &report_size);
     if (channel == MAP_FAILED || !host.report) _exit(EXIT_REFUSED_MEMORY);
     channel->waiters[WORKER].socket = STDIN_FILENO;
     host.memory_limit = memory_limit;
-    host.serve = serve, host.watch = watch, host.send = add_to_answer, host.end = end_request;
+    host.serve = serve, host.watch = watch, host.send = add_to_answer, host.end = end_worker;
 }
