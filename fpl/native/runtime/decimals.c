@@ -254,7 +254,8 @@ Word units_of_decimal(Word quotient, size_t *places) {
 
 static void put_fraction(Fraction number) {
     Word denominator = number.denominator;
-    if (is_reporting && !has_gmp() && (is_big(denominator) || places_for(denominator >> 1) >= 0)) return put("...", 3);
+    if (is_reporting && !has_gmp() && (is_big(denominator) || places_for(denominator >> 1) >= 0))
+        return put("...", 3);
     size_t places;
     Word units = units_of(number, &places);
     if (units != HOLE) return put_units(units, places);

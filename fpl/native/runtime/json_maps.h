@@ -14,8 +14,13 @@ typedef struct {
 
 typedef int (*Order)(const Entry *left, const Entry *right);
 
-static int by_spelling(const Entry *left, const Entry *right) { return order_of_texts(left->spelling, right->spelling); }
-static int by_key(const Entry *left, const Entry *right) { return (int)compare(left->key, right->key, 0, 1, 2, 0) - 1; }
+static int by_spelling(const Entry *left, const Entry *right) {
+    return order_of_texts(left->spelling, right->spelling);
+}
+
+static int by_key(const Entry *left, const Entry *right) {
+    return (int)compare(left->key, right->key, 0, 1, 2, 0) - 1;
+}
 
 INLINE Entry *add_entry(Entries *entries) {
     Entry *entry = *entries->end = scratch(sizeof(Entry));
@@ -72,7 +77,11 @@ static void drop_repeated_keys(Entries *entries) {
     for (Entry *each = entries->first; each; each = each->next) written[count++] = each;
     for (Entry *each = sorted(&entries->first, count, by_spelling); each; each = each->next) each->key = HOLE;
     entries->end = &entries->first, entries->count = 0;
-    for (size_t each = 0; each < count; each++)
-        if (written[each]->key == HOLE) *entries->end = written[each], entries->end = &written[each]->next, entries->count++;
+    for (size_t each = 0; each < count; each++) {
+        if (written[each]->key != HOLE) continue;
+        *entries->end = written[each];
+        entries->end = &written[each]->next;
+        entries->count++;
+    }
     *entries->end = NULL;
 }

@@ -19,7 +19,8 @@ RARE static Word unfit(const Shape *shape, const char *found) {
         [BOOL_KIND] = "true or false", [INT_KIND] = "a number", [DECIMAL_KIND] = "a number", [CHAR_KIND] = "text",
         [STRING_KIND] = "text", [NUMERAL_KIND] = "a number", [DATE_KIND] = "text such as 2025-01-31",
         [LIST_KIND] = "an array", [TUPLE_KIND] = "an array", [MAP_KIND] = "an object, or an array of pairs",
-        [SET_KIND] = "an array", [RECORD_KIND] = "an object", [CHOICE_KIND] = "a constructor's name, or {name: fields}",
+        [SET_KIND] = "an array", [RECORD_KIND] = "an object",
+        [CHOICE_KIND] = "a constructor's name, or {name: fields}",
     };
     return FAULT("is %s, but %s is written as %s", found, text_at(shape->name), wanted[shape->kind]);
 }
@@ -98,6 +99,10 @@ static Word date_of(const Shape *shape, Span text) {
     return new_cell(shape->words[0], 3);
 }
 
+static bool is_number(Span text, Numeral *number) {
+    return scan_number(text.start, true, number) && number->whole.end == text.end;
+}
+
 static Word of_text(const Shape *shape, Span text) {
     Numeral number;
     Word list;
@@ -111,8 +116,7 @@ static Word of_text(const Shape *shape, Span text) {
         if (list != NIL_WORD && fields_of(list)[1] == NIL_WORD) return fields_of(list)[0];
         return FAULT("is %s, but CHAR is one character", shown(text, "'"));
     case DECIMAL_KIND:
-        if (!mistake && scan_number(text.start, true, &number) && number.whole.end == text.end)
-            return exact_number(&number, true);
+        if (is_number(text, &number)) return exact_number(&number, true);
         return FAULT("is %s, which is not a number", shown(text, "'"));
     case CHOICE_KIND:
         if (!(found = case_named(shape, text))) return no_constructor(shape, "is", text);
@@ -137,8 +141,9 @@ static Word numeral_of(const Shape *shape, Numeral number) {
     if (!number.is_negative || count == integer(0)) {
         const Case *found = case_named(shape, number.digits);
         if (found) return found->word;
-        if (shape->kind == NUMERAL_KIND)
-            return is_big(count) || count >> 48 ? FAULT("is too large for native code") : shape->words[0] + (count << 15);
+        if (shape->kind == NUMERAL_KIND && (is_big(count) || count >> 48))
+            return FAULT("is too large for native code");
+        if (shape->kind == NUMERAL_KIND) return shape->words[0] + (count >> 1) * ONE_MORE;
     }
     return FAULT("is %s, which is not a %s", shown(number.whole, ""), text_at(shape->name));
 }
@@ -146,7 +151,7 @@ static Word numeral_of(const Shape *shape, Numeral number) {
 static Word key_of(const Shape *shape, Span text) {
     Numeral number;
     if (shape->kind != INT_KIND && shape->kind != NUMERAL_KIND) return of_text(shape, text);
-    if (mistake || !scan_number(text.start, true, &number) || number.whole.end != text.end || !is_written_whole(&number))
+    if (!is_number(text, &number) || !is_written_whole(&number))
         return FAULT("is %s, which is not an integer", shown(text, "'"));
     return shape->kind == INT_KIND ? exact_number(&number, false) : numeral_of(shape, number);
 }
@@ -305,7 +310,8 @@ static Word read_keyed(const Shape *shape) {
     drop_repeated_keys(&entries);
     size_t index = 0;
     for (Entry *each = entries.first; each; each = each->next, index++) {
-        if (is_fault(each->key = key_of(part_of(shape, 0), each->spelling))) return within(each->key, ".keys()[%zu]", index);
+        each->key = key_of(part_of(shape, 0), each->spelling);
+        if (is_fault(each->key)) return within(each->key, ".keys()[%zu]", index);
         if (is_fault(each->value)) return within(each->value, "[%s]", shown(each->spelling, "'"));
     }
     return map_of(entries, shape);
@@ -342,7 +348,8 @@ static Word read_json(const Shape *shape) {
         if (take_word("false")) return shape->words[0];
         if (take_word("true")) return shape->words[1];
         break;
-    case MAYBE_KIND: return take_word("null") ? shape->words[0] : cell_of(shape->words[1], read_json(part_of(shape, 0)));
+    case MAYBE_KIND:
+        return take_word("null") ? shape->words[0] : cell_of(shape->words[1], read_json(part_of(shape, 0)));
     case LIST_KIND:
         if (first == '[') return read_list(part_of(shape, 0));
         break;

@@ -153,7 +153,8 @@ RARE static const char *shown(Span text, const char *quote) {
     char *end = stpcpy(bytes, quote);
     for (size_t count = 0; text.start < text.end && count < MOST_SHOWN; count++) {
         unsigned code = take_character(&text);
-        if (code < ' ' || (code >= 0x7F && code < 0xA0) || is_surrogate(code)) end += snprintf(end, 7, "\\u%04x", code);
+        if (code < ' ' || (code >= 0x7F && code < 0xA0) || is_surrogate(code))
+            end += snprintf(end, 7, "\\u%04x", code);
         else end += encode_character(end, code);
     }
     stpcpy(stpcpy(end, text.start < text.end ? "..." : ""), quote);

@@ -21,13 +21,17 @@ INLINE char *room_for(size_t bytes) {
     return written_end;
 }
 
-INLINE void write_bytes(const void *bytes, size_t count) { written_end = (char *)memcpy(room_for(count), bytes, count) + count; }
+INLINE void write_bytes(const void *bytes, size_t count) {
+    written_end = (char *)memcpy(room_for(count), bytes, count) + count;
+}
+
 INLINE void write_literal(const char *text) { write_bytes(text, strlen(text)); }
 
 INLINE void write_text_at(Word place) {
     const Text *text = in_table(place);
     char *start = room_for(text->length + sizeof(Word));
-    for (size_t done = 0; done < text->length; done += sizeof(Word)) memcpy(start + done, text->bytes + done, sizeof(Word));
+    for (size_t done = 0; done < text->length; done += sizeof(Word))
+        memcpy(start + done, text->bytes + done, sizeof(Word));
     written_end = start + text->length;
 }
 
@@ -138,8 +142,8 @@ static Word write_date(Word date) {
     }
     if (!are_small) return FAULT("is no date of the years 1 to 9999");
     if (!is_date(parts[0], parts[1], parts[2]))
-        return FAULT("is date(%" PRId64 ", %" PRId64 ", %" PRId64 "), which is no date of the years 1 to 9999", parts[0],
-                     parts[1], parts[2]);
+        return FAULT("is date(%" PRId64 ", %" PRId64 ", %" PRId64 "), which is no date of the years 1 to 9999",
+                     parts[0], parts[1], parts[2]);
     write_bytes("\"0000-00-00\"", 12);
     char *digit = written_end - 2;
     for (Integer all = parts[0] * 10000 + parts[1] * 100 + parts[2]; all > 0; all /= 10, digit--) {
@@ -237,7 +241,8 @@ static Word write_json(const Shape *shape, Word value) {
     case LIST_KIND: return write_list(part_of(shape, 0), value);
     case TUPLE_KIND:
     case RECORD_KIND: return write_fields(case_of(shape, 0), value);
-    case MAYBE_KIND: return is_cell(value) ? write_json(part_of(shape, 0), fields_of(value)[0]) : (write_literal("null"), 0);
+    case MAYBE_KIND:
+        return is_cell(value) ? write_json(part_of(shape, 0), fields_of(value)[0]) : (write_literal("null"), 0);
     case MAP_KIND: return write_entries(shape, value);
     case SET_KIND: return write_entries(shape, fields_of(value)[0]);
     case CHOICE_KIND: return write_choice(shape, value);

@@ -20,7 +20,8 @@ static void explain_fault(FILE *message, const char *whole) {
     for (link = line_fault; link->inner; link = link->inner) count++;
     fprintf(message, "%s%s", whole, count ? ", at " : "");
     for (link = line_fault; link->inner; link = link->inner, step++) {
-        if (step < STEPS_AT_AN_END || step + STEPS_AT_AN_END >= count) fputs(link->text + (!step && *link->text == '.'), message);
+        if (step < STEPS_AT_AN_END || step + STEPS_AT_AN_END >= count)
+            fputs(link->text + (!step && *link->text == '.'), message);
         else if (step == STEPS_AT_AN_END) fputs(" ... ", message);
     }
     fprintf(message, "%s %s", count ? "," : "", link->text);
@@ -29,16 +30,19 @@ static void explain_fault(FILE *message, const char *whole) {
 static void explain_mistake(FILE *message) {
     size_t column = 1;
     for (const Byte *each = line_start; each < mistake_at; each++) column += *each >> 6 != 2;
-    if (mistake == TOO_DEEP) fprintf(message, "the record is nested deeper than the limit of %" PRIu64, table->most_depth);
+    if (mistake == TOO_DEEP)
+        fprintf(message, "the record is nested deeper than the limit of %" PRIu64, table->most_depth);
     else fprintf(message, "this is not JSON: %s, at column %zu", mistake, column);
 }
 
 static void explain_trouble(FILE *message, Trouble trouble) {
     fflush(host.report);
     report_text[ftell(host.report)] = '\0';
-    if (trouble == TOO_LONG) fprintf(message, "the record is larger than the limit of %" PRIu64 " MB", table->most_bytes >> MEGABYTE_BITS);
+    if (trouble == TOO_LONG)
+        fprintf(message, "the record is larger than the limit of %" PRIu64 " MB", table->most_bytes >> MEGABYTE_BITS);
     if (trouble == NOT_JSON) explain_mistake(message);
-    if (trouble == UNFIT_RECORD || trouble == UNFIT_RESULT) explain_fault(message, trouble == UNFIT_RECORD ? "the record" : "the result");
+    if (trouble == UNFIT_RECORD || trouble == UNFIT_RESULT)
+        explain_fault(message, trouble == UNFIT_RECORD ? "the record" : "the result");
     if (trouble == FAILURE) explain_failure(message, keeps_going);
     if (trouble == GAVE_UP) fputs(report_text, message);
     rewind(host.report);
@@ -71,7 +75,8 @@ static void report_trouble(Trouble trouble) {
     finished_lines++, bad_lines++;
     if (!keeps_going) {
         flush_output();
-        if (trouble == FAILURE) fprintf(stderr, "%s%s: the record at %s:%" PRIu64 " has no result\n", text, own_name, input_name, finished_lines);
+        if (trouble == FAILURE)
+            fprintf(stderr, "%s%s: the record at %s:%" PRIu64 " has no result\n", text, own_name, input_name, finished_lines);
         else fprintf(stderr, "%s: error: %s:%" PRIu64 ": %s\n", own_name, input_name, finished_lines, text);
         _exit(status);
     }
@@ -145,7 +150,8 @@ static void serve_lines(void) {
     buffer[kept] = '\n';
     answer_all_of(buffer, buffer + kept + 1);
     flush_output();
-    if (bad_lines) fprintf(stderr, "%s: %" PRIu64 " record%s no result\n", own_name, bad_lines, bad_lines == 1 ? " has" : "s have");
+    if (bad_lines)
+        fprintf(stderr, "%s: %" PRIu64 " record%s no result\n", own_name, bad_lines, bad_lines == 1 ? " has" : "s have");
     _exit(worst_status);
 }
 
@@ -169,5 +175,6 @@ void start_host(int count, char **arguments) {
     stand_alone(megabytes);
     table = (const Table *)own_table;
     host.serve = serve_lines, host.end = end_lines;
-    if (path && strcmp(path, "-") != 0 && (input = open(input_name = path, O_RDONLY)) < 0) cannot_read(strerror(errno));
+    if (path && strcmp(path, "-") != 0 && (input = open(input_name = path, O_RDONLY)) < 0)
+        cannot_read(strerror(errno));
 }

@@ -7,7 +7,9 @@
 
 #include "channel.h"
 
-typedef enum { CALLS, ITEMS, NEXT_ITEM, CLOSE_ITEMS, FORGET_CONSTANTS, PART, LAST_PART, RESULT, NO_RESULT, JSON_LINES } Request;
+typedef enum {
+    CALLS, ITEMS, NEXT_ITEM, CLOSE_ITEMS, FORGET_CONSTANTS, PART, LAST_PART, RESULT, NO_RESULT, JSON_LINES
+} Request;
 enum { ANSWER = 0, ANSWER_PART = 4, EXTERN_CALL, NO_ANSWER }; /* `caller.h` has the numbers between */
 
 /* The words that CALLS and ITEMS start with. */
@@ -122,7 +124,9 @@ static void answer_item(Word skipped) {
     }
 }
 
-__attribute__((weak)) void answer_json_lines(MAYBE_UNUSED const Word *request) { give_up("this executable reads no JSON"); }
+__attribute__((weak)) void answer_json_lines(MAYBE_UNUSED const Word *request) {
+    give_up("this executable reads no JSON");
+}
 
 static void answer_request(const Word *request) {
     Word count;
