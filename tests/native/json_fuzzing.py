@@ -207,7 +207,7 @@ class Routes:
     def in_python(self, line):
         machine = Machine(Limits())
         try:
-            if not (text := line.decode().strip(" \t\r")):
+            if not (text := line.decode().strip(" \t\ufeff")):
                 return b""
             terms = self.task.output_terms(self.read([parsed(text)]), machine)
             values = [write(term, machine.force) for write, term in zip(self.writers, terms, strict=True)]

@@ -34,7 +34,8 @@ def uncovered_shape(symbol: Function) -> str | None:
     """Why native code cannot read the one argument of this function and write its result, or `None`."""
     for shape in _shapes(symbol)[0]:
         if shape.kind is Kind.UNKNOWN:
-            return f"{symbol.name} takes or gives the sort {sort_text(shape.sort)}, which has no one form in JSON"
+            part = f"{symbol.name} takes or gives the sort {sort_text(shape.sort)[:60]}"
+            return f"{part}, which has no fixed form in JSON; call it from a function of definite sorts"
     return None
 
 

@@ -11,15 +11,16 @@ from fpl.native.host.worker import Worker
 
 # As in `runtime/json_tokens.h` and `runtime/json_lines.h`.
 _PADDING = bytes(16)
-_CLOSING = Struct("3Q")
+_CLOSING = Struct("4Q")
 
 
 class Stretch(NamedTuple):
-    """The results of so many `lines`, of `size` bytes. If it `is_stuck`, the next line has no result."""
+    """The results of the `records` in so many `lines` and bytes. If it `is_stuck`, the next line has no result."""
 
     results: bytes
     size: int
     lines: int
+    records: int
     is_stuck: bool
 
 
@@ -30,5 +31,5 @@ class JsonLines:
     def answer(self, worker: Worker, text: bytes | memoryview, limits: Limits) -> Stretch:
         """Does the first lines of UTF-8 that ends in a line feed. Raises `LimitError` or `EngineError`."""
         answer = worker.ask(b"".join((JSON_LINES, word(len(text)), self._table, text, _PADDING)), limits)
-        size, lines, trouble = _CLOSING.unpack(answer[-_CLOSING.size :])
-        return Stretch(answer[: -_CLOSING.size], size, lines, bool(trouble))
+        size, lines, blanks, trouble = _CLOSING.unpack(answer[-_CLOSING.size :])
+        return Stretch(answer[: -_CLOSING.size], size, lines, lines - blanks, bool(trouble))

@@ -4,24 +4,30 @@
 
 /* Where a run of lines has come to. */
 static const Byte *line_start, *lines_end;
-static Word finished_lines;
+static Word finished_lines, blank_lines;
 
 typedef enum { NO_TROUBLE, TOO_LONG, NOT_JSON, UNFIT_RECORD, UNFIT_RESULT, FAILURE, GAVE_UP } Trouble;
 
 /* It explains UNFIT_RECORD and UNFIT_RESULT until the next line. The host's report explains the last two. */
 static const Fault *line_fault;
 
+/* Files that were joined may each have had a byte-order mark. */
+INLINE bool is_at_end(void) {
+    while (next_byte() == 0xEF && take_word("\xEF\xBB\xBF")) continue;
+    return *at == '\n';
+}
+
 static Trouble answer_line(void) {
     if ((size_t)(line_end - line_start) > table->most_bytes) return TOO_LONG;
     at = line_start, mistake = NULL, depth = 0;
-    if (next_byte() == '\n') return NO_TROUBLE;
+    if (is_at_end()) return blank_lines++, NO_TROUBLE;
     if (heap_is_full()) collect();
     tend_bigs();
 
     holds_bigs = true;
     Word value = read_json(in_table(table->argument));
     holds_bigs = false;
-    if (next_byte() != '\n') note_mistake(at, "more follows the record");
+    if (!is_at_end()) note_mistake(at, "more follows the value");
     if (mistake) return NOT_JSON;
     if (is_fault(value)) return line_fault = fault_of(value), UNFIT_RECORD;
 
@@ -60,15 +66,15 @@ static Trouble answer_lines(double seconds) {
 }
 
 /* A worker's request: a count of bytes, the table, and that many bytes of whole lines with their padding.
- * The answer ends with how many bytes and lines are done, and whether the next line has trouble. */
+ * The answer ends with how many bytes, lines and blank lines are done, and whether the next line has trouble. */
 void answer_json_lines(const Word *request) {
     const double patience = 0.05; /* the host shows results and progress as they come */
     table = (const Table *)(request + 1);
     const Byte *start = line_start = in_table(table->size);
     lines_end = start + request[0];
-    finished_lines = 0;
+    finished_lines = blank_lines = 0;
     Trouble trouble = answer_lines(patience);
     rewind(host.report);
-    put((const char *)(Word[]){(Word)(line_start - start), finished_lines, trouble}, 3 * sizeof(Word));
+    put((const char *)(Word[]){(Word)(line_start - start), finished_lines, blank_lines, trouble}, 4 * sizeof(Word));
     flush_output();
 }

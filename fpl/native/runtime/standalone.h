@@ -13,13 +13,13 @@ typedef struct {
 
 extern const Message messages[];
 
-static const char *own_name = "fpl", *limit_place = "";
+static const char *own_name = "fpl";
 static char *report_text, memory_message[100];
 static size_t report_length;
 
 /* Safe in a signal handler. */
-static void complain(const char *kind, const char *place, const char *text) {
-    const char *parts[] = {own_name, ": ", kind, place, text, "\n"};
+static void complain(const char *kind, const char *text) {
+    const char *parts[] = {own_name, ": ", kind, text, "\n"};
     for (size_t each = 0; each < sizeof parts / sizeof *parts; each++)
         if (write(STDERR_FILENO, parts[each], strlen(parts[each])) < 0) return;
 }
@@ -44,24 +44,24 @@ static void explain_failure(FILE *stream, bool is_brief) {
 static void end_alone(Ending ending) {
     if (ending == EXIT_DONE || (ending == EXIT_ABANDONED && errno == EPIPE)) _exit(DONE);
     if (ending == EXIT_ABANDONED) {
-        complain("error: cannot write the output: ", "", strerror(errno));
+        complain("error: cannot write the output: ", strerror(errno));
         _exit(FAILED);
     }
     end_line();
     if (ending == EXIT_OUT_OF_MEMORY || ending == EXIT_REFUSED_MEMORY) {
         const char *refusal = "stopped: the system has no more memory to give (see `ulimit -v`)";
-        complain("error[limit]: ", limit_place, ending == EXIT_OUT_OF_MEMORY ? memory_message : refusal);
+        complain("error[limit]: ", ending == EXIT_OUT_OF_MEMORY ? memory_message : refusal);
         _exit(LIMIT);
     }
     fflush(host.report);
     if (ending == EXIT_FAILED) explain_failure(stderr, false);
-    else complain("error: ", "", report_text);
+    else complain("error: ", report_text);
     _exit(ending == EXIT_FAILED ? FAILED : WRONG);
 }
 
 static void on_interrupt(MAYBE_UNUSED int number) {
     end_line();
-    complain("", "", "interrupted");
+    complain("", "interrupted");
     _exit(INTERRUPTED);
 }
 

@@ -7,31 +7,35 @@ extern const Word own_table[];
 enum { READ_BYTES = 1 << 16 };
 
 static const char *input_name = "<stdin>";
-static int input = STDIN_FILENO, worst_status;
+static int input = STDIN_FILENO;
 static bool keeps_going;
-static Word bad_lines;
+
+/* Of the records that had errors: how many, and the first one's status, line and message. */
+static Word bad_lines, first_line;
+static int first_status;
+static char *first_text;
 
 /* ---- Messages ---- */
 
-static void explain_fault(FILE *message, const char *whole) {
+static void explain_fault(FILE *message, bool is_result) {
     enum { STEPS_AT_AN_END = 8 };
     size_t count = 0, step = 0;
     const Fault *link;
     for (link = line_fault; link->inner; link = link->inner) count++;
-    fprintf(message, "%s%s", whole, count ? ", at " : "");
+    fputs(is_result ? count ? "the result, at " : "the result" : count ? "" : "the record", message);
     for (link = line_fault; link->inner; link = link->inner, step++) {
         if (step < STEPS_AT_AN_END || step + STEPS_AT_AN_END >= count)
             fputs(link->text + (!step && *link->text == '.'), message);
         else if (step == STEPS_AT_AN_END) fputs(" ... ", message);
     }
-    fprintf(message, "%s %s", count ? "," : "", link->text);
+    fprintf(message, "%s %s", is_result && count ? "," : "", link->text);
 }
 
 static void explain_mistake(FILE *message) {
     size_t column = 1;
     for (const Byte *each = line_start; each < mistake_at; each++) column += *each >> 6 != 2;
     if (mistake == TOO_DEEP)
-        fprintf(message, "the record is nested deeper than the limit of %" PRIu64, table->most_depth);
+        fprintf(message, "arrays and objects are nested deeper than the limit of %" PRIu64, table->most_depth);
     else fprintf(message, "this is not JSON: %s, at column %zu", mistake, column);
 }
 
@@ -41,8 +45,8 @@ static void explain_trouble(FILE *message, Trouble trouble) {
     if (trouble == TOO_LONG)
         fprintf(message, "the record is larger than the limit of %" PRIu64 " MB", table->most_bytes >> MEGABYTE_BITS);
     if (trouble == NOT_JSON) explain_mistake(message);
-    if (trouble == UNFIT_RECORD || trouble == UNFIT_RESULT)
-        explain_fault(message, trouble == UNFIT_RECORD ? "the record" : "the result");
+    if (trouble == UNFIT_RECORD || trouble == UNFIT_RESULT) explain_fault(message, trouble == UNFIT_RESULT);
+    if (trouble == FAILURE && !keeps_going) fputs("the function failed on this record\n", message);
     if (trouble == FAILURE) explain_failure(message, keeps_going);
     if (trouble == GAVE_UP) fputs(report_text, message);
     rewind(host.report);
@@ -63,6 +67,18 @@ static void put_error(Span text, Word line) {
     put(written, (size_t)(written_end - written));
 }
 
+static void show_error(Word line, const char *text) {
+    const char *ending = *text && text[strlen(text) - 1] == '\n' ? "" : "\n";
+    fprintf(stderr, "%s:%" PRIu64 ": error: %s%s", input_name, line, text, ending);
+}
+
+static void sum_up(void) {
+    if (!bad_lines) return;
+    show_error(first_line, first_text);
+    fprintf(stderr, "%s: %" PRIu64 " of %" PRIu64 " records had errors; the first is shown above\n", own_name,
+            bad_lines, finished_lines - blank_lines);
+}
+
 /* Counts the line as finished, if the run goes on. */
 static void report_trouble(Trouble trouble) {
     int status = trouble == FAILURE || trouble == UNFIT_RESULT ? FAILED : WRONG;
@@ -72,24 +88,22 @@ static void report_trouble(Trouble trouble) {
     if (!message) out_of_memory();
     explain_trouble(message, trouble);
     if (fclose(message) != 0) out_of_memory();
-    finished_lines++, bad_lines++;
-    if (!keeps_going) {
+    if (!keeps_going || trouble == TOO_LONG) {
         flush_output();
-        if (trouble == FAILURE)
-            fprintf(stderr, "%s%s: the record at %s:%" PRIu64 " has no result\n", text, own_name, input_name, finished_lines);
-        else fprintf(stderr, "%s: error: %s:%" PRIu64 ": %s\n", own_name, input_name, finished_lines, text);
+        sum_up();
+        show_error(finished_lines + 1, text);
         _exit(status);
     }
-    put_error((Span){(Byte *)text, (Byte *)text + length}, finished_lines);
-    free(text);
-    if (status > worst_status) worst_status = status;
+    put_error((Span){(Byte *)text, (Byte *)text + length}, ++finished_lines);
+    if (bad_lines++ == 0) first_status = status, first_line = finished_lines, first_text = text;
+    else free(text);
 }
 
+/* A message about memory starts with the record's place. */
 static void end_lines(Ending ending) {
-    static char limit_message[sizeof memory_message + PATH_BYTES];
-    if (ending == EXIT_ABANDONED && errno == EPIPE) _exit(worst_status);
-    snprintf(limit_message, sizeof limit_message, "%s:%" PRIu64 ": ", input_name, finished_lines + 1);
-    limit_place = limit_message;
+    static char place[PATH_BYTES];
+    snprintf(place, sizeof place, "%s:%" PRIu64, input_name, finished_lines + 1);
+    if (ending != EXIT_ABANDONED) own_name = place;
     end_alone(ending);
 }
 
@@ -124,23 +138,22 @@ static size_t read_more(Byte *buffer) {
 }
 
 static void answer_all_of(const Byte *start, const Byte *end) {
-    if (finished_lines == 0 && memcmp(start, "\xEF\xBB\xBF", 3) == 0) start += 3;
     if (finished_lines == 0 && (memcmp(start, "\xFF\xFE", 2) == 0 || memcmp(start, "\xFE\xFF", 2) == 0))
         cannot_read("it is UTF-16, and must be UTF-8 (`fpl run` reads either)");
     line_start = start, lines_end = end;
     for (Trouble trouble; (trouble = answer_lines(1e18)); line_start = line_end + 1) report_trouble(trouble);
 }
 
-/* The buffer starts with an unfinished line. Of one that is too long, only enough is kept to show that. */
+/* The buffer starts with what there is of an unfinished line. */
 static void serve_lines(void) {
-    size_t most_kept = table->most_bytes + 4 /* a byte-order mark does not count */, kept = 0;
-    Byte *buffer = resized(NULL, most_kept + READ_BYTES + 1 + PADDING);
+    size_t kept = 0;
+    Byte *buffer = resized(NULL, table->most_bytes + READ_BYTES + PADDING);
     for (size_t count; (count = read_more(buffer + kept)) > 0;) {
         count = with_line_feeds(buffer + kept, count);
         Byte *end = buffer + kept + count, *last = end;
         while (last > buffer + kept && last[-1] != '\n') last--;
         if (last == buffer + kept) {
-            kept = lesser(kept + count, most_kept);
+            if ((kept += count) > table->most_bytes) report_trouble(TOO_LONG);
         } else {
             answer_all_of(buffer, last);
             memmove(buffer, last, kept = (size_t)(end - last));
@@ -150,9 +163,8 @@ static void serve_lines(void) {
     buffer[kept] = '\n';
     answer_all_of(buffer, buffer + kept + 1);
     flush_output();
-    if (bad_lines)
-        fprintf(stderr, "%s: %" PRIu64 " record%s no result\n", own_name, bad_lines, bad_lines == 1 ? " has" : "s have");
-    _exit(worst_status);
+    sum_up();
+    _exit(first_status);
 }
 
 void start_host(int count, char **arguments) {
