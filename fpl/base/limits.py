@@ -34,6 +34,9 @@ class Limits:
         if self.seconds is not None and time.monotonic() - self._started > self.seconds:
             raise LimitError(f"stopped at the time limit of {self.seconds:g} s ({self.option('timeout')})")
 
+    def seconds_left(self) -> float:
+        return float("inf") if self.seconds is None else self.seconds - (time.monotonic() - self._started)
+
     def check_size(self, size: int) -> None:
         if size > self.megabytes * MEGABYTE:
             raise self.out_of_memory()

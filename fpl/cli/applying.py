@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from fpl.base.errors import EvalError, LimitError, SortError
 from fpl.base.limits import Limits
 from fpl.cli.conventions import Status
+from fpl.cli.native_lines import NativeLines
 from fpl.data.inputs import Portion
 from fpl.data.json_records import lines_of
 from fpl.data.records import Batch, DataError
@@ -76,6 +77,7 @@ class Applier:
         self.caller, self.name, self.writer, self.limits = caller, name, writer, limits
         self.keeps_going = keeps_going
         self.function = Function(None, "", caller, _RunBounds(limits))
+        self._native = NativeLines(caller.task, limits) if isinstance(writer, JsonLines) else None
         self.size = 1
         self._portions, self._seconds = 0, 0.0
 
@@ -93,18 +95,32 @@ class Applier:
         return not task.code.is_begun and self._seconds > _SETTLING_SECONDS + task.seconds_to_write_c
 
     def apply(self, portion: Portion) -> Outcome:
-        # The command runs without Python's collector, and errors make cycles.
-        self._portions += 1
-        gc.collect(0 if self._portions % _PORTIONS_PER_FULL_COLLECTION else 2)
         started = time.monotonic()
         outcome = self.apply_to_text(portion) if isinstance(portion, Block) else self.apply_to_values(portion)
         return outcome._replace(seconds=time.monotonic() - started)
 
     def apply_to_text(self, block: Block) -> Outcome:
         """Lines of JSON that are not parsed yet."""
-        return self.apply_to_values(lines_of(block, self.name))
+        outcomes = [Outcome(b"", 0, 0.0)]
+        try:
+            for part in self._native.parts(block) if self._native else [block]:
+                outcomes.append(
+                    self.apply_to_values(lines_of(part, self.name))
+                    if isinstance(part, Block)
+                    else Outcome(*part, 0.0)
+                )
+                if outcomes[-1].stops:
+                    break
+        except BaseException as ending:  # the earlier results are written first
+            outcomes.append(Outcome(b"", 0, 0.0, stops=ending))
+        data, records, _, mishaps, firsts, stops = zip(*outcomes, strict=True)
+        first = next(filter(None, firsts), None)
+        return Outcome(b"".join(data), sum(records), 0.0, sum(mishaps), first, stops[-1])
 
     def apply_to_values(self, batch: Batch) -> Outcome:
+        # The command runs without Python's collector, and errors make cycles.
+        self._portions += 1
+        gc.collect(0 if self._portions % _PORTIONS_PER_FULL_COLLECTION else 2)
         texts: list[str] = []
         results: list[Any] = []
         mishaps: list[Mishap] = []

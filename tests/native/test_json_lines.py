@@ -132,7 +132,7 @@ def test_a_stand_alone_executable(shop, tmp_path):
     [
         (["--run", "same"], "no fixed form in JSON"),
         (["--run", "chrage"], "did you mean `charge`"),
-        (["--run", "round"], "takes 2 arguments"),
+        (["--run", "map"], "takes 2 arguments"),
         (["1", "--run", "charge"], "the place of a goal"),
     ],
 )

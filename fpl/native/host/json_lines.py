@@ -15,7 +15,7 @@ _CLOSING = Struct("4Q")
 
 
 class Stretch(NamedTuple):
-    """The results of the `records` in so many `lines` and bytes. If it `is_stuck`, the next line has no result."""
+    """The results for so many bytes, lines and records. If it `is_stuck`, the next line has no result."""
 
     results: bytes
     size: int
