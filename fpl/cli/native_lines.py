@@ -1,7 +1,7 @@
 """The short route of `fpl run`: JSON Lines go to native code as text, and come back as the results' text.
 
-It is open once the engine policy has an executable. It never words an error: a line that has no result is left
-to the usual route, and so is the rest of a block if anything else goes wrong.
+It is open once the engine policy has an executable. It never words an error: a line that has no result
+is left to the usual route, and so is the rest of a block if anything else goes wrong.
 """
 
 from collections.abc import Iterator
