@@ -16,6 +16,7 @@ from itertools import repeat
 from operator import is_
 from typing import Any
 
+from fpl.base.errors import LimitError
 from fpl.base.limits import Limits
 from fpl.core.decimals import size_in_bits
 from fpl.core.sorts import Function
@@ -38,7 +39,7 @@ from fpl.interpreter.closures import (
     Value,
 )
 from fpl.interpreter.constants import Constants
-from fpl.interpreter.failures import Circularity, Failure
+from fpl.interpreter.failures import Circularity, Failure, predicates_at
 from fpl.interpreter.fairness import Turns
 from fpl.interpreter.match import match
 from fpl.interpreter.primitives import LONGEST_STRETCH, compare, compute, take_over, unfold_numeral, untie
@@ -76,6 +77,7 @@ class Machine:
         self.limits = limits
         self.on_progress = on_progress
         self.rewrites = 0
+        self._is_paused = False
         self._fuel = _STEPS_PER_PAUSE
         self._pauses = self._forced = 0
         self._rewrites_at_pause = self._idle_steps = self._searched_height = 0
@@ -174,6 +176,10 @@ class Machine:
                 if needed is not None:
                     stack.append(closure)
                     closure = needed
+        except LimitError as limit:
+            if not limit.within and (names := predicates_at(closure, stack)):
+                limit.within = f"; it was last seen in {names}" if self._is_paused else f", in {names}"
+            raise
         finally:
             self._fuel, self.rewrites = fuel, rewrites
 
@@ -228,4 +234,6 @@ class Machine:
         self.limits.check_time()
         self.limits.check_memory()
         if self.on_progress:
+            self._is_paused = True  # the work may go on in native code
             self.on_progress()
+            self._is_paused = False

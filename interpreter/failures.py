@@ -1,6 +1,7 @@
 """What a closure at a failing step means, and how the evaluation came to need it."""
 
 from collections.abc import Iterator
+from itertools import groupby
 from typing import Any
 
 from fpl.base.diagnostics import Label
@@ -10,9 +11,9 @@ from fpl.core.builtins import CONS, IF, NIL, Primitive
 from fpl.core.flat.constants import NEEDS_ITSELF
 from fpl.core.flat.graph import Expect, Numeral
 from fpl.core.flat.match_trees import Scan, Switch
-from fpl.core.flat.store import StoreFunction
+from fpl.core.flat.store import Access, StoreFunction
 from fpl.core.notation import compared_functions
-from fpl.core.sorts import Function
+from fpl.core.sorts import Function, Predicate
 from fpl.interpreter.closures import FORWARD, INSTANTIATE, RACE, UNIFY, Closure, Step
 from fpl.interpreter.refutations import (
     Refutation,
@@ -24,6 +25,8 @@ from fpl.interpreter.refutations import (
 )
 from fpl.interpreter.sketches import selection, sketch
 
+_LOOKED_AT, _MOST_PREDICATES = 10_000, 3
+
 
 def _brief(term: Any) -> str:
     return sketch(term, 60)
@@ -31,6 +34,44 @@ def _brief(term: Any) -> str:
 
 def _calls(waiting: list[Closure]) -> list[Closure]:
     return [each for each in waiting if each[0] is not FORWARD and not selection(each)]
+
+
+def _predicate(closure: Closure) -> Predicate | None:
+    """The one that a closure's step was generated for."""
+    step = closure[0]
+    if hasattr(step, "site"):
+        return step.site.definition.symbol.serves  # type: ignore[no-any-return]
+    operation = step.origin.operation if hasattr(step, "origin") else None
+    return operation.serves if isinstance(operation, Function) else None
+
+
+def predicates_at(closure: Closure, waiting: list[Closure]) -> str:
+    """The predicates that an evaluation is in, the innermost first, or nothing if there are none."""
+    ends = [closure, *waiting[:-_LOOKED_AT:-1], *waiting[_LOOKED_AT::-1]]
+    names = dict.fromkeys(f"`{each.name}`" for each in map(_predicate, ends) if each and not each.is_lifted)
+    return ", called from ".join(list(names)[:_MOST_PREDICATES])
+
+
+def _merged(calls: list[Closure]) -> tuple[list[Closure], dict[int, Span]]:
+    """The calls that fill a table become the one that asked for it, which waits where the innermost does."""
+
+    def stored(closure: Closure) -> Predicate | None:
+        predicate = _predicate(closure)
+        return predicate if predicate and predicate.kind != "clauses" else None
+
+    kept: list[Closure] = []
+    places: dict[int, Span] = {}
+    for predicate, group in groupby(calls, stored):
+        run = list(group)
+        if not predicate:
+            kept += run
+        elif asking := [
+            each for each in run if getattr(each[0].origin.operation, "access", None) is Access.ANSWERS
+        ]:
+            kept.append(asking[0])
+            spans = (span for each in reversed(run) if (span := _waits_at(each)) and span != predicate.span)
+            places[id(asking[0])] = next(spans, predicate.span)
+    return kept, places
 
 
 class Failure(EvalError):
@@ -52,7 +93,7 @@ class Failure(EvalError):
             message = f"{getattr(step, 'data', 'no value')}: {sketch(closure)}"
         super().__init__(message, span)
         self.closure = closure
-        self.waiting = _calls(waiting)
+        self.waiting, self._places = _merged(_calls(waiting))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return EvalError, (str(self), self.span)
@@ -88,7 +129,7 @@ class Failure(EvalError):
     def chain(self, start: int, stop: int) -> Iterator[Label]:
         """Of the waiting calls, counted from the innermost: each, with the place at which it waits."""
         for closure in self.waiting[::-1][start:stop]:
-            span = _waits_at(closure)
+            span = self._places.get(id(closure)) or _waits_at(closure)
             if span is not None and not _is_unwritten(closure[0]):
                 yield Label(span, _brief(closure))
 
@@ -97,7 +138,7 @@ class Circularity(Failure):
     """Some closure is twice on the `stack`, so it waits for itself. The `suspect` is a recursive constant."""
 
     def __init__(self, stack: list[Closure], suspect: Step | None) -> None:
-        self.waiting = _calls(list({id(each): each for each in stack}.values()))
+        self.waiting, self._places = _merged(_calls(list({id(each): each for each in stack}.values())))
         self.closure = stack[-1]
         spans = (each[0].origin.span for each in reversed(self.waiting))
         EvalError.__init__(

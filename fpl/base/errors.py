@@ -42,7 +42,12 @@ class EvalError(FplError):
 
 
 class LimitError(FplError):
-    """The evaluation reached its limit of steps, time or memory."""
+    """The evaluation reached its limit of steps, time or memory. `within` names the predicates it was in."""
+
+    within = ""
+
+    def __str__(self) -> str:
+        return super().__str__() + self.within
 
 
 class EngineError(FplError):

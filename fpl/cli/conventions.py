@@ -1,5 +1,6 @@
-"""What all commands share: exit statuses, where text goes, and the options for limits."""
+"""What all commands share: exit statuses, where text goes, and the options for facts and limits."""
 
+import os
 import signal
 import sys
 import threading
@@ -11,12 +12,15 @@ from types import ModuleType
 from typing import TYPE_CHECKING, NoReturn
 
 from fpl.base.diagnostics import Diagnostic
+from fpl.base.errors import FplError
 from fpl.base.limits import Limits
-from fpl.cli.facts import add_facts_option, give_facts
 
 if TYPE_CHECKING:
     from fpl.core.flat.program import Goal
+    from fpl.data.records import DataError
+    from fpl.interpreter.facts import FactBase
     from fpl.pipeline.loaded import Loaded
+    from fpl.python.fact_files import FactFile
 
 _NOT_AN_OPTION = "\0"
 
@@ -114,6 +118,56 @@ def add_goal_options(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--numerals", action="store_true", help="print successor terms as decimals")
     add_facts_option(parser)
+
+
+def add_facts_option(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--facts",
+        action="append",
+        default=[],
+        type=_named_file,
+        metavar="NAME=FILE",
+        help="the facts of an `extern pred`, as CSV, JSON Lines or JSON; may be repeated",
+    )
+
+
+def warn_of_data(warning: "DataError") -> None:
+    tell(f"{warning.name}:{warning.line}: warning: {warning.problem}\n")
+
+
+def _named_file(text: str) -> "tuple[str, FactFile]":
+    from fpl.python.fact_files import FactFile
+
+    text = text.removeprefix(_NOT_AN_OPTION)
+    name, _, path = text.partition("=")
+    if not (name and path):
+        raise ArgumentTypeError(f"expected NAME=FILE, such as inside=groups.csv, found {text!r}")
+    # Not every shell expands a `~` after the `=`.
+    return name, FactFile(path if os.path.exists(path) else os.path.expanduser(path), warn_of_data)
+
+
+def give_facts(
+    options: Namespace, loaded: "Loaded | None", is_choosy: bool = False, base: "FactBase | None" = None
+) -> set[str]:
+    """Returns the names that the program lacks. Unless it `is_choosy`, such a name is an error.
+
+    The facts go to the program's own `base`, unless another is given.
+    """
+    if not options.facts:
+        return set()
+    if loaded is None:
+        raise FplError("--facts is for the `extern pred`s of an FPL program")
+    from fpl.python.facts import extern_predicates, named
+
+    names = {name for name, _ in options.facts}
+    lacking = names - {each.name for each in extern_predicates(loaded)}
+    wanted = [
+        (named(loaded, name), file) for name, file in options.facts if not (is_choosy and name in lacking)
+    ]
+    for predicates, file in wanted:
+        for predicate in predicates:
+            (base or loaded.linker.facts).add(predicate, file.rows(predicate, loaded.scope))
+    return lacking
 
 
 def add_engine_option(parser: ArgumentParser) -> None:

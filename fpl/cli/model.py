@@ -5,8 +5,17 @@ For a stratified function-free Prolog program, print the perfect model.
 
 from argparse import ArgumentParser, Namespace
 
-from fpl.cli.conventions import Status, add_limit_options, limits_from, positive, report, say, write_text
-from fpl.cli.facts import add_facts_option, give_facts
+from fpl.cli.conventions import (
+    Status,
+    add_facts_option,
+    add_limit_options,
+    give_facts,
+    limits_from,
+    positive,
+    report,
+    say,
+    write_text,
+)
 from fpl.pipeline.languages import language_of
 
 

@@ -20,7 +20,7 @@ def refuse_to_overwrite(path: str) -> None:
             if not stat.S_ISREG(file.st_mode):
                 return  # a terminal can be both read and written
             if was_read(file):
-                raise FplError(f"-o {path} would overwrite the program")
+                raise FplError(f"-o {path} would overwrite the program or its facts")
             if any(os.path.samestat(file, each) for each in _own_files()):
                 raise FplError(f"-o {path} would overwrite a file of fpl itself")
 

@@ -7,8 +7,17 @@ from contextlib import suppress
 from fpl.base.diagnostics import error, warning
 from fpl.base.errors import LimitError
 from fpl.base.limits import Limits
-from fpl.cli.conventions import Status, add_limit_options, limits_from, positive, report, say, write_text
-from fpl.cli.facts import add_facts_option, give_facts
+from fpl.cli.conventions import (
+    Status,
+    add_facts_option,
+    add_limit_options,
+    give_facts,
+    limits_from,
+    positive,
+    report,
+    say,
+    write_text,
+)
 from fpl.pipeline.languages import language_of
 from fpl.pipeline.languages.interface import Language, Question
 from fpl.prolog.solver.solver import Search, UncaughtError

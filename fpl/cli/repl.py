@@ -11,10 +11,19 @@ from pathlib import Path
 from typing import NoReturn
 
 from fpl.base.errors import FplError
-from fpl.cli.conventions import Status, add_limit_options, limits_from, positive, report, say, write_text
+from fpl.cli.conventions import (
+    Status,
+    add_facts_option,
+    add_limit_options,
+    give_facts,
+    limits_from,
+    positive,
+    report,
+    say,
+    write_text,
+)
 from fpl.cli.dispatch import reporting
 from fpl.cli.eval import run_goals
-from fpl.cli.facts import add_facts_option, give_facts
 from fpl.core.flat.program import Goal
 from fpl.pipeline.loaded import Loaded
 from fpl.tools.prompt.entries import Prompt

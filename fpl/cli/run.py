@@ -15,12 +15,15 @@ from fpl.cli.applying import Applier, Mishap, Outcome
 from fpl.cli.conventions import (
     Status,
     add_engine_option,
+    add_facts_option,
     add_limit_options,
+    give_facts,
     limits_from,
     positive,
     report_surprises,
     say,
     tell,
+    warn_of_data,
     write_bytes,
 )
 from fpl.core.notation import signature_text
@@ -59,6 +62,7 @@ def add_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--jobs", type=positive(int, "a whole number"), default=1, metavar="N", help="use N processes"
     )
+    add_facts_option(parser)
     add_engine_option(parser)
     group = parser.add_argument_group("for CSV that leaves it open")
     group.add_argument("--decimal-mark", choices=MARKS, metavar="MARK", help="`.` or `,`")
@@ -90,6 +94,7 @@ def _caller(options: Namespace) -> Caller:
     loaded = languages.load_equations(options.file)
     report_surprises(loaded)
     calls = Calls(Setting(loaded, SharedExecutable(loaded), {}, options.engine, is_json=True))
+    give_facts(options, loaded, base=calls.setting.linker.facts)
     caller = calls.caller(options.function, None, is_plain=True)
     inputs, outputs, *_ = caller.task.signature
     if len(inputs) != 1:
@@ -119,17 +124,13 @@ class _Source:
         habits = Habits(options.decimal_mark, options.date_order)
         with self.file:
             texts = pieces(self.file, self.name)
-            yield from read_portions(texts, self.name, sort, options.input_format, habits, _warn)
+            yield from read_portions(texts, self.name, sort, options.input_format, habits, warn_of_data)
 
     def share_read(self) -> str:
         with suppress(OSError):
             if (size := os.fstat(self.descriptor).st_size) > _LARGE_FILE:
                 return f", {os.lseek(self.descriptor, 0, os.SEEK_CUR) / size:.0%} of {self.name}"
         return ""
-
-
-def _warn(warning: DataError) -> None:
-    tell(f"{warning.name}:{warning.line}: warning: {warning.problem}\n")
 
 
 def _outcomes(applier: Applier, read: Iterator[Portion], jobs: int) -> Generator[Outcome, None, None]:

@@ -7,7 +7,9 @@ from fpl.base.errors import CheckError, FplError, LimitError
 from fpl.base.limits import Limits
 from fpl.cli.conventions import (
     Status,
+    add_facts_option,
     add_limit_options,
+    give_facts,
     limits_from,
     positive,
     printable_lines,
@@ -15,7 +17,6 @@ from fpl.cli.conventions import (
     say,
     write_verdict,
 )
-from fpl.cli.facts import add_facts_option, give_facts
 from fpl.laws.report import is_wrong, report_lines
 from fpl.laws.tester import STEPS_PER_CASE, Tester, Verdict
 from fpl.pipeline import languages

@@ -133,6 +133,7 @@ class Function:
     The engines see a relation as a function whose value is its `bundle` constructor applied to its
     outputs. A function has no bundle, and one output. An extern has no equations: Python supplies it.
     A generated function has `written`: the user's text for a call of it, with the positions of inputs.
+    One that was generated for a predicate `serves` it.
     A function on `INT` that takes `DECIMAL` as well has a twin `on_decimals`.
     The code of a closure is `lifted_from` a term. Its first inputs are the variables that it `captures`.
     """
@@ -148,6 +149,7 @@ class Function:
     is_private: bool = False
     lifted_from: Literal["lambda", "name", "update"] | None = None
     captures: tuple[str, ...] = ()
+    serves: Predicate | None = None
 
     @property
     def is_polymorphic(self) -> bool:

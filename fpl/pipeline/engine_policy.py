@@ -121,8 +121,12 @@ class Work(ABC):
             if self._next_look == math.inf:
                 raise
             limit = error.with_traceback(None)
-        self.limits.check_time()
-        self._try_native_code(waits=True)  # native data is smaller, so it may yet fit
+        try:
+            self.limits.check_time()
+            self._try_native_code(waits=True)  # native data is smaller, so it may yet fit
+        except LimitError as later:
+            later.within = later.within or getattr(limit, "within", "")
+            raise
         raise limit
 
     def _try_native_code(self, waits: bool) -> None:

@@ -107,7 +107,9 @@ class Loaded:
     def advice(self) -> Iterator[Diagnostic]:
         """The warnings and notes that take evaluation or compilation to find, for the file's own symbols."""
         from fpl.checks.lint.coverage import advise, advise_on_lambda
+        from fpl.checks.lint.recursion import find_endless_recursion
 
+        yield from find_endless_recursion(self.stages.inferred)
         evaluate = guard_evaluator(self.program)
         for definition in self.own_definitions:
             if not definition.symbol.is_extern:
@@ -178,6 +180,9 @@ class Extension:
     def function(self, goal: Predicate | Answers) -> Function:
         """The one for a goal that stands in a term."""
         return self._defined([self.compiler.entry(goal)])[0]
+
+    def answers(self, predicate: Predicate, mode: str) -> Function:
+        return self._defined([self.compiler.list_entry(predicate, mode)])[0]
 
     def modes(self, wanted: Sequence[tuple[Predicate, str]]) -> list[Function]:
         return self._defined([self.compiler.natural_entry(*each) for each in wanted])

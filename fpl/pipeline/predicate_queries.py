@@ -9,7 +9,16 @@ from fpl.base.files import text_source
 from fpl.base.folding import fold
 from fpl.base.source import Span
 from fpl.core.answer_lines import bindings_line
-from fpl.core.clauses import ClauseProgram, Compound, Term, Variable, list_items, span_of, variables
+from fpl.core.clauses import (
+    ClauseProgram,
+    Compound,
+    Term,
+    Variable,
+    list_items,
+    list_term,
+    span_of,
+    variables,
+)
 from fpl.core.flat.graph import Graph, Node, Operation, Rational
 from fpl.core.sorted.terms import Call, free_occurrences
 from fpl.core.sorts import Constructor, Function, Predicate, Sort
@@ -17,28 +26,35 @@ from fpl.core.surface.modules import Module, Query
 from fpl.core.value_text import Verbatim, value_text
 from fpl.interpreter.closures import case_of, settled
 from fpl.interpreter.eval import Machine
-from fpl.lower.predicates.comparability import COMPARABLE, check_comparable
-from fpl.lower.predicates.for_solver import APPLY, Site, SolverClauses
+from fpl.lower.predicates.comparability import ANYTHING, COMPARABLE, check_comparable
+from fpl.lower.predicates.for_solver import APPLY, ROWS, Site, SolverClauses
 from fpl.lower.predicates.mode_errors import Stuck
+from fpl.lower.predicates.procedures import INPUT, OUTPUT
 from fpl.lower.predicates.vocabulary import Answers, Meaning
 from fpl.pipeline.languages.interface import Question
 from fpl.pipeline.listing import TextListing
 from fpl.pipeline.loaded import Extension, Loaded
 from fpl.pipeline.moded_queries import answer_list
 from fpl.prolog.programs import LoadedClauses
-from fpl.prolog.solver.solver import Answer, Search
+from fpl.prolog.solver.solver import Answer, Search, UncaughtError
 from fpl.syntax.reader import read_query
 
 
-def _all_or_error(search: Search, span: Span) -> Iterator[Answer]:
+def _all_or_error(search: Search, span: Span, stored: Sequence[Predicate]) -> Iterator[Answer]:
     """The solver negates by cases, and cannot list the values that differ from a term."""
-    yield from search
-    if search.may_miss_answers:
+    try:
+        yield from search
+        unsafe = (search.unsafe_span or span) if search.may_miss_answers else None
+    except UncaughtError as uncaught:  # the store was asked about a variable, under a negation
+        if not any(uncaught.span == each.span for each in stored):
+            raise
+        unsafe = span
+    if unsafe:
         message = "this goal is tested while a variable in it is unknown, so answers may be missing"
         hint = (
             "add a conjunct that gives the variable, such as `member(x, list)`; a negation can only test it"
         )
-        raise CheckError([error("mode", search.unsafe_span or span, message, hint=hint)])
+        raise CheckError([error("mode", unsafe, message, hint=hint)])
 
 
 class PredicateQuery:
@@ -90,7 +106,7 @@ class PredicateQuery:
             is_moded = bool(self.extension.compiler.procedure(self.predicate, "i" * len(given) + "o"))
         except CheckError:
             is_moded = False
-        clauses = SolverClauses(self.extension.compiler.modes, is_moded)
+        clauses = SolverClauses(self.extension.compiler.modes, is_moded, question.fair)
         shown = [Variable(name) for name in self.sorts]
         shown += [Variable("_") for _ in self.wrapper.inputs[len(shown) :]]
         goal = clauses.query(self.predicate, [*given, self.vocabulary.term(self.wrapper, *shown)])
@@ -109,9 +125,15 @@ class PredicateQuery:
             check_comparable(left, right, self.vocabulary, clauses.sites[site].span)
             return [site, left, right, 0]
 
-        program = LoadedClauses(clauses.program, ClauseProgram(), [], {APPLY: apply, COMPARABLE: comparable})
+        def rows(arguments: Sequence[Term]) -> Sequence[Term]:
+            number, given, _ = arguments
+            assert isinstance(number, int)
+            return [number, given, self.rows(clauses.stored[number], list_items(given)[0], machine)]
+
+        extras = {APPLY: apply, COMPARABLE: comparable, ROWS: rows}
+        program = LoadedClauses(clauses.program, ClauseProgram(), [], extras)
         question.search = program.solve(goal, question.limits, fair=question.fair, trace=question.trace)
-        return _all_or_error(question.search, self.predicate.span)
+        return _all_or_error(question.search, self.predicate.span, clauses.stored)
 
     def value(self, site: Site, values: Sequence[Term], machine: Machine) -> Term:
         """Call a function from the solver. It gets whole values, and its own is computed in full."""
@@ -120,15 +142,36 @@ class PredicateQuery:
             raise CheckError([Stuck(site.span, unknown).diagnostic()])
         graph = Graph()
         given = {name: self.node(value, graph, {}) for name, value in zip(names, values, strict=True)}
-        node = self.node(site.term, graph, given)
-        if self._extended.program is not self.extension.program:
-            self._extended = self.linker.extended(self.extension.program)
-        (root,) = self._extended.terms([node], {})
+        root = self.closure(self.node(site.term, graph, given))
         try:
             return self.logic_term(root, machine)
         except EvalError as failure:
             failure.span = failure.span or span_of(site.term) or site.span
             raise
+
+    def rows(self, predicate: Predicate, arguments: Sequence[Term], machine: Machine) -> Term:
+        """The list of a stored predicate's rows, each a list, that have the arguments that are ground."""
+        are_open = [bool(variables(each)) or getattr(each, "name", "") == ANYTHING for each in arguments]
+        function = self.extension.answers(predicate, "".join(OUTPUT if each else INPUT for each in are_open))
+        graph, width = Graph(), sum(are_open)
+        inputs = [
+            self.node(each, graph, {})
+            for each, is_open in zip(arguments, are_open, strict=True)
+            if not is_open
+        ]
+        rows = []
+        for answer in list_items(self.logic_term(self.closure(graph.node(function, *inputs)), machine))[0]:
+            found = iter(answer.arguments if width > 1 and isinstance(answer, Compound) else [answer])
+            row = [
+                next(found) if is_open else each for each, is_open in zip(arguments, are_open, strict=True)
+            ]
+            rows.append(list_term(row))
+        return list_term(rows)
+
+    def closure(self, node: Node) -> Any:
+        if self._extended.program is not self.extension.program:
+            self._extended = self.linker.extended(self.extension.program)
+        return self._extended.terms([node], {})[0]
 
     def logic_term(self, root: Any, machine: Machine) -> Term:
         """One of the interpreter's terms, evaluated in full."""

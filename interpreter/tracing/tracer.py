@@ -15,6 +15,7 @@ from fpl.core.builtins import COMPARE, IF, Primitive, is_apply
 from fpl.core.flat.graph import Node, reachable
 from fpl.core.flat.match_trees import FlatEquation, Scan, Switch
 from fpl.core.flat.program import Goal
+from fpl.core.flat.store import Access
 from fpl.core.notation import function_title
 from fpl.core.sorts import Accessor, Function
 from fpl.interpreter.answers import answer_text
@@ -26,6 +27,7 @@ from fpl.interpreter.closures import (
     INSTANTIATE,
     RACE,
     RECALL,
+    STORE,
     UNIFY,
     Closure,
     Step,
@@ -42,12 +44,13 @@ from fpl.interpreter.refutations import (
     steps_taken,
     subject_text,
 )
-from fpl.interpreter.sketches import bindings, selected
+from fpl.interpreter.sketches import bindings, selected, sketch
 from fpl.interpreter.tracing.events import Citation, Event, Kind
 from fpl.interpreter.tracing.pictures import Album, is_shown
 
 _MOST_CITATIONS = 12
 _LONGEST_ANSWER = 400
+_WITHIN_TABLES = "; `--only` shows a function's steps within"
 # In place of a kind of step: the closure is sure to be overwritten before the next look.
 _OVERWRITING = -1
 
@@ -96,6 +99,7 @@ class Tracer:
         self.outputs: list[tuple[str, Any]] = []
         self.frames: list[_Frame] = []
         self.last: _Look | None = None
+        self.filling: _Look | None = None  # the outermost call that waits for a table
         self.rewrites = 0
 
     def run(self, goal: Goal, numerals: bool, write: Callable[[str], None]) -> None:
@@ -134,6 +138,8 @@ class Tracer:
         if self.last and (self.last.closure is not closure or self.last.has_moved()):
             self.catch_up(*self.last)
         frames, step = self.frames, closure[0]
+        if self.filling and self.filling.has_moved():
+            self.filling = None
         while frames and (
             frames[-1].height > len(stack)
             or (frames[-1].height == len(stack) and frames[-1].closure is not closure)
@@ -146,6 +152,11 @@ class Tracer:
             frames.append(_Frame(closure, len(stack)))
             self.tell("eval", closure, lambda: f"{self.album.label(closure)} = {self.album.content(closure)}")
         self.last = _Look(closure, closure[:], step.kind)
+        if not self.filling and step.kind == STORE and step.origin.operation.access is Access.ANSWERS:
+            self.tell(
+                "compute", closure, lambda: f"fills the table for {sketch(closure, 60)}{_WITHIN_TABLES}"
+            )
+            self.filling = self.last
         if step is EVALUATED and not is_new:
             frames.pop()
         self.album.sweep()
@@ -192,7 +203,8 @@ class Tracer:
     ) -> None:
         """`text`, and any of `more` that is a function, are worked out only for an event that is wanted."""
         symbol = _symbol(before or about)
-        if not self.only or symbol in self.only:
+        is_hidden = self.filling and about is not self.filling.closure
+        if symbol in self.only if self.only else not is_hidden:
             sentence = text()
             fields = {name: value() if callable(value) else value for name, value in more.items()}
             depth, number = max(len(self.frames) - 1, 0), self.album.number(about)

@@ -81,7 +81,11 @@ class ModedCompiler:
         if isinstance(goal, Predicate):
             return self.functions.function(self.procedure(goal, INPUT * len(goal.inputs)), Form.HOLDS)
         mode = INPUT * (len(goal.predicate.inputs) - 1) + OUTPUT
-        return self.functions.function(self.procedure(goal.predicate, mode), Form.LIST)
+        return self.list_entry(goal.predicate, mode)
+
+    def list_entry(self, predicate: Predicate, mode: str) -> Function:
+        """The function that lists the answers in this mode."""
+        return self.functions.function(self.procedure(predicate, mode), Form.LIST)
 
     def natural_entry(self, predicate: Predicate, mode: str) -> Function:
         """The function that callers in this mode would use."""

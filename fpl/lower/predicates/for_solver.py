@@ -5,13 +5,15 @@ still wait for their variables, so a predicate is copied for each way in which i
 call becomes a goal `$apply`, and `forall` and `not` are left to the first order compiler.
 
     p(x, y) :- x + 1 = y, q(x)         p(X, Y) :- q(X), $apply(0, [X], V), V = Y
+
+Facts in the store, and tables, are asked for the rows that fit what is ground at that moment:
+
+    table pred t: INT x INT            t(X, Y) :- $rows(1, [X, Y], Rows), $member([X, Y], Rows)
 """
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from fpl.base.diagnostics import error
-from fpl.base.errors import CheckError
 from fpl.base.source import Span
 from fpl.core.builtins import TRUE
 from fpl.core.clauses import (
@@ -32,10 +34,13 @@ from fpl.core.sorts import Function, Predicate
 from fpl.lower.predicates import vocabulary as goals
 from fpl.lower.predicates.comparability import ANYTHING, COMPARABLE, may_meet_functions
 from fpl.lower.predicates.dataflow import Moment, free_variables, linear_patterns, mode_of, with_equalities
+from fpl.lower.predicates.from_sorted import Converter
 from fpl.lower.predicates.modes import Modes, Ordered
 from fpl.lower.predicates.procedures import IGNORED, INPUT
 
 APPLY = Indicator("$apply", 3)
+ROWS = Indicator("$rows", 3)
+_MEMBER = Indicator("$member", 2)
 _TESTS = ("\\+", "all")
 
 
@@ -47,15 +52,19 @@ class Site(NamedTuple):
 
 
 class SolverClauses:
-    """With `is_moded`, every negation will have its variables known, and may be negation as failure."""
+    """With `is_moded`, every negation will have its variables known, and may be negation as failure.
 
-    def __init__(self, modes: Modes, is_moded: bool) -> None:
+    With `is_fair` the number of steps to an answer decides its place, so written facts must stay clauses.
+    """
+
+    def __init__(self, modes: Modes, is_moded: bool, is_fair: bool) -> None:
         self.modes = modes
         self.vocabulary = modes.vocabulary
-        self.is_moded = is_moded
+        self.is_moded, self.is_fair = is_moded, is_fair
         self.checks_equalities = may_meet_functions(self.vocabulary)
         self.program = ClauseProgram()
         self.sites: list[Site] = []
+        self.stored: list[Predicate] = []  # by the number that `$rows` gets
         self.pending: list[tuple[Indicator, Predicate, str, bool]] = []
 
     def query(self, predicate: Predicate, arguments: Sequence[Term]) -> Term:
@@ -65,8 +74,8 @@ class SolverClauses:
         while self.pending:
             indicator, predicate, mode, is_positive = self.pending.pop()
             if self.vocabulary.kind(predicate) != "clauses":
-                message = f"`{predicate.name}` has facts or a table, which the solver cannot search"
-                raise CheckError([error("mode", predicate.span, message)])
+                self.add_stored(indicator.name, predicate, mode, is_positive)
+                continue
             for clause in self.vocabulary.program.predicates.get(self.vocabulary.indicator(predicate), []):
                 span = clause.span or predicate.span
                 arguments = [
@@ -82,6 +91,37 @@ class SolverClauses:
                 )
                 self.program.add(Clause(Compound(indicator.name, tuple(head)), body, span))
         return goal
+
+    def add_stored(self, name: str, predicate: Predicate, mode: str, is_positive: bool) -> None:
+        """Under a negation by cases, a built-in can be given only what is sure to be known."""
+        span, written = predicate.span, self.vocabulary.written_facts.get(predicate)
+        if written and (self.is_fair or not is_positive):
+            converter = Converter(self.vocabulary, predicate.name, {})
+            for fact in written.clauses:
+                head = tuple(
+                    Variable("_") if letter == IGNORED else converter.term(each)
+                    for each, letter in zip(fact.head.parts, mode, strict=True)
+                )
+                self.program.add(Clause(Compound(name, head), Compound("true"), fact.span))
+            return
+        arguments, rows = [Variable(f"Argument{place + 1}") for place in range(len(mode))], Variable("Rows")
+        given = [
+            each if is_positive or letter == INPUT else Compound(ANYTHING)
+            for each, letter in zip(arguments, mode, strict=True)
+        ]
+        asked = Compound(ROWS.name, (len(self.stored), list_term(given), rows), span)
+        self.stored.append(predicate)
+        body = _joined([asked, Compound(_MEMBER.name, (list_term(arguments), rows), span)], ",")
+        if self.is_fair and is_positive and predicate.kind == "table":
+            body = Compound("call", (body,), span)  # which waits for the goals before it to give their values
+        self.program.add(Clause(Compound(name, tuple(arguments)), body, span))
+        if _MEMBER not in self.program.predicates:
+            row, rest = Variable("Row"), Variable("Rest")
+            self.program.add(
+                Clause(Compound(_MEMBER.name, (row, list_term([row], rest))), Compound("true"), span)
+            )
+            head = (row, list_term([Variable("_")], rest))
+            self.program.add(Clause(Compound(_MEMBER.name, head), Compound(_MEMBER.name, (row, rest)), span))
 
     def call(
         self, predicate: Predicate, arguments: Sequence[Term], moment: Moment, is_positive: bool
@@ -131,7 +171,9 @@ class SolverClauses:
         return index, moment(index), None
 
     def reluctance(self, goal: Compound, known: set[Variable]) -> int:
-        """Unification goes first, then what may bind variables, then negations, and functions last."""
+        """Unification goes first, then what may bind variables, negations, tables and functions."""
+        if (predicate := self.vocabulary.predicates.get(goal.indicator)) and predicate.kind == "table":
+            return 3
         if goal.name in _TESTS:
             return 2
         if goal.name in (";", "exist"):
@@ -139,7 +181,7 @@ class SolverClauses:
         calls = [each for each in subterms(*goal.arguments) if self.vocabulary.is_call(each)]
         if known.issuperset(variables(*calls)):
             return 0
-        return 1 if goal.indicator in self.vocabulary.predicates else 3
+        return 1 if goal.indicator in self.vocabulary.predicates else 4
 
     def without_early_calls(self, goal: Compound, moment: Moment) -> tuple[Compound, list[Compound]]:
         """`p(n - 1, n)` is `p(v, n)`, and an equality `v = n - 1` that waits for `n`."""

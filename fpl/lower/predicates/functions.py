@@ -50,7 +50,7 @@ class Functions:
         function = self.new_function(
             predicate.name if is_plain else f"{predicate.name}_{mode or 'all'}", predicate.span
         )
-        function.written = _written(predicate, mode)
+        function.written, function.serves = _written(predicate, mode), predicate
         answers = Sort(LIST, (self.tuple_sort(outputs),)) if form not in (Form.HOLDS, Form.ONLY) else BOOL
         function.inputs = (*inputs, *[answers] * (form is Form.STREAM))
         function.outputs = tuple(outputs) if form is Form.ONLY else (answers,)
@@ -87,10 +87,12 @@ class Functions:
             (result or Sort(LIST, (self.tuple_sort(others),)),),
             predicate.span,
             written=tuple(
-                each + 1 if type(each) is int else each for each in _written(predicate, procedure.mode)
+                each + 1 + (access is Access.ANSWERS) if type(each) is int else each
+                for each in _written(predicate, procedure.mode)
             )
-            if access in (Access.FACTS, Access.OPEN)
+            if access in (Access.FACTS, Access.OPEN, Access.ANSWERS)
             else (f"{predicate.name}(...)",),
+            serves=predicate,
             access=access,
             predicate=predicate,
             table=table,

@@ -96,6 +96,7 @@ class Generator:
     def helper(self, suffix: str, span: Span, what: str, stem: str | None = None) -> Function:
         function = self.functions.new_function(f"{stem or self.entry.name}_{suffix}", span)
         function.written = tuple("..." if type(each) is int else each for each in self.entry.written or ())
+        function.serves = self.entry.serves
         self.drafts[function] = []
         self.descriptions[function] = f"{what} `{span.excerpt(50)}`, line {span.line}"
         return function
