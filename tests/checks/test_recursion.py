@@ -58,7 +58,7 @@ def warnings(clauses):
 )
 def test_a_search_that_may_go_round(clauses, words):
     (found,) = warnings(clauses)
-    assert words in " ".join([found.message, *(each.message for each in found.labels)])
+    assert words in " ".join([found.message, *(text for _, text in found.labels)])
     assert "table pred" in found.hint
 
 
