@@ -77,6 +77,8 @@ class CellReader:
             return [each or None for each in cells] if self.is_optional else cells, {}
         if self.kind in _NUMBERS and (plain := self.plain_numbers(cells)) is not None:
             return plain, {}
+        if self.is_date and dates.are_iso(filter(None, cells) if self.is_optional else cells):
+            return [each or None for each in cells], {}
         values, faults = {}, {}
         for cell in dict.fromkeys(cells):
             try:

@@ -1,12 +1,15 @@
 """Dates as spreadsheets write them."""
 
 import re
+from collections.abc import Iterable
 from datetime import date
+from functools import lru_cache
 
 from fpl.data.numbers import plainer
 from fpl.data.records import Unreadable
 
 ORDERS = ("dmy", "mdy")
+_REMEMBERED_DATES = 8192
 _NAMES = "january february march april may june july august september october november december"
 _MONTHS = {name[:end]: number for number, name in enumerate(_NAMES.split(), 1) for end in (3, 4, None)}
 _TIME = re.compile(r"[ t](\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?) ?([ap]m)? ?(?:z|utc|[-+]\d\d(?::?\d\d)?)?$")
@@ -38,6 +41,14 @@ def orders_shown(cells: str) -> set[str]:
     return {order for order in ORDERS if _SHOWS[order](cells)}
 
 
+def are_iso(cells: Iterable[str]) -> bool:
+    try:
+        return all(date.fromisoformat(each).isoformat() == each for each in set(cells))
+    except ValueError:
+        return False
+
+
+@lru_cache(_REMEMBERED_DATES)
 def readings(cell: str) -> dict[str, str]:
     """The ISO text, for each order with which the cell is a date. Raises `Unreadable` if there is none."""
     text = plainer(cell).lower()

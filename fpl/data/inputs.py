@@ -24,7 +24,7 @@ _ENDINGS = {
     ".tab": "csv",
 }
 _IS_SPREAD_OUT = re.compile(r"\s*(?:\[\s*(?:[{\]]|\Z)|\{ *\n\s*\")").match
-_HAS_JSON_LINE = re.compile(r"^\s*[\[{]", re.MULTILINE).search
+_HAS_JSON_LINE = re.compile(r"^[ \t]*+[\[{]", re.MULTILINE).search
 _STARTS_WITH_ROW = re.compile(r"\[\s*\[").match
 _LONGEST_LOOK = 1 << 16
 

@@ -15,6 +15,8 @@ _OPENING, _CLOSING, _BREAK = "\ud800", "\ud801", "\ud802"
 _encode = json.JSONEncoder(
     ensure_ascii=False, check_circular=False, default=lambda number: f"{_OPENING}{number:f}{_CLOSING}"
 ).encode
+_WHOLES = (dict, list, tuple)
+_CONSTANTS = {None: "null", True: "true", False: "false"}
 _IS_FORMULA = re.compile(r"[\t\r]|\s*[-+=@－＋＝＠]").match
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^ | $').search
 
@@ -67,7 +69,7 @@ def _cell(value: Any) -> str:
     """An apostrophe keeps a spreadsheet from taking text for a formula."""
     if type(value) is str:
         text = "'" + value if _IS_FORMULA(value) else value
-    elif isinstance(value, dict | list | tuple):
+    elif isinstance(value, _WHOLES):
         text = json_text(value)
     else:
         return "" if value is None else _scalar_text(value)
@@ -84,7 +86,7 @@ def json_text(value: Any) -> str:
 def _scalar_text(value: Any) -> str:
     if type(value) is Decimal:
         return f"{value:f}"
-    return decimal(value) if type(value) is int else _encode(value)
+    return decimal(value) if type(value) is int else _CONSTANTS.get(value) or _encode(value)
 
 
 def _pieces(whole: Any) -> Iterator[str]:
@@ -94,7 +96,7 @@ def _pieces(whole: Any) -> Iterator[str]:
         text, *values = pending.pop()
         yield text
         for value in values:
-            if isinstance(value, dict | list | tuple):
+            if isinstance(value, _WHOLES):
                 is_object = isinstance(value, dict)
                 yield "{" if is_object else "["
                 entries = [

@@ -11,7 +11,7 @@ from fpl.base.diagnostics import counted
 from fpl.base.limits import MEGABYTE
 from fpl.core.shapes import Kind, kind_of
 from fpl.core.sorts import UNSORTED, AnySort
-from fpl.data import headers
+from fpl.data import headers, margins
 from fpl.data.cells import CellReader, Habits, Setting
 from fpl.data.columns import Column, column_of, positions
 from fpl.data.csv_rows import Rows, Splitter
@@ -77,15 +77,31 @@ class _Table:
         setting = Setting(separator, self.habits, [], self.look_ahead)
         self.prepare(self.whole, setting, False)
         self.source = _without(skipped, Splitter(separator).rows(chain(head, source), self.name))
+        is_first = True
         while self.ahead or self.look_ahead():
             rows, columns = self.ahead.popleft()
             values, faults = self.assemble(self.whole, columns)
             batch = Batch(rows.lines, list(values))
             for index, problem in (faults | rows.faults).items():
                 batch.values[index] = DataError(self.name, rows.lines[index], problem)
-            yield batch
+            yield self.without_margins(batch, rows, is_first)
+            is_first = False
         if self.ending:
             raise self.ending
+
+    def without_margins(self, batch: Batch, rows: Rows, is_first: bool) -> Batch:
+        """A row of units or of totals is left out only if it is no record, and only with a warning."""
+        if not (self.warn and self.has_header):
+            return batch
+        start, end = 0, len(batch.values)
+        if is_first and type(batch.values[0]) is DataError and margins.are_units(rows.cells[0]):
+            self.warn(DataError(self.name, batch.lines[0], "this row holds units, and is left out"))
+            start = 1
+        if margins.are_totals(rows.cells[-1]) and not (self.ahead or self.look_ahead()):
+            end -= type(batch.values[-1]) is DataError
+            fate = "is left out" if end < len(batch.values) else "is read as a record"
+            self.warn(DataError(self.name, batch.lines[-1], f"this row seems to hold totals, and {fate}"))
+        return Batch(batch.lines[start:end], batch.values[start:end])
 
     def find_header(self, samples: dict[str, list[tuple[int, list[str]]]]) -> tuple[str, int]:
         """The separator, and how many rows come before the data. The header names the most columns."""

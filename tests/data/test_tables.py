@@ -202,3 +202,17 @@ def test_a_near_miss_of_an_optional_column_is_a_warning():
     warnings = []
     values("name,unit_price,quantity,solde\n", warn=warnings.append)
     assert "is 'solde' meant for it?" in str(*warnings)
+
+
+def test_rows_of_units_and_totals_are_left_out_only_with_a_warning():
+    warnings = []
+    text = CLEAN.replace(HEADER, HEADER + ",€,(pieces),\n") + "Total,,1002,\n"
+    assert values(text, warn=warnings.append) == SALES
+    assert [each.line for each in warnings] == [2, 5]
+    assert values(CLEAN + "Total,1,1,\n", warn=warnings.append)[-1]["name"] == "Total"
+    assert "is read as a record" in str(warnings[-1])
+    for text in (CLEAN + "Total,,1,\ntea,1,1,\n", HEADER + "tea,,,\n", HEADER + "tea,-,-,\n"):
+        with pytest.raises(DataError):
+            values(text, warn=warnings.append)
+    with pytest.raises(DataError):
+        values(CLEAN + "Total,,1002,\n")
