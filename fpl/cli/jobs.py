@@ -17,6 +17,7 @@ from fpl.data.inputs import Portion
 from fpl.data.records import DEEPEST_JSON
 
 _PORTIONS_AHEAD = 3
+_GRACE_SECONDS = 1.0
 _LOST = "stopped: a process of --jobs was killed, perhaps for want of memory"
 
 
@@ -46,16 +47,25 @@ def outcomes_of_jobs(
         while turn := turns.get():
             if isinstance(turn, BaseException):
                 raise turn
-            try:
-                outcome = turn.recv()
-            except (EOFError, OSError):
-                raise LimitError(_LOST) from None
-            yield outcome
+            yield _received(turn)
     finally:
         for process in processes:
             os.kill(process, signal.SIGKILL)
         for process in processes:
             os.waitpid(process, 0)
+
+
+def _received(connection: Connection) -> Outcome:
+    try:
+        connection.poll(None)
+    except LimitError:  # the process sees the time limit too, and sends what it has done
+        if not connection.poll(_GRACE_SECONDS):
+            raise
+    try:
+        outcome: Outcome = connection.recv()
+    except (EOFError, OSError):
+        raise LimitError(_LOST) from None
+    return outcome
 
 
 def _feed(
