@@ -41,8 +41,12 @@ class Stopped(Exception):
 
 
 @cache
-def _caller() -> ctypes.CDLL:
-    return load_library(sources.caller())
+def _caller() -> ctypes.CDLL | str:
+    """Or why there is none, so that no later call runs the compiler in vain."""
+    try:
+        return load_library(sources.caller())
+    except EngineError as error:
+        return str(error)
 
 
 class Worker:
@@ -56,7 +60,8 @@ class Worker:
 
     def __init__(self, executable: Path, megabytes: int) -> None:
         """Raises `OSError` or `EngineError`."""
-        caller = _caller()
+        if isinstance(caller := _caller(), str):
+            raise EngineError(caller)
         self.changes = 0  # how many of its program's it has been told
         self.is_ready = True  # for a request. It is not while it has one, nor ever again if that is cut short
         self.is_new = True
