@@ -3,7 +3,6 @@
 python tests/benchmarks/api.py
 """
 
-import random
 import statistics
 import subprocess
 import time
@@ -17,8 +16,6 @@ PROGRAM = """
 import lists
 fact: INT -> INT
 fact(n) = if n == 0 then 1 else n * fact(n - 1)
-churn: INT x INT -> INT
-churn(n, x) = if n == 0 then x else churn(n - 1, (x * x + 1) mod 1000003)
 id: a -> a
 id(x) = x
 pred grant: STRING x STRING x STRING
@@ -48,20 +45,11 @@ def interpreted():
 
 def native():
     program = fpl.loads(PROGRAM, engine="native")
-    numbers = random.Random(1).choices(range(10**9), k=100_000)
-    ours, theirs = (
-        microseconds(each, 7) for each in (lambda: program.call("sort", numbers), lambda: sorted(numbers))
-    )
-    print(f"sort of 100,000 integers: {ours / 1000:.0f} ms, {ours / theirs:.1f} times sorted")
-
-    grant, churn, fact = map(program.function, ("grant", "churn", "fact"))
+    grant, fact = program.function("grant"), program.function("fact")
     print(f"a predicate on three strings: {microseconds(lambda: grant('ann', 'read', 'payroll')):.1f} us")
     print(f"an item of map: {microseconds(lambda: list(fact.map([1] * 100_000)), 5) / 100_000:.2f} us")
     items = program.iter("from(0)")
     print(f"an item of iter: {microseconds(lambda: next(items)):.1f} us")
-    per_step = microseconds(lambda: churn(10**7, 2), 5) / 10**7
-    steps = round(1000 / per_step)
-    print(f"a call with 1 ms of work: {microseconds(lambda: churn(steps, 2), 300) / 1000:.2f} ms")
     numbers = list(range(1_000_000))
     crossing = microseconds(lambda: program.call("id", numbers), 3)
     print(f"a million integers there and back: {crossing / 1e6:.2f} s")

@@ -14,6 +14,7 @@ from pathlib import Path
 from textwrap import dedent
 
 import pytest
+from native.engines import use_tiny_heap
 from support import needs_compiler
 
 import fpl
@@ -254,3 +255,19 @@ def test_the_cache_can_be_deleted(tmp_path, monkeypatch):
     assert program.call("share", 1) == 100
     program._equations.setting.executable.code.executable.unlink()
     assert program.call("share", 2, max_memory=77) == 50
+
+
+def test_failures_and_externs_with_a_tiny_heap_under_sanitizers(monkeypatch, tmp_path):
+    def outcome(program, call):
+        try:
+            return program.call(*call, max_memory=1000)
+        except fpl.EvalError:
+            return "fails"
+
+    use_tiny_heap(monkeypatch, tmp_path)
+    externs = {"price": len, "split": lambda number: (number << 70, str(number))}
+    native, interpreted = (fpl.load(RULES, externs, engine=each) for each in ("native", "interpreter"))
+    for n in range(30):
+        for call in [("share_at", n % 4), ("falling", n), ("prices", ["ab" * n] * n), ("split", 3**n)]:
+            assert outcome(native, call) == outcome(interpreted, call)
+    assert len(workers(native)) == 1
