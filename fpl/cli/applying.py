@@ -17,6 +17,7 @@ from fpl.data.json_records import lines_of
 from fpl.data.records import Batch, DataError
 from fpl.data.results import Csv, JsonLines
 from fpl.data.text import Block
+from fpl.interpreter.failures import Failure
 from fpl.python.callers import Caller
 from fpl.python.functions import Function
 from fpl.python.limits import Bounds
@@ -27,6 +28,7 @@ _LARGEST_PORTION = 1 << 20
 _PORTIONS_PER_FULL_COLLECTION = 256
 # Work that has not started the compiler by then will not do so.
 _SETTLING_SECONDS = 0.5
+_STEPS_TO_FAIL_AGAIN = 50_000
 
 
 class Mishap(NamedTuple):
@@ -160,6 +162,8 @@ class Applier:
         return False
 
     def mishap(self, error: Exception, batch: Batch, index: int) -> Mishap:
+        if isinstance(error, EvalError):
+            error = self.as_interpreted(error, batch.values[index])
         status, problem, drawn = Status.FAILED, str(error), _LikeStandardError()
         if isinstance(error, DataError):
             status, problem = Status.WRONG, error.problem
@@ -175,6 +179,17 @@ class Applier:
         if batch.first:
             problem = f"item {batch.first + index}: {problem}"
         return Mishap(status, batch.lines[index], problem, drawn.getvalue())
+
+    def as_interpreted(self, failure: EvalError, value: Any) -> EvalError:
+        """The engines word a failure differently, and under `auto` it is chance which of them met it."""
+        if self.caller.task.setting.engine == "auto" and not isinstance(failure, Failure):
+            try:
+                self.caller.call((value,), Bounds(_STEPS_TO_FAIL_AGAIN, None, self.limits.megabytes))
+            except EvalError as again:
+                return again
+            except (LimitError, SortError):
+                pass
+        return failure
 
     def takes(self, value: Any) -> bool:
         for caller in filter(None, (self.caller, self.caller.twin)):

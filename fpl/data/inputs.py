@@ -107,7 +107,7 @@ def divided(portion: Portion, most: Callable[[], int]) -> Iterator[Portion]:
             end = done + most()
             yield Batch(lines[done:end], values[done:end], first and first + done)
             done = end
-    elif portion.text.count("\n") < most():
+    elif (portion.size or portion.text.count("\n") + 1) <= most():
         yield portion
     else:
         texts = portion.text.split("\n")

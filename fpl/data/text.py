@@ -23,10 +23,11 @@ _NOT_TEXT = {
 
 
 class Block(NamedTuple):
-    """Whole lines with `\\n` between them, and the number of the first."""
+    """Whole lines with `\\n` between them, the number of the first and, if counted, how many there are."""
 
     line: int
     text: str
+    size: int | None = None
 
 
 def open_data(path: str) -> BufferedIOBase:
@@ -59,8 +60,9 @@ def blocks(texts: Iterable[str], name: str) -> Iterator[Block]:
         if size > LARGEST_RECORD:
             raise DataError(name, line, TOO_LARGE)
         if ending:
-            block = Block(line, "".join([*begun, whole]))
-            line, size, begun = line + whole.count("\n") + 1, len(rest), []
+            count = whole.count("\n") + 1
+            block = Block(line, "".join([*begun, whole]), count)
+            line, size, begun = line + count, len(rest), []
             yield block
         begun.append(rest)
     if last := "".join(begun).removesuffix("\x1a"):

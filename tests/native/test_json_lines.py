@@ -1,12 +1,17 @@
-"""JSON Lines in C: beside the reader in Python, and in the executable of `fpl build --run`."""
+"""JSON Lines in C: beside the reader in Python, in `fpl run`, and in the executable of `fpl build --run`."""
 
 import json
+import shutil
 import subprocess
 
 import pytest
 from support import command
 
+from fpl.cli import applying
+from fpl.cli.main import main
 from fpl.data.records import DEEPEST_JSON, LARGEST_RECORD
+from fpl.native.codegen import sources
+from fpl.pipeline import engine_policy
 from native.engines import needs_gmp, use_tiny_heap
 from native.json_fuzzing import FUNCTIONS, SORTS, both_routes, compare
 
@@ -125,6 +130,51 @@ def test_a_stand_alone_executable(shop, tmp_path):
     assert alone(shop, b"", "--fast")[0] == 2
     assert "cannot read" in alone(shop, b"", tmp_path)[2]
     assert "UTF-16" in alone(shop, sale().decode().encode("utf-16"))[2]
+
+
+def test_fpl_run_says_the_same_by_either_route(tmp_path, monkeypatch, capfd):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "shop.fpl").write_text(SHOP)
+    bad = [sale(0), sale("many"), sale(3), b"\n", b"[1,]\n", b'{"name": "\xc3\xa9\xff"}\n']
+    data = "\ufeff".encode() + b"".join(sale() * 700 + line for line in bad)
+    (tmp_path / "in.jsonl").write_bytes(data)
+    in_python = []
+    lines_of = applying.lines_of
+
+    def counted_lines(block, name):
+        in_python.extend(block.text.split("\n"))
+        return lines_of(block, name)
+
+    monkeypatch.setattr(applying, "lines_of", counted_lines)
+    monkeypatch.setattr(engine_policy, "_BUDGET", 0)
+
+    def run(engine, *options):
+        in_python.clear()
+        return main(
+            ["run", "shop.fpl", "charge", "in.jsonl", "--engine", engine, *options]
+        ), *capfd.readouterr()
+
+    expected = run("interpreter", "--keep-going")
+    assert expected[1].count(BILL) == 4200
+    assert run("native", "--keep-going") == expected
+    assert len(in_python) < 2100  # a busy machine may hand back a block
+    assert run("auto") == run("interpreter")
+    done = command(
+        "run", "shop.fpl", "charge", "in.jsonl", "--keep-going", "--jobs", "2", "--engine", "native"
+    )
+    assert (done.returncode, done.stdout, done.stderr) == expected
+
+    (tmp_path / "in.jsonl").write_bytes(sale() * 100 + sale(name="endless") + sale())
+    status, output, complaint = run("native", "--max-memory", "30")
+    assert (status, output) == (3, BILL * 100) and complaint.startswith("in.jsonl:101: error[limit]")
+
+
+@pytest.mark.parametrize("compiler", ["gcc", "clang"])
+def test_the_c_has_no_warnings(compiler):
+    if not shutil.which(compiler):
+        pytest.skip(f"{compiler} is not installed")
+    options = ["-fsyntax-only", "-Wall", "-Wextra", "-Werror", "-x", "c", "-"]
+    subprocess.run([compiler, *options], input=sources.standalone(reads_json=True).encode(), check=True)
 
 
 @pytest.mark.parametrize(
