@@ -12,7 +12,7 @@ from collections import Counter
 from contextlib import contextmanager
 from decimal import Decimal
 
-from fpl.base.errors import EvalError, SortError
+from fpl.base.errors import EngineError, EvalError, SortError
 from fpl.base.limits import Limits
 from fpl.core.shapes import Kind, shape_table
 from fpl.data.json_values import parsed
@@ -22,6 +22,7 @@ from fpl.native.codegen.shape_words import LineLimits
 from fpl.native.host.build import Build
 from fpl.native.host.json_lines import JsonLines
 from fpl.native.host.worker import Worker
+from fpl.pipeline.binary_values import encoded
 from fpl.pipeline.loading import loads
 from fpl.python import plain
 from fpl.python.calls import Calls
@@ -209,9 +210,11 @@ class Routes:
         try:
             if not (text := line.decode().strip(" \t\ufeff")):
                 return b""
-            terms = self.task.output_terms(self.read([parsed(text)]), machine)
+            inputs = self.read([parsed(text)])
+            encoded(inputs[0], self.task.served.service.layout)  # a numeral may be past native code's limit
+            terms = self.task.output_terms(inputs, machine)
             values = [write(term, machine.force) for write, term in zip(self.writers, terms, strict=True)]
-        except (UnicodeDecodeError, Unreadable, SortError, EvalError):
+        except (UnicodeDecodeError, Unreadable, SortError, EvalError, EngineError):
             return None
         return f"{json_text(values if self.task.subject.bundle else values[0])}\n".encode()
 

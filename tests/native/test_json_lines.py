@@ -71,6 +71,8 @@ def test_the_readers_agree_under_the_sanitizers(routes):
         ("CHAIN", '{"value": "x", "n": NaN, "value": 2.0}', '{"value": 2, "rest": null}'),
         ("INT", "9" * 10_000, "9" * 10_000),
         ("INT", "9" * 10_001, None),
+        ("NAT", str(2**47 - 1), str(2**47 - 1)),
+        ("NAT", "1e29", None),
         ("DECIMAL", "-1e-10000", "-0." + "0" * 9_999 + "1"),
         ("DECIMAL", "1e10001", None),
         ("MAP(INT, DECIMAL)", '{"1": 1, "01": 2, "1": 3, "-7": 4}', '{"-7": 4.0, "1": 2.0}'),
