@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
     from fpl.base.diagnostics import Diagnostic
     from fpl.base.errors import CheckError, EngineError, EvalError, FplError, LimitError, SortError
+    from fpl.python.explanations import Explanation
     from fpl.python.functions import Function
     from fpl.python.program import Program, load, loads
     from fpl.python.terms import Term, Variable
@@ -26,6 +27,7 @@ __all__ = [
     "Diagnostic",
     "EngineError",
     "EvalError",
+    "Explanation",
     "FplError",
     "Function",
     "LimitError",
@@ -42,6 +44,7 @@ _HOMES = {
     "fpl.base.diagnostics": ("Diagnostic", "Label"),
     "fpl.base.errors": ("CheckError", "EngineError", "EvalError", "FplError", "LimitError", "SortError"),
     "fpl.base.source": ("Source", "Span"),
+    "fpl.python.explanations": ("Explanation",),
     "fpl.python.functions": ("Function", "_restored_function"),
     "fpl.python.program": ("Program", "_restored_program", "load", "loads"),
     "fpl.python.terms": ("Term", "Variable"),

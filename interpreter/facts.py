@@ -83,6 +83,10 @@ class FactBase:
         self.relations: dict[Predicate, _Relation] = {}
         self.now = Snapshot(self)
 
+    def origin(self, predicate: Predicate, row: Row) -> Origin:
+        with self.lock:
+            return self.relations[predicate].rows.get(row)
+
     def add(self, predicate: Predicate, rows: Mapping[Row, Origin]) -> None:
         with self.lock:
             is_first = predicate not in self.relations

@@ -19,6 +19,7 @@ COMMANDS = {
     "run": "apply a function to each record of a JSON or CSV file",
     "query": "search for the answers of a goal, in FPL, Prolog or lambda Prolog",
     "model": "print the least fixed point up to a depth, or the perfect model of clauses",
+    "why": "show the reasons for an answer, or for there being none",
     "trace": "show an evaluation step by step",
     "compile": "print a program as FPL, as core, or as C",
     "transform": "apply unfold/fold steps to a Prolog program",

@@ -86,6 +86,12 @@ class CommandHost:
             self.supply(session.state.loaded)
         query.run(options, session.program)
 
+    def why(self, loaded: Loaded, text: str) -> None:
+        from fpl.cli import why
+
+        self.supply(loaded)
+        why.run(self._with(goal=text, depth=None, all=False, format="text"), loaded)
+
     def settings(self) -> dict[str, str]:
         names = ("engine", *_NUMBERS, *_SWITCHES)
         values = {name: getattr(self.options, name.replace("-", "_")) for name in names}

@@ -3,13 +3,16 @@
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, islice
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from fpl.base.errors import SortError
 from fpl.core.notation import signature_text
 from fpl.python.callers import Caller
 from fpl.python.calls import wrong_count
 from fpl.python.limits import Bounds, LimitOptions
+
+if TYPE_CHECKING:
+    from fpl.python.explanations import Explanation
 
 # A batch grows while it takes less time than this, the wait for its items included.
 _BATCH_SECONDS, _LARGEST_BATCH = 0.02, 512
@@ -38,6 +41,16 @@ class Function:
         if len(arguments) != self._arity:
             raise wrong_count(self.__name__, self._caller.task.signature, len(arguments))
         return self._call(arguments, self._bounds.but(limits) if limits else self._bounds)
+
+    def why(
+        self, /, *arguments: Any, depth: int | None = None, **limits: Unpack[LimitOptions]
+    ) -> "Explanation":
+        """The call's result with the reasons for it, as `fpl why` shows them. It runs in the interpreter."""
+        from fpl.python.explanations import explained
+
+        if len(arguments) != self._arity:
+            raise wrong_count(self.__name__, self._caller.task.signature, len(arguments))
+        return explained(self.__name__, self._caller, arguments, depth, self._bounds.but(limits))
 
     def map(self, items: Iterable[Any], /, **limits: Unpack[LimitOptions]) -> Iterator[Any]:
         """The result for each item as the one argument, in order. See `starmap`."""

@@ -75,6 +75,7 @@ class Converter:
         make = self.vocabulary.term
         match term:
             case Occurrence(variable):
+                self.vocabulary.occurrences.setdefault(self.variable(variable), []).append(term)
                 return self.variable(variable)
             case Call(symbol):
                 if symbol is NEGATE and isinstance(parts[0], int):

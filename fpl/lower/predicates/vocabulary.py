@@ -18,6 +18,7 @@ from fpl.core.clauses import ClauseProgram, Compound, Indicator, Term, Variable,
 from fpl.core.flat.graph import Graph, Node, Numeral, Operation, Rational
 from fpl.core.flat.store import WrittenFacts
 from fpl.core.literals import decimal, literal_text, rational_text
+from fpl.core.sorted.terms import Occurrence
 from fpl.core.sorts import Constructor, Function, Predicate, PredicateKind
 
 TEST = "$test"  # $test(T): the BOOL term T is true
@@ -51,6 +52,8 @@ class Vocabulary:
         # The predicates that call themselves at other sorts than they are declared with.
         self.polymorphically_recursive: set[Predicate] = set()
         self.written_facts: dict[Predicate, WrittenFacts] = {}
+        # Where each variable is written in an FPL clause. Only explanations read it.
+        self.occurrences: dict[Variable, list[Occurrence]] = {}
         self._names: dict[Meaning, str] = {}
         for symbol in (NIL, CONS, TRUE, FALSE, primitive("equal")):  # procedures use no others of their own
             self.name(symbol)
@@ -63,6 +66,7 @@ class Vocabulary:
         other.predicates |= self.predicates
         other.polymorphically_recursive |= self.polymorphically_recursive
         other.written_facts |= self.written_facts
+        other.occurrences |= self.occurrences
         other._names |= self._names
         return other
 

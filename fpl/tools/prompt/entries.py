@@ -27,6 +27,7 @@ class Host(Protocol):
 
     def evaluate(self, loaded: Loaded, goal: Goal, is_traced: bool) -> None: ...
     def query(self, session: Session, text: str, is_traced: bool) -> None: ...
+    def why(self, loaded: Loaded, text: str) -> None: ...
     def settings(self) -> dict[str, str]: ...
     def set(self, name: str, value: str) -> None: ...
     def write(self, text: str) -> None: ...
@@ -188,6 +189,9 @@ class Prompt:
         else:
             self._evaluate(text, is_traced=True)
 
+    def why(self, text: str) -> None:
+        self.host.why(self._loaded(), text)
+
     def sort(self, text: str) -> None:
         loaded = self._loaded()
         if symbol := loaded.scope.symbols.meanings.get(text):
@@ -245,6 +249,7 @@ COMMANDS = {
     "reload": Command("", "read the file and its imports again", Prompt.reload),
     "sort": Command("TERM", "show the sort of a name or a term", Prompt.sort),
     "trace": Command("GOAL", "show each step", Prompt.trace),
+    "why": Command("GOAL", "show the reasons for its answer", Prompt.why),
     "quit": Command("", "leave, as Ctrl-D does", Prompt.quit),
     "query": Command("GOAL", "search for all answers; also `?- GOAL`", Prompt.query),
     "list": Command("[NAME]", "show a name's definition, or all that was typed", Prompt.list),

@@ -1,0 +1,1 @@
+"""The reasons for an answer: proofs, denials, and the equations that gave a value."""
