@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from _thread import RLock
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import takewhile
 from operator import itemgetter
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -30,10 +31,13 @@ class Change(NamedTuple):
 
 
 class Snapshot:
-    """It leads to all later changes, so those that no snapshot is behind are forgotten."""
+    """It leads to all later changes, so those that no snapshot is behind are forgotten.
 
-    def __init__(self, base: FactBase) -> None:
-        self.base = base
+    `age` counts the changes before it, and their rows.
+    """
+
+    def __init__(self, base: FactBase, age: int = 0) -> None:
+        self.base, self.age = base, age
         self.change: Change | None = None
 
     def changes(self) -> Iterator[Change]:
@@ -41,6 +45,9 @@ class Snapshot:
         while change:
             yield change
             change = change.after.change
+
+    def changes_until(self, later: Snapshot) -> list[Change]:
+        return list(takewhile(lambda each: each.after.age <= later.age, self.changes()))
 
     def matching(self, predicate: Predicate, known: tuple[int, ...], key: Row) -> list[Row] | None:
         """The rows with these cells in the `known` columns, rising. `None` if it had been given no facts."""
@@ -87,6 +94,13 @@ class FactBase:
         with self.lock:
             return self.relations[predicate].rows.get(row)
 
+    def row_count(self) -> int:
+        with self.lock:
+            return sum(len(each.rows) for each in self.relations.values())
+
+    def _following(self, rows: int) -> Snapshot:
+        return Snapshot(self, self.now.age + 1 + rows)
+
     def add(self, predicate: Predicate, rows: Mapping[Row, Origin]) -> None:
         with self.lock:
             is_first = predicate not in self.relations
@@ -100,7 +114,7 @@ class FactBase:
                 for row in new:
                     index.setdefault(_key(row, known), set()).add(row)
             if new or is_first:
-                change = Change(predicate, list(new), True, is_first, Snapshot(self))
+                change = Change(predicate, list(new), True, is_first, self._following(len(new)))
                 self.now.change, self.now, _ = change, change.after, relation.rows.update(new)
             relation.indexes = indexes
 
@@ -116,7 +130,7 @@ class FactBase:
                     if not index[key]:
                         del index[key]
             if old:
-                change = Change(predicate, old, False, False, Snapshot(self))
+                change = Change(predicate, old, False, False, self._following(len(old)))
                 self.now.change, self.now, _ = change, change.after, list(map(relation.rows.pop, old))
             relation.indexes = indexes
 

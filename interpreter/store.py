@@ -72,11 +72,7 @@ class Store:
         if function.table is None:
             rows = self._facts_of(function, step.data, values)
             if rows is None:
-                name = function.predicate.name
-                reason = (
-                    f"`{name}` was given no facts, as `--facts {name}=FILE` or `fpl.load(facts=...)` would"
-                )
-                closure[0] = Step(FAIL, origin=step.origin, data=reason)
+                closure[0] = Step(FAIL, origin=step.origin, data=function.lack_of_facts)
             else:
                 closure[:] = EVALUATED, _list_of(rows, function, value_of)
         elif function.access is Access.OPEN:

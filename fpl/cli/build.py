@@ -11,15 +11,16 @@ from pathlib import Path
 
 from fpl.base.errors import EngineError, EvalError, FplError
 from fpl.base.limits import Limits
-from fpl.cli.conventions import Status, add_goal_options, loaded_goals, report
+from fpl.cli.conventions import Status, add_goal_options, give_facts, loaded_goals, report
 from fpl.cli.outputs import refuse_to_overwrite
 from fpl.core.flat.program import Goal, Program
 from fpl.data.records import DEEPEST_JSON, LARGEST_RECORD
 from fpl.native.codegen.shape_words import LineLimits, shape_words, uncovered_shape
 from fpl.native.host.build import Build
-from fpl.native.host.standalone import standalone_lines_text, standalone_text
+from fpl.native.host.standalone import facts_text, standalone_lines_text, standalone_text
 from fpl.native.host.support import obstacle
 from fpl.pipeline.languages import load_equations
+from fpl.pipeline.native_facts import all_facts
 from fpl.python.calls import Calls
 from fpl.python.executables import SharedExecutable
 from fpl.python.settings import Setting
@@ -49,7 +50,8 @@ def _for_goals(options: Namespace) -> tuple[Program, Sequence[Goal], str]:
     program = (goals[0].program if goals else None) or loaded.program
     if reason := obstacle(program, goals):
         raise EngineError(reason)
-    return program, goals, standalone_text(program, goals, options.numerals, _drawn)
+    facts = facts_text(all_facts(program, loaded.linker.facts.now))
+    return program, goals, standalone_text(program, goals, options.numerals, _drawn) + facts
 
 
 def _for_lines(options: Namespace) -> tuple[Program, Sequence[Goal], str]:
@@ -63,7 +65,9 @@ def _for_lines(options: Namespace) -> tuple[Program, Sequence[Goal], str]:
     if reason := obstacle(program, goals) or served.obstacle or uncovered_shape(served.function):
         raise EngineError(reason)
     table = shape_words(served.function, served.service.tables, LineLimits(LARGEST_RECORD, DEEPEST_JSON))
-    return program, goals, standalone_lines_text(program, served.goal, table, _drawn)
+    give_facts(options, loaded)
+    facts = facts_text(all_facts(program, loaded.linker.facts.now))
+    return program, goals, standalone_lines_text(program, served.goal, table, _drawn) + facts
 
 
 def _drawn(failure: EvalError) -> str:

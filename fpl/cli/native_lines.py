@@ -70,7 +70,7 @@ class NativeLines:
         pool = Pool(task.setting.workers, task.served.service.layout, megabytes)
         with suppress(FplError, OSError, Stopped):
             if executable := task.code.executable:
-                worker = pool.take(executable, limits)
+                worker = pool.take(executable, limits, task.facts(task.setting.linker.facts.now))
                 try:
                     return lines.answer(worker, text, limits)
                 finally:

@@ -115,6 +115,7 @@ class Evaluation(Work):
     def run_native(self, executable: Path) -> None:
         from fpl.native.host.goals import Form
         from fpl.native.host.run import run
+        from fpl.pipeline.native_facts import all_facts
 
         statistics, position = self.statistics, self._goal_start
 
@@ -123,7 +124,11 @@ class Evaluation(Work):
             position = self._deliver(data, position)
 
         statistics.engine, statistics.rewrites = "native", None
-        statistics.seconds += run(executable, *self.native_goals(), write, self.limits, Form(self._numerals))
+        program, goals = self.native_goals()
+        facts = all_facts(program, self._linker.facts.now)
+        statistics.seconds += run(
+            executable, program, goals, write, self.limits, Form(self._numerals), facts=facts
+        )
 
     def _deliver(self, data: bytes, position: int) -> int:
         """Write what is new of one engine's bytes from `position` on, and give the position after them."""

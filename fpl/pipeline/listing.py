@@ -55,6 +55,11 @@ class Listing(Work, Generic[_Answer]):
     def moving_seconds(self) -> float:
         return seconds_to_write_c(self.native_goals()[0])
 
+    def native_facts(self) -> bytes:
+        from fpl.pipeline.native_facts import all_facts
+
+        return all_facts(self.native_goals()[0], self.answers().loaded.linker.facts.now)
+
     def native_goals(self) -> tuple[Program, Sequence[Goal]]:
         loaded, goal = self.answers()
         return goal.program or loaded.program, [goal]
@@ -96,4 +101,5 @@ class TextListing(Listing[list[str]]):
                         lines.clear()
                 del unread[:end]
 
-        run(executable, *self.native_goals(), write, self.limits, Form.ITEM_LINES)
+        program, goals = self.native_goals()
+        run(executable, program, goals, write, self.limits, Form.ITEM_LINES, facts=self.native_facts())

@@ -88,7 +88,7 @@ class _EquationsQuery(Listing[Answer]):
 
         program, goals = self.native_goals()
         decoder, numbers, force = Decoder(Layout(program)), count(), Machine(self.limits).force
-        run(executable, program, goals, write, self.limits, Form.ITEMS)
+        run(executable, program, goals, write, self.limits, Form.ITEMS, facts=self.native_facts())
 
 
 def by_equations(

@@ -32,11 +32,11 @@ _LONGEST_BATCH = 2.0
 class Caller:
     """It gives one value or, if it `is_several`, a tuple. A `twin` takes the arguments that it cannot."""
 
-    __slots__ = ("_changes", "_is_plain", "_route", "is_several", "task", "twin")
+    __slots__ = ("_facts", "_is_plain", "_route", "is_several", "task", "twin")
 
     def __init__(self, task: Task, is_several: bool, is_plain: bool, twin: Caller | None = None) -> None:
         self.task, self.is_several, self._is_plain, self.twin = task, is_several, is_plain, twin
-        self._changes = task.setting.changes
+        self._facts = task.setting.linker.facts
         self._route: _Route | None = None
 
     def call(self, arguments: Sequence[Any], bounds: Bounds) -> Any:
@@ -54,7 +54,7 @@ class Caller:
             worker = idle.pop()
         except IndexError:
             return self._by_policy(arguments, bounds, request)
-        if worker.changes != len(self._changes):
+        if worker.facts is not self._facts.now:
             idle.append(worker)
             return self._by_policy(arguments, bounds, request)
         try:

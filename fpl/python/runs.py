@@ -118,7 +118,7 @@ class Run(Work):
             if not (pool := self.own_pool()).idle and not executable.exists():  # the cache has dropped it
                 self.task.code.close()
                 executable = self.awaited_executable()
-            return pool.take(executable, self.limits)
+            return pool.take(executable, self.limits, self.task.facts(self.facts))
         except OSError as error:
             raise EngineError(f"native code could not be started: {error}") from None
 
@@ -220,7 +220,7 @@ def batch_results(task: Task, calls: Sequence[Sequence[Any]], limits: Limits) ->
         request = task.served.calls(len(calls)) + task.encoder(inputs, is_batch=True)(calls)
         if executable := task.code.executable:
             pool = task.pool(limits.megabytes)
-            worker = pool.take(executable, limits)
+            worker = pool.take(executable, limits, task.facts(task.setting.linker.facts.now))
             try:
                 answer, count = worker.ask(request, limits), len(calls)
             except Stopped as stop:

@@ -17,7 +17,11 @@ from fpl.python.executables import SharedExecutable
 from fpl.python.externs import Externs, supplied
 
 if TYPE_CHECKING:
-    from fpl.native.host.workers import Change, Workers
+    from fpl.native.host.workers import Workers
+
+
+# A worker that is behind by more rows than this, and than there are facts, is not worth the log it holds.
+_LONGEST_LAG = 10_000
 
 
 class Setting:
@@ -38,14 +42,13 @@ class Setting:
         self.externs = supplied(loaded, externs)
         self.linker = Linker(loaded.program)
         self.linker.externs.update((symbol, each.on_terms) for symbol, each in self.externs.items())
-        self.changes: list[Change] = []
         self._spare_constants = no_spare_constants()
 
     @cached_property
     def workers(self) -> Workers:
         from fpl.native.host.workers import Workers
 
-        return Workers(self.changes)
+        return Workers()
 
     def constants(self, limits: Limits, facts: Snapshot) -> Loan:
         return Loan(self._spare_constants, limits, facts)
@@ -59,15 +62,7 @@ class Setting:
             yield base
         finally:
             if base.now is not before:
-                self.forget_constants()
-
-    def tell_workers(self, change: Change) -> None:
-        """Each worker, those that start later included, gets this request before its next call."""
-        self.changes.append(change)
-
-    def forget_constants(self) -> None:
-        """Calls that begin after this compute them afresh, in either engine."""
-        from fpl.native.host.requests import FORGET_CONSTANTS
-
-        self._spare_constants = no_spare_constants()
-        self.tell_workers(lambda _: FORGET_CONSTANTS)
+                self._spare_constants = no_spare_constants()
+                if "workers" in vars(self):
+                    oldest = base.now.age - max(_LONGEST_LAG, base.row_count())
+                    self.workers.dismiss(lambda worker: worker.facts.age < oldest)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, cast
 
 from fpl.base.folding import preorder
@@ -12,6 +12,7 @@ from fpl.core.flat.graph import Argument, Graph, Node
 from fpl.core.flat.program import Goal, Output
 from fpl.core.sorts import AnySort, Function, Predicate, Sort
 from fpl.interpreter.eval import Machine
+from fpl.interpreter.facts import Snapshot
 from fpl.interpreter.linker import Linker
 from fpl.pipeline.engine_policy import seconds_to_write_c
 from fpl.pipeline.native_code import NativeCode
@@ -22,7 +23,7 @@ from fpl.python.settings import Setting
 
 if TYPE_CHECKING:
     from fpl.native.host.service import ServedGoal
-    from fpl.native.host.workers import Pool
+    from fpl.native.host.workers import Facts, Pool
 
 _REMEMBERED_CONVERTERS = 32
 _Made = TypeVar("_Made")
@@ -130,6 +131,15 @@ class Task:
         from fpl.native.host.workers import Pool
 
         return Pool(self.setting.workers, self.served.service.layout, megabytes)
+
+    @cached_property
+    def facts(self) -> Callable[[Snapshot], Facts]:
+        """A snapshot as this task's workers take it."""
+        from fpl.native.host.workers import Facts
+        from fpl.pipeline.native_facts import Feed
+
+        service = self.served.service
+        return partial(Facts, messages=Feed(service.program, service.layout).messages)
 
     def encoder(self, sorts: Sequence[AnySort], is_batch: bool = False) -> Callable[[Any], bytes]:
         make = plain.batch_encoder if is_batch else plain.encoder

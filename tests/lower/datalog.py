@@ -69,8 +69,9 @@ class Datalog(NamedTuple):
 
 
 def _derived(rule, model):
-    for values in product(VALUES, repeat=len(NAMES)):
-        bindings = dict(zip(NAMES, values, strict=True))
+    names = [each for each in NAMES if any(each in choice[0].arguments for choice in rule.choices)]
+    for values in product(VALUES, repeat=len(names)):
+        bindings = dict(zip(names, values, strict=True))
         if (
             all(any(atom.row(bindings) in model[atom.predicate] for atom in each) for each in rule.choices)
             and not any(atom.row(bindings) in model[atom.predicate] for atom in rule.negated)
@@ -132,21 +133,41 @@ def _rule(random, name, arities, callees, earlier):
     return Rule(atom(name, known), choices, negated, below)
 
 
-def questions(random, name, arity, rows):
-    """For each mode, a term that lists the answers of a call, and the value that it must have."""
-    for mode in product([True, False], repeat=arity):
-        sample = (
-            random.choice(sorted(rows)) if rows and random.random() < 0.7 else random.choices(VALUES, k=arity)
+class Question(NamedTuple):
+    """A predicate in one mode, which has `True` for each known argument."""
+
+    predicate: str
+    mode: tuple
+
+    @property
+    def name(self):
+        return f"ask_{self.predicate}_{''.join('oi'[each] for each in self.mode)}"
+
+    def text(self):
+        """A function from a whole row, of which it reads the known columns, to the list of the answers."""
+        names = [f"v{place}" for place in range(len(self.mode))]
+        given = [name if is_known else "_" for name, is_known in zip(names, self.mode, strict=True)]
+        wanted = [name for name, is_known in zip(names, self.mode, strict=True) if not is_known]
+        return (
+            f"{self.name}: LIST(INT) -> LIST(LIST(INT))\n"
+            f"{self.name}([{', '.join(given)}]) = [[{', '.join(wanted)}] for {Atom(self.predicate, names)}]\n"
         )
-        arguments = tuple(sample[each] if mode[each] else f"v{each}" for each in range(arity))
-        wanted = [each for each in range(arity) if not mode[each]]
-        found = [
-            row
-            for row in sorted(rows)
-            if all(row[each] == sample[each] for each in range(arity) if mode[each])
-        ]
-        template = ", ".join(["0", *(arguments[each] for each in wanted)])
-        yield (
-            f"[[{template}] for {Atom(name, arguments)}]",
-            [[0, *(row[each] for each in wanted)] for row in found],
+
+    def sample(self, random, model):
+        """An argument for that function, and the value that it must give."""
+        rows, places = sorted(model[self.predicate]), list(enumerate(self.mode))
+        asked = (
+            random.choice(rows) if rows and random.random() < 0.7 else random.choices(VALUES, k=len(places))
         )
+        found = (row for row in rows if all(row[place] == asked[place] for place, known in places if known))
+        return list(asked), [[row[place] for place, known in places if not known] for row in found]
+
+
+def questions(program):
+    """Each table and each predicate of facts, in every mode."""
+    return [
+        Question(name, mode)
+        for name, arity in program.arities.items()
+        if name not in program.plain
+        for mode in product([True, False], repeat=arity)
+    ]

@@ -9,18 +9,17 @@ from support import diagnose, evaluate, load
 from fpl.base.errors import EvalError
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_random_program_has_its_perfect_model_in_every_mode(seed):
+    """Its facts are clauses. `tests/native/test_store.py` has such programs on facts that change."""
     random = Random(seed)
     program = random_program(random)
     facts = random_facts(random, program)
-    model = program.model(facts)
-    tables = [name for name in program.arities if name not in {*program.stored, *program.plain}]
-    asked = [
-        each for name in tables * 2 for each in questions(random, name, program.arities[name], model[name])
-    ]
-    goal = f"[{', '.join(term for term, _ in asked)}]"
-    assert evaluate(program.text(facts), goal) == str([value for _, value in asked]), program.text(facts)
+    model, asked = program.model(facts), questions(program)
+    samples = [(each.name, *each.sample(random, model)) for each in asked * 2]
+    text = program.text(facts) + "".join(each.text() for each in asked)
+    goal = f"[{', '.join(f'{name}({row})' for name, row, _ in samples)}]"
+    assert evaluate(text, goal) == str([value for *_, value in samples]), text
 
 
 CHAIN = """

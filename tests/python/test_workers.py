@@ -95,13 +95,6 @@ def test_a_failure_inside_a_constant_comes_again(program):
     assert workers(program) == before
 
 
-def test_constants_can_be_dropped(program, asked):
-    assert [program.call("rate"), program.call("rate")] == [5, 5]
-    program._equations.setting.forget_constants()
-    assert [program.call("rate"), program.call("rate")] == [5, 5]
-    assert asked == ["rate", "rate"]
-
-
 @pytest.mark.parametrize(
     ("call", "limit", "words"),
     [

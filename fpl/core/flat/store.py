@@ -67,5 +67,11 @@ class StoreFunction(Function):
     written_facts: WrittenFacts | None = None
 
     @property
+    def lack_of_facts(self) -> str:
+        """Why `FACTS` has no result, where it has none."""
+        name = self.predicate.name
+        return f"`{name}` was given no facts, as `--facts {name}=FILE` or `fpl.load(facts=...)` would"
+
+    @property
     def width(self) -> int:
         return self.table.widths[self.relation] if self.table else len(self.predicate.inputs)

@@ -8,6 +8,7 @@ from fpl.base.errors import EngineError
 from fpl.core.flat.program import Program
 from fpl.core.sorts import Function
 from fpl.native.codegen import sources
+from fpl.native.codegen.accesses import store_functions
 from fpl.native.codegen.arrays import constructor_arrays, function_array, word_array
 from fpl.native.codegen.routines import routines_of
 from fpl.native.codegen.sources import Unit
@@ -44,7 +45,7 @@ class _Care(Enum):
 
 def emit_c(program: Program) -> str:
     """One file, with the runtime in it, that compiles by itself. Raises `EngineError` past a limit."""
-    return sources.runtime() + "\n" + program_text(program)
+    return sources.runtime(bool(store_functions(program))) + "\n" + program_text(program)
 
 
 def program_text(program: Program) -> str:
@@ -112,6 +113,7 @@ class _Compiler:
         self.spell = Spelling(self.tables, self.constants)
         self.interface = sources.interface()
         self.most_parameters = 0
+        self.has_store = bool(store_functions(program))
 
     def units(self, parts: list[str], level: str, has_data: bool) -> Iterator[Unit]:
         for text in parts:
@@ -171,6 +173,7 @@ class _Compiler:
         return "\n".join(
             [
                 f"Word constants[{len(numbers) + 1}], spilled[{self.most_parameters + 1}];",
+                f"const Store *const store = {'&linked_store' if self.has_store else 'NULL'};",
                 word_array("const Word constant_table", self.tables.table(list(numbers))),
                 *constructor_arrays(self.tables.layout),
                 *(self.declaration(procedure.symbol) for procedure in self.procedures),

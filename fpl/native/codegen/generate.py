@@ -42,6 +42,7 @@ from fpl.native.optimise.expressions import (
     FirstHit,
     GiveUp,
     Procedure,
+    Stored,
     Table,
     below,
     compares_integers,
@@ -248,11 +249,15 @@ class Generator(Writer):
             case Table():
                 inputs = [self.lazy(each, scope) for each in operands]
                 return self.allocate(self.spell.table("instantiate", operator, inputs), scope)
-            case Failure() | GiveUp() | FirstHit() if scope.speculative:
+            case Failure() | GiveUp() | FirstHit() | Stored() if scope.speculative:
                 scope.block.append(Abandon())
             case FirstHit():
                 inputs = [self.strict(each, scope) for each in operands]
                 scope.block.append(Invoke(result := self.fresh(), self.spell.table("scan", operator, inputs)))
+                return self.evaluated(result, scope)
+            case Stored():
+                call = self.spell.stored(operator, self.arguments(expression, scope))
+                scope.block.append(Invoke(result := self.fresh(), call))
                 return self.evaluated(result, scope)
             case Failure(site):
                 values = [self.shown(each, scope, _SHOWN_DEPTH) for each in operands]

@@ -1,5 +1,6 @@
 """The runtime's C, as text that includes no file of ours."""
 
+import posixpath
 import re
 from collections.abc import Iterable
 from pathlib import Path
@@ -23,9 +24,18 @@ def interface() -> str:
     return _joined(["runtime.h"], set())
 
 
-def runtime() -> str:
+def runtime(has_store: bool) -> str:
     """The whole runtime, interface included, as one translation unit."""
-    return _joined(sorted(path.name for path in _FOLDER.glob("*.c")), set())
+    return _joined([*sorted(path.name for path in _FOLDER.glob("*.c")), *_store_files() * has_store], set())
+
+
+def store_unit() -> Unit:
+    """What keeps facts and tables."""
+    return Unit(_joined(_store_files(), set()), "-O2")
+
+
+def _store_files() -> list[str]:
+    return sorted(f"store/{path.name}" for path in _FOLDER.glob("store/*.c"))
 
 
 def runtime_units() -> list[Unit]:
@@ -54,5 +64,7 @@ def _joined(names: Iterable[str], included: set[str]) -> str:
         if name not in included:
             included.add(name)
             text = (_FOLDER / name).read_text(encoding="utf-8")
-            texts.append(_INCLUDE.sub(lambda found: _joined([found[1]], included), text))
-    return "\n".join(texts)
+            for place, part in enumerate(_INCLUDE.split(text)):
+                path = posixpath.normpath(posixpath.join(posixpath.dirname(name), part)) if place % 2 else ""
+                texts.append(_joined([path], included) if path else part)
+    return "".join(texts)

@@ -9,7 +9,7 @@ from fpl.core.sorts import Constructor, Function, SortFamily
 from fpl.native.codegen.statements import after
 from fpl.native.codegen.tables import Tables
 from fpl.native.codegen.words import cell_size, integer_word, is_flat
-from fpl.native.optimise.expressions import FirstHit, Table
+from fpl.native.optimise.expressions import FirstHit, Stored, Table
 from fpl.native.optimise.from_core import Constants
 
 # By whether the left operand may be less than, equal to and greater than the right.
@@ -106,6 +106,10 @@ class Spelling:
         """A call of one of the runtime's functions on a table, whose name is noted in `tables`."""
         name = self.tables.setdefault(table.words, f"table_{len(self.tables)}")
         return pushing(inputs, f"{function}({name})")
+
+    def stored(self, stored: Stored, inputs: Sequence[str]) -> str:
+        name = self.tables.setdefault(stored.words, f"table_{len(self.tables)}")
+        return f"store_{stored.access.name.lower()}({name}, (Word[]){{{', '.join(inputs)}}})"
 
     def constant(self, node: Node) -> str:
         word = self._layout.word(node.operation)

@@ -15,6 +15,7 @@ from fpl.base.limits import Limits
 from fpl.core.flat.graph import functions_in, reachable
 from fpl.core.flat.program import Goal, Program
 from fpl.core.sorts import Function
+from fpl.native.codegen.accesses import store_functions
 from fpl.native.host.fingerprint import digest, engine_key, executable_key, runtime_key
 from fpl.native.host.known_calls import with_known_calls
 from fpl.native.host.store import Store
@@ -145,8 +146,9 @@ class Build:
         jobs: list[Job] = []
         to_keep: dict[str, Job] = {}
         json = [sources.json_unit()] if self._reads_json and not self._standalone else []
-        for number, unit in enumerate([*sources.runtime_units(), *json]):
-            name, runtime = f"runtime{number}", runtime_key(f"{engine} {number}", compiler[0])
+        stores = [sources.store_unit()] if store_functions(program) else []
+        for number, unit in enumerate([*sources.runtime_units(), *json, *stores]):
+            name, runtime = f"runtime{number}", runtime_key(f"{engine} {unit}", compiler[0])
             objects.append(str(folder / f"{name}.o"))
             if cached := store.find(runtime):
                 shutil.copyfile(cached, objects[-1])

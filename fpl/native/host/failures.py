@@ -10,6 +10,7 @@ from fpl.core.decimals import TOO_MANY_PLACES
 from fpl.core.flat.constants import NEEDS_ITSELF
 from fpl.core.flat.graph import Expect, Node, reachable
 from fpl.core.flat.program import Definition, Goal, Program
+from fpl.core.flat.store import Access, StoreFunction
 from fpl.core.notation import call_text, compared_functions
 from fpl.native.codegen.sites import CIRCULARITY, owner_and_index, site_of
 
@@ -76,7 +77,12 @@ def _graph_of(owner: Definition | Goal) -> _Graph:
 
 
 def _refusal(definition: Definition, values: Sequence[str]) -> EvalError:
-    return EvalError(f"no equation accepts {call_text(definition.symbol, values)}", definition.symbol.span)
+    symbol = definition.symbol
+    if not isinstance(symbol, StoreFunction):
+        return EvalError(f"no equation accepts {call_text(symbol, values)}", symbol.span)
+    if symbol.access is Access.FACTS:
+        return EvalError(f"{symbol.lack_of_facts}: {call_text(symbol, values)}", symbol.span)
+    return EvalError(compared_functions(values[0], values[-1]), symbol.span)
 
 
 def _is_comparison(node: Node) -> bool:

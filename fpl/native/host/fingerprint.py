@@ -11,6 +11,7 @@ from fpl.core.flat.graph import Argument, Expect, Numeral, Operation, Rational, 
 from fpl.core.flat.match_trees import Accept, Scan, Switch, subtrees
 from fpl.core.flat.program import Definition, Program
 from fpl.core.sorts import AnySort, Constructor, Function, Sort, SortFamily
+from fpl.native.codegen.accesses import access_words
 from fpl.native.codegen.words import Layout
 
 
@@ -56,7 +57,8 @@ class _Outline:
 
     def __init__(self, program: Program) -> None:
         self.program = program
-        self.constructors = Layout(program).numbers
+        self.layout = Layout(program)
+        self.constructors = self.layout.numbers
         self.functions = {symbol: number for number, symbol in enumerate(program.definitions)}
 
     def facts(self) -> Iterator[object]:
@@ -73,6 +75,8 @@ class _Outline:
             yield symbol.name, symbol.is_extern, symbol.bundle and self.constructors[symbol.bundle]
             yield [[self.sort(sort, None) for sort in sorts] for sorts in (symbol.inputs, symbol.outputs)]
             yield from self.definition(definition)
+        for function, words in access_words(self.program, self.layout).items():
+            yield function.access.name, words
 
     def sort(self, sort: AnySort, owner: SortFamily | None) -> object:
         if not isinstance(sort, Sort):

@@ -3,6 +3,7 @@
 CALLS     count of calls, goal, then the arguments of each call in the binary form
 ITEMS     count of items to skip, goal, its arguments. The answer is the next item, or empty at the end
 goal      counts of arguments, demands, outputs and the table's words; a table to its roots, last first
+FACTS     batches of facts, as in `pipeline/native_facts.py`. Tables and constants are dropped
 RESULT    the value of the extern that the worker has asked for
 JSON_LINES  see `runtime/json_lines.h`
 PART      a piece of a request that is too long for the channel. The pieces end with LAST_PART
@@ -17,9 +18,7 @@ from fpl.core.flat.program import Goal
 from fpl.native.codegen.tables import Tables
 
 word = Struct("Q").pack
-CALLS, ITEMS, NEXT_ITEM, CLOSE_ITEMS, FORGET_CONSTANTS, PART, LAST_PART, RESULT, NO_RESULT = map(
-    word, range(9)
-)
+CALLS, ITEMS, NEXT_ITEM, CLOSE_ITEMS, FACTS, PART, LAST_PART, RESULT, NO_RESULT = map(word, range(9))
 JSON_LINES = word(9)
 
 

@@ -31,14 +31,15 @@ def run(
     limits: Limits,
     form: Form,
     arguments: Mapping[Node, bytes] = {},
+    facts: bytes = b"",
 ) -> float:
     """Hands the answers to `write` as they are computed, and returns the seconds that evaluation took.
 
     A piece may end inside a character or a word. Raises `EvalError`, `LimitError` or `EngineError`.
-    However this ends, the child is gone.
+    A program with a store must be given `facts`. However this ends, the child is gone.
     """
     program, goals = with_known_calls(program, goals)
-    request = encode(program, goals, limits.megabytes * MEGABYTE, form, arguments)
+    request = encode(program, goals, limits.megabytes * MEGABYTE, form, arguments) + facts
     pipe = subprocess.PIPE
     try:
         child = subprocess.Popen([executable], bufsize=0, stdin=pipe, stdout=pipe, stderr=pipe)

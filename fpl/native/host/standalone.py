@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from fpl.base.errors import EvalError
 from fpl.core.flat.program import Goal, Program
 from fpl.native.codegen import sources
+from fpl.native.codegen.arrays import word_array
 from fpl.native.codegen.spelling import string_literal
 from fpl.native.host.failures import possible_failures
 from fpl.native.host.goals import Form, encode
@@ -59,3 +60,11 @@ def _unit(
             "};\n",
         ]
     )
+
+
+def facts_text(facts: bytes) -> str:
+    """What follows that unit, to give it the facts of `pipeline/native_facts.py`."""
+    if not facts:
+        return ""
+    giving = "__attribute__((constructor)) static void give_facts(void) { host.facts = own_facts; }\n"
+    return word_array("static const Word own_facts", memoryview(facts).cast("Q")) + giving

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 
 from fpl.core.flat.match_trees import MatchTree, Race, Switch
 from fpl.core.flat.program import Definition, Goal, Program
-from fpl.core.flat.store import StoreFunction
 from fpl.core.sorts import Function
 from fpl.native.codegen.words import MOST_CAPTURED, TAG_NUMBERS, Layout
 
@@ -43,8 +42,6 @@ def uncovered_symbols(program: Program) -> dict[Function, str]:
 def uncovered(definition: Definition) -> str | None:
     """Why this definition is not compiled, or `None` if it is."""
     name = definition.symbol.name
-    if isinstance(definition.symbol, StoreFunction):
-        return f"{definition.symbol.predicate.name} has facts or a table, which only the interpreter keeps"
     if len(definition.arguments) >= MOST_CAPTURED:
         return f"{name} has too many arguments for native code"
     depths: dict[MatchTree, int] = {}

@@ -12,7 +12,7 @@ from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
 from struct import Struct
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from fpl.base.errors import EngineError, FplError
 from fpl.base.limits import MEGABYTE, Limits
@@ -62,7 +62,7 @@ class Worker:
         """Raises `OSError` or `EngineError`."""
         if isinstance(caller := _caller(), str):
             raise EngineError(caller)
-        self.changes = 0  # how many of its program's it has been told
+        self.facts: Any = None  # the version of them that it has been sent
         self.is_ready = True  # for a request. It is not while it has one, nor ever again if that is cut short
         self.is_new = True
         limit = str(min(megabytes * MEGABYTE, _GREATEST_LIMIT))
@@ -156,7 +156,7 @@ class Worker:
             return news
         last_words = self._last_words()
         self.close()
-        if news == _NEVER_BEGUN and not self.is_new:
+        if last_words == START_AGAIN or (news == _NEVER_BEGUN and not self.is_new):
             raise Stopped(START_AGAIN, "", 0, b"")
         raise memory_error(last_words, limits) or EngineError(early_end(self.process.returncode))
 

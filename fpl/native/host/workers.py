@@ -1,29 +1,39 @@
 """The workers of one loaded program: one for each thread that is busy at once, and for each open list."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
+from typing import Any, NamedTuple
 from weakref import WeakSet
 
 from fpl.base.limits import Limits
 from fpl.native.codegen.words import Layout
+from fpl.native.host.requests import FACTS
 from fpl.native.host.worker import Worker
-
-# A request that changes what later ones give, in the binary form of one executable.
-Change = Callable[[Layout], bytes]
 
 _MOST_IDLE = max(8, os.cpu_count() or 1)
 
 
-class Workers:
-    """`changes` only grows, and a worker is told those that it has not heard before each use."""
+class Facts(NamedTuple):
+    """`messages` gives the batches that lead from one version, or from `None`, to another."""
 
-    def __init__(self, changes: list[Change]) -> None:
-        self.changes = changes
+    version: Any
+    messages: Callable[[Any, Any], Iterable[bytes]]
+
+
+class Workers:
+    def __init__(self) -> None:
         self.living: WeakSet[Worker] = WeakSet()
         # By executable and memory limit. The pool that last started a worker comes last.
         self.idle: dict[tuple[Layout, int], list[Worker]] = {}
+
+    def dismiss(self, is_unwanted: Callable[[Worker], bool]) -> None:
+        for idle in self.idle.copy().values():
+            for worker in filter(is_unwanted, idle.copy()):
+                with suppress(ValueError):  # another thread has taken it
+                    idle.remove(worker)
+                    worker.close()
 
     def make_room(self) -> None:
         """Past a bound, the oldest pools lose their idle workers."""
@@ -42,17 +52,17 @@ class Pool:
         self._workers, self._layout, self._megabytes = workers, layout, megabytes
         self.idle = workers.idle.setdefault((layout, megabytes), [])
 
-    def take(self, executable: Path, limits: Limits) -> Worker:
-        """Raises `OSError` if none can be started, or as `Worker.ask` does."""
+    def take(self, executable: Path, limits: Limits, facts: Facts) -> Worker:
+        """One that has these facts. Raises `OSError` if none can be started, or as `Worker.ask` does."""
         try:
             worker = self.idle.pop()
         except IndexError:
             worker = self._started(executable)
-        changes = self._workers.changes
         try:
-            while worker.changes < len(changes):
-                worker.ask(changes[worker.changes](self._layout), limits)
-                worker.changes += 1
+            if worker.facts is not facts.version:
+                for message in facts.messages(worker.facts, facts.version):
+                    worker.ask(FACTS + message, limits)
+                worker.facts = facts.version
         except BaseException:
             worker.close()
             raise

@@ -15,7 +15,7 @@ from collections.abc import Mapping, Sequence
 from fpl.base.folding import reached
 from fpl.core.sorts import Constructor, Function
 from fpl.native.codegen.scope import Scope
-from fpl.native.optimise.expressions import Call, Expression, Procedure, Table, below
+from fpl.native.optimise.expressions import Call, Expression, Procedure, Stored, Table, below
 
 _TRIED_SIZE = 24  # the largest expression that is tried early
 _EARLY_SIZE = 160  # the largest function with an early routine
@@ -52,7 +52,7 @@ class Eagerness:
                     return None
             elif isinstance(each.operator, Call):
                 calls.add(each.operator.symbol)
-            elif isinstance(each.operator, Table):
+            elif isinstance(each.operator, Table | Stored):
                 return None
         return calls if calls <= self._able else None
 

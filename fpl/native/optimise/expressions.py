@@ -15,8 +15,19 @@ from dataclasses import dataclass, field
 from operator import attrgetter
 
 from fpl.base.folding import reached
-from fpl.core.builtins import CHAR, DECIMAL, DIVIDE_DECIMALS, INT, MULTIPLY_DECIMALS, TO_DECIMAL, Primitive
+from fpl.core.builtins import (
+    BOOL,
+    CHAR,
+    DECIMAL,
+    DIVIDE_DECIMALS,
+    INT,
+    LIST,
+    MULTIPLY_DECIMALS,
+    TO_DECIMAL,
+    Primitive,
+)
 from fpl.core.flat.graph import Argument, Case, Graph, Node, Rational, Select, outermost
+from fpl.core.flat.store import Access
 from fpl.core.sorts import AnySort, Constructor, Function, Sort, SortFamily
 from fpl.native.codegen.words import cell_size, is_flat, is_too_large, scaled_word
 
@@ -102,6 +113,14 @@ class FirstHit:
     words: tuple[int, ...]
 
 
+@dataclass(frozen=True, eq=False, slots=True)
+class Stored:
+    """A store function, which may have an effect. So it is equal only to itself, and is never tried early."""
+
+    access: Access
+    words: tuple[int, ...]
+
+
 Operator = (
     Argument
     | Constant
@@ -116,6 +135,7 @@ Operator = (
     | GiveUp
     | Table
     | FirstHit
+    | Stored
 )
 
 INLINED_SIZE = 32  # in operands
@@ -238,6 +258,8 @@ class Pool:
                 family = outcomes[0].family
             case Count() | FirstHit():
                 family = INT.family
+            case Stored(access):
+                family = {Access.OPEN: INT.family, Access.ADD: BOOL.family}.get(access, LIST)
         return self._intern(operator, operands, family)
 
     def copy(
@@ -257,6 +279,8 @@ class Pool:
                     made = call(symbol, operands) if call else self.make(Call(symbol), *operands)
                 case Table(words, callees):
                     made = self.make(Table(words, callees), *operands)
+                case Stored(access, words):
+                    made = self.make(Stored(access, words), *operands)
                 case _:
                     made = self.make(operator, *operands)
             copies[expression] = made
@@ -308,12 +332,12 @@ class Procedure:
         return self.size <= size and not self.is_kept and self.symbol not in self.callees()
 
     def is_within(self, size: int) -> bool:
-        """Whether it has no table, and at most `size` operands with what it shares counted at each use."""
+        """Whether it has no table or store function, and at most `size` operands, counted at each use."""
         sizes: dict[Expression, int] = {}
         for each in self.expressions:
             is_field = isinstance(each.operator, Select)  # read once, when its subject is matched
             sizes[each] = sum(sizes[part] + (not is_field) for part in computed_operands(each))
-            if sizes[each] > size or isinstance(each.operator, Table | FirstHit):
+            if sizes[each] > size or isinstance(each.operator, Table | FirstHit | Stored):
                 return False
         return True
 

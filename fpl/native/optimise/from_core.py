@@ -10,7 +10,9 @@ from fpl.core.flat.constants import is_shared
 from fpl.core.flat.graph import Case, Expect, Graph, Node, Select, functions_in, reachable
 from fpl.core.flat.match_trees import Accept, MatchTree, Scan, Switch
 from fpl.core.flat.program import Definition, Program
+from fpl.core.flat.store import StoreFunction
 from fpl.core.sorts import Constructor, Function, Sort
+from fpl.native.codegen.accesses import access_words
 from fpl.native.codegen.scans import scan_data
 from fpl.native.codegen.sites import site_of
 from fpl.native.codegen.tables import Tables
@@ -29,6 +31,7 @@ from fpl.native.optimise.expressions import (
     GiveUp,
     Pool,
     Procedure,
+    Stored,
     Table,
 )
 from fpl.native.optimise.relations import demanded_whole, output_functions
@@ -65,6 +68,7 @@ class Lowered:
     """A program as procedures. But for recursion, a callee comes before its callers."""
 
     output_functions: dict[Function, Function]
+    accesses: dict[StoreFunction, tuple[int, ...]]
     procedures: list[Procedure] = field(default_factory=list)
     inlinable: dict[Function, Procedure] = field(default_factory=dict)
     copied: int = 0  # the expressions of functions that call others, for each time that one was inlined
@@ -73,7 +77,7 @@ class Lowered:
 def lower(program: Program, tables: Tables, constants: Constants) -> Lowered:
     owners = {symbol: owner for owner, symbol in enumerate(program.definitions)}
     calls = {symbol: _callees(definition) for symbol, definition in program.definitions.items()}
-    whole = Lowered(output_functions(program))
+    whole = Lowered(output_functions(program), access_words(program, tables.layout))
     for component in components(calls):
         for defined in reversed(component):
             for symbol in filter(None, [whole.output_functions.get(defined), defined]):
@@ -93,7 +97,10 @@ def _callees(definition: Definition) -> list[Function]:
 
 
 def _is_costly(procedure: Procedure) -> bool:
-    has_calls = any(isinstance(each.operator, Call | Table) for each in procedure.expressions)
+    """The store keeps its own answers, in less room than their list would take."""
+    if isinstance(procedure.body.operator, Stored):
+        return False
+    has_calls = any(isinstance(each.operator, Call | Table | Stored) for each in procedure.expressions)
     return has_calls or procedure.size > INLINED_SIZE
 
 
@@ -147,6 +154,8 @@ class _Lowering:
     def procedure(self) -> Procedure:
         if reason := uncovered(self.definition):
             body = self.pool.make(GiveUp(reason))
+        elif isinstance(stored := self.definition.symbol, StoreFunction):
+            body = self.pool.make(Stored(stored.access, self.whole.accesses[stored]), *self.pool.arguments)
         elif self.definition.symbol.is_extern:
             words = self.tables.extern(self.owner, len(self.pool.arguments))
             body = self.output(self.pool.make(Table(tuple(words), ()), *self.pool.arguments))

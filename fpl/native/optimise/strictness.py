@@ -13,6 +13,7 @@ survives, and `count` becomes a loop over two integers.
 from collections.abc import Sequence
 
 from fpl.core.flat.graph import Argument, Select
+from fpl.core.flat.store import Access
 from fpl.core.sorts import Function
 from fpl.native.optimise.expressions import (
     Arithmetic,
@@ -24,6 +25,7 @@ from fpl.native.optimise.expressions import (
     Failure,
     FirstHit,
     Procedure,
+    Stored,
 )
 
 # For each function, a bit for each strict argument. The runtime keeps these in one word.
@@ -57,7 +59,16 @@ def strict_operands(expression: Expression, strictness: Strictness) -> Sequence[
             return expression.operands[:1]
         case Arithmetic() | Compare() | Count() | FirstHit():
             return expression.operands
+        case Stored(access):
+            # It evaluates them all, but a string that came from the store is best given back as it is.
+            leading = 1 + (access in (Access.TAKE, Access.ANSWERS))
+            operands = enumerate(expression.operands)
+            return [each for place, each in operands if place < leading or not _is_passed_on(each)]
     return ()
+
+
+def _is_passed_on(expression: Expression) -> bool:
+    return isinstance(expression.operator, Argument | Select)
 
 
 def _strict_arguments(procedure: Procedure, strictness: Strictness) -> int:

@@ -100,6 +100,15 @@ void write_big(Word value) {
     put((const char *)number->limbs, limb_count(number) * sizeof(Word));
 }
 
+size_t copy_big(Word value, Word *words) {
+    const Number *number = (const Number *)fields_of(value);
+    words[0] = (Word)number->size;
+    memcpy(words + 1, number->limbs, limb_count(number) * sizeof(Word));
+    return 1 + limb_count(number);
+}
+
+void keep_big(Word value) { ((Big *)fields_of(value))->state = CONSTANT_DATA; }
+
 static void see_bigs(const Word *word, const Word *end) {
     for (; word < end; word++) {
         Big *big = (Big *)fields_of(*word);

@@ -18,6 +18,7 @@ typedef void (*GmpFunction)(void);
 
 typedef struct {
     const Word *request; /* in the format of `goals.py` */
+    const Word *facts;   /* if there are any, in the format of `native_facts.py` */
     size_t memory_limit;
     FILE *report;        /* for what `fail.c` has to say */
     void (*end)(Ending); /* if there is one, it takes the place of the parent, and does not return */

@@ -52,7 +52,8 @@ double seconds_now(void);
 
 /* Regions of equal size, in the order of their addresses. The young ones come last. */
 typedef enum {
-    STACK, ROOTS, REMEMBERED, BIG_INTEGERS, PERMANENT, OLD_A, OLD_B, SURVIVORS_A, SURVIVORS_B, NURSERY, REGIONS
+    STACK, ROOTS, REMEMBERED, BIG_INTEGERS, PERMANENT, STORED, SPELLED,
+    OLD_A, OLD_B, SURVIVORS_A, SURVIVORS_B, NURSERY, REGIONS
 } Region;
 
 extern char *arena;
@@ -124,6 +125,8 @@ void build_constants(void);
 
 const Word *read_big(const Word *table, Word *result);
 void write_big(Word value);
+size_t copy_big(Word value, Word *words); /* its size and limbs. Returns how many words that is */
+void keep_big(Word value);                /* for ever */
 extern bool holds_bigs; /* while it is set, no operation on INTs collects */
 void sweep_bigs(void); /* after a major collection */
 void tend_bigs(void);  /* sweeps, if enough have been made */
@@ -164,9 +167,35 @@ void print(Word value, Sort sort);
 
 /* ---- values.c ---- */
 
+enum { TEXT_TAG = CELL_TAG(2) };
+
 INLINE size_t words_for(size_t bytes) { return (bytes + sizeof(Word) - 1) / sizeof(Word); }
 size_t encode_character(char *text, unsigned code);
 const Word *read_value(const Word *next);
 void write_value(Word value);
+
+/* Puts cells for UTF-8 text at `place`, and returns the place for the rest of their list. */
+Word *read_text(const unsigned char *next, size_t bytes, Word *place);
+
+/* The count for an evaluated chain of successors, which it evaluates to its end. */
+Word counted_numeral(Word cell);
+
+/* ---- store/ ---- */
+
+/* What earlier requests have left in memory, and a new worker would not have. */
+typedef enum { FEW_LEFTOVERS, SOME_LEFTOVERS, TOO_MANY_LEFTOVERS } Leftovers;
+
+/* Both are for when nothing is being evaluated. */
+struct Store {
+    void (*change_facts)(const Word *batches);
+    Leftovers (*leftovers)(void);
+};
+
+/* A string of the store is a thunk that holds its UTF-8: see `store/keys.h`. */
+INLINE bool is_stored_text(Word word) {
+    return is_thunk(word) && region_of(head_of(word)) == STORED && tag_of(head_of(word)[1]) == TEXT_TAG;
+}
+INLINE size_t text_length(const Word *head) { return payload_of(head[1]); }
+INLINE const char *text_of(const Word *head) { return (const char *)(head + 2); }
 
 #endif

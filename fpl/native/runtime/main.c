@@ -10,6 +10,7 @@ enum { MEMORY_LIMIT, FORM, GOAL_COUNT, WORD_COUNT, HEADER_WORDS };
 enum { TEXT_FORM, NUMERALS_FORM, VALUES_FORM, ITEMS_FORM, ITEM_LINES_FORM };
 
 Host host;
+static Word *sent_facts; /* they follow the request, if the program has a store */
 
 void end_run(Ending ending) {
     leave_attempt(ending);
@@ -37,6 +38,12 @@ __attribute__((weak)) void start_host(int count, char **arguments) {
     read_exactly(request + HEADER_WORDS, header[WORD_COUNT] * sizeof(Word));
     host.request = request;
     host.memory_limit = header[MEMORY_LIMIT];
+    if (!store) return;
+    Word size;
+    read_exactly(&size, sizeof size);
+    host.facts = sent_facts = resized(NULL, (1 + size) * sizeof(Word));
+    *sent_facts = size;
+    read_exactly(sent_facts + 1, size * sizeof(Word));
 }
 
 /* Returns the end of the list. Its pairs refer to earlier ones by their places in `sorts`. */
@@ -96,6 +103,8 @@ static void *answer_all(MAYBE_UNUSED void *nothing) {
     roots = start_of(ROOTS);
     build_constants();
     start_heap();
+    if (host.facts) store->change_facts(host.facts);
+    free(sent_facts);
     if (host.serve) host.serve();
 
     double started = seconds_now();

@@ -22,7 +22,7 @@ static Word through_selectors(Word word, int *allowed) {
             if (tag_of(subject) != selected_tag(head)) return HOLE;
             word = fields_of(subject)[selected_position(head)];
         } else {
-            word = is_code(*head) ? HOLE : *head;
+            word = !is_code(*head) ? *head : is_stored_text(word) ? force(word) : HOLE;
         }
     }
     return word;

@@ -39,6 +39,10 @@ extern const int32_t sort_templates[][2];
 extern const Word constant_table[];
 extern Word constants[], spilled[];
 
+/* The store is linked only to a program that has facts or tables. Any other has NULL for it. */
+typedef struct Store Store;
+extern const Store *const store, linked_store;
+
 /* ---- Supplied by the runtime ---- */
 
 INLINE void push(Word value) { *roots++ = value; }
@@ -87,6 +91,10 @@ ENDS_THE_RUN Word too_large(void);
 
 /* Asks the host for the value of a definition, by its number as an INT, on a list whose cells are all there. */
 Word call_extern(Word number, Word arguments);
+
+/* The store functions of `core/flat/store.py`. Each may collect. Their leading INT and BOOL are evaluated. */
+typedef Word StoreFunction(const Word *access, const Word *inputs);
+StoreFunction store_open, store_add, store_take, store_seen, store_answers, store_facts;
 
 /* What a table calls for each primitive. */
 #define DECLARE_BINARY(name) Word primitive_##name(Word left, Word right, Word site);

@@ -1,7 +1,7 @@
 /* Reads and writes values in the binary form, which `docs/native.md` describes. */
 #include "internal.h"
 
-enum { TEXT_TAG = CELL_TAG(2), TEXT_WORDS = 128 };
+enum { TEXT_WORDS = 128 };
 
 size_t encode_character(char *text, unsigned code) {
     size_t length = code < 0x80 ? 1 : code < 0x800 ? 2 : code < 0x10000 ? 3 : 4;
@@ -10,8 +10,7 @@ size_t encode_character(char *text, unsigned code) {
     return length;
 }
 
-/* Puts cells for UTF-8 text at `place`, and returns the place for the rest of their list. */
-static Word *read_text(const unsigned char *next, size_t bytes, Word *place) {
+Word *read_text(const unsigned char *next, size_t bytes, Word *place) {
     for (const unsigned char *end = next + bytes; next < end; place = heap - 1) {
         Word code = *next++;
         int more = (code >= 0xC0) + (code >= 0xE0) + (code >= 0xF0);
@@ -57,22 +56,34 @@ static void write_text(Word character) {
     put((const char *)text, (2 + words_for(text[1])) * sizeof(Word));
 }
 
+static void write_stored_text(const Word *head) {
+    put_word(TEXT_TAG), put_word(text_length(head));
+    put(text_of(head), words_for(text_length(head)) * sizeof(Word));
+    put_word(NIL_WORD);
+}
+
+Word counted_numeral(Word cell) {
+    Word tag = tag_of(cell) - CELL + IMMEDIATE, count = (Word)integer_of(count_successors(cell, -1));
+    return count >> 48 ? too_large() : count << 16 | tag;
+}
+
 /* Evaluates a value in full. Each part is written before the next is evaluated, and then not kept. */
 void write_value(Word value) {
     const Word *base = roots;
     for (push(value); roots > base;) {
-        value = evaluated(pop());
-        if (!is_cell(value)) {
+        value = pop();
+        if (is_stored_text(value)) {
+            write_stored_text(head_of(value));
+        } else if (!is_cell(value = evaluated(value))) {
             put_word(value);
         } else if (is_big(value)) {
             write_big(value);
         } else if (tagged_constructor(value)->counts) {
-            Word tag = tag_of(value) - CELL + IMMEDIATE, count = (Word)integer_of(count_successors(value, -1));
-            put_word(count >> 48 ? too_large() : count << 16 | tag);
+            put_word(counted_numeral(value));
         } else {
             Word tag = tag_of(value);
             for (size_t each = tagged_constructor(value)->arity; each-- > 0;) push(fields_of(value)[each]);
-            push(evaluated(pop()));
+            if (!is_stored_text(roots[-1])) push(evaluated(pop()));
             if (tag == CONS_TAG && tag_of(roots[-1]) == CHARACTER_TAG) write_text(pop());
             else put_word(tag);
         }

@@ -8,7 +8,7 @@
 #include "channel.h"
 
 typedef enum {
-    CALLS, ITEMS, NEXT_ITEM, CLOSE_ITEMS, FORGET_CONSTANTS, PART, LAST_PART, RESULT, NO_RESULT, JSON_LINES
+    CALLS, ITEMS, NEXT_ITEM, CLOSE_ITEMS, FACTS, PART, LAST_PART, RESULT, NO_RESULT, JSON_LINES
 } Request;
 enum { ANSWER = 0, ANSWER_PART = 4, EXTERN_CALL, NO_ANSWER }; /* `caller.h` has the numbers between */
 
@@ -22,6 +22,7 @@ static Channel *channel;
 static pid_t first_parent;
 static pthread_mutex_t rest = PTHREAD_MUTEX_INITIALIZER; /* held to keep the watchdog asleep too */
 static atomic_size_t latest_resident;
+static atomic_bool has_leftovers; /* if memory then runs out, it may be the fault of earlier requests */
 
 static char *parts, *report_text;
 static size_t parts_size, parts_capacity, report_size;
@@ -138,7 +139,7 @@ static void answer_request(const Word *request) {
         return answer_item(count);
     case NEXT_ITEM: return answer_item(0);
     case CLOSE_ITEMS: return;
-    case FORGET_CONSTANTS: return forget_all_constants();
+    case FACTS: return store ? store->change_facts(request + 1) : forget_all_constants();
     case JSON_LINES: return answer_json_lines(request + 1);
     default: give_up("the worker was sent a request out of turn");
     }
@@ -175,11 +176,21 @@ static void report_stop(Ending why_stopped) {
     reply(NO_ANSWER);
 }
 
+/* The host gives a request that is to start again to another worker. */
+static void review_store(const Word *request) {
+    static bool has_evaluated;
+    Leftovers leftovers = has_evaluated ? store->leftovers() : FEW_LEFTOVERS;
+    has_evaluated |= request[KIND] != FACTS;
+    has_leftovers = leftovers != FEW_LEFTOVERS;
+    if (leftovers == TOO_MANY_LEFTOVERS && request[KIND] != CLOSE_ITEMS) out_of_memory();
+}
+
 static void answer_requests(void) {
     for (;; reply(ANSWER)) {
         const Word *request = take_request(true);
         answered = finished_bytes = finished_calls = 0;
         if (request[KIND] != NEXT_ITEM) roots = start_of(ROOTS);
+        if (request[KIND] != NEXT_ITEM && store) review_store(request);
         tidy();
         answer_request(request);
     }
@@ -192,7 +203,8 @@ static void serve(void) {
 /* ---- The process ---- */
 
 static void end_worker(Ending ending) {
-    atomic_store(&channel->last_words, ending);
+    bool lacks_memory = ending == EXIT_OUT_OF_MEMORY || ending == EXIT_REFUSED_MEMORY;
+    atomic_store(&channel->last_words, lacks_memory && has_leftovers ? EXIT_START_AGAIN : ending);
     _exit(ending);
 }
 
