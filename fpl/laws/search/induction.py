@@ -1,0 +1,157 @@
+"""Chooses what an induction makes smaller, and the instances at which its hypothesis is of use."""
+
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from typing import NamedTuple
+
+from fpl.laws.kernel import terms
+from fpl.laws.kernel.proofs import Induct
+from fpl.laws.kernel.terms import INT, TRUE, Term, size
+from fpl.laws.kernel.theory import is_smaller
+from fpl.laws.search import linear
+from fpl.laws.search.cases import Case, Origin
+from fpl.laws.search.rewriting import Log, Rewriter
+from fpl.laws.search.rules import is_opaque
+from fpl.laws.search.shapes import (
+    Values,
+    all_parts,
+    instance,
+    is_call,
+    is_recursive_sort,
+    is_variable,
+    match,
+    parts,
+    variables_of,
+    weight,
+)
+
+_MOST_MATCHES = 40
+_MOST_INSTANCES = 4
+
+
+class Scheme(NamedTuple):
+    """A measure, and the term on which the proof splits first."""
+
+    measure: tuple[Term, ...]
+    subject: Term | None
+
+
+def schemes(case: Case) -> list[Scheme]:
+    """The most promising first: those on which many calls recur, and which no other call holds still."""
+    outlines, scores = case.rules.outlines, dict[Scheme, float]()
+    calls = list(filter(is_call, case.terms()))
+    blockers = case.blockers()
+    for blocker, waiting in blockers.items():
+        if is_variable(blocker) and is_recursive_sort(blocker.sort):
+            others = [each for each in calls if blocker in each.arguments and each not in waiting]
+            scores[Scheme((size(blocker),), blocker)] = len(waiting) - len(others) / 2
+    for blocker, waiting in blockers.items():
+        for call in filter(is_call, waiting):
+            if (outline := outlines[call.head]).recursions:
+                sorts = terms.instance(call.head, *(each.sort for each in call.arguments), call.sort)
+                values = dict(zip(outline.parameters, call.arguments, strict=True))
+                measure = tuple(instance(each, values, sorts) for each in outline.measure)
+                if any(map(variables_of, measure)) and all(measure != each.measure for each in scores):
+                    is_plain = not any(map(is_call, all_parts(measure)))
+                    if is_plain or not all(outline.recursions.values()):
+                        scores[Scheme(measure, blocker)] = (1 if is_plain else -2) + (len(measure) > 1) / 2
+                    for each in outline.parameters:
+                        if is_variable(values[each]) and is_recursive_sort(values[each].sort):
+                            scores.setdefault(Scheme((size(values[each]),), values[each]), -1)
+    found = sorted(scores, key=lambda each: -scores[each])
+    subjects = [each.subject for each in found if each.subject and each.measure == (size(each.subject),)]
+    if len(subjects) > 1 and len({each.sort for each in subjects}) < len(subjects):
+        total = reduce(lambda left, right: linear.operation(linear.ADD, left, right), map(size, subjects))
+        found.append(Scheme((total,), subjects[0]))
+    return found
+
+
+class Hypothesis:
+    """`shape` is the formula in normal form. Its calls are the patterns that find instances."""
+
+    def __init__(self, formula: Term, shape: Term, measure: Sequence[Term]) -> None:
+        self.formula, self.measure = formula, measure
+        self.variables = variables_of(formula)
+        calls = [each for each in parts(shape) if is_opaque(each) and variables_of(each)]
+        self.patterns = sorted(calls, key=weight, reverse=True)
+
+    def applied(self, case: Case) -> Case | None:
+        """The case with the new instances that fit it best, if there are any."""
+        if not self.measure:
+            return None
+        rewriter, log, news = case.rewriter(), list["Induct | Log"](), list[tuple[Term, bool, Origin]]()
+        used = {tuple(map(rewriter.normal, each)) for each in case.instances if isinstance(each, tuple)}
+        best: dict[tuple[Term, ...], list[set[Term]]] = {}
+        taken = set[object]()
+        for values, present in self._candidates(case):
+            key = tuple(rewriter.normal(values.get(each, each)) for each in self.variables)
+            values = dict(zip(self.variables, key, strict=True))
+            lower = tuple(rewriter.normal(instance(each, values)) for each in self.measure)
+            if any(present < each for each in best.get(lower, ())) or len(news) >= _MOST_INSTANCES:
+                continue
+            rewriter.log = []
+            if key not in used and not self.lowers(rewriter, values):
+                continue
+            best.setdefault(lower, []).append(present)
+            if key not in used:
+                used.add(key)
+                taken.add(key)
+                log += [rewriter.log, Induct(values)]
+                rewriter.log = []
+                news.append((instance(self.formula, values), True, Origin.HYPOTHESIS))
+        if not news:
+            return None
+        extended = case.assuming(news, list(log))
+        extended.instances |= taken
+        return extended
+
+    def lowers(self, rewriter: Rewriter, values: Values) -> bool:
+        lower = [instance(each, values) for each in self.measure]
+        return rewriter.normal(is_smaller(lower, self.measure)) is TRUE
+
+    def _candidates(self, case: Case) -> list[tuple[Values, set[Term]]]:
+        """Each with the patterns that the case has instances of, those with the most first."""
+        facts = [each for each in case.facts if each.origin is not Origin.LEMMA]
+        targets = list(filter(is_opaque, all_parts(each.formula for each in facts)))
+        own = all_parts(each.formula for each in facts if each.origin is not Origin.HYPOTHESIS)
+        matches = [
+            (pattern, values, target in own)
+            for pattern in self.patterns
+            for target in targets
+            if pattern.head == target.head and _fits(pattern, target, values := Values())
+        ][:_MOST_MATCHES]
+        case.budget.spend(len(matches) ** 2 // 8 + len(targets))
+        found: dict[frozenset[tuple[Term, Term]], tuple[Values, set[Term]]] = {}
+        for _, start, is_own in matches:
+            for values in self._completions(start, [each for _, each, _ in matches]) if is_own else ():
+                present = {pattern for pattern, each, _ in matches if each.items() <= values.items()}
+                found.setdefault(frozenset(values.items()), (values, present))
+        return sorted(found.values(), key=lambda each: -sum(map(weight, each[1])))
+
+    def _completions(self, start: Values, others: Sequence[Values]) -> Iterator[Values]:
+        """With each other match that agrees with it, and then with as many more as do."""
+
+        def agrees(values: Values, other: Values) -> bool:
+            return all(values.get(name, value) is value for name, value in other.items())
+
+        seconds = [each for each in others if not each.keys() <= start.keys() and agrees(start, each)]
+        for second in seconds[:4] or [start]:
+            values = start | second
+            for other in seconds:
+                if agrees(values, other):
+                    values |= other
+            yield values
+
+
+def _fits(pattern: Term, term: Term, values: Values) -> bool:
+    """Like `match`, but a sum with one variable in it fits any integer."""
+    if pattern.sort is INT is term.sort and linear.is_sum(pattern):
+        unknowns = list(filter(None, total := linear.as_sum(pattern)))
+        if len(unknowns) == 1 and is_variable(name := unknowns[0]) and total[name] == 1:
+            value = linear.as_term(
+                linear.combined((1, linear.as_sum(term)), (-1, total), (1, {name: 1})), INT
+            )
+            return values.setdefault(name, value) is value
+    if not pattern.arguments or pattern.head != term.head or pattern.sort is not term.sort:
+        return match(pattern, term, values, None)
+    return all(_fits(*each, values) for each in zip(pattern.arguments, term.arguments, strict=False))
