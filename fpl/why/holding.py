@@ -13,7 +13,7 @@ from fpl.lower.predicates.procedures import Action, Call, ForAll, Holds, Procedu
 from fpl.why.calls import CallReasons, Wording
 from fpl.why.engine import Engine
 from fpl.why.proofs import Prover, arguments
-from fpl.why.reasons import Agenda, Reason, Room
+from fpl.why.reasons import UNEXPLAINED, Agenda, Reason, Room
 from fpl.why.search import Activation, Proof, Search, State, Use, in_order
 from fpl.why.source_text import one_line
 from fpl.why.values import mirror, value_text
@@ -105,9 +105,13 @@ class Holding(ABC):
             return self.proved(self.prover.proof_of(use), room)
         text = self.texts.atom(call.procedure, arguments(call.procedure, use.inputs, use.outputs))
         reason = Reason("rule", text, True, values=computed, is_aside=is_aside)
-        return self.agenda.add(
-            reason, lambda: self.premises(reason, self.prover.proof_of(use), room), is_aside
-        )
+
+        def children() -> list[Reason]:
+            if is_aside and not self.prover.is_worth_proving(use):
+                return [Reason("note", UNEXPLAINED)]
+            return self.premises(reason, self.prover.proof_of(use), room)
+
+        return self.agenda.add(reason, children, is_aside)
 
     def _cases(self, action: ForAll, state: State, reason: Reason, room: Room) -> list[Reason]:
         cases = list(islice(self.search.part(action.antecedent.procedure, state, True), MOST_CASES + 1))

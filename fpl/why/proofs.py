@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -13,14 +14,15 @@ from fpl.base.errors import CheckError
 from fpl.base.folding import fold_shared
 from fpl.lower.predicates.procedures import IGNORED, INPUT, OUTPUT, Call, Procedure
 from fpl.why.search import Proof, Relay, Search, State, Use
-from fpl.why.values import known_key, mirror, whole_key
+from fpl.why.values import is_whole, mirror, whole_key
 
 # So many steps may go into measuring the proofs of what a table calls outside its recursion.
 _MEASURING_STEPS, _DEEPEST_MEASURING = 30_000, 20
 # After so many steps with all arguments known, a table is searched in the mode of its call as well.
 _HEAD_START = 100_000
+_STEPS_FOR_ASIDES = 200_000
 # The proof of a lazy relation's answer has no end if its input has none.
-_MOST_LAZY_CALLS = 1000
+_MOST_LAZY_CALLS, _LARGEST_FINITE_INPUT = 1000, 200_000
 
 
 def arguments(procedure: Procedure, inputs: Sequence[Any], outputs: Sequence[Any]) -> list[Any]:
@@ -34,6 +36,7 @@ class Prover:
         self.search, self.engine = search, search.engine
         self.heights: dict[Proof, int] = {}
         self._of_tables: dict[Hashable, Proof] = {}
+        self._steps_for_asides = _STEPS_FOR_ASIDES
         self._measuring_steps = self._measuring_depth = 0
 
     def proof_of(self, use: Use) -> Proof:
@@ -44,6 +47,17 @@ class Prover:
             use.proof = self.proof(use.action.procedure, use.inputs, use.outputs)
         return use.proof
 
+    def is_worth_proving(self, use: Use) -> bool:
+        """For an aside. All those together get only so many steps for searching tables."""
+        assert isinstance(use.action, Call)
+        answer, before = Proof(use.action.procedure, use.inputs, use.outputs), self.engine.steps
+        if use.proof or answer.procedure.kind != "table" or (key := self.key(answer)) in self._of_tables:
+            return True
+        if proof := self._shallowest(answer, min(self._steps_for_asides, _STEPS_FOR_ASIDES // 4)):
+            self._of_tables[key] = proof
+        self._steps_for_asides -= self.engine.steps - before
+        return proof is not None
+
     def proof(self, procedure: Procedure, inputs: Sequence[Any], outputs: Sequence[Any]) -> Proof:
         """Of an answer with these outputs, as far as they are evaluated."""
         given = Proof(procedure, inputs, outputs)
@@ -51,10 +65,10 @@ class Prover:
             return given
         if procedure.kind == "table":
             if (key := self.key(given)) not in self._of_tables:
-                self._of_tables[key] = self._shallowest(given)
+                self._of_tables[key] = self._shallowest(given, math.inf) or given
             return self._of_tables[key]
         calls = count()
-        is_lazy = procedure.is_total and bool(outputs) and known_key(inputs) is None
+        is_lazy = procedure.is_total and bool(outputs) and not is_whole(inputs, _LARGEST_FINITE_INPUT)
         pauses = (lambda _: next(calls) > _MOST_LAZY_CALLS) if is_lazy else None
         for end in self.search.ends(self.search.starts(procedure, inputs), True, pauses):
             if end.todo:
@@ -93,7 +107,7 @@ class Prover:
             self._measuring_depth -= 1
             self._measuring_steps = spent + self.engine.steps - before
 
-    def _shallowest(self, answer: Proof) -> Proof:
+    def _shallowest(self, answer: Proof, most_steps: float) -> Proof | None:
         """Knowing all arguments mostly narrows the search. But only the call's own mode is sure to end."""
         procedure, inputs = answer.procedure, answer.inputs
         assert procedure.predicate
@@ -104,11 +118,13 @@ class Prover:
             values = arguments(procedure, inputs, answer.outputs)
             searches += [_Derivations(self, ground).towards(ground, values, goal)] * (ground is not procedure)
         spent = [_HEAD_START, 0][: len(searches)]
-        while True:
+        last_step = self.engine.steps + most_steps
+        while self.engine.steps < last_step:
             turn, before = spent.index(min(spent)), self.engine.steps
             if proof := next(searches[turn]):
                 return proof
             spent[turn] += self.engine.steps - before + 1
+        return None
 
 
 @dataclass(slots=True)

@@ -18,6 +18,7 @@ Kind = Literal[
 ]  # fmt: skip
 
 DEFAULT_DEPTH = 3
+UNEXPLAINED = "not explained: ask about it alone"
 _LEAST_DENIALS = 5
 _MOST_EXTRAS = 400
 
@@ -114,8 +115,6 @@ class Agenda:
             is_wanted = bool(self._due) or self._most_extras >= 0
             reason, children = self._due.pop() if self._due else self._extras.popleft()
             try:
-                reason.children = (
-                    children() if is_wanted else [Reason("note", "not explained: ask about it alone")]
-                )
+                reason.children = children() if is_wanted else [Reason("note", UNEXPLAINED)]
             except EvalError as failure:
                 reason.children = [Reason("note", f"not explained: {failure}")]

@@ -218,7 +218,8 @@ class Search:
                     choices.append(self._called(item, rest, state, descends, len(choices)))
                 state = None
             elif isinstance(item, Call) or (isinstance(item, Holds) and not item.negated):
-                if not (item.patterns or (pauses and pauses(item.procedure))):
+                # In a table, a later branch may have the shallower proof.
+                if not (item.patterns or (pauses and (isinstance(item, Call) or pauses(item.procedure)))):
                     rest = _Commit(len(choices)), rest
                 rest = _Close(item, last), rest
                 branches = [_before(each.actions, rest) for each in item.procedure.clauses]

@@ -57,12 +57,13 @@ def whole_key(terms: Sequence[Any], machine: Machine) -> tuple[Hashable, ...]:
     return tuple([each if type(each) is int else key_of(each) for each in terms])
 
 
+def is_whole(terms: Sequence[Any], most_parts: int = _MOST_KEY_PARTS) -> bool:
+    """Whether they are evaluated in full already, and not huge."""
+    return not any(count > most_parts or _is_waiting(term) for count, term in enumerate(_parts(terms)))
+
+
 def known_key(terms: Sequence[Any]) -> tuple[Hashable, ...] | None:
-    """The same, if they are evaluated in full already, and not huge."""
-    for count, term in enumerate(_parts(terms)):
-        if count > _MOST_KEY_PARTS or _is_waiting(term):
-            return None
-    return tuple(map(key_of, terms))
+    return tuple(map(key_of, terms)) if is_whole(terms) else None
 
 
 def mirror(copies: Iterable[Any], originals: Iterable[Any], machine: Machine) -> bool:

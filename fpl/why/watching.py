@@ -30,7 +30,7 @@ from fpl.interpreter.closures import (
 from fpl.interpreter.linker import Linker
 from fpl.interpreter.plans import Layout
 from fpl.why.engine import Engine, is_in_library, nodes_to_make
-from fpl.why.values import is_evaluated, known_key, seen
+from fpl.why.values import is_evaluated, is_whole, seen
 
 # A library function is followed through so many calls, to find the user's functions that it was given.
 _MOST_HIDDEN_CALLS = 300
@@ -73,7 +73,7 @@ class Frame:
                 and not is_evaluated(self.terms[node])
             ):
                 operands = [seen(self.term(each)) for each in node.operands]
-                if known_key(operands) is not None:
+                if is_whole(operands):
                     with suppress(EvalError):
                         self.watcher.engine.machine.evaluate(self.terms[node])
         return seen(self.terms[root])

@@ -197,6 +197,19 @@ def test_a_long_chain_is_folded_and_takes_linear_work(name):
     assert max(len(str(each).split("\n")) for each in (proof, denial)) <= SCREEN
 
 
+def test_a_lazy_relation_on_a_long_list_has_its_whole_proof():
+    text = "pred size: LIST(a) x INT\nsize([], 0)\nsize([_ | l], n + 1) :- size(l, n)\n"
+    long = fpl.loads(text + "pred long: LIST(INT)\nlong(l) :- size(l, n), n > 9").function("long")
+    reasons = long.why(list(range(3000))).as_dict()["reasons"]
+    assert [each["text"] for each in reasons[-1:]] == ["size([], 0)"]
+
+
+def test_a_later_branch_may_have_the_shallower_proof():
+    text = "pred b: ()\nb\ntable pred deep: ()\ndeep :- b\ntable pred t: ()\nt :- (deep ; b)\n"
+    (choice,) = fpl.loads(text).function("t").why().tree.children
+    assert [each.text for each in choice.children] == ["b"]
+
+
 def test_many_written_facts_have_their_lines():
     text = "pred n: INT\n" + "".join(f"n({each})\n" for each in range(200))
     assert fpl.loads(text).function("n").why(150).tree.line == 152
