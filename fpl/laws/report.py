@@ -46,7 +46,7 @@ def report_lines(tester: Tester, seed: int) -> Iterator[str]:
             kind = "shrunk" if verdict is not Verdict.UNFINISHED else "random"
             if law.variables:
                 yield f"  a {kind if trial.is_shrunk else 'smallest'} {what}:"
-            yield from (f"    {line}" for line in _case_lines(tester, trial))
+            yield from (f"    {line}" for line in case_lines(tester, trial))
 
 
 def _summary(found: Findings) -> str:
@@ -77,7 +77,7 @@ def _extent(found: Findings, seed: int) -> str:
     return f"{found.in_order} smallest, {at_random} random, seed {seed}" if at_random else "smallest first"
 
 
-def _case_lines(tester: Tester, trial: Trial) -> Iterator[str]:
+def case_lines(tester: Tester, trial: Trial) -> Iterator[str]:
     law = tester.law
     values = texts_of(trial.sample, tester.loaded.scope.symbols.meanings)
     texts = {variable.name: text for variable, text in zip(law.variables, values, strict=True)}

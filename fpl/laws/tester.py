@@ -74,13 +74,14 @@ class Tester:
     def __init__(self, loaded: Loaded, law: SortedLaw, limits: Limits) -> None:
         self.loaded, self.law, self.limits = loaded, law, limits
         extension = Extension(loaded)
-        definitions, program = extension.law_parts(law), extension.program
+        definitions = self._parts(extension)
+        self.program = program = extension.program
         parts = {each.symbol: each for each in definitions}
         self.premise = definitions.pop(0) if law.premise else None
         self.claim, *self.sides = definitions
         self._called = program.called_from(root for each in parts.values() for root in each.roots())
         self._has_constants = any(is_shared(program.definitions[each]) for each in self._called)
-        self._samples = Samples(
+        self.samples = Samples(
             [each.sort for each in law.variables],
             mentioned_literals(program, list(parts)),
             Tables(extension, law.span).closures,
@@ -89,12 +90,21 @@ class Tester:
         self._roots = {each: self._linker.root(each) for each in parts}
         self.findings = Findings()
 
+    def _parts(self, extension: Extension) -> list[Definition]:
+        return extension.law_parts(self.law)
+
     def run(self, cases: int, seed: int) -> Findings:
         """Raises `LimitError` if time or memory runs out. `findings` then has what was found so far."""
+        for _ in self.trials(cases, seed):
+            pass
+        return self.findings
+
+    def trials(self, cases: int, seed: int) -> Iterator[Trial]:
+        """Each is given once it is in `findings`."""
         found = self.findings
         found.obstacle = self._obstacle()
         if found.obstacle:
-            return found
+            return
         for sample, is_random in self._cases(cases, Random(f"{seed} {self.law.name}")):
             trial = self.attempt(sample)
             found.counts[trial.verdict] += 1
@@ -102,21 +112,21 @@ class Tester:
             if trial.verdict not in found.examples:
                 found.examples[trial.verdict] = trial._replace(is_shrunk=is_random)
                 if is_random and trial.verdict in (Verdict.FALSE, Verdict.FAILED):
-                    self._shrink(trial)
+                    self.shrink(trial)
             if trial.verdict is Verdict.UNFINISHED:
                 found.has_reached_limit |= self.limits.steps is not None or found.counts.total() == 1
                 found.has_reached_limit |= size_of(sample) <= _SMALL
+            yield trial
             if trial.verdict is Verdict.FALSE or found.counts[Verdict.UNFINISHED] == _MOST_UNFINISHED:
                 break
-        return found
 
     def _obstacle(self) -> str | None:
         for symbol in self._called:
             if symbol.is_extern:
                 return f"it needs the extern `{symbol.name}`, which is not supplied"
-        for variable, sort in zip(self.law.variables, self._samples.sorts, strict=True):
-            if not self._samples.has_value(sort):
-                lack = "no finite value" if self._samples.is_whole else "no value that is small enough"
+        for variable, sort in zip(self.law.variables, self.samples.sorts, strict=True):
+            if not self.samples.has_value(sort):
+                lack = "no finite value" if self.samples.is_whole else "no value that is small enough"
                 return f"`{variable.name}` has the sort {sort_text(sort)}, which has {lack}"
         return None
 
@@ -124,12 +134,12 @@ class Tester:
         """Each with whether it is random. Once cases run out of steps, the later ones are kept smaller."""
         found = self.findings
         ordered = []
-        for sample in islice(self._samples.in_order(), count + 1):
+        for sample in islice(self.samples.in_order(), count + 1):
             self.limits.check_time()
             ordered.append(sample)
         if len(ordered) <= count:
             yield from ((each, False) for each in ordered)
-            found.is_exhaustive = self._samples.is_whole
+            found.is_exhaustive = self.samples.is_whole
             return
         for sample in ordered[: (count + 1) // 2]:
             if found.counts[Verdict.UNFINISHED] and size_of(sample) > _SMALL:
@@ -139,18 +149,19 @@ class Tester:
         for index in range(remaining):
             unfinished = found.counts[Verdict.UNFINISHED]
             scale = (4 + _LARGEST_SCALE * (index + 1) // remaining) >> max(unfinished - 1, 0)
-            yield self._samples.at_random(random, scale, not unfinished), True
+            yield self.samples.at_random(random, scale, not unfinished), True
 
-    def _shrink(self, trial: Trial) -> None:
+    def shrink(self, trial: Trial) -> None:
+        """Each smaller case with the same verdict goes to `findings`."""
         budget, unfinished = _MOST_SHRINKING_CASES, 0
-        candidates = self._samples.smaller(trial.sample)
+        candidates = self.samples.smaller(trial.sample)
         while budget and unfinished < _MOST_UNFINISHED and (sample := next(candidates, None)):
             budget -= 1
             smaller = self.attempt(sample)
             unfinished += smaller.verdict is Verdict.UNFINISHED
             if smaller.verdict is trial.verdict:
                 self.findings.examples[trial.verdict] = smaller._replace(is_shrunk=True)
-                candidates = self._samples.smaller(sample)
+                candidates = self.samples.smaller(sample)
 
     def attempt(self, sample: Sample) -> Trial:
         self.limits.check_time()
@@ -160,12 +171,15 @@ class Tester:
             if self.premise and case_of(machine.evaluate(self.call(self.premise, sample))) is not TRUE:
                 return Trial(Verdict.EXCLUDED, sample)
             is_in_premise = False
-            holds = case_of(machine.evaluate(self.call(self.claim, sample))) is TRUE
+            holds = self._holds(machine, self.call(self.claim, sample))
         except EvalError as failure:
             return Trial(Verdict.FAILED, sample, str(failure), is_in_premise)
         except _Overrun as overrun:
             return Trial(Verdict.UNFINISHED, sample, str(overrun), is_in_premise)
         return Trial(Verdict.TRUE if holds else Verdict.FALSE, sample)
+
+    def _holds(self, machine: Machine, claim: Closure) -> bool:
+        return case_of(machine.evaluate(claim)) is TRUE
 
     def call(self, part: Definition, sample: Sample) -> Closure:
         return [self._roots[part.symbol], *values_of(sample)]

@@ -63,7 +63,7 @@ def values_of(sample: Sample) -> list[Value]:
     return stack[::-1]
 
 
-def _literal(value: int | str | Fraction) -> Choice:
+def literal_choice(value: int | str | Fraction) -> Choice:
     if isinstance(value, Fraction):
         return Choice(DECIMAL, value, complexity(value))
     if isinstance(value, int):
@@ -75,8 +75,10 @@ def _literal_at(sort: Sort, rank: int) -> Choice:
     if sort is DECIMAL:
         return Choice(sort, decimal_at(rank), rank)
     if sort is INT:
-        return _literal((rank + 1) // 2 if rank % 2 else -rank // 2)
-    return _literal(_ASCII[rank] if rank < len(_ASCII) else chr(rank) if is_character(rank) else "\ue000")
+        return literal_choice((rank + 1) // 2 if rank % 2 else -rank // 2)
+    return literal_choice(
+        _ASCII[rank] if rank < len(_ASCII) else chr(rank) if is_character(rank) else "\ue000"
+    )
 
 
 def _order(sample: Sample) -> tuple[int, list[int]]:
@@ -115,6 +117,10 @@ class Samples:
 
     def has_value(self, sort: Sort) -> bool:
         return sort in self._least
+
+    def choice(self, sort: Sort, rank: int) -> Choice:
+        """Raises `KeyError` if no sample has this constructor, or this kind of table."""
+        return {each.rank: each for each in self._choices[sort]}[rank]
 
     def _ground(self, root: AnySort, instance: dict[SortVariable, AnySort]) -> Sort:
         """One object for each sort."""
@@ -237,19 +243,19 @@ class Samples:
         if sort is DECIMAL:
             whole = self._any(INT, random, scale, has_big_numbers).case
             assert isinstance(whole, int)
-            return _literal(random_decimal(random, whole, scale, self._decimals))
+            return literal_choice(random_decimal(random, whole, scale, self._decimals))
         if sort is CHAR:
             if kind < 0.25 and self._characters:
                 code = ord(random.choice(self._characters)) + step
             else:
                 code = random.randrange(128 if kind < 0.85 else random.choice((0x800, 0x110000)))
-            return _literal(chr(code) if is_character(code) else "a")
+            return literal_choice(chr(code) if is_character(code) else "a")
         if kind < 0.25 and self._numbers:
-            return _literal(random.choice(self._numbers) + step)
+            return literal_choice(random.choice(self._numbers) + step)
         if kind < 0.8 or not has_big_numbers:
-            return _literal(random.randint(-scale, scale))
+            return literal_choice(random.randint(-scale, scale))
         bits = random.choice(_WORD_SIZES)
-        return _literal(
+        return literal_choice(
             random.choice((1, -1)) * random.choice(((1 << bits) + step, random.getrandbits(bits)))
         )
 
@@ -273,7 +279,7 @@ class Samples:
             if isinstance(choice.case, Constructor):
                 others = [each for each in self._choices[choice.sort] if each.fields == choice.fields]
             elif isinstance(choice.case, Fraction):
-                simpler = map(_literal, dict.fromkeys(simpler_decimals(choice.case)))
+                simpler = map(literal_choice, dict.fromkeys(simpler_decimals(choice.case)))
                 others = [each for each in simpler if each.rank < choice.rank]
             else:
                 # Even steps keep the sign of a number.

@@ -85,6 +85,11 @@ class Evaluator:
         finally:
             self.work += fuel - space["fuel"] + 1
 
+    @property
+    def is_exhausted(self) -> bool:
+        """Whether the last run used up its fuel."""
+        return bool(self._space["fuel"] < 0)
+
     def column(self, code: Code, columns: Sequence[Sequence[Value]], fuel: int = USUAL_FUEL) -> list[Value]:
         """The value for each row of arguments. It is None where one of them is."""
         run = self.run

@@ -18,11 +18,14 @@ class Table(Mapper):
 
     def __init__(self, sort: LogicSort, seed: int, landmarks: Sequence[int | Fraction]) -> None:
         self.entries: dict[tuple[Value, ...], Value] = {}
+        self.default: Value | None = None  # if there is one, nothing is drawn
         is_compared = [not any(map(terms.is_function, terms.sorts_within(each))) for each in sort.arguments]
 
         def call(*arguments: Value) -> Value:
             key = tuple(each for each, counts in zip(arguments, is_compared, strict=False) if counts)
             if key not in self.entries:
+                if self.default is not None:
+                    return self.default
                 generator = Generator(Random(hash((seed, key))), landmarks)
                 self.entries[key] = generator.value(sort.arguments[-1], 3)
             return self.entries[key]

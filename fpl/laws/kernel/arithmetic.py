@@ -16,13 +16,13 @@ from fpl.laws.kernel.terms import BOOL, CHAR, DECIMAL, FALSE, INT, TRUE, Operato
 USUAL_WORK = 2_000_000
 
 # `{0}` is the result. Z3 divides so that the remainder is never negative, and leaves division by zero open.
-_QUOTIENT = "(ite (< {2} 0) (div (- {1}) (- {2})) (div {1} {2}))"
+QUOTIENT = "(ite (< {2} 0) (div (- {1}) (- {2})) (div {1} {2}))"
 _MEANINGS = {
     **dict.fromkeys(("add", "add_decimals"), "(= {0} (+ {1} {2}))"),
     **dict.fromkeys(("subtract", "subtract_decimals"), "(= {0} (- {1} {2}))"),
     **dict.fromkeys(("multiply", "multiply_decimals"), "(= {0} (* {1} {2}))"),
     **dict.fromkeys(("negate", "negate_decimal"), "(= {0} (- {1}))"),
-    "divide": f"(or (= {{2}} 0) (= {{0}} {_QUOTIENT}))",
+    "divide": f"(or (= {{2}} 0) (= {{0}} {QUOTIENT}))",
     "modulo": "(or (= {2} 0) (= {0} (ite (< {2} 0) (- (mod (- {1}) (- {2}))) (mod {1} {2}))))",
     "divide_decimals": "(or (= {2} 0.0) (= (* {0} {2}) {1}))",
     "to_decimal": "(= {0} (to_real {1}))",
@@ -32,7 +32,7 @@ _MEANINGS = {
     "chr": "(or (< {1} 0) (> {1} 1114111) (<= 55296 {1} 57343) (= {0} {1}))",
 }
 # The whole number of units that `{0}` units are rounded to.
-_ROUNDINGS = {
+ROUNDINGS = {
     "round_down": "(to_int {0})",
     "round_up": "(- (to_int (- {0})))",
     "round": "(ite (< {0} 0.0) (- (to_int (- 0.5 {0}))) (to_int (+ {0} 0.5)))",
@@ -90,10 +90,10 @@ def _meaning(term: Term, known: Congruence) -> str | None:
         return "(>= {0} 0)"
     if not isinstance(head, Primitive):
         return None
-    if head.word not in _ROUNDINGS:
+    if head.word not in ROUNDINGS:
         return _MEANINGS.get(head.word)
     places = known.value(term.arguments[1])
     if not (places and type(places.head) is int and abs(places.head) <= 1000):
         return None
     scale = f"(/ {10 ** max(places.head, 0)}.0 {10 ** max(-places.head, 0)}.0)"
-    return f"(= (* {{0}} {scale}) (to_real {_ROUNDINGS[head.word].format(f'(* {{1}} {scale})')}))"
+    return f"(= (* {{0}} {scale}) (to_real {ROUNDINGS[head.word].format(f'(* {{1}} {scale})')}))"
