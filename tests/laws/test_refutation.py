@@ -46,7 +46,7 @@ law cents: round(x * 1.07, 2) != 1234.56
 law mapped: sum(map(x => x * 7 + k, xs)) != 100003 || k != 3
 law ordered: xs > [4000 * 7, 5], xs < [4000 * 7, 6] -> length(xs) < 3
 law letter: ord(c) * 3 != 30003
-law applied: f(0) * 3 != 300003
+law applied: sum(map(f, [0])) * 3 != 300003
 law failing: length(gap(n)) + sum(gap(n)) >= -200
 law balanced: depth(t) < 3
 law lazy: head(from(n)) == n && length(gap(n)) == 2
@@ -56,9 +56,6 @@ LOADED = load(PROGRAM)
 
 def law_tester(name):
     return tester.Tester(LOADED, next(each for each in LOADED.laws if each.name == name), Limits())
-
-
-
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Numbers and truth values that depend on unknowns, as definitions in Z3's language. What is known is folded."""
+"""Numbers and truth values that depend on unknowns, as definitions for Z3. What is known is folded."""
 
 from collections.abc import Sequence
 from fractions import Fraction
