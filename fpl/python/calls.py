@@ -13,6 +13,7 @@ from fpl.core.notation import signature_text, sort_text
 from fpl.core.sorts import Function, Predicate, Sort, holds_functions
 from fpl.pipeline.loaded import Extension
 from fpl.python.callers import Caller
+from fpl.python.executables import shared_predicates
 from fpl.python.limits import HostLimits
 from fpl.python.runs import Items
 from fpl.python.settings import Setting
@@ -76,7 +77,7 @@ class Calls:
     def _new_caller(self, symbol: Function | Predicate, name: str, is_plain: bool) -> Caller:
         setting, linker, own = self.setting, self.setting.linker, None
         if isinstance(symbol, Predicate):
-            own = symbol if symbol in setting.loaded.own_predicates() else None
+            own = symbol if symbol in shared_predicates(setting.loaded) else None
             extension = Extension(setting.loaded)
             symbol, linker = extension.function(symbol), linker.extended(extension.program)
         names = [f"argument {place + 1} of `{name}`" for place in range(len(symbol.inputs))]

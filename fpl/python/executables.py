@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 class SharedExecutable:
-    """The one for all of a program's functions and its own predicates. Nothing is done until it is wanted."""
+    """The one for all of a program's functions and most predicates. Nothing is done until it is wanted."""
 
     def __init__(self, loaded: Loaded) -> None:
         self.code = NativeCode()
@@ -45,9 +45,14 @@ class SharedExecutable:
         return self._made.setdefault(None, (Service(program), tests))
 
 
+def shared_predicates(loaded: Loaded) -> list[Predicate]:
+    """A table with all its arguments known is much code, which few programs call."""
+    return [each for each in loaded.own_predicates() if each.kind != "table"]
+
+
 def _with_tests(loaded: Loaded) -> tuple[Program, dict[Predicate, Function]]:
     """It leaves out the modes that queries have needed, so that its key in the cache is always the same."""
-    if predicates := loaded.own_predicates():
+    if predicates := shared_predicates(loaded):
         loaded = copy(loaded)
         loaded.remembered = loaded.stages.compiled._replace(program=loaded.program)
         extension = Extension(loaded)

@@ -4,13 +4,14 @@ Only what the call demands is derived, as with supplementary magic sets (Beeri a
 procedure of the recursion has a relation of *demands*, the inputs that it was called with, and one of
 *answers*. A clause is cut at each recursive call, and a relation of *waiting* rows holds its variables there.
 
-    reaches(a, c) :- reaches(a, b), inside(b, c)        with `a` known:
+    kin(a, c) :- parent(a, p), kin(p, q), parent(c, q)        with `a` known:
 
-    on demand(a)            add waiting(a)
-    on waiting(a)           add demand(a);  for each answer(a, b), inside(b, c):  add answer(a, c)
-    on answer(a, b)         for each waiting(a), inside(b, c):  add answer(a, c)
+    on demand(a)            for each parent(a, p):  add waiting(p, a)
+    on waiting(p, a)        add demand(p);  for each answer(p, q), parent(c, q):  add answer(a, c)
+    on answer(p, q)         for each waiting(p, a), parent(c, q):  add answer(a, c)
 
 Each new row is taken once, and joined with the rows taken before it, so the evaluation is semi-naive.
+A clause that starts by calling itself on its own inputs need not wait: it goes on from each answer.
 """
 
 from collections.abc import Sequence
@@ -21,6 +22,7 @@ from fpl.core.clauses import Term, Variable
 from fpl.core.flat.store import Access, Table
 from fpl.lower.predicates.functions import Functions
 from fpl.lower.predicates.procedures import (
+    IGNORED,
     INPUT,
     OUTPUT,
     Action,
@@ -31,6 +33,7 @@ from fpl.lower.predicates.procedures import (
     Holds,
     ModedClause,
     Procedure,
+    are_variables,
     is_same,
     variables_read,
 )
@@ -58,9 +61,10 @@ class TablePlan:
     No step ever has an answer, so each runs through all the ways in which its clauses hold.
     """
 
-    def __init__(self, root: Procedure, functions: Functions) -> None:
+    def __init__(self, asked: Procedure, functions: Functions) -> None:
+        self.asked, self.functions = asked, functions
+        root = self.root = _most_general(asked)
         assert root.predicate
-        self.root, self.functions = root, functions
         self.table = Table(root.predicate)
         self.handle = Variable("table")
         self.steps: list[Procedure] = []
@@ -75,16 +79,18 @@ class TablePlan:
         """The term that adds the demand of a call."""
         demands = self.members[self.root].demands
         assert demands is not None
-        return self.access(Access.ADD, demands, handle, [*inputs] * (1 + self.is_factored))
+        return self.access(
+            Access.ADD, demands, handle, _among(inputs, self.asked, self.root) * (1 + self.is_factored)
+        )
 
     def answers(self, handle: Term, completion: Term, inputs: Sequence[Term]) -> Term:
-        member = self.members[self.root]
+        member = self.members[self.root]._replace(layout=_layout(self.asked))
         return self.access(Access.ANSWERS, member.answers, handle, [completion, *inputs], member.known)
 
     def access(
         self, access: Access, relation: int, handle: Term, inputs: Sequence[Term], known: tuple[int, ...] = ()
     ) -> Term:
-        function = self.functions.store_function(access, self.root, self.table, relation, known)
+        function = self.functions.store_function(access, self.asked, self.table, relation, known)
         return self.functions.vocabulary.term(function, handle, *inputs)
 
     def _relation(self, name: str, width: int) -> int:
@@ -96,7 +102,7 @@ class TablePlan:
         inputs = procedure.mode.count(INPUT)
         answers = self._relation("answer", inputs + procedure.output_count)
         demands = self._relation("demand", inputs * (1 + self.is_factored))
-        return _Member(demands, answers, INPUT * inputs + OUTPUT * procedure.output_count)
+        return _Member(demands, answers, _layout(procedure))
 
     def _callee(self, action: Action) -> _Member | None:
         """The member that an action calls, if it is recursive."""
@@ -122,7 +128,7 @@ class TablePlan:
         return Each([self.access(Access.SEEN, relation, self.handle, key, known)], patterns, call.span)
 
     def _add_clause(self, procedure: Procedure, clause: ModedClause) -> None:
-        demands, answers, _ = self.members[procedure]
+        demands, answers, _ = member = self.members[procedure]
         actions = list(clause.actions)
         assert demands is not None
         if actions and isinstance(actions[-1], Fail):
@@ -130,18 +136,22 @@ class TablePlan:
         if self.is_factored:
             first = [Variable("first") for _ in clause.patterns]
             goes_on = bool(actions and self._callee(actions[-1]))
-            row = [*first, *(actions.pop().inputs if goes_on else clause.results)]
+            row = [*first, *actions.pop().inputs] if goes_on else member.row(first, clause.results)
             last = self._add(demands if goes_on else answers, row, clause)
             self._on(demands, [*first, *clause.patterns], [*actions, last], clause)
             return
         # From the end: what follows each recursive call, as far as the next one.
-        following = [self._add(answers, [*clause.patterns, *clause.results], clause)]
+        following = [self._add(answers, member.row(clause.patterns, clause.results), clause)]
+        first_call = actions.pop(0) if _starts_with_itself(procedure, clause) else None
         for action in reversed(actions):
             if callee := self._callee(action):
                 following = [self._wait(action, callee, following, clause)]
             else:
                 following.insert(0, action)
-        self._on(demands, clause.patterns, following, clause)
+        if first_call:
+            self._on(answers, member.row(clause.patterns, first_call.patterns), following, clause)
+        else:
+            self._on(demands, clause.patterns, following, clause)
 
     def _wait(self, call: Action, callee: _Member, following: list[Action], clause: ModedClause) -> Action:
         """Add the steps that go on from a recursive call, and give the action that stands in its place."""
@@ -158,6 +168,41 @@ class TablePlan:
         waits = self._each(waiting, tuple(range(len(key))), key, call, kept)
         self._on(callee.answers, callee.row(key, call.patterns), [waits, *following], clause)
         return self._add(waiting, [*call.inputs, *kept], clause)
+
+
+def _layout(procedure: Procedure) -> str:
+    return procedure.mode.replace(IGNORED, "")
+
+
+def _starts_with_itself(procedure: Procedure, clause: ModedClause) -> bool:
+    return any(
+        _called(each) is procedure and is_same(each.inputs, clause.patterns) for each in clause.actions[:1]
+    )
+
+
+def _among(inputs: Sequence[Term], procedure: Procedure, other: Procedure) -> list[Term]:
+    """Those of a procedure's inputs that another mode of its predicate has too."""
+    letters = (theirs for ours, theirs in zip(procedure.mode, other.mode, strict=True) if ours == INPUT)
+    return [each for each, letter in zip(inputs, letters, strict=True) if letter == INPUT]
+
+
+def _most_general(procedure: Procedure) -> Procedure:
+    """The mode whose answers are looked up for this one, because every call starts by asking for them all.
+
+    reaches(a, c) :- reaches(a, b), inside(b, c)        with both known, is looked up among those of `a`
+    """
+    for clause in procedure.clauses:
+        for call in clause.actions[:1] if are_variables(clause.patterns) else ():
+            other = _called(call)
+            if (
+                other
+                and other.predicate is procedure.predicate
+                and other.mode.count(INPUT) < procedure.mode.count(INPUT)
+                and IGNORED not in other.mode
+                and is_same(call.inputs, _among(clause.patterns, procedure, other))
+            ):
+                return _most_general(other)
+    return procedure
 
 
 def _is_first(term: Term, terms: Sequence[Term], place: int) -> bool:

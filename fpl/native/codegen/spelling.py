@@ -109,7 +109,8 @@ class Spelling:
 
     def stored(self, stored: Stored, inputs: Sequence[str]) -> str:
         name = self.tables.setdefault(stored.words, f"table_{len(self.tables)}")
-        return f"store_{stored.access.name.lower()}({name}, (Word[]){{{', '.join(inputs)}}})"
+        stores = [f"heap[{place}] = {each}" for place, each in enumerate(inputs)]
+        return after(stores, f"store_{stored.access.name.lower()}({name}, heap)")
 
     def constant(self, node: Node) -> str:
         word = self._layout.word(node.operation)

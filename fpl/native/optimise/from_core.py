@@ -1,6 +1,6 @@
 """From the core to expressions: folds each match tree into its graph, and inlines small functions."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 
@@ -78,13 +78,14 @@ def lower(program: Program, tables: Tables, constants: Constants) -> Lowered:
     owners = {symbol: owner for owner, symbol in enumerate(program.definitions)}
     calls = {symbol: _callees(definition) for symbol, definition in program.definitions.items()}
     whole = Lowered(output_functions(program), access_words(program, tables.layout))
+    unkept = _not_worth_keeping(program, calls)
     for component in components(calls):
         for defined in reversed(component):
             for symbol in filter(None, [whole.output_functions.get(defined), defined]):
                 definition, owner = program.definitions[defined], owners[defined]
                 procedure = _Lowering(symbol, definition, owner, tables, constants, whole).procedure()
                 whole.procedures.append(procedure)
-                procedure.is_kept = is_shared(definition) and _is_costly(procedure)
+                procedure.is_kept = is_shared(definition) and _is_costly(procedure) and defined not in unkept
                 if procedure.can_be_inlined() and not is_apply(symbol):
                     whole.inlinable[symbol] = procedure
     return whole
@@ -96,10 +97,15 @@ def _callees(definition: Definition) -> list[Function]:
     return [each for each in operations if isinstance(each, Function) and not is_apply(each)]
 
 
+def _not_worth_keeping(program: Program, calls: Mapping[Function, list[Function]]) -> set[Function]:
+    """The lists that the store keeps in less room, and the goals without inputs that only constants call."""
+    stored = {each for each in calls if any(isinstance(callee, StoreFunction) for callee in calls[each])}
+    goals = {each for each in calls if not each.inputs and each.serves and each.serves.is_lifted}
+    callers = (each for each in calls if not is_shared(program.definitions[each])) if goals else ()
+    return stored | goals.difference(*map(calls.__getitem__, callers))
+
+
 def _is_costly(procedure: Procedure) -> bool:
-    """The store keeps its own answers, in less room than their list would take."""
-    if isinstance(procedure.body.operator, Stored):
-        return False
     has_calls = any(isinstance(each.operator, Call | Table | Stored) for each in procedure.expressions)
     return has_calls or procedure.size > INLINED_SIZE
 

@@ -72,6 +72,7 @@ void use_reserved_stack(pthread_attr_t *attributes);
 void catch_exhaustion(void);
 void release(Word *start, size_t kept, const Word *end);
 void release_stacks(void);
+void prefer_huge_pages(char *start, size_t bytes);
 size_t resident_bytes(void);
 void *resized(void *block, size_t bytes);
 ENDS_THE_RUN void out_of_memory(void);

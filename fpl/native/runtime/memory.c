@@ -32,7 +32,7 @@ ENDS_THE_RUN static void refused_memory(void) {
     end_run(EXIT_REFUSED_MEMORY);
 }
 
-static void prefer_huge_pages(MAYBE_UNUSED char *start, MAYBE_UNUSED size_t bytes) {
+void prefer_huge_pages(MAYBE_UNUSED char *start, MAYBE_UNUSED size_t bytes) {
 #ifdef MADV_HUGEPAGE
     madvise(start, bytes, MADV_HUGEPAGE);
 #endif

@@ -92,7 +92,8 @@ ENDS_THE_RUN Word too_large(void);
 /* Asks the host for the value of a definition, by its number as an INT, on a list whose cells are all there. */
 Word call_extern(Word number, Word arguments);
 
-/* The store functions of `core/flat/store.py`. Each may collect. Their leading INT and BOOL are evaluated. */
+/* The store functions of `core/flat/store.py`. Each may collect. Their leading INT and BOOL are evaluated.
+ * The inputs lie in the free heap, because an array on the C stack would keep their caller from making a tail call. */
 typedef Word StoreFunction(const Word *access, const Word *inputs);
 StoreFunction store_open, store_add, store_take, store_seen, store_answers, store_facts;
 

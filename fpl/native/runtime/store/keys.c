@@ -1,7 +1,7 @@
 /* Finds the keys of values, and makes the entries that are missing. */
 #include "keys.h"
 
-enum { FIRST_ENTRY_SLOTS = 1 << 10, ENTRY_HEADER = 2 };
+enum { FIRST_ENTRY_SLOTS = 1 << 10, MANY_SLOT_BYTES = 4 << 20, ENTRY_HEADER = 2 };
 
 typedef struct {
     Key key; /* or 0 */
@@ -14,9 +14,16 @@ static size_t entry_count, entry_slot_count;
 
 /* ---- Entries ---- */
 
+void *new_slots(size_t bytes) {
+    char *slots = resized(NULL, bytes);
+    size_t before_page = -(uintptr_t)slots % (size_t)sysconf(_SC_PAGESIZE);
+    if (bytes >= MANY_SLOT_BYTES) prefer_huge_pages(slots + before_page, bytes - before_page);
+    return memset(slots, 0, bytes);
+}
+
 static void grow_entry_slots(void) {
     size_t count = entry_slot_count ? 2 * entry_slot_count : FIRST_ENTRY_SLOTS;
-    EntrySlot *slots = memset(resized(NULL, count * sizeof *slots), 0, count * sizeof *slots);
+    EntrySlot *slots = new_slots(count * sizeof *slots);
     for (const EntrySlot *slot = entry_slots; entry_slot_count > 0; slot++, entry_slot_count--) {
         if (!slot->key) continue;
         size_t place = slot->hash & (count - 1);

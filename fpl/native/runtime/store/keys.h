@@ -50,6 +50,9 @@ INLINE void find_keys(const Word *values, size_t count, Key *keys, Need need) {
             return find_keys_slowly(values + each, count - each, keys + each, need);
 }
 
+/* Zeros for a hash table, to be given to `free`. */
+void *new_slots(size_t bytes);
+
 INLINE Word mixed(Word hash, Word word) {
     unsigned __int128 product = (unsigned __int128)(hash ^ word ^ 0x243F6A8885A308D3u) * 0x9E3779B97F4A7C15u;
     return (Word)product ^ (Word)(product >> 64);

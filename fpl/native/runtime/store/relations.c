@@ -137,7 +137,7 @@ static void reserve_answers(Index *index, size_t more) {
 }
 
 /* The rows are sorted where their keys are then written, so it takes little more memory than those. */
-static void add_answers(Relation *relation, Index *index, Group *group) {
+static __attribute__((noinline)) void add_answers(Relation *relation, Index *index, Group *group) {
     const Access *access = index->access;
     size_t count = 0, wanted = wanted_count(access), item_size = sizeof(Sorted) / sizeof(Key);
     if (group->latest > MANY_ROWS && access->known_count == 0) drop_slots(&relation->set);
@@ -156,6 +156,8 @@ static void add_answers(Relation *relation, Index *index, Group *group) {
     if (!relation->keeps_order) sort_rows(items, count, &relation->set, access);
     for (size_t step = 0; step < count; step++) {
         size_t each = wanted > item_size ? count - 1 - step : step;
+        if (wanted <= item_size && each + ROWS_AT_ONCE < count)
+            __builtin_prefetch(row_at(&relation->set, items[each + ROWS_AT_ONCE].row));
         const Key *row = row_at(&relation->set, items[each].row);
         for (size_t column = 0; column < wanted; column++)
             answers[each * wanted + column] = row[wanted_columns(access)[column]];

@@ -31,7 +31,8 @@ INLINE void fetch_slots(const Set *set, size_t first, size_t count, size_t width
 void grow_slots(Set *set, size_t count) {
     size_t size = FIRST_SLOTS;
     while (count + 1 >= size - size / 4) size *= 2;
-    set->slots = memset(resized(set->slots, size * sizeof(uint32_t)), 0, size * sizeof(uint32_t));
+    drop_slots(set);
+    set->slots = new_slots(size * sizeof(uint32_t));
     set->mask = size - 1;
     for (size_t first = 0; first < set->count; first += ROWS_AT_ONCE) {
         Word hashes[ROWS_AT_ONCE];

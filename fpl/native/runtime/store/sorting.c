@@ -96,6 +96,10 @@ typedef enum { WORDS = 1, TEXTS = 2, OTHER_VALUES = 4 } Kinds;
 static int find_digits(Sorted *items, size_t count, size_t column, size_t offset) {
     int kinds = 0;
     for (size_t each = 0; each < count && !(kinds & OTHER_VALUES); each++) {
+        if (each + ROWS_AT_ONCE < count) {
+            __builtin_prefetch(row_at(sorted_set, items[each + ROWS_AT_ONCE].row));
+            if (kinds & TEXTS) __builtin_prefetch((char *)word_of(key_in(items[each + ROWS_AT_ONCE / 2], column)) + 16);
+        }
         Key key = key_in(items[each], column);
         if (is_integer(key) || tag_of(key) == CHARACTER_TAG || (tag_of(key) == CONSTANT_TAG && key != NIL_WORD))
             kinds |= WORDS, items[each].digits = key ^ 1u << 31;

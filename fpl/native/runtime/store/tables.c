@@ -114,16 +114,14 @@ static void admit_unchecked(Relation *relation) {
     relation->unchecked = 0;
 }
 
+/* Evaluating the values cannot change the relation, since only this filling has its handle. */
 INLINE void add_row(Relation *relation, const Word *values, size_t width) {
-    Key keys[width + 1];
-    find_keys(values, width, keys, TO_KEEP);
     Set *set = &relation->set;
     if (unlikely(set->count + relation->unchecked >= set->room)) {
         set->width = set->stride = width;
         grow_rows(set, set->count + relation->unchecked);
     }
-    Key *row = set->rows + (set->count + relation->unchecked) * width;
-    for (size_t each = 0; each < width; each++) row[each] = keys[each];
+    find_keys(values, width, set->rows + (set->count + relation->unchecked) * width, TO_KEEP);
     if (++relation->unchecked == ROWS_AT_ONCE) admit_unchecked(relation);
 }
 
@@ -148,9 +146,10 @@ Word store_take(const Word *words, const Word *inputs) {
 
 Word store_seen(const Word *words, const Word *inputs) {
     const Access *access = (const Access *)words;
+    Relation *relation = relation_of(access, inputs[0]);
     Key keys[access->known_count + 1];
     find_keys(inputs + 1, access->known_count, keys, TO_SEARCH);
-    return seen_rows(relation_of(access, inputs[0]), access, keys);
+    return seen_rows(relation, access, keys);
 }
 
 static void measure(Table *table) {
@@ -167,7 +166,7 @@ Word store_answers(const Word *words, const Word *inputs) {
     Table *table = (Table *)inputs[0];
     Key keys[access->known_count + 1];
     find_keys(inputs + 2, access->known_count, keys, TO_SEARCH);
-    Word list = ordered_rows(relation_of(access, inputs[0]), access, keys);
+    Word list = ordered_rows(&table->relations[access->relation], access, keys);
     measure(table);
     table->opened_in = 0;
     complete_tables[table->owner] = table;
