@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
     from fpl.base.diagnostics import Diagnostic
     from fpl.base.errors import CheckError, EngineError, EvalError, FplError, LimitError, SortError
+    from fpl.laws.verdicts import LawReport
     from fpl.python.explanations import Explanation
     from fpl.python.functions import Function
     from fpl.python.program import Program, load, loads
@@ -30,6 +31,7 @@ __all__ = [
     "Explanation",
     "FplError",
     "Function",
+    "LawReport",
     "LimitError",
     "Program",
     "SortError",
@@ -45,6 +47,7 @@ _HOMES = {
     "fpl.base.errors": ("CheckError", "EngineError", "EvalError", "FplError", "LimitError", "SortError"),
     "fpl.base.source": ("Source", "Span"),
     "fpl.python.explanations": ("Explanation",),
+    "fpl.laws.verdicts": ("LawReport",),
     "fpl.python.functions": ("Function", "_restored_function"),
     "fpl.python.program": ("Program", "_restored_program", "load", "loads"),
     "fpl.python.terms": ("Term", "Variable"),

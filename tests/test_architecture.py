@@ -24,7 +24,8 @@ LAYERS = [
     {"pipeline"},
     {"why"},
     {"render"},
-    {"laws", "python"},
+    {"laws"},
+    {"python"},
     {"tools"},
     {"cli"},
     {"__init__", "__main__"},
@@ -94,8 +95,15 @@ def test_only_the_renderers_use_rich(graph):
     assert set(map(part_of, users)) == {"render"}
 
 
+def test_the_kernel_of_proofs_imports_only_the_core_forms(graph):
+    kernel = {each for each in graph if each.startswith("fpl.laws.kernel")}
+    imported = set().union(*map(graph.get, kernel)) - kernel
+    outside = {each for each in imported if each.split(".")[0] not in sys.stdlib_module_names}
+    assert {each for each in outside if not each.startswith("fpl.core")} == {"z3"}
+
+
 ISFACT = str(ROOT / "examples/isfact.fpl")
-HEAVY = {"lark", "logging", "rich", "typeguard", "prompt_toolkit", "pygls", "fpl.native", "fpl.prolog"}
+HEAVY = {"z3", "lark", "logging", "rich", "typeguard", "prompt_toolkit", "pygls", "fpl.native", "fpl.prolog"}
 
 
 @pytest.mark.parametrize(

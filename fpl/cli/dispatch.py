@@ -25,6 +25,7 @@ COMMANDS = {
     "transform": "apply unfold/fold steps to a Prolog program",
     "build": "write a stand-alone executable for a goal",
     "test": "try the laws of a program",
+    "prove": "prove or refute the laws of a program, or show its functions total",
     "explain": "explain the code of an error or warning",
     "repl": "type goals and definitions at a prompt",
     "fmt": "lay out FPL files in place",

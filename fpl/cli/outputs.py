@@ -12,7 +12,7 @@ from fpl.base.errors import FplError
 from fpl.base.files import was_read
 
 
-def refuse_to_overwrite(path: str) -> None:
+def refuse_to_overwrite(path: str, option: str = "-o") -> None:
     """`missing/../a.fpl` names no file for the system, but a command that resolves it comes to `a.fpl`."""
     for name in (path, os.path.realpath(path)):
         with suppress(OSError):
@@ -20,9 +20,9 @@ def refuse_to_overwrite(path: str) -> None:
             if not stat.S_ISREG(file.st_mode):
                 return  # a terminal can be both read and written
             if was_read(file):
-                raise FplError(f"-o {path} would overwrite the program or its facts")
+                raise FplError(f"{option} {path} would overwrite the program or its facts")
             if any(os.path.samestat(file, each) for each in _own_files()):
-                raise FplError(f"-o {path} would overwrite a file of fpl itself")
+                raise FplError(f"{option} {path} would overwrite a file of fpl itself")
 
 
 def _own_files() -> Iterator[os.stat_result]:
@@ -34,8 +34,8 @@ def _own_files() -> Iterator[os.stat_result]:
                     yield path.stat()
 
 
-def output_file(path: str) -> TextIO:
-    refuse_to_overwrite(path)
+def output_file(path: str, option: str = "-o") -> TextIO:
+    refuse_to_overwrite(path, option)
     try:
         return open(path, "w", encoding="utf-8", errors="backslashreplace")
     except OSError as fault:

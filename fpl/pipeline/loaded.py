@@ -38,9 +38,10 @@ class Loaded:
         stages: Stages,
         diagnostics: list[Diagnostic],
         imported: Mapping[str, str],
+        imported_laws: Sequence[SortedLaw] = (),
     ) -> None:
         self.module, self.path, self.stages = module, path, stages
-        self.diagnostics, self.imported = diagnostics, imported
+        self.diagnostics, self.imported, self.imported_laws = diagnostics, imported, imported_laws
         self.scope = stages.scope
         self.laws = [each for each in stages.inferred.laws if each.is_sound]
         definitions = stages.compiled.program.definitions

@@ -12,6 +12,7 @@ from fpl.base.source import Source
 from fpl.checks.names.scope import Scope
 from fpl.core.builtins import IN_LIBRARY, TUPLES
 from fpl.core.flat.program import Program
+from fpl.core.sorted.modules import SortedLaw
 from fpl.core.surface.modules import Import, Module
 from fpl.pipeline.loaded import Extension, Loaded
 from fpl.pipeline.passes import Compiled, Stages, run_passes
@@ -56,7 +57,8 @@ def examine(
     """
     loader = _Loader(imported)
     module, stages = loader.add(source, path, module)
-    return Loaded(module, path, stages, in_source_order(loader.diagnostics), loader.imported)
+    diagnostics = in_source_order(loader.diagnostics)
+    return Loaded(module, path, stages, diagnostics, loader.imported, loader.laws)
 
 
 def _without_errors(loaded: Loaded) -> Loaded:
@@ -126,6 +128,7 @@ class _Loader:
         self.diagnostics: list[Diagnostic] = []
         self.scopes: dict[str, Scope] = {}
         self.importers: dict[str, Path] = {}
+        self.laws: list[SortedLaw] = []  # of the imported files
 
     def add(self, source: Source, path: Path, given: Module | None = None) -> tuple[Module, Stages]:
         module, faults = (given, []) if given else read_any(source, path)
@@ -147,6 +150,7 @@ class _Loader:
             raise CheckError(in_source_order(earlier))
         self.diagnostics += missing
         self.scopes[identity] = stages.scope
+        self.laws += (each for each in stages.inferred.laws if each.is_sound and self.importers)
         return module, stages
 
     def imports(self, module: Module, path: Path) -> tuple[list[tuple[Import, Scope]], list[Diagnostic]]:

@@ -12,6 +12,7 @@ from fpl.base.diagnostics import Diagnostic
 from fpl.base.errors import FplError
 from fpl.base.files import read_source, text_source
 from fpl.base.forking import Busy
+from fpl.laws.verdicts import USUAL_EFFORT, LawReport
 from fpl.pipeline.engine_policy import Engine
 from fpl.pipeline.languages import language_of
 from fpl.python.calls import Calls
@@ -197,6 +198,22 @@ class Program:
         if not self._clauses:
             self._clauses.append(ClauseQueries(self._program, self._engine))
         return self._clauses[0].ask(goal, given or {}, Bounds(**limits).limits())
+
+    @_busy
+    def prove(
+        self,
+        *laws: str,
+        effort: float = USUAL_EFFORT,
+        save: str | os.PathLike[str] | None = None,
+        replay: str | os.PathLike[str] | None = None,
+        **limits: Unpack[LimitOptions],
+    ) -> list[LawReport]:
+        """What `fpl prove` reports of the laws with these names, or else of all. `effort` is for each."""
+        from fpl.python.proofs import prove
+
+        for name in laws:
+            _require_text(name, "the name of a law")
+        return prove(self._calls().setting.loaded, laws, effort, save, replay, Bounds(**limits).limits())
 
     def _calls(self) -> Calls:
         if self._equations is None:

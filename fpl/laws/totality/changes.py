@@ -1,0 +1,126 @@
+"""How a call changes a norm: the arcs of a size-change graph (Lee, Jones and Ben-Amram, 2001)."""
+
+from enum import Enum, IntEnum, auto
+from functools import cache
+
+from fpl.core.flat.graph import Select
+from fpl.laws.exploration.testing import Tests
+from fpl.laws.kernel import terms
+from fpl.laws.kernel.arithmetic import is_contradictory
+from fpl.laws.kernel.congruence import Congruence
+from fpl.laws.kernel.terms import FALSE, Is, Operator, Term, conjunction, implication, less, negation
+from fpl.laws.kernel.theory import mentioned
+from fpl.laws.search import linear
+from fpl.laws.search.budget import Budget
+from fpl.laws.totality.calls import RecursiveCall
+from fpl.laws.totality.norms import ZERO, fields
+
+_ARITHMETIC_WORK = 100_000
+_COST_OF_ARITHMETIC = 100  # in the units of a `Budget`
+_CASES = 25
+
+
+class Change(Enum):
+    FALLS = auto()
+    STAYS = auto()  # or falls
+    RISES = auto()  # for all that is known
+
+
+class Standard(IntEnum):
+    """What is taken as evidence that a norm falls. Each accepts what those before it do."""
+
+    SURE = 0
+    TESTED = 1  # it takes a lemma, as for quicksort
+    WHILE_POSITIVE = 2  # as for `factorial`, which has no value below 0
+    BOUNDED = 3  # the tests keep it from going below 0, and it changes
+
+
+class Changes:
+    def __init__(self, tests: Tests, budget: Budget) -> None:
+        self._tests, self._budget = tests, budget
+        self.of = cache(self._of)
+        self._is_valid = cache(self._ask_arithmetic)
+
+    def _of(self, call: RecursiveCall, old: Term, callees: Term, standard: Standard) -> Change:
+        """From the caller's norm `old` to the norm that the callee has."""
+        self._budget.spend(5)
+        new = call.passed(self._tests.theory, callees)
+        drop = linear.combined((1, _expanded(old, call)), (-1, _expanded(new, call)))
+        least = drop.pop(None, 0)
+        is_size = _is_size(old) and _is_size(new)
+        stays = least >= 0 and all(
+            each and each.head is Operator.SIZE and scale > 0 for each, scale in drop.items()
+        )
+        if stays and (is_size or not (least or drop)):
+            return Change.FALLS if least else Change.STAYS
+        if _is_size(old) != _is_size(new) or (not drop and least < 0):
+            return Change.RISES
+        if set(terms.variables([old])).isdisjoint(terms.variables([new])) and terms.variables([new]):
+            return Change.RISES
+        path, is_positive = conjunction(call.path), negation(less(old, ZERO))
+
+        def holds(formula: Term) -> bool:
+            claim = implication(path, formula)
+            if not is_size and self._is_valid(claim):
+                return True
+            is_worth_testing = not is_size or any(_is_computed(each) for each in drop if each)
+            is_worth_testing &= is_size or bool(mentioned([claim]))
+            return standard >= Standard.TESTED and is_worth_testing and self._survives(claim)
+
+        if holds(conjunction([less(new, old), is_positive])):
+            return Change.FALLS
+        if standard >= Standard.WHILE_POSITIVE and not is_size:
+            if holds(implication(is_positive, less(new, old))) and not holds(less(old, ZERO)):
+                return Change.FALLS
+            if standard >= Standard.BOUNDED and holds(is_positive) and not holds(negation(less(new, old))):
+                return Change.FALLS
+        return Change.STAYS if stays or holds(negation(less(old, new))) else Change.RISES
+
+    def _ask_arithmetic(self, formula: Term) -> bool:
+        self._budget.spend(_COST_OF_ARITHMETIC)
+        known = Congruence()
+        known.assume(formula, FALSE)
+        return known.is_contradictory or is_contradictory(known, _ARITHMETIC_WORK)
+
+    def _survives(self, formula: Term) -> bool:
+        self._budget.spend(_COST_OF_ARITHMETIC)
+        outcome = self._tests.outcome(formula, _CASES)
+        return outcome.counter_example is None and outcome.passed > 0
+
+
+def _is_size(norm: Term) -> bool:
+    return all(each is None or each.head is Operator.SIZE for each in linear.as_sum(norm))
+
+
+def _is_computed(size: Term) -> bool:
+    """Whether it is the size of something other than a part of a parameter."""
+    inner = size
+    while inner.head is Operator.SIZE or isinstance(inner.head, Select):
+        inner = inner.arguments[0]
+    return bool(inner.arguments)
+
+
+def _expanded(norm: Term, call: RecursiveCall) -> linear.Sum:
+    """With the size of a value as one more than those of its fields, where its constructor is known."""
+    shapes = {each.arguments[0]: each.head.constructor for each in call.path if isinstance(each.head, Is)}
+    for each in terms.subterms([call.term]):
+        if isinstance(each.head, Select):
+            shapes[each.arguments[0]] = each.head.constructor
+
+    def size_of(term: Term) -> linear.Sum:
+        if terms.is_constructor(term.head) or term in shapes:
+            parts = term.arguments if terms.is_constructor(term.head) else fields(term, shapes[term])
+            return linear.combined((1, {None: 1}), *((1, size_of(each)) for each in parts))
+        return {} if term.sort in (terms.INT, terms.CHAR, terms.DECIMAL) else {terms.size(term): 1}
+
+    def expanded(part: Term | None) -> linear.Sum:
+        return size_of(part.arguments[0]) if part and part.head is Operator.SIZE else {part: 1}
+
+    parts = linear.as_sum(terms.transformed(norm, _selected))
+    return linear.combined(*((scale, expanded(each)) for each, scale in parts.items()))
+
+
+def _selected(term: Term, parts: list[Term]) -> Term:
+    if isinstance(term.head, Select) and parts[0].head is term.head.constructor:
+        return parts[0].arguments[term.head.position]
+    return terms.make(term.head, parts, term.sort)

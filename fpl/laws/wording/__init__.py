@@ -1,0 +1,1 @@
+"""Formulas, proofs and obstacles, in FPL's syntax and the user's names."""
