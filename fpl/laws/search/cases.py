@@ -64,7 +64,9 @@ class Case:
         self.known: dict[Term, Term] = {}
         self.log: Log = []
         self.is_closed = False
-        self.instances: frozenset[object] = frozenset()  # of the hypothesis and of lemmas, so far
+        self.instances: tuple[tuple[Term, ...], ...] = ()  # of the hypothesis, so far
+        self.uses = self.splits = 0  # how often the hypothesis was added, and a split was not forced
+        self.has_asked = False  # Z3, with nothing but arithmetic learned since
 
     def assuming(self, news: Iterable[tuple[Term, bool, Origin]], log: Log | None = None) -> Case:
         case = copy(self)
@@ -149,7 +151,8 @@ class Case:
         ]
         if not options:
             return None
-        one, other = next((each for each in options if is_variable(each[0])), options[0])
+        is_above = self.rules.outlines.is_above
+        one, other = min(options, key=lambda each: (not is_variable(each[0]), not is_above(*each)))
         if linear.is_number(left) and {one, other} != {left, right}:
             self.log.append(Have(equal(one, other), Proof()))
         return one, other

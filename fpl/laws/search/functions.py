@@ -112,7 +112,8 @@ class Outlines(dict[Head, Outline]):
     def _precedence(self, term: Term) -> tuple[int, ...]:
         head = term.head
         if isinstance(head, Function | Defined):
-            return self[head].precedence
+            is_admitted = (head.function if isinstance(head, Defined) else head) in self.admissions
+            return self[head].precedence if is_admitted else (1,)
         if head is Operator.SIZE or head is Operator.APPLY or type(head) is Select:
             return 0, 3
         return 0, (1 if terms.is_constructor(head) else 2) if term.arguments else 0

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from fpl.laws.kernel import terms
 from fpl.laws.kernel.proofs import Induct
-from fpl.laws.kernel.terms import INT, TRUE, Term, size
+from fpl.laws.kernel.terms import INT, TRUE, Operator, Term, size
 from fpl.laws.kernel.theory import is_smaller
 from fpl.laws.search import linear
 from fpl.laws.search.cases import Case, Origin
 from fpl.laws.search.rewriting import Log, Rewriter
-from fpl.laws.search.rules import is_opaque
+from fpl.laws.search.rules import clauses_of, is_opaque
 from fpl.laws.search.shapes import (
     Values,
     all_parts,
@@ -72,17 +72,18 @@ class Hypothesis:
     def __init__(self, formula: Term, shape: Term, measure: Sequence[Term]) -> None:
         self.formula, self.measure = formula, measure
         self.variables = variables_of(formula)
-        calls = [each for each in parts(shape) if is_opaque(each) and variables_of(each)]
+        calls = [each for each in parts(shape) if _is_pattern(each) and variables_of(each)]
         self.patterns = sorted(calls, key=weight, reverse=True)
+        self.clauses = clauses_of(formula) if measure else []
 
     def applied(self, case: Case) -> Case | None:
         """The case with the new instances that fit it best, if there are any."""
         if not self.measure:
             return None
         rewriter, log, news = case.rewriter(), list["Induct | Log"](), list[tuple[Term, bool, Origin]]()
-        used = {tuple(map(rewriter.normal, each)) for each in case.instances if isinstance(each, tuple)}
+        used = {tuple(map(rewriter.normal, each)) for each in case.instances}
         best: dict[tuple[Term, ...], list[set[Term]]] = {}
-        taken = set[object]()
+        taken: list[tuple[Term, ...]] = []
         for values, present in self._candidates(case):
             key = tuple(rewriter.normal(values.get(each, each)) for each in self.variables)
             values = dict(zip(self.variables, key, strict=True))
@@ -95,14 +96,15 @@ class Hypothesis:
             best.setdefault(lower, []).append(present)
             if key not in used:
                 used.add(key)
-                taken.add(key)
+                taken.append(key)
                 log += [rewriter.log, Induct(values)]
                 rewriter.log = []
                 news.append((instance(self.formula, values), True, Origin.HYPOTHESIS))
         if not news:
             return None
         extended = case.assuming(news, list(log))
-        extended.instances |= taken
+        extended.instances += tuple(taken)
+        extended.uses, extended.has_asked = case.uses + 1, False
         return extended
 
     def lowers(self, rewriter: Rewriter, values: Values) -> bool:
@@ -112,7 +114,7 @@ class Hypothesis:
     def _candidates(self, case: Case) -> list[tuple[Values, set[Term]]]:
         """Each with the patterns that the case has instances of, those with the most first."""
         facts = [each for each in case.facts if each.origin is not Origin.LEMMA]
-        targets = list(filter(is_opaque, all_parts(each.formula for each in facts)))
+        targets = list(filter(_is_pattern, all_parts(each.formula for each in facts)))
         own = all_parts(each.formula for each in facts if each.origin is not Origin.HYPOTHESIS)
         matches = [
             (pattern, values, target in own)
@@ -141,6 +143,11 @@ class Hypothesis:
                 if agrees(values, other):
                     values |= other
             yield values
+
+
+def _is_pattern(term: Term) -> bool:
+    is_comparison = term.head is Operator.LESS or term.head is Operator.EQUAL
+    return is_opaque(term) or (is_comparison and not any(map(is_opaque, parts(term))))
 
 
 def _fits(pattern: Term, term: Term, values: Values) -> bool:

@@ -1,24 +1,26 @@
 """Proves a formula by cases, induction and lemmas, with more of each in every round."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from itertools import count
 from typing import NamedTuple
 
+from fpl.laws.exploration.testing import Outcome, Tests
 from fpl.laws.kernel import terms
-from fpl.laws.kernel.proofs import Admission, Cases, Have, Induct, Proof, Theorem, Use
-from fpl.laws.kernel.terms import BOOL, TRUE, Refusal, Term, equal, make
+from fpl.laws.kernel.proofs import Proof, Theorem, Use
+from fpl.laws.kernel.terms import BOOL, TRUE, Operator, Refusal, Term, equal, make
 from fpl.laws.kernel.theory import Theory
-from fpl.laws.search import closing
+from fpl.laws.search import closing, linear
 from fpl.laws.search.budget import Budget, Exhausted
 from fpl.laws.search.cases import Case, Origin
+from fpl.laws.search.generalising import Generaliser
+from fpl.laws.search.guesses import calls_within, guesses
 from fpl.laws.search.induction import Hypothesis, Scheme, schemes
+from fpl.laws.search.ledger import Draft, Ledger
 from fpl.laws.search.outcomes import Proved, Story, Stuck
-from fpl.laws.search.rewriting import Log, Rewriter, steps_of
-from fpl.laws.search.rules import Rules
-from fpl.laws.search.shapes import instance, is_recursive_sort, is_variable
+from fpl.laws.search.rewriting import Rewriter
+from fpl.laws.search.rules import is_opaque
+from fpl.laws.search.shapes import is_recursive_sort, is_variable, match, renamed, weight
 
 
 class Allowance(NamedTuple):
@@ -28,11 +30,14 @@ class Allowance(NamedTuple):
     lemmas: int
 
 
-class _Draft(NamedTuple):
-    case: Case
-    log: Log
-    subject: Term | None = None
-    branches: Sequence[tuple[Term, _Draft]] = ()
+_MOST_SCHEMES = 4
+_MOST_CONJECTURES = 3
+_MOST_USES = 4  # of the hypothesis, on the way to a case
+_MANY_TESTS = 3
+
+
+class _Hopeless(Exception):
+    """A case has nothing left to unfold or to split, so the formula cannot be proved."""
 
 
 class Prover:
@@ -43,161 +48,233 @@ class Prover:
     """
 
     def __init__(self, theory: Theory, budget: Budget) -> None:
-        self.theory, self.budget, self.rules = theory, budget, Rules(theory)
+        self.theory, self.budget, self.tests = theory, budget, Tests(theory)
         self.explore: Callable[[Term, Sequence[Term]], object] = lambda formula, goals: None
-        self.proved: dict[Term, Proved] = {}
-        self._read, self._names = 0, count()
+        self._ledger, self._generaliser, self._names = Ledger(theory), Generaliser(self._test), count()
+        self.rules, self.proved = self._ledger.rules, self._ledger.proved
+        self._open: list[Term] = []  # the formula, and the lemmas within each other that are being tried
+        self._wanted: dict[Term, None] = {}  # the lemmas that the outermost has asked for
+        self._failures: dict[Term, tuple[Allowance, int]] = {}  # with how many clauses were known
+        self._stuck: dict[tuple[Term, ...], int] = {}  # cases that so many splits did not close
+        self._hopeless: set[Term] = set()
+        self._tested: dict[Term, Outcome] = {}
 
     def prove(self, formula: Term) -> Proved | Stuck:
         """Every function in the formula must have been admitted."""
-        return self.prove_quickly(formula, self.budget.left)
+        wanted: dict[Term, None] = {}
+
+        def attempt(splits: int, lemmas: int, share: float) -> bool:
+            self._wanted = wanted
+            with self.budget.share(self.budget.left * share):
+                self._attempt(formula, Allowance(splits, lemmas))
+            return formula in self.proved or formula in self._hopeless
+
+        def goals() -> list[Term]:
+            return [each for each in wanted if self.simplified(each) is not TRUE]
+
+        self.budget.check_limits = self.theory.check_limits
+        with suppress(Exhausted):
+            if not attempt(2, 0, 0.3):
+                with self.budget.share(self.budget.left * 0.2):
+                    self._guess(formula)
+            is_settled = attempt(3, 0, 0.1) or attempt(2, 1, 0.15) or attempt(2, 2, 0.2)
+            for depth in range(1, 5):
+                if is_settled:
+                    break
+                with self.budget.share(self.budget.left * 0.5):
+                    self.explore(formula, goals())
+                self._stuck.clear()
+                is_settled = attempt(2 + depth // 2, depth, 0.3) or attempt(2 + depth // 2, depth + 1, 0.5)
+        if formula in self.proved:
+            return self.proved[formula]
+        return Stuck(next(iter(left := goals()), formula), left)
 
     def prove_quickly(self, formula: Term, work: float = 5000, lemmas: int = 0) -> Proved | Stuck:
         """With no more than so much work, lemmas nested so deep, and no exploration."""
         self.budget.check_limits = self.theory.check_limits
-        with suppress(Exhausted, RecursionError), self.budget.share(work):
+        self._wanted = {}
+        with suppress(Exhausted), self.budget.share(work):
             self._attempt(formula, Allowance(2, lemmas))
-        return self.proved.get(formula) or Stuck(formula)
+        return self.proved.get(formula) or Stuck(next(iter(self._wanted), formula), list(self._wanted))
 
     def proof_of(self, formula: Term, work: float = 5000) -> Proof | None:
         """By cases and known theorems alone, for an `Admission`. Its functions need not all be admitted."""
-        with suppress(Exhausted, RecursionError, Refusal), self.budget.share(work):
-            self._read_theory()
-            case = Case(self.rules, self.budget).assuming([(formula, False, Origin.CLAIM)])
-            if draft := self._solve(case, Hypothesis(formula, TRUE, ()), Allowance(1, 0)):
-                proof, _ = self._finished(formula, draft, set())
-                self._submit_lemmas(proof)
-                return proof
+        self._ledger.catch_up()
+        with suppress(Exhausted, RecursionError, Refusal, _Hopeless), self.budget.share(work):
+            if draft := self._solve(self._case(formula), Hypothesis(formula, TRUE, ()), Allowance(2, 0)):
+                return self._ledger.proof(formula, draft)
         return None
 
     def simplified(self, formula: Term) -> Term:
         """Its normal form by the definitions and the theorems so far: `TRUE` if it says nothing new."""
-        self._read_theory()
-        with suppress(Exhausted, RecursionError):
-            return Rewriter(self.rules, self.budget, {}).normal(formula)
+        self._ledger.catch_up()
+        budget = Budget(0.2, lambda: 0)
+        with suppress(Exhausted, RecursionError, Refusal):
+            formula = Rewriter(self.rules, budget, {}).normal(formula)
+        self.budget.spent += budget.spent
         return formula
 
-    def _read_theory(self) -> None:
-        while self._read < len(self.theory.evidence):
-            evidence = self.theory.evidence[self._read]
-            if isinstance(evidence, Admission):
-                self.rules.outlines.admissions |= dict.fromkeys(evidence.measures, (self._read, evidence))
-            elif evidence.formula not in self.rules.pending:
-                self._learn(evidence.formula)
-            self._read += 1
+    # Lemmas
 
-    def _learn(self, formula: Term) -> None:
-        rewriter = Rewriter(self.rules, Budget(0.5, lambda: 0), {})
-        with suppress(Exhausted, RecursionError):
-            if (shape := rewriter.normal(formula)) is not formula and shape not in self.theory.theorems:
-                proof = Proof([Use(formula, {}), *steps_of(rewriter.log, set())])
-                self.rules.pending.setdefault(shape, Theorem(shape, proof))
-            self.rules.add(shape)
+    def _test(self, formula: Term) -> Outcome:
+        if formula not in self._tested:
+            before = self.tests.evaluator.work
+            outcome = self._tested[formula] = self.tests.outcome(formula, 40)
+            self.budget.spend(
+                15 + weight(formula) + outcome.passed + (self.tests.evaluator.work - before) // 20
+            )
+        return self._tested[formula]
+
+    def _guess(self, formula: Term) -> None:
+        outlines = self.rules.outlines
+        self._wanted = {}
+        for call in calls_within(formula, outlines):
+            for options in guesses(call, outlines):
+                for guess, _ in map(renamed, options):
+                    if not (outcome := self._test(guess)).passed or outcome.counter_example is not None:
+                        continue
+                    if self.simplified(guess) is TRUE or self._lemma(guess, Allowance(2, 2), 0.4):
+                        break
+
+    def _lemma(self, formula: Term, allowance: Allowance, share: float) -> bool:
+        with self.budget.share(self.budget.left * share):
+            self._attempt(formula, allowance)
+        return formula in self.proved
+
+    def _by_lemma(self, case: Case, allowance: Allowance) -> Draft | None:
+        tried = 0
+        for formula, values in self._generaliser.conjectures(case):
+            if formula not in self.proved:
+                shape = self.simplified(formula)
+                if formula in self._hopeless or any(match(each, shape, {}, {}) for each in self._open):
+                    continue
+                if (tried := tried + 1) > _MOST_CONJECTURES:
+                    break
+                if len(self._open) == 1:
+                    self._wanted[formula] = None
+            if self._lemma(formula, Allowance(2, allowance.lemmas - 1), 0.5):
+                return Draft(case, [case.log, Use(formula, values)])
+        return None
+
+    # Induction
+
+    def _case(self, formula: Term) -> Case:
+        return Case(self.rules, self.budget).assuming([(formula, False, Origin.CLAIM)])
 
     def _attempt(self, formula: Term, allowance: Allowance) -> bool:
-        if formula in self.proved:
+        if formula in self.theory.theorems:
+            self.proved.setdefault(
+                formula, Proved(Theorem(formula, Proof([Use(formula, {})])), Story(formula))
+            )
             return True
-        self._read_theory()
-        case = Case(self.rules, self.budget).assuming([(formula, False, Origin.CLAIM)])
+        self._ledger.catch_up()
+        known = len(self.rules.clauses)
+        before, known_before = self._failures.get(formula, (allowance, -1))
+        is_in_vain = known == known_before and all(map(int.__le__, allowance, before))
+        if is_in_vain or formula in self._hopeless:
+            return False
+        self._open.append(self.simplified(formula))
+        try:
+            if self._by_some_scheme(formula, allowance):
+                return True
+        except _Hopeless:
+            self._hopeless.add(formula)
+        except (RecursionError, Refusal):
+            pass
+        finally:
+            self._open.pop()
+        self._failures[formula] = allowance, known
+        return False
+
+    def _by_some_scheme(self, formula: Term, allowance: Allowance) -> bool:
+        case = self._case(formula)
         shape = Rewriter(self.rules, self.budget, {}).normal(formula)
-        for scheme in [Scheme((), None), *schemes(case)]:
-            hypothesis = Hypothesis(formula, shape, scheme.measure)
-            if scheme.subject:
-                draft = self._split(case, scheme.subject, hypothesis, allowance)
-            else:
-                draft = self._solve(case, hypothesis, Allowance(1, 0))
-            if draft and self._accept(formula, draft, scheme.measure):
+        found, plain = schemes(case)[:_MOST_SCHEMES], Scheme((), None)
+        plan = [(plain, Allowance(0 if found else allowance.splits, 0))]
+        plan += [(each, allowance._replace(lemmas=0)) for each in found]
+        if allowance.lemmas:
+            plan += [(each, allowance) for each in found[:1]] + [(plain, allowance._replace(splits=0))]
+            plan += [(each, allowance) for each in found[1:]]
+        for position, (scheme, allowed) in enumerate(plan):
+            hypothesis, draft = Hypothesis(formula, shape, scheme.measure), None
+            is_last = position + 1 == len(plan) or not found
+            with self.budget.share(self.budget.left * (1 if is_last else 0.6)):
+                if scheme.subject:
+                    draft = self._split(case, scheme.subject, hypothesis, allowed)
+                else:
+                    draft = self._solve(case, hypothesis, allowed)
+            if draft and self._ledger.submit(formula, draft, scheme.measure):
                 return True
         return False
 
-    def _solve(self, case: Case, hypothesis: Hypothesis, allowance: Allowance) -> _Draft | None:
+    # Cases
+
+    def _solve(self, case: Case, hypothesis: Hypothesis, allowance: Allowance) -> Draft | None:
         if case.is_closed:
-            return _Draft(case, case.log)
-        if (log := closing.by_arithmetic(case)) is not None:
-            return _Draft(case, [case.log, log])
-        if test := next(case.open_tests(), None):
-            return self._split(case, test, hypothesis, allowance)
-        if extended := hypothesis.applied(case):
-            draft = self._solve(extended, hypothesis, allowance)
-            return draft and draft._replace(case=case, log=[case.log, draft.log])
-        blockers = case.blockers()
+            return Draft(case, case.log)
+        tests = list(dict.fromkeys(case.open_tests()))
+        on_data = [each for each in tests if not _is_arithmetic(each)]
+        if on_data or 0 < len(tests) < _MANY_TESTS:
+            return self._split(case, (on_data or tests)[0], hypothesis, allowance)
+        blockers, present = case.blockers(), case.terms()
         for each in blockers:
             if is_variable(each) and not is_recursive_sort(each.sort):
                 return self._split(case, each, hypothesis, allowance)
-        for each in sorted(blockers, key=lambda each: not is_variable(each))[:2] if allowance.splits else ():
-            if draft := self._split(case, each, hypothesis, allowance._replace(splits=allowance.splits - 1)):
-                return draft
-        return None
+        is_plain = not blockers and not any(map(is_opaque, present))
+        is_hard = any(map(closing.is_beyond_sums, present))
+        if is_plain or (tests and not case.has_asked) or (is_hard and not tests):
+            if any(map(linear.is_number, present)) and (log := closing.by_arithmetic(case)) is not None:
+                return Draft(case, [case.log, log])
+            case.has_asked = True
+        if tests and not (is_plain and not is_hard):
+            return self._split(case, tests[0], hypothesis, allowance)
+        if is_plain and not is_hard:
+            raise _Hopeless
+        if case.uses < _MOST_USES and (extended := hypothesis.applied(case)):
+            draft = self._solve(extended, hypothesis, allowance)
+            return draft and draft._replace(case=case, log=[case.log, draft.log])
+        return self._solve_stuck(case, list(blockers), hypothesis, allowance)
+
+    def _solve_stuck(
+        self, case: Case, blockers: list[Term], hypothesis: Hypothesis, allowance: Allowance
+    ) -> Draft | None:
+        subjects = sorted(blockers, key=lambda each: not is_variable(each))[:2] if allowance.splits else []
+        key = renamed(case.formula())[0], hypothesis.formula, *hypothesis.measure
+        if self._stuck.get(key, -1) < allowance.splits:
+            if not case.splits and (log := closing.by_instances(case, hypothesis)) is not None:
+                return Draft(case, [case.log, log])
+            for subject in subjects:
+                if draft := self._split(case, subject, hypothesis, Allowance(allowance.splits - 1, 0), True):
+                    return draft
+            self._stuck[key] = allowance.splits
+        if not allowance.lemmas:
+            return None
+        if draft := self._by_lemma(case, allowance):
+            return draft
+        fewer = Allowance(min(allowance.splits - 1, 2 - case.splits), allowance.lemmas)
+        return (
+            self._split(case, subjects[0], hypothesis, fewer, True)
+            if subjects and fewer.splits >= 0
+            else None
+        )
 
     def _split(
-        self, case: Case, subject: Term, hypothesis: Hypothesis, allowance: Allowance
-    ) -> _Draft | None:
+        self, case: Case, subject: Term, hypothesis: Hypothesis, allowance: Allowance, is_chosen: bool = False
+    ) -> Draft | None:
         branches = []
         for constructor in terms.constructors(subject.sort):
             sorts = terms.field_sorts(constructor, subject.sort)
             fields = [terms.variable(f"_{next(self._names)}", each) for each in sorts]
             value = make(constructor, fields, subject.sort)
             fact = (subject, value is TRUE) if subject.sort is BOOL else (equal(subject, value), True)
-            if not (draft := self._solve(case.assuming([(*fact, Origin.SPLIT)]), hypothesis, allowance)):
+            branch = case.assuming([(*fact, Origin.SPLIT)])
+            branch.splits += is_chosen
+            branch.has_asked &= _is_arithmetic(subject)
+            if not (draft := self._solve(branch, hypothesis, allowance)):
                 return None
             branches.append((value, draft))
-        return _Draft(case, case.log, subject, branches)
-
-    def _accept(self, formula: Term, draft: _Draft, measure: Sequence[Term]) -> bool:
-        proof, story = self._finished(formula, draft, set())
-        is_inductive = any(isinstance(each, Induct) for each in _steps(proof))
-        theorem = Theorem(formula, proof, measure if is_inductive else ())
-        try:
-            self._submit(theorem)
-        except Refusal:
-            self.refusals += 1
-            return False
-        self.proved[formula] = Proved(theorem, story, list(self._lemmas(proof).values()))
-        return True
-
-    refusals = 0
-
-    def _submit(self, theorem: Theorem) -> None:
-        self._submit_lemmas(theorem.proof)
-        self.theory.accept(theorem)
-
-    def _submit_lemmas(self, proof: Proof) -> None:
-        for step in _steps(proof):
-            if isinstance(step, Use) and step.theorem not in self.theory.theorems:
-                self._submit(self.rules.pending[step.theorem])
-
-    def _lemmas(self, proof: Proof) -> dict[Term, Proved]:
-        found: dict[Term, Proved] = {}
-        for step in _steps(proof):
-            if isinstance(step, Use) and (lemma := self.proved.get(self._as_stated(step.theorem))):
-                found |= {each.theorem.formula: each for each in (*lemma.lemmas, lemma)}
-        return found
-
-    def _as_stated(self, formula: Term) -> Term:
-        """The theorem of which this is the normal form, or `TRUE` for an identity of arithmetic."""
-        if formula in self.proved or not (derived := self.rules.pending.get(formula)):
-            return formula
-        first = next(iter(derived.proof.steps), None)
-        return first.theorem if isinstance(first, Use) else TRUE
-
-    def _finished(self, formula: Term, draft: _Draft, seen: set[object]) -> tuple[Proof, Story]:
-        steps = list(steps_of(draft.log, seen))
-        branches = [(value, *self._finished(formula, each, set(seen))) for value, each in draft.branches]
-        proofs = [(value.arguments, each) for value, each, _ in branches]
-        cases = Cases(draft.subject, proofs) if draft.subject else None
-        lemmas = dict.fromkeys(self._as_stated(each.theorem) for each in steps if isinstance(each, Use))
-        story = Story(
-            TRUE if draft.case.is_closed else draft.case.formula(),
-            [instance(formula, each.values) for each in steps if isinstance(each, Induct)],
-            [each for each in lemmas if each is not TRUE],
-            draft.subject,
-            [(value, each) for value, _, each in branches],
-        )
-        return Proof(steps, cases), story
+        return Draft(case, case.log, subject, branches)
 
 
-def _steps(proof: Proof) -> Iterator[object]:
-    for step in proof.steps:
-        yield from _steps(step.proof) if isinstance(step, Have) else [step]
-    for _, each in proof.cases.branches if proof.cases else ():
-        yield from _steps(each)
+def _is_arithmetic(test: Term) -> bool:
+    return (test.head is Operator.LESS or test.head is Operator.EQUAL) and linear.is_number(test.arguments[0])

@@ -1,6 +1,7 @@
 """Theorems, in the forms in which search uses them: as rewrite rules, as bounds, and as facts on triggers."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from fpl.core.builtins import IF
@@ -26,6 +27,8 @@ from fpl.laws.search.shapes import (
     weight,
 )
 
+_MOST_CLAUSES = 40
+
 
 class Rule(NamedTuple):
     """By `theorem`, `left` equals `right` where the conditions hold.
@@ -50,21 +53,25 @@ class Clause(NamedTuple):
     conditions: Sequence[Literal]
     conclusion: Literal
     triggers: Sequence[Sequence[Term]]
-    is_rule: bool
 
 
 Match = tuple[Rule, Values, SortBindings]
 
 
-def clauses(formula: Term, given: tuple[Literal, ...] = ()) -> Iterator[tuple[Sequence[Literal], Literal]]:
+def _clauses(formula: Term, given: tuple[Literal, ...] = ()) -> Iterator[tuple[Sequence[Literal], Literal]]:
     for part, holds in literals(formula, True):
         if part.head is IF:
             test, *branches = part.arguments
             for passes, branch in zip((True, False), branches, strict=True):
                 more = (*given, *literals(test, passes))
-                yield from clauses(stated(branch, holds), more)
+                yield from _clauses(stated(branch, holds), more)
         else:
             yield given, (part, holds)
+
+
+def clauses_of(theorem: Term) -> list[Clause]:
+    found = islice(_clauses(theorem), _MOST_CLAUSES)
+    return [Clause(theorem, given, literal, _triggers(given, literal[0])) for given, literal in found]
 
 
 def is_opaque(term: Term) -> bool:
@@ -105,13 +112,12 @@ class Rules:
 
     def add(self, theorem: Term) -> None:
         """The theorem is in normal form."""
-        for conditions, (atom, holds) in list(clauses(theorem))[:40]:
+        for clause in clauses_of(theorem):
+            _, conditions, (atom, holds), _ = clause
             rules = list(self._oriented(theorem, conditions, atom, holds))
             for rule in rules:
                 is_solved = linear.is_number(rule.left) and {rule.left, rule.right} != set(atom.arguments)
                 self._rules.setdefault(rule.left.head, []).append(rule._replace(is_solved=is_solved))
-            is_rule = bool(rules) and not conditions
-            clause = Clause(theorem, conditions, (atom, holds), _triggers(conditions, atom), is_rule)
             self.clauses.append(clause)
             is_bound = atom.head is Operator.LESS or (is_equation(atom) and holds and not rules)
             if is_bound and atom.arguments[0].sort is not BOOL:

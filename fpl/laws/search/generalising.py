@@ -1,0 +1,202 @@
+"""Makes lemmas from a case that is stuck. Each says less of the case, and still survives its tests."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from itertools import combinations, count
+from typing import NamedTuple
+
+from fpl.core.flat.graph import Select
+from fpl.laws.exploration.testing import Outcome
+from fpl.laws.kernel import terms
+from fpl.laws.kernel.terms import BOOL, Term, equal, make
+from fpl.laws.search import linear
+from fpl.laws.search.cases import Case, Origin, refuting
+from fpl.laws.search.rules import is_opaque
+from fpl.laws.search.shapes import (
+    Literal,
+    Values,
+    all_parts,
+    instance,
+    is_equation,
+    is_value,
+    is_variable,
+    parts,
+    renamed,
+    variables_of,
+    weight,
+)
+
+_HEAVIEST = 90
+_MOST_OCCURRENCES = 8
+_ENOUGH_CASES = 6
+
+
+class Conjecture(NamedTuple):
+    """Its instance at `values` contradicts the case."""
+
+    formula: Term
+    values: Values
+
+
+class _Goal(NamedTuple):
+    """Facts that cannot all hold. `values` says what each new variable stands for."""
+
+    facts: tuple[Literal, ...]
+    values: Values
+
+    def conjecture(self) -> Conjecture:
+        formula, names = renamed(refuting(list(self.facts)))
+        return Conjecture(formula, {new: self.values.get(old, old) for new, old in names.items()})
+
+
+class Generaliser:
+    def __init__(self, test: Callable[[Term], Outcome]) -> None:
+        self._test, self._names = test, count()
+
+    def conjectures(self, case: Case) -> list[Conjecture]:
+        """The most promising first."""
+        found: dict[Term, tuple[float, Conjecture]] = {}
+
+        def note(goal: _Goal, handicap: float) -> None:
+            conjecture = goal.conjecture()
+            cost = weight(conjecture.formula) + handicap
+            found[conjecture.formula] = min(found.get(conjecture.formula, (cost,))[0], cost), conjecture
+
+        for position, start in enumerate(self._starts(case)):
+            if sum(weight(each) for each, _ in start.facts) > 2 * _HEAVIEST:
+                continue
+            least = self._without_premises(start)
+            if position and not self._holds(least):
+                continue
+            for goal in dict.fromkeys((least.facts, start.facts if not position else least.facts)):
+                general = self._without_premises(self._with_variables(_Goal(goal, {})))
+                note(apart := self._apart(self._cancelled(general)), 0)
+                note(self._with_variables(apart), 0)
+                note(general, 3)
+            note(self._cancelled(least), 8)
+        ranked = sorted(found.values(), key=lambda each: each[0])
+        return [each for _, each in ranked if weight(each.formula) <= _HEAVIEST]
+
+    def _holds(self, goal: _Goal, cases: int = 0) -> bool:
+        outcome = self._test(goal.conjecture().formula)
+        return outcome.counter_example is None and outcome.passed >= cases
+
+    def _starts(self, case: Case) -> Iterator[_Goal]:
+        """The case, and then the case with an equation used from right to left in its claim."""
+        facts = [each for each in case.facts if each.origin is not Origin.LEMMA]
+        facts.sort(
+            key=lambda each: (each.origin is Origin.CLAIM, is_equation(each.formula) and not each.holds)
+        )
+        if not facts:
+            return
+        whole = tuple((each.formula, each.holds) for each in facts)
+        yield _Goal(whole, {})
+        claim, holds = whole[-1]
+        used = [
+            each for each in facts[:-1] if each.origin is Origin.HYPOTHESIS and each.left is not each.formula
+        ]
+        if len(used) > 1:
+            back = {case.known[each.left]: each.left for each in used if not is_value(case.known[each.left])}
+            yield _Goal((*whole[:-1], (instance(claim, back), holds)), {})
+        for fact in facts[:-1]:
+            value = case.known[fact.left]
+            if fact.left is fact.formula or fact.origin is Origin.SPLIT or value not in parts(claim):
+                continue
+            rest = tuple(each for each in whole[:-1] if each[0] is not fact.formula)
+            changed = [instance(claim, {value: fact.left})]
+            if is_equation(claim):
+                left, right = claim.arguments
+                changed += [equal(instance(left, {value: fact.left}), right)]
+                changed += [equal(left, instance(right, {value: fact.left}))]
+            yield from (
+                _Goal((*rest, (each, holds)), {}) for each in dict.fromkeys(changed) if each is not claim
+            )
+
+    def _without_premises(self, goal: _Goal) -> _Goal:
+        if len(goal.facts) > 1 and self._holds(alone := goal._replace(facts=goal.facts[-1:]), 1):
+            return alone
+        *premises, claim = goal.facts
+        for fact in (claim, *sorted(premises, key=lambda each: -weight(each[0]))):
+            fewer = goal._replace(facts=tuple(each for each in goal.facts if each != fact))
+            if fewer.facts and self._holds(fewer):
+                goal = fewer
+        return goal
+
+    def _cancelled(self, goal: _Goal) -> _Goal:
+        """From `f(a, b) == f(a, c)` to `b == c`."""
+        claim, holds = goal.facts[-1]
+        if holds or not is_equation(claim):
+            return goal
+        left, right = claim.arguments
+        pairs = [
+            each for each in zip(left.arguments, right.arguments, strict=False) if each[0] is not each[1]
+        ]
+        if left.head != right.head or len(pairs) != 1 or pairs[0][0].sort is not pairs[0][1].sort:
+            return goal
+        inner = goal._replace(facts=(*goal.facts[:-1], (equal(*pairs[0]), False)))
+        return self._cancelled(self._with_variables(inner)) if self._holds(inner, 1) else goal
+
+    def _new_variable(self, goal: _Goal, term: Term) -> tuple[Term, Values]:
+        name = terms.variable(f"g{next(self._names)}", term.sort)
+        return name, goal.values | {name: instance(term, goal.values)}
+
+    def _with_variables(self, goal: _Goal) -> _Goal:
+        """In place of terms that occur more than once, and then of calls within calls."""
+        atoms = [each for each, _ in goal.facts]
+        counts = Counter(each for atom in atoms for each in _occurrences(atom))
+        inner = all_parts(part for each in counts if is_opaque(each) for part in each.arguments)
+        options = [
+            each
+            for each in counts
+            if not (is_variable(each) or each in atoms or terms.is_function(each.sort))
+            and (each in inner or (counts[each] > 1 and not is_value(each)))
+            and (counts[each] > 1 or is_opaque(each) or type(each.head) is Select or linear.is_sum(each))
+        ]
+        for term in sorted(options, key=lambda each: (counts[each] < 2, -weight(each))):
+            if any(term in parts(each) for each, _ in goal.facts):
+                name, values = self._new_variable(goal, term)
+                facts = tuple((instance(each, {term: name}), holds) for each, holds in goal.facts)
+                if self._holds(general := _Goal(facts, values), 2 if len(facts) == 1 else _ENOUGH_CASES):
+                    goal = general
+        return goal
+
+    def _apart(self, goal: _Goal) -> _Goal:
+        """With a new variable for some of the occurrences of one that a call has twice."""
+        atoms = [each for each, _ in goal.facts]
+        sides = [side for each in atoms for side in (each.arguments if is_equation(each) else [each])]
+        for old in filter(is_variable, all_parts(atoms)):
+            counts = [sum(each is old for each in _occurrences(side)) for side in sides]
+            if max(counts) < 2 or not 2 < sum(counts) <= _MOST_OCCURRENCES or old.sort is BOOL:
+                continue
+            name, values = self._new_variable(goal, old)
+            for chosen in _subsets(sum(counts)):
+                places = count()
+                facts = tuple((_partly(each, old, name, chosen, places), holds) for each, holds in goal.facts)
+                is_balanced = len(sides) != 2 or all(
+                    name in variables_of(side)
+                    for each, _ in facts
+                    if is_equation(each)
+                    for side in each.arguments
+                )
+                if (is_balanced or len(chosen) == 1) and self._holds(_Goal(facts, values), _ENOUGH_CASES):
+                    return self._apart(_Goal(facts, values))
+        return goal
+
+
+def _subsets(total: int) -> Iterator[Sequence[int]]:
+    for size in (2, 1, 3)[: 2 + (total == 6)]:
+        yield from combinations(range(total), size)
+
+
+def _occurrences(term: Term) -> Iterator[Term]:
+    yield term
+    for each in term.arguments:
+        yield from _occurrences(each)
+
+
+def _partly(term: Term, old: Term, new: Term, chosen: Sequence[int], places: Iterator[int]) -> Term:
+    if term is old:
+        return new if next(places) in chosen else old
+    if old not in parts(term):
+        return term
+    return make(term.head, [_partly(each, old, new, chosen, places) for each in term.arguments], term.sort)
