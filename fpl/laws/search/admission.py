@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import reduce
-from itertools import permutations
+from itertools import permutations, product
 
 from fpl.core.sorts import Function
 from fpl.laws.kernel import definitions, terms
@@ -32,8 +32,13 @@ def admit(prover: Prover, functions: Iterable[Function]) -> None:
         admit(prover, [each for each in reached(function) if each not in group])
         options = [_measures(definitions.parameters(theory.program[each])) for each in group]
         admissions = []
-        for choice in zip(*options, strict=False):
-            measures = dict(zip(group, choice, strict=True))
+        ranks = list(permutations(range(len(group)))) if 1 < len(group) < 4 else [()]
+        for choice, rank in product(zip(*options, strict=False), ranks):
+            ranked = [
+                [*each, *(terms.make(one, (), INT) for one in rank[place : place + 1])]
+                for place, each in enumerate(choice)
+            ]
+            measures = dict(zip(group, ranked, strict=True))
             if len(set(map(len, choice))) > 1:
                 continue
             proofs = {each: prover.proof_of(each) for each in theory.obligations(measures)}

@@ -66,6 +66,7 @@ class Case:
         self.is_closed = False
         self.instances: tuple[tuple[Term, ...], ...] = ()  # of the hypothesis, so far
         self.uses = self.splits = 0  # how often the hypothesis was added, and a split was not forced
+        self.has_sizes = False  # of the numerals that it compares
         self.has_asked = False  # Z3, with nothing but arithmetic learned since
 
     def assuming(self, news: Iterable[tuple[Term, bool, Origin]], log: Log | None = None) -> Case:
@@ -163,7 +164,7 @@ class Case:
 
     def formula(self) -> Term:
         """What is left to show."""
-        facts = sorted(self.facts, key=lambda each: each.origin is Origin.CLAIM)
+        facts = sorted(self.facts, key=prominence)
         return refuting([(each.formula, each.holds) for each in facts])
 
     def open_tests(self) -> Iterator[Term]:
@@ -194,6 +195,16 @@ class Case:
                 if terms.constructors(each.sort) and not is_value(each):
                     found.setdefault(each, []).append(term)
         return found
+
+
+def prominence(fact: Fact) -> tuple[bool, ...]:
+    """The greatest reads best as a conclusion. A claim with several parts is lost when it is split."""
+    has_calls = any(map(is_call, parts(fact.formula)))
+    return (
+        fact.origin is Origin.CLAIM and has_calls,
+        has_calls and not fact.holds,
+        fact.origin is Origin.CLAIM,
+    )
 
 
 def tested(test: Term) -> Term:

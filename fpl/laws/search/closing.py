@@ -11,7 +11,7 @@ from fpl.laws.kernel.congruence import Congruence
 from fpl.laws.kernel.proofs import Induct, Use
 from fpl.laws.kernel.terms import TRUE, Head, Operator, SortBindings, Term
 from fpl.laws.search import linear
-from fpl.laws.search.cases import Case
+from fpl.laws.search.cases import Case, Origin
 from fpl.laws.search.induction import Hypothesis
 from fpl.laws.search.rewriting import Log
 from fpl.laws.search.rules import Clause, is_opaque
@@ -58,6 +58,24 @@ def by_arithmetic(case: Case) -> Log | None:
     for formula, holds in rewriter.with_bounds((), *numbers):
         known.assume(formula, truth(holds))
     return rewriter.log if _asks_z3(case, known) else None
+
+
+def with_sizes(case: Case) -> Case | None:
+    """The case with its comparisons of numerals said again of their sizes, for arithmetic to use."""
+    log, news = Log(), []
+    for fact in case.facts:
+        compared = fact.formula.arguments
+        if compared and (found := case.rules.by_size.get((fact.formula.head, compared[0].sort))):
+            theorem, comparison = found
+            log.append(Use(theorem, dict(zip(comparison.arguments, compared, strict=True))))
+            news.append(
+                (
+                    terms.make(fact.formula.head, map(terms.size, compared), terms.BOOL),
+                    fact.holds,
+                    Origin.LEMMA,
+                )
+            )
+    return case.assuming(news, log) if news else None
 
 
 class _Instance(NamedTuple):
@@ -155,7 +173,7 @@ class _Graph:
         (pattern, place), rest = pairs[0], pairs[1:]
         if is_variable(pattern):
             is_free = place is not None and values.get(pattern, place) is place
-            options = {(): place} if place and is_free else {}
+            options: dict[tuple[Term, ...], Term] = {(): place} if place and is_free else {}
         else:
             options = self._nodes.get((place, pattern.head), {})
         for arguments, term in options.items():

@@ -10,7 +10,7 @@ from fpl.laws.exploration.testing import Outcome
 from fpl.laws.kernel import terms
 from fpl.laws.kernel.terms import BOOL, Term, equal, make
 from fpl.laws.search import linear
-from fpl.laws.search.cases import Case, Origin, refuting
+from fpl.laws.search.cases import Case, Origin, prominence, refuting
 from fpl.laws.search.rules import is_opaque
 from fpl.laws.search.shapes import (
     Literal,
@@ -84,9 +84,7 @@ class Generaliser:
     def _starts(self, case: Case) -> Iterator[_Goal]:
         """The case, and then the case with an equation used from right to left in its claim."""
         facts = [each for each in case.facts if each.origin is not Origin.LEMMA]
-        facts.sort(
-            key=lambda each: (each.origin is Origin.CLAIM, is_equation(each.formula) and not each.holds)
-        )
+        facts.sort(key=prominence)
         if not facts:
             return
         whole = tuple((each.formula, each.holds) for each in facts)
@@ -116,7 +114,12 @@ class Generaliser:
         if len(goal.facts) > 1 and self._holds(alone := goal._replace(facts=goal.facts[-1:]), 1):
             return alone
         *premises, claim = goal.facts
-        for fact in (claim, *sorted(premises, key=lambda each: -weight(each[0]))):
+        near = parts(claim[0]).keys()
+        close = tuple(each for each in goal.facts if near >= set(variables_of(each[0])))
+        if 1 < len(close) < len(goal.facts) and self._holds(goal._replace(facts=close), 1):
+            goal, premises = goal._replace(facts=close), list(close[:-1])
+        premises.sort(key=lambda each: (near >= set(variables_of(each[0])), -weight(each[0])))
+        for fact in (claim, *premises):
             fewer = goal._replace(facts=tuple(each for each in goal.facts if each != fact))
             if fewer.facts and self._holds(fewer):
                 goal = fewer

@@ -14,7 +14,7 @@ from fpl.laws.search import closing, linear
 from fpl.laws.search.budget import Budget, Exhausted
 from fpl.laws.search.cases import Case, Origin
 from fpl.laws.search.generalising import Generaliser
-from fpl.laws.search.guesses import calls_within, guesses
+from fpl.laws.search.guesses import Guesses
 from fpl.laws.search.induction import Hypothesis, Scheme, schemes
 from fpl.laws.search.ledger import Draft, Ledger
 from fpl.laws.search.outcomes import Proved, Story, Stuck
@@ -74,10 +74,10 @@ class Prover:
 
         self.budget.check_limits = self.theory.check_limits
         with suppress(Exhausted):
-            if not attempt(2, 0, 0.3):
-                with self.budget.share(self.budget.left * 0.2):
+            if not attempt(2, 0, 0.1):
+                with self.budget.share(self.budget.left * 0.3):
                     self._guess(formula)
-            is_settled = attempt(3, 0, 0.1) or attempt(2, 1, 0.15) or attempt(2, 2, 0.2)
+            is_settled = attempt(2, 1, 0.2) or attempt(3, 0, 0.05) or attempt(2, 2, 0.25)
             for depth in range(1, 5):
                 if is_settled:
                     break
@@ -126,15 +126,13 @@ class Prover:
         return self._tested[formula]
 
     def _guess(self, formula: Term) -> None:
-        outlines = self.rules.outlines
         self._wanted = {}
-        for call in calls_within(formula, outlines):
-            for options in guesses(call, outlines):
-                for guess, _ in map(renamed, options):
-                    if not (outcome := self._test(guess)).passed or outcome.counter_example is not None:
-                        continue
-                    if self.simplified(guess) is TRUE or self._lemma(guess, Allowance(2, 2), 0.4):
-                        break
+        for options in Guesses(formula, self.rules.outlines, self.simplified):
+            for guess, _ in map(renamed, options):
+                if self._test(guess).passed and self._test(guess).counter_example is None:
+                    if self.simplified(guess) is not TRUE:
+                        self._lemma(guess, Allowance(2, 1), 0.25)
+                    break
 
     def _lemma(self, formula: Term, allowance: Allowance, share: float) -> bool:
         with self.budget.share(self.budget.left * share):
@@ -226,9 +224,12 @@ class Prover:
             if any(map(linear.is_number, present)) and (log := closing.by_arithmetic(case)) is not None:
                 return Draft(case, [case.log, log])
             case.has_asked = True
-        if tests and not (is_plain and not is_hard):
+        is_settled = is_plain and not is_hard
+        if tests and not (
+            is_settled and all(each.sort is BOOL or linear.is_number(each) for each in present)
+        ):
             return self._split(case, tests[0], hypothesis, allowance)
-        if is_plain and not is_hard:
+        if is_settled:
             raise _Hopeless
         if case.uses < _MOST_USES and (extended := hypothesis.applied(case)):
             draft = self._solve(extended, hypothesis, allowance)
@@ -241,6 +242,8 @@ class Prover:
         subjects = sorted(blockers, key=lambda each: not is_variable(each))[:2] if allowance.splits else []
         key = renamed(case.formula())[0], hypothesis.formula, *hypothesis.measure
         if self._stuck.get(key, -1) < allowance.splits:
+            if draft := self._by_sizes(case):
+                return draft
             if not case.splits and (log := closing.by_instances(case, hypothesis)) is not None:
                 return Draft(case, [case.log, log])
             for subject in subjects:
@@ -257,6 +260,13 @@ class Prover:
             if subjects and fewer.splits >= 0
             else None
         )
+
+    def _by_sizes(self, case: Case) -> Draft | None:
+        if case.has_sizes or not (sized := closing.with_sizes(case)):
+            return None
+        sized.has_sizes, sized.has_asked, sized.splits = True, False, 1
+        draft = self._solve(sized, Hypothesis(TRUE, TRUE, ()), Allowance(0, 0))
+        return draft and draft._replace(case=case, log=[case.log, draft.log])
 
     def _split(
         self, case: Case, subject: Term, hypothesis: Hypothesis, allowance: Allowance, is_chosen: bool = False

@@ -1,12 +1,12 @@
 """Theorems, in the forms in which search uses them: as rewrite rules, as bounds, and as facts on triggers."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import islice, starmap
 from typing import NamedTuple
 
 from fpl.core.builtins import IF
 from fpl.laws.kernel.proofs import Theorem
-from fpl.laws.kernel.terms import BOOL, TRUE, Head, Operator, SortBindings, Term
+from fpl.laws.kernel.terms import BOOL, TRUE, Head, LogicSort, Operator, SortBindings, Term, size
 from fpl.laws.kernel.theory import Theory
 from fpl.laws.search import linear
 from fpl.laws.search.functions import Outlines
@@ -70,8 +70,19 @@ def _clauses(formula: Term, given: tuple[Literal, ...] = ()) -> Iterator[tuple[S
 
 
 def clauses_of(theorem: Term) -> list[Clause]:
-    found = islice(_clauses(theorem), _MOST_CLAUSES)
+    found = starmap(_turned, islice(_clauses(theorem), _MOST_CLAUSES))
     return [Clause(theorem, given, literal, _triggers(given, literal[0])) for given, literal in found]
+
+
+def _turned(conditions: Sequence[Literal], conclusion: Literal) -> tuple[Sequence[Literal], Literal]:
+    """So that it concludes something of a call, if it can."""
+    heaviest = max(
+        conditions, key=lambda each: weight(each[0]) * bool(outer_calls(each[0])), default=conclusion
+    )
+    if outer_calls(conclusion[0]) or not outer_calls(heaviest[0]) or heaviest[0].head is IF:
+        return conditions, conclusion
+    others = [each for each in conditions if each is not heaviest]
+    return [*others, (conclusion[0], not conclusion[1])], (heaviest[0], not heaviest[1])
 
 
 def is_opaque(term: Term) -> bool:
@@ -91,6 +102,7 @@ class Rules:
         self.pending: dict[Term, Theorem] = {}
         self.clauses: list[Clause] = []
         self.bounds: dict[Head, list[tuple[Term, Clause]]] = {}
+        self.by_size: dict[tuple[Head, LogicSort], tuple[Term, Term]] = {}  # a theorem, and its comparison
         self._rules: dict[Head, list[Rule]] = {}
         self._matches: dict[Term, tuple[int, list[Match]]] = {}
 
@@ -112,6 +124,12 @@ class Rules:
 
     def add(self, theorem: Term) -> None:
         """The theorem is in normal form."""
+        for one, other in (theorem.arguments, theorem.arguments[::-1]) if is_equation(theorem) else ():
+            is_plain = one.head in (Operator.EQUAL, Operator.LESS) and all(map(is_variable, one.arguments))
+            if is_plain and one.head is other.head and set(other.arguments) == set(map(size, one.arguments)):
+                if one.head is Operator.EQUAL or other.arguments[0] is size(one.arguments[0]):
+                    self.by_size[one.head, one.arguments[0].sort] = theorem, one
+                return
         for clause in clauses_of(theorem):
             _, conditions, (atom, holds), _ = clause
             rules = list(self._oriented(theorem, conditions, atom, holds))
