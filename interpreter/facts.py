@@ -105,7 +105,8 @@ class FactBase:
         with self.lock:
             is_first = predicate not in self.relations
             relation = self.relations.setdefault(predicate, _Relation())
-            new = {row: origin for row, origin in rows.items() if row not in relation.rows}
+            known_rows = relation.rows
+            new = {row: at for row, at in rows.items() if row not in known_rows} if known_rows else rows
             indexes, relation.indexes = (
                 relation.indexes,
                 {},

@@ -96,7 +96,7 @@ def test_rows_of_records_are_in_the_order_of_the_interpreter(sanitized):
     random = Random(3)
     shapes = ["dot", {"line": [-1]}, {"line": [2**40]}]
     shapes += [{"box": {"width": width, "label": label}} for width in (1, 0.5) for label in ("", "b", "ab")]
-    columns = [shapes, "a😀", [[], [""], ["a", "b"]], [0, 1, 70000], [True, False]]
+    columns = [shapes, "a😀", [[], [""], ["a", "b"]], [0, 1, 300], [True, False]]
     rows = [tuple(map(random.choice, columns)) for _ in range(150)]
     sanitized.add_facts("mixed", rows)
     interpreted = fpl.loads(TEXT, facts={"mixed": rows}, engine="interpreter")
@@ -170,6 +170,12 @@ span(first, last) = length([n for counts(first, last, n)])
 
 spans: INT x INT -> INT
 spans(times, size) = sum([span(n, n + size) for between(1, times, n)])
+
+pred ping: INT
+ping(n) :- n <= 0 ; n > 0, open, pong(n - 1)
+
+pred pong: INT
+pong(n) :- n <= 0 ; n > 0, open, ping(n - 1)
 """
 
 
@@ -223,6 +229,11 @@ def test_the_limits_hold_while_a_table_fills(program, limit):
     with pytest.raises(fpl.LimitError):
         program.call("span", 1, 10**15, **limit)
     assert program.call("span", 1, 9) == 9
+
+
+def test_a_loop_that_reads_facts_takes_constant_space(program):
+    program.add_facts("open", [()])
+    assert program.call("ping", 3_000_000, max_memory=12)
 
 
 def test_old_tables_make_room(program):

@@ -52,7 +52,8 @@ static bool is_lost(const Table *table) { return !is_being_read(table) && is_aba
 
 /* One that is mostly the work of one call stays, since each later call might else do that work again. */
 static bool is_spare(const Table *table) {
-    return !is_being_read(table) && !table->opened_in && table->bytes > 2 * table->largest_growth;
+    bool is_replaced = complete_tables[table->owner] != table;
+    return !is_being_read(table) && !table->opened_in && (is_replaced || table->bytes > 2 * table->largest_growth);
 }
 
 void drop_all_tables(void) {
