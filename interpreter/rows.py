@@ -73,6 +73,8 @@ def written_cell(term: SortedTerm, sort: AnySort) -> Cell:
     """For an argument of a fact in the source, which has only constructors and literals."""
     if type(term) is Text:
         return term.text
+    if type(term) is Literal and type(term.value) is int:
+        return term.value
     return cell_of(fold(term, parts_of, _written_value), sort)
 
 

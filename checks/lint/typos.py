@@ -22,7 +22,7 @@ def find_typos(module: SortedModule) -> Iterator[Diagnostic]:
         yield from _unused_near_misses(equation)
         yield from _near_misses_of_lambdas(equation.terms()) if equation.has_functions else ()
         yield from _singletons(equation.terms()) if equation.has_goals and equation.is_sound else ()
-    for clause in module.clauses:
+    for clause in (each for each in module.clauses if not each.is_plain_fact):
         yield from _singletons(clause.parts, minds_free_variables=True) if clause.is_sound else ()
         yield from _near_misses_of_lambdas(clause.parts) if clause.has_functions else ()
     for law in module.laws:

@@ -10,10 +10,10 @@ from fpl.checks.names.declarations import Declared
 from fpl.checks.names.resolution import GOAL, HEAD, PATTERN, TERM, Resolver, is_bare_goal
 from fpl.checks.names.scope import Scope
 from fpl.core.sorted.modules import SortedClause, SortedEquation, SortedGoal, SortedLaw, SortedModule
-from fpl.core.sorted.terms import Call, Faulty, Literal, Occurrence, SortedTerm, free_occurrences
-from fpl.core.sorts import UNSORTED, Function, Predicate, SortFamily, SortVariable
+from fpl.core.sorted.terms import Call, Faulty, Literal, Occurrence, SortedTerm, Text, free_occurrences
+from fpl.core.sorts import UNSORTED, Constructor, Function, Predicate, SortFamily, SortVariable
 from fpl.core.surface.modules import Equation, Formula, Query, WrittenClause, WrittenLaw
-from fpl.core.surface.terms import Logical, Term
+from fpl.core.surface.terms import Application, Logical, Number, Quoted, Term
 
 
 def resolve(declared: Declared, diagnostics: list[Diagnostic]) -> SortedModule:
@@ -84,6 +84,10 @@ def resolve_clause(
     predicate = scope.symbol(head.name, len(head.arguments))
     if not (isinstance(predicate, Predicate) and scope.symbols.is_own(head.name)):
         return None  # `declare` has said so
+    if body is None and len(head.arguments) == len(predicate.inputs):
+        constants = [each for term in head.arguments if (each := _constant(term, scope))]
+        if len(constants) == len(head.arguments):
+            return SortedClause([Call(predicate, constants, head.span)], span)
     names = bound_names(head.arguments, [body] if body else [], scope)
     resolver = Resolver(scope, diagnostics, names, searches=True)
     resolver.has_goals = True
@@ -95,6 +99,20 @@ def resolve_clause(
     resolver.terms([body] if body else [], GOAL, parts)
     resolver.finish()
     return SortedClause(parts, span, resolver.is_sound)
+
+
+def _constant(term: Term, scope: Scope) -> SortedTerm | None:
+    """An argument that can have no fault. A file may have very many facts of only those."""
+    if type(term) is Quoted and not term.is_character:
+        return Text(term.text, term.span)
+    if type(term) is Number:
+        return Literal(term.value, term.span)
+    if type(term) is Application and not (term.arguments or scope.is_variable(term)):
+        symbol = scope.symbols.meanings.get(term.name)
+        is_clear = term.name not in scope.broken and term.name not in scope.symbols.rivals
+        if isinstance(symbol, Constructor) and not symbol.inputs and is_clear:
+            return Call(symbol, [], term.span)
+    return None
 
 
 def resolve_law(written: WrittenLaw, scope: Scope, diagnostics: list[Diagnostic]) -> SortedLaw:

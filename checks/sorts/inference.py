@@ -7,7 +7,7 @@ from fpl.base.diagnostics import Diagnostic
 from fpl.checks.sorts.errors import unprintable
 from fpl.checks.sorts.terms import Inference
 from fpl.checks.sorts.unification import Unknown, generalised
-from fpl.core.builtins import BOOL, INT
+from fpl.core.builtins import BOOL, INT, STRING, is_string
 from fpl.core.sorted.modules import (
     Invocation,
     SortedClause,
@@ -16,8 +16,8 @@ from fpl.core.sorted.modules import (
     SortedLaw,
     SortedModule,
 )
-from fpl.core.sorted.terms import Call, Literal, Occurrence, SortedTerm, free_occurrences
-from fpl.core.sorts import AnySort, Function, Predicate, holds_functions
+from fpl.core.sorted.terms import Call, Literal, Occurrence, SortedTerm, Text, free_occurrences
+from fpl.core.sorts import AnySort, Constructor, Function, Predicate, holds_functions
 
 
 def infer_sorts(module: SortedModule, diagnostics: list[Diagnostic]) -> SortedModule:
@@ -41,6 +41,13 @@ def infer_clause(clause: SortedClause, diagnostics: list[Diagnostic]) -> SortedC
     """The head has the very sorts that are declared. A query's predicate gets those that are found."""
     predicate = clause.head.symbol if isinstance(clause.parts[0], Call) else None
     is_query = isinstance(predicate, Predicate) and predicate.is_lifted
+    if predicate and not is_query and len(clause.parts) == 1:
+        pairs = zip(clause.head.parts, predicate.inputs, strict=True)
+        constants = [each for term, sort in pairs if (each := _fitting_constant(term, sort))]
+        if len(constants) == len(predicate.inputs):
+            return SortedClause(
+                [Call(predicate, constants, clause.head.span, BOOL)], clause.span, clause.is_sound
+            )
     inference = Inference(diagnostics)
     parts = list(clause.parts)
     if predicate:
@@ -59,6 +66,18 @@ def infer_clause(clause: SortedClause, diagnostics: list[Diagnostic]) -> SortedC
         functions = [each for each in free_occurrences(parts[:1]) if holds_functions(each.sort)]
         diagnostics += (unprintable(each.variable.span, each.sort, is_named=True) for each in functions)
     return SortedClause(parts, clause.span, is_sound, inference.has_functions)
+
+
+def _fitting_constant(term: SortedTerm, sort: AnySort) -> SortedTerm | None:
+    """With its sort, if it has this one with nothing to infer, as in most facts."""
+    if type(term) is Text:
+        return term if sort is STRING or is_string(sort) else None
+    if type(term) is Literal:
+        return Literal(term.value, term.span, INT) if type(term.value) is int and sort is INT else None
+    if type(term) is Call and isinstance(term.symbol, Constructor) and not term.parts:
+        result = term.symbol.result
+        return Call(term.symbol, [], term.span, sort) if result is sort and not result.arguments else None
+    return None
 
 
 def infer_law(law: SortedLaw, diagnostics: list[Diagnostic]) -> SortedLaw:

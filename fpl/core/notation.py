@@ -14,6 +14,7 @@ _Tree = TypeVar("_Tree")
 
 # Successors are spelled out up to here, and beyond it written as a numeral.
 LONGEST_SPELLED_NUMERAL = 8
+PREDICATE_KEYWORDS = {"clauses": "pred", "table": "table pred", "facts": "extern pred"}
 
 
 def tree_text(root: _Tree, layout: Callable[[_Tree], Sequence[str | _Tree]], width: int | None = 200) -> str:
@@ -101,11 +102,11 @@ def signature_text(name: str, inputs: Sequence[AnySort], outputs: Sequence[AnySo
 def declaration_text(symbol: Symbol) -> str:
     text = signature_text(symbol.name, symbol.inputs, outputs_of(symbol))
     if isinstance(symbol, Predicate):
-        keyword = {"clauses": "", "table": "table ", "facts": "extern "}[symbol.kind]
+        keyword = PREDICATE_KEYWORDS[symbol.kind]
         if symbol.argument_names:
             named = zip(symbol.argument_names, map(sort_text, symbol.inputs), strict=True)
-            return f"{keyword}pred {symbol.name}({', '.join(map(': '.join, named))})"
-        return keyword + "pred " + text.removesuffix(" -> BOOL").removesuffix(":")
+            return f"{keyword} {symbol.name}({', '.join(map(': '.join, named))})"
+        return keyword + " " + text.removesuffix(" -> BOOL").removesuffix(":")
     return text
 
 

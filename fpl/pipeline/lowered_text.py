@@ -6,7 +6,7 @@ so cannot declare it, the code is written in place.
     adder(n) = v1 => adder_lambda(n, v1)        adder(n) = v1 => ((n, m) => m + n)(n, v1)
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from itertools import count
 
@@ -51,10 +51,19 @@ def has_notation(symbol: Symbol) -> bool:
 
 
 class LoweredWriter(SurfaceWriter):
-    """`names` has what is declared anew, and `imports` what must be imported besides the file's own."""
+    """`names` has what is declared anew, and `imports` what must be imported besides the file's own.
 
-    def __init__(self, scope: Scope, program: Program) -> None:
-        self.scope, self.program = scope, program
+    The `kept` predicates keep their names. `stand_ins` has an equation to write in place of a function's own.
+    """
+
+    def __init__(
+        self,
+        scope: Scope,
+        program: Program,
+        kept: Collection[Predicate],
+        stand_ins: Mapping[Function, SortedEquation],
+    ) -> None:
+        self.scope, self.program, self._stand_ins = scope, program, stand_ins
         self.names: dict[object, str] = {}
         self.imports: dict[tuple[str, str | None], None] = {}
         symbols, sorts = scope.symbols, scope.sorts
@@ -69,7 +78,7 @@ class LoweredWriter(SurfaceWriter):
             if key not in sorts.rivals and key != "STRING":
                 self._spell(named.family, key.removeprefix("plain "))
         self._taken = {name for name, each in symbols.meanings.items() if not isinstance(each, Predicate)}
-        self._taken |= set(sorts.meanings)
+        self._taken |= {*sorts.meanings, *(each.name for each in kept)}
         self._constants = {name for name, each in symbols.meanings.items() if not each.inputs} | KEYWORDS
         self._decimals = _unused("decimals", set(scope.qualifiers))
         self._variable_names: dict[Variable, str] = {}
@@ -87,6 +96,8 @@ class LoweredWriter(SurfaceWriter):
 
     def equations_of(self, symbol: Function) -> list[SortedEquation]:
         """They have no closures."""
+        if symbol in self._stand_ins:
+            return [self._stand_ins[symbol]]
         sources = (each.source for each in self.program.definitions[symbol].equations)
         return [each.mapped(lambda term: rebuilt(term, self._raised)) for each in sources]
 

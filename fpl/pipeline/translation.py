@@ -5,25 +5,31 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from fpl.base.folding import reached
 from fpl.base.source import Span
 from fpl.core.flat.program import Definition
 from fpl.core.notation import sort_text
 from fpl.core.sorted.modules import SortedEquation, SortedModule
-from fpl.core.sorted.terms import Call, Occurrence, SortedTerm, subterms
+from fpl.core.sorted.terms import Call, FirstOrder, Occurrence, SortedTerm, Variable, subterms
 from fpl.core.sorted.to_surface import SurfaceWriter
 from fpl.core.sorts import (
     UNSORTED,
     Accessor,
     Constructor,
     Function,
+    Predicate,
 )
 from fpl.core.surface.modules import DataDeclaration, Import
 from fpl.pipeline.loaded import Extension, Loaded
 from fpl.pipeline.loading import imported_path
 from fpl.pipeline.lowered_text import LoweredWriter, has_notation, is_lifted
 from fpl.syntax.printer import Printer, module_text
+
+if TYPE_CHECKING:
+    from fpl.lower.predicates.functions import Functions
+    from fpl.lower.predicates.vocabulary import Vocabulary
 
 
 def stage_text(module: SortedModule) -> str:
@@ -91,12 +97,16 @@ def translation(
 ) -> str:
     """The file as first-order equations. It names imported files from `folder`, or by full paths.
 
-    A function that the code calls, and that the file cannot name, is copied into it.
+    A function that the code calls, and that the file cannot name, is copied into it. The store has no
+    equations, so tables and stored facts stay clauses, and so do the predicates that those call.
     """
     extension = extension or Extension(loaded)
     module, span = loaded.module, Span(loaded.module.source, 0, 0)
-    roots = [*entries, *extension.tests(loaded.own_predicates(), [])]
-    provenances, writer = extension.compiler.provenances, LoweredWriter(loaded.scope, extension.program)
+    kept = _kept_predicates(loaded, extension.compiler.vocabulary)
+    roots = [*entries, *extension.tests([each for each in loaded.own_predicates() if each not in kept], [])]
+    provenances, stand_ins = extension.compiler.provenances, _stand_ins(extension.compiler.functions)
+    named = [*kept, *(each.serves for each in stand_ins if each.serves)]
+    writer = LoweredWriter(loaded.scope, extension.program, named, stand_ins)
     needed = _needed(
         loaded, roots, writer.equations_of, lambda each: not (each.is_extern or writer.can_name(each))
     )
@@ -122,9 +132,40 @@ def translation(
         declarations=[*module.declarations, *declarations],
         equations=equations,
     )
-    return module_text(
-        module, {writer.names[each]: provenances[each].text for each in needed & provenances.keys()}
-    )
+    comments = {writer.names[each]: provenances[each].text for each in needed & provenances.keys()}
+    return module_text(module, comments, {each.name for each in kept})
+
+
+def _kept_predicates(loaded: Loaded, vocabulary: "Vocabulary") -> set[Predicate]:
+    own = set(loaded.own_predicates())
+    callees: dict[object, list[Predicate]] = {each: [] for each in own}
+    for clause in loaded.stages.inferred.clauses:
+        calls = (each.symbol for each in subterms(clause.parts) if isinstance(each, Call))
+        callees[clause.head.symbol] += {each for each in calls if isinstance(each, Predicate) and each in own}
+    return set(reached([each for each in own if vocabulary.kind(each) != "clauses"], callees.__getitem__))
+
+
+def _stand_ins(functions: "Functions") -> dict[Function, SortedEquation]:
+    """For each function that asks the store: `reaches_io(v1) = [v2 for reaches(v1, v2)]`."""
+    from fpl.lower.predicates.functions import Form
+    from fpl.lower.predicates.procedures import INPUT
+
+    found = {}
+    for (procedure, form), function in functions.known.items():
+        if procedure.is_stored and procedure.predicate and form is Form.LIST:
+            span = function.span
+            variables = [Variable(f"v{place + 1}", span) for place in range(len(procedure.mode))]
+            terms: list[SortedTerm] = [Occurrence(each, span) for each in variables]
+            inputs = [each for each, letter in zip(terms, procedure.mode, strict=True) if letter == INPUT]
+            outputs = [each for each, letter in zip(terms, procedure.mode, strict=True) if letter != INPUT]
+            answer = (
+                outputs[0]
+                if len(outputs) == 1
+                else Call(functions.tuple_constructor(len(outputs)), outputs, span)
+            )
+            listed = FirstOrder("for", [], [answer, Call(procedure.predicate, terms, span)], span)
+            found[function] = SortedEquation(function, inputs, [listed], span)
+    return found
 
 
 def _relocated(wanted: Import, importer: Path, folder: Path | None) -> Import:

@@ -436,6 +436,9 @@ def _defined_by(header: Formula) -> tuple[str, list[Term]]:
 
 
 def _unescaped(token: Token) -> str:
+    if token.text.isascii() and "\\" not in token.text:
+        return token.text[1:-1]
+
     def meaning(escape: re.Match[str]) -> str:
         if character := escaped_character(escape):
             return character

@@ -5,7 +5,7 @@ from textwrap import wrap
 from typing import assert_never
 
 from fpl.core.literals import decimal, quoted, rational_text
-from fpl.core.notation import applied, separated, tree_text
+from fpl.core.notation import PREDICATE_KEYWORDS, applied, separated, tree_text
 from fpl.core.sorts import ARROW
 from fpl.core.surface.modules import (
     AliasDeclaration,
@@ -15,6 +15,7 @@ from fpl.core.surface.modules import (
     Formula,
     Import,
     Module,
+    PredicateDeclaration,
     SortTerm,
     WrittenClause,
     WrittenLaw,
@@ -44,16 +45,20 @@ _LINE_WIDTH = 100
 _Part = tuple[Term, int]
 
 
-def module_text(module: Module, comments: Mapping[str, str] = {}) -> str:
+def module_text(module: Module, comments: Mapping[str, str] = {}, kept: Container[str] = ()) -> str:
     """Imports, sorts, each symbol's declaration with its comment and equations, and then the laws.
 
-    Clauses are left out, and so are the laws that need them.
+    Predicates are left out, with the laws that need them, unless they are `kept` as they were written.
     """
     printer = Printer(respellings(module) if module.is_rewrite_system else {})
     equations: dict[str, list[str]] = {}
     for equation in module.equations:
         equations.setdefault(equation.name, []).append(printer.equation(equation))
     functions = [each for each in module.declarations if each.name in equations]
+    predicates = {each.name: [printer.predicate(each)] for each in module.predicates if each.name in kept}
+    for clause in (each for each in module.clauses if each.head.name in predicates):
+        predicates[clause.head.name].append(clause.span.text)
+    left_out = {each.name for each in module.predicates} - predicates.keys()
 
     def comment(name: str) -> list[str]:
         return [f"% {line}" for line in wrap(comments.get(name, ""), _LINE_WIDTH)]
@@ -62,11 +67,12 @@ def module_text(module: Module, comments: Mapping[str, str] = {}) -> str:
         list(map(printer.import_, module.imports)),
         [*map(printer.data, module.data), *map(printer.alias, module.aliases)],
         [printer.declaration(each) for each in module.declarations if each.name not in equations],
+        *predicates.values(),
         *(
             [*comment(each.name), printer.declaration(each), *equations.pop(each.name, ())]
             for each in functions
         ),
-        [printer.law(each, {predicate.name for predicate in module.predicates}) for each in module.laws],
+        [printer.law(each, left_out) for each in module.laws],
         [f"% EVAL {printer.formula(goal.read())}" for goal in module.own_goals],
     ]
     return "\n".join("\n".join(lines) + "\n" for lines in paragraphs if lines)
@@ -86,6 +92,14 @@ class Printer:
         outputs = " x ".join(map(self.sort, declaration.outputs)) or "()"
         keyword = "private " * declaration.is_private + "extern " * declaration.is_extern
         return f"{keyword}{self.name(declaration.name)}: {inputs}{' ' if inputs else ''}-> {outputs}"
+
+    def predicate(self, declaration: PredicateDeclaration) -> str:
+        keywords = f"{'private ' * declaration.is_private}{PREDICATE_KEYWORDS[declaration.kind]}"
+        sorts = list(map(self.sort, declaration.sorts))
+        if not declaration.fields:
+            return f"{keywords} {declaration.name}: {' x '.join(sorts) or '()'}"
+        fields = (f"{name}: {sort}" for (name, _), sort in zip(declaration.fields, sorts, strict=True))
+        return f"{keywords} {declaration.name}({', '.join(fields)})"
 
     def data(self, data: DataDeclaration) -> str:
         constructors = []

@@ -19,14 +19,15 @@ from fpl.core.surface.modules import (
     WrittenClause,
     WrittenLaw,
 )
-from fpl.core.surface.terms import Term
-from fpl.syntax.builder import refusal
+from fpl.core.surface.terms import Application, Term
+from fpl.syntax.builder import Builder, refusal
 from fpl.syntax.parser import END, Parser
 from fpl.syntax.tokens import CLOSERS, OPENERS, Token, is_declaration, statements, tokens
 
 DEEPEST_SORT = 100
 # After a name, `% 2` and `% n == 0` are more likely another language's remainder than a comment.
 _REMAINDER = re.compile(r" ?% ?(?:\d+ *$|\w+ *(?:==|!=|\)))", re.MULTILINE)
+_LEAVES = {"STRING": Builder().quoted, "NUMBER": Builder().number, "NAME": Builder().name}
 
 
 def read_module(source: Source) -> tuple[Module, list[Diagnostic]]:
@@ -35,6 +36,9 @@ def read_module(source: Source) -> tuple[Module, list[Diagnostic]]:
     diagnostics: list[Diagnostic] = []
     for statement in statements(source):
         try:
+            if fact := _plain_fact(statement):
+                module.clauses.append(fact)
+                continue
             if is_declaration(statement):
                 _bound_nesting(statement)
             match _parse(statement, "statement"):
@@ -65,6 +69,20 @@ def read_module(source: Source) -> tuple[Module, list[Diagnostic]]:
             hint = "for the remainder write `mod`; if a comment is meant, write `%%`"
             diagnostics.append(warning("typo", Span(source, percent, percent + 1), message, hint=hint))
     return module, diagnostics
+
+
+def _plain_fact(statement: list[Token]) -> WrittenClause | None:
+    """What the parser would give for a fact of literals and names. A file may have very many of those."""
+    name, last = statement[0], statement[-1]
+    if not (name.type == "NAME" and last.type == "CLOSE" and len(statement) % 2 == 0 and len(statement) > 2):
+        return None
+    if statement[1].type != "OPEN" or any(each.type != "_COMMA" for each in statement[3:-1:2]):
+        return None
+    if not all(each.type in _LEAVES for each in statement[2::2]):
+        return None
+    span = Span(name.span.source, name.span.start, last.span.end)
+    arguments = [_LEAVES[each.type]([each]) for each in statement[2::2]]
+    return WrittenClause(Application(name.text, arguments, span), None, span)
 
 
 def read_goal(source: Source) -> Sequence[Formula]:

@@ -26,6 +26,7 @@ class FplLexer(RegexLexer):
         "root": [
             # These are keywords only where a name could not stand.
             (rf"(?:(?<![^\n;])|(?<=; )|(?<=private ))(?:private|type)(?=[ \t]+{_DECLARED})", Keyword),
+            (r"table(?=[ \t]+pred[ \t])", Keyword),
             (
                 rf'(import)([ \t]+)(?:({_NAME})|("[^"\n]*"))([ \t]+)(as){_END}',
                 _by_groups(Keyword, Whitespace, Name, String.Double, Whitespace, Keyword),

@@ -8,6 +8,7 @@ from fpl.base.limits import Limits
 from fpl.core.flat.program import Program
 from fpl.core.sorts import AnySort, Constructor, Function, holds_functions
 from fpl.core.value_text import Verbatim, value_text
+from fpl.interpreter.linker import Linker
 from fpl.interpreter.model.domains import domain_for
 from fpl.interpreter.model.fixed_point import LARGEST_WHOLE_RESULT, least_fixed_point
 from fpl.interpreter.model.partial_terms import UNDEFINED, Inputs, PartialTerm, PartialTerms
@@ -42,11 +43,16 @@ def left_out(symbol: Function) -> Diagnostic:
 
 
 def model(
-    program: Program, symbols: Sequence[Function], depth: int, limits: Limits, show_all: bool = False
+    program: Program,
+    symbols: Sequence[Function],
+    depth: int,
+    limits: Limits,
+    show_all: bool = False,
+    linker: Linker | None = None,
 ) -> Iterator[Atom]:
     """Each symbol's atoms with total inputs, then those with a `_` in them. Raises `LimitError`."""
     domain = domain_for(program, symbols, depth)
-    interpretation = least_fixed_point(program, symbols, domain, limits)
+    interpretation = least_fixed_point(program, symbols, domain, limits, linker)
 
     def shows_laziness(symbol: Function, inputs: Inputs, value: PartialTerm) -> bool:
         """The inputs are the least that give the value, which does more than pass a partial input on."""

@@ -8,7 +8,7 @@ to a call, and looks every invocation up in the interpretation: nothing is ever 
 
 Every step is monotonic and the domain is finite, so the least fixed point is reached in whatever order
 the calls are taken. A call is taken again only when one that it looked up has risen.
-docs/model.md says where this departs from the paper. It uses neither closures nor match trees.
+docs/model.md says where this departs from the paper. Only `stored.py` uses closures and match trees.
 """
 
 from collections import deque
@@ -24,8 +24,10 @@ from fpl.core.flat.graph import Argument, Expect, Node, Numeral, Rational, Selec
 from fpl.core.flat.match_trees import FlatEquation, Test
 from fpl.core.flat.program import Program
 from fpl.core.sorts import Constructor, Function
+from fpl.interpreter.linker import Linker
 from fpl.interpreter.model.domains import MOST_CALLS, MOST_DEPTH, Domain
 from fpl.interpreter.model.partial_terms import UNDEFINED, Head, Inputs, PartialTerm
+from fpl.interpreter.model.stored import StoredGoals
 
 # A total result of up to this size is kept whole, however deep it is.
 LARGEST_WHOLE_RESULT = 1000
@@ -40,10 +42,17 @@ Interpretation = dict[Call, PartialTerm]
 
 
 def least_fixed_point(
-    program: Program, symbols: Sequence[Function], domain: Domain, limits: Limits
+    program: Program,
+    symbols: Sequence[Function],
+    domain: Domain,
+    limits: Limits,
+    linker: Linker | None = None,
 ) -> Interpretation:
-    """Covers all calls of `symbols` in the domain, and the calls that they need. Raises `LimitError`."""
-    iteration = _Iteration(program, domain, limits)
+    """Covers all calls of `symbols` in the domain, and the calls that they need. Raises `LimitError`.
+
+    A `linker` for the program brings its facts.
+    """
+    iteration = _Iteration(linker or Linker(program), domain, limits)
     for symbol in symbols:
         for inputs in domain.inputs(symbol):
             iteration.include((symbol, inputs))
@@ -59,8 +68,9 @@ class _Instance(NamedTuple):
 
 
 class _Iteration:
-    def __init__(self, program: Program, domain: Domain, limits: Limits) -> None:
-        self.program = program
+    def __init__(self, linker: Linker, domain: Domain, limits: Limits) -> None:
+        self.program = linker.program
+        self.stored = StoredGoals(linker, domain.terms, limits)
         self.depth = domain.depth
         self.terms = domain.terms
         self.limits = limits
@@ -202,6 +212,8 @@ class _Iteration:
             case Select():
                 (whole,) = operands
                 return whole.fields[operation.position] if whole.case is operation.constructor else UNDEFINED
+            case Function() if operation in self.stored.functions:
+                return self.stored.value(operation, tuple(operands))
             case Function():
                 return self.checkpoint(operation, operands, call)
             case Expect():

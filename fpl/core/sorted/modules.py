@@ -11,8 +11,8 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from fpl.base.source import Span
-from fpl.core.sorted.terms import Call, Occurrence, SortedTerm, Variable, free_occurrences
-from fpl.core.sorts import Function, SortFamily
+from fpl.core.sorted.terms import Call, Literal, Occurrence, SortedTerm, Text, Variable, free_occurrences
+from fpl.core.sorts import Constructor, Function, SortFamily
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -87,6 +87,18 @@ class SortedClause:
     def head(self) -> Call:
         assert isinstance(self.parts[0], Call)
         return self.parts[0]
+
+    @property
+    def is_plain_fact(self) -> bool:
+        """Whether it has no body, and only literals and constants as arguments."""
+        head = self.parts[0]
+        if len(self.parts) > 1 or type(head) is not Call:
+            return False
+        return all(
+            type(each) in (Text, Literal)
+            or (type(each) is Call and type(each.symbol) is Constructor and not each.parts)
+            for each in head.parts
+        )
 
 
 @dataclass(eq=False, repr=False, slots=True)

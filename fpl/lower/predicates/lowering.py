@@ -95,8 +95,14 @@ def _written_facts(clauses: Sequence[SortedClause]) -> dict[Predicate, WrittenFa
         for predicate, group in groups.items()
         if len(group) > _MOST_COMPILED_FACTS
         and predicate.kind == "clauses"
-        and all(len(each.parts) == 1 and all(map(_is_data, subterms(each.head.parts))) for each in group)
+        and all(map(_is_ground_fact, group))
     }
+
+
+def _is_ground_fact(clause: SortedClause) -> bool:
+    return clause.is_plain_fact or (
+        len(clause.parts) == 1 and all(map(_is_data, subterms(clause.head.parts)))
+    )
 
 
 def _is_data(term: SortedTerm) -> bool:

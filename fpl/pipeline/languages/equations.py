@@ -57,7 +57,7 @@ class Fpl(Language):
         notes = [left_out(each) for each in own if not (can_be_listed(each) or isinstance(each, Accessor))]
         warn([*(each for each in self.warnings if each.code in ("typo", "meta")), *notes])
         symbols = list(filter(can_be_listed, _shown_symbols(self.equations)))
-        for atom in model(self.equations.program, symbols, depth, limits, shows_all):
+        for atom in model(self.equations.program, symbols, depth, limits, shows_all, self.equations.linker):
             yield f"{atom}\n"
 
     def names(self) -> dict[str, str]:

@@ -36,8 +36,8 @@ _ORDERS = {
     **{"=": operator.eq, "==": operator.eq, "\\=": operator.ne, "\\==": operator.ne, "dif": operator.ne},
     **{"@<": operator.lt, "@>": operator.gt, "@=<": operator.le, "@>=": operator.ge},
 }
-_TYPES = {"atom": (str,), "integer": (int,), "float": (float,), "number": (int, float)}
-TESTS = ARITHMETIC | {Indicator(name, 2) for name in _ORDERS} | {Indicator(name, 1) for name in _TYPES}
+TYPES = {"atom": (str,), "integer": (int,), "float": (float,), "number": (int, float)}
+TESTS = ARITHMETIC | {Indicator(name, 2) for name in _ORDERS} | {Indicator(name, 1) for name in TYPES}
 
 
 @dataclass(eq=False)
@@ -215,9 +215,9 @@ class Join:
         values = self.constants.values
         if test.indicator in ARITHMETIC:
             self._add_arithmetic(test)
-        elif test.name in _TYPES:
+        elif test.name in TYPES:
             (place,) = self.places(test.arguments)
-            self.stages.append(lambda row: (row,) if type(values[row[place]]) in _TYPES[test.name] else ())
+            self.stages.append(lambda row: (row,) if type(values[row[place]]) in TYPES[test.name] else ())
         elif unbound := self._unbound(test):
             self._bind(unbound[0], *self.places([each for each in test.arguments if each is not unbound[0]]))
         else:

@@ -50,6 +50,7 @@ class PerfectModel:
     """Raises `CheckError` for a program that is not stratified, function-free and safe.
 
     A predicate that has no clauses, and is not among `built_in`, is empty, with one of the `warnings`.
+    `facts` has an entry for each predicate, and `rules` has the other clauses, without disjunctions.
     """
 
     def __init__(self, program: ClauseProgram, built_in: Container[Indicator], limits: Limits) -> None:
@@ -57,14 +58,18 @@ class PerfectModel:
         self._program, self._built_in, self._limits = program, built_in, limits
         self._steps = 0
         limits.check_memory()
-        self._constants = Numbering()
+        self.constants = Numbering()
         self._relations = {each: Relation() for each in program.predicates}
+        self.facts: dict[Indicator, set[Row]] = {each: set() for each in program.predicates}
+        self.rules: list[tuple[Compound, list[Literal]]] = []
+        self.has_arithmetic = False
         self._latest = {each: Relation() for each in program.predicates}
         # The rules of each stratum's first round, and those that new rows of a predicate set off.
         self._first: list[list[_JoinedClause]] = []
         self._triggered: dict[Indicator, list[_JoinedClause]] = {each: [] for each in program.predicates}
         faults: list[Diagnostic] = []
-        for stratum in strata(program):
+        self._strata = strata(program)
+        for stratum in self._strata:
             self._first.append([])
             members = set(stratum)
             for clause in (each for predicate in stratum for each in program.predicates[predicate]):
@@ -77,20 +82,23 @@ class PerfectModel:
 
     def atoms(self) -> Iterator[Compound]:
         """By predicate as in the program, then in the standard order. Raises `EvalError`, `LimitError`."""
-        for rules in self._first:
+        for stratum, rules in zip(self._strata, self._first, strict=True):
+            rules = self._round(rules, {each: set(self.facts[each]) for each in stratum})
             while rules:
-                rules = self._round(rules)
-        terms, values = self._constants.terms, self._constants.values
-        standard_order = cmp_to_key(compare)
-        ordered = sorted(range(len(terms)), key=lambda number: standard_order(values[number]))
-        ranks = {number: rank for rank, number in enumerate(ordered)}
+                rules = self._round(rules, {})
+        terms, ranks = self.constants.terms, self.ranks()
         for predicate in self._program.predicates:
             for row in sorted(self._relations[predicate].rows, key=lambda row: [ranks[at] for at in row]):
                 yield Compound(predicate.name, tuple(terms[at] for at in row))
 
-    def _round(self, rules: list[_JoinedClause]) -> list[_JoinedClause]:
-        """Gives the rules of the next round."""
-        found: dict[Indicator, set[Row]] = {}
+    def ranks(self) -> dict[int, int]:
+        """The number of each constant, in the standard order, with its place in that."""
+        values, standard_order = self.constants.values, cmp_to_key(compare)
+        ordered = sorted(range(len(values)), key=lambda number: standard_order(values[number]))
+        return {number: rank for rank, number in enumerate(ordered)}
+
+    def _round(self, rules: list[_JoinedClause], found: dict[Indicator, set[Row]]) -> list[_JoinedClause]:
+        """Adds to what is `found` already, and gives the rules of the next round."""
         for predicate, join, head in rules:
             found.setdefault(predicate, set()).update(map(head, join.rows()))
         following = []
@@ -112,10 +120,15 @@ class PerfectModel:
     def _add_clause(self, clause: Clause, stratum: set[Indicator]) -> None:
         head = clause.head
         _check_function_free(head, head.arguments)
+        if isinstance(clause.body, Compound) and clause.body.indicator == ("true", 0) and not variables(head):
+            self._tick()
+            self.facts[head.indicator].add(tuple(map(self.constants.number, head.arguments)))
+            return
         for goal, _ in calls(clause.body, self._program):
             self._check_goal(goal)
         uses = Counter(each for each in subterms(head, clause.body) if isinstance(each, Variable))
         for body in self._alternatives(clause.body, uses, 0):
+            self.rules.append((head, body))
             positive = [each for each in body if isinstance(each, Compound)]
             recursive = [each for each in positive if each.indicator in stratum]
             if not recursive:
@@ -126,7 +139,7 @@ class PerfectModel:
                 self._triggered[atom.indicator].append(self._rule(head, body, atom))
 
     def _rule(self, head: Compound, body: list[Literal], latest: Compound | None) -> _JoinedClause:
-        join = Join(self._relations, self._constants, self._tick)
+        join = Join(self._relations, self.constants, self._tick)
         if latest:
             join.add_atom(latest, self._latest[latest.indicator])
         join.add_body([each for each in body if each is not latest])
@@ -137,13 +150,14 @@ class PerfectModel:
 
     def _check_goal(self, goal: Compound) -> None:
         name = goal.indicator
+        self.has_arithmetic |= name in ARITHMETIC and name not in self._relations
         if name not in self._relations and name not in _UNDERSTOOD:
             if name in self._built_in or goal.name in ("call", "all", "exist", ":") or refusal(name):
                 raise _fault("unsupported", goal, f"`{name}` cannot be used in a model")
             assert goal.span is not None
             message = f"`{name}` has no clauses, so it never holds"
             self.warnings.append(warning("undeclared", goal.span, message))
-            self._relations[name] = Relation()
+            self._relations[name], self.facts[name] = Relation(), set()
         if name in self._relations or (name in TESTS and name not in ARITHMETIC):
             _check_function_free(goal, goal.arguments)
         elif goal.name == "is":

@@ -56,7 +56,7 @@ def completions(names: Names, offset: int) -> Iterator[CompletionItem]:
                 yield item
         yield from _variables(names, statement, offset)
         yield from _declared(names, "", are_sorts=False)
-        words = sorted({*KEYWORDS, *(() if before else ("private", "type"))})
+        words = sorted({*KEYWORDS, *(() if before else ("private", "table", "type"))})
         yield from (CompletionItem(each, kind=CompletionItemKind.Keyword) for each in words)
 
 
