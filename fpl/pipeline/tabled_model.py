@@ -10,10 +10,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import count
 
+from fpl.base.errors import CheckError, EngineError
 from fpl.base.limits import Limits
 from fpl.core.clauses import Compound, Indicator, Term, Variable
 from fpl.core.sorts import Predicate
 from fpl.interpreter.rows import Row
+from fpl.native.host.toolchain import find_compiler
 from fpl.pipeline import loading
 from fpl.pipeline.evaluation import Evaluation
 from fpl.prolog.model.joins import TYPES, Literal, Negation
@@ -23,6 +25,24 @@ _COMPARISONS = {
     **{"=": "=", "==": "==", "\\=": "!=", "\\==": "!=", "dif": "!="},
     **{"@<": "<", "@>": ">", "@=<": "<=", "@>=": ">="},
 }
+# Each rule takes several milliseconds to compile.
+_MOST_RULES = 200
+
+_Variables = dict[Variable, int]
+
+
+def model_atoms(model: PerfectModel, limits: Limits) -> Iterator[Compound]:
+    """The joins of `PerfectModel` keep what tables cannot do, or would do much more slowly.
+
+    Prolog's arithmetic has floats and errors of its own. A limit of steps counts the rows of joins.
+    """
+    if model.has_arithmetic or limits.steps is not None or not 0 < len(model.rules) <= _MOST_RULES:
+        return model.atoms()
+    try:
+        find_compiler()
+        return TabledModel(model).atoms(limits)
+    except (EngineError, CheckError):  # there is no compiler, or a clause is too long
+        return model.atoms()
 
 
 class TabledModel:
@@ -31,7 +51,7 @@ class TabledModel:
     def __init__(self, model: PerfectModel) -> None:
         self._model, self._ranks = model, model.ranks()
         self._names = {each: f"p{number}" for number, each in enumerate(model.facts)}
-        self._variables: dict[Variable, int] = defaultdict(count().__next__)
+        self._numbers = count()
         self._facts: dict[str, tuple[int, list[Row]]] = {}
         self._ruled = {head.indicator for head, _ in model.rules}
 
@@ -52,6 +72,9 @@ class TabledModel:
             "auto"
         )
         answers = dict(zip(asked, json.loads(b"".join(written)), strict=True))
+        return self._atoms(answers)
+
+    def _atoms(self, answers: dict[Indicator, list[Row]]) -> Iterator[Compound]:
         terms = [self._model.constants.terms[each] for each in self._ranks]
         for each, name in self._names.items():
             for row in answers[each] if each in answers else sorted(self._facts[name][1]):
@@ -68,17 +91,24 @@ class TabledModel:
                 self._facts[f"{name}_given"] = each.arity, rows
                 yield f"{_call(name, _columns(each))} :- {_call(f'{name}_given', _columns(each))}"
         for head, body in self._model.rules:
-            yield f"{self._literal(head)} :- {self._conjunction(body)}"
+            variables = self._variables({})
+            yield f"{self._literal(head, variables)} :- {self._conjunction(body, variables)}"
         for name, (arity, _) in self._facts.items():
             yield f"extern pred {name}: {_sorts(arity)}"
 
-    def _conjunction(self, literals: Sequence[Literal]) -> str:
-        return ", ".join(map(self._literal, literals)) or "true"
+    def _variables(self, shared: _Variables) -> _Variables:
+        """Each other variable gets a new number, so no two negations have a local one in common."""
+        return defaultdict(self._numbers.__next__, shared)
 
-    def _literal(self, literal: Literal) -> str:
+    def _conjunction(self, literals: Sequence[Literal], variables: _Variables) -> str:
+        return ", ".join(self._literal(each, variables) for each in literals) or "true"
+
+    def _literal(self, literal: Literal, variables: _Variables) -> str:
         if isinstance(literal, Negation):
-            return ", ".join(f"not ({self._conjunction(each)})" for each in literal.alternatives) or "true"
-        arguments = list(map(self._term, literal.arguments))
+            shared = {each: variables[each] for each in literal.shared}
+            negated = (self._conjunction(each, self._variables(shared)) for each in literal.alternatives)
+            return ", ".join(f"not ({each})" for each in negated) or "true"
+        arguments = [self._term(each, variables) for each in literal.arguments]
         if name := self._names.get(literal.indicator):
             return _call(name, arguments)
         if literal.name in _COMPARISONS:
@@ -91,9 +121,9 @@ class TabledModel:
             )
         return _call(name, arguments)
 
-    def _term(self, term: Term) -> str:
+    def _term(self, term: Term, variables: _Variables) -> str:
         if isinstance(term, Variable):
-            return f"v{self._variables[term]}"
+            return f"v{variables[term]}"
         return str(self._ranks[self._model.constants.number(term)])
 
 

@@ -137,3 +137,21 @@ def test_a_failure_shows_a_table_once(fpl):
 def test_a_limit_names_the_predicate(fpl, goal):
     status, _, errors = fpl("eval", goal, REPORTS, "--max-steps=2000")
     assert status == 3 and f"`{goal.partition('(')[0]}`" in errors
+
+
+def test_a_compiled_program_checks_and_gives_the_same(fpl):
+    goal = '(bosses("a"), [v for fib(20, v)], under("c", "a"), above("c", "a"))'
+    Path("r.csv").write_text("person,manager\na,b\nb,c\n")
+    assert fpl("compile", "-o", "c.fpl")[0] == 0
+    assert "table pred under" in Path("c.fpl").read_text() and "pred above" not in Path("c.fpl").read_text()
+    assert fpl("check", file="c.fpl")[0] == 0
+    expected = (0, '(["b", "c"], [6765], false, true)\n', "")
+    assert fpl("eval", goal, REPORTS, file="c.fpl") == fpl("eval", goal, REPORTS) == expected
+
+
+def test_the_model_of_functions_has_the_facts(fpl):
+    Path("m.fpl").write_text("extern pred odd: INT\nf: INT -> BOOL\nf(n) = odd(n + 6)\n")
+    Path("o.csv").write_text("7\n")
+    atoms = fpl("model", "--depth=2", "--facts=odd=o.csv", file="m.fpl")[1]
+    assert atoms == "f(-1) = false\nf(0) = false\nf(1) = true\n"
+    assert fpl("model", file="m.fpl")[0] == 1

@@ -2,7 +2,11 @@ import pytest
 from support import diagnose, evaluate, load
 
 from fpl.base.errors import CheckError
+from fpl.base.source import Source
+from fpl.core.surface.terms import subterms
 from fpl.pipeline.translation import translation
+from fpl.syntax.printer import Printer
+from fpl.syntax.reader import read_module
 
 
 @pytest.mark.parametrize(
@@ -175,3 +179,31 @@ def test_printing_keeps_the_meaning():
     printed = translation(load(program))
     assert translation(load(printed)) == printed
     assert evaluate(printed, "f(3, 5)") == evaluate(program, "f(3, 5)") == "[-1, -3, -8, 3, 6, 3, 5]"
+
+
+@pytest.mark.parametrize(
+    "fact",
+    [
+        'p("a", 1, b)',
+        'p("é\\n", 2.50)',
+        "not(a)",
+        "-(1)",
+        "p(a.b, in)",
+        'p("\\q")',
+        "p(1 2)",
+        "p(1,)",
+        "p()",
+        "p(1)(2)",
+    ],
+)
+def test_a_plain_fact_is_read_as_the_parser_would(fact, monkeypatch):
+    def read():
+        module, diagnostics = read_module(source)
+        terms = subterms([each.head for each in module.clauses])
+        parts = [(type(each), each.span, Printer({}).term(each)) for each in terms]
+        return parts, [each.span for each in module.clauses], diagnostics
+
+    source = Source("test.fpl", fact)
+    quick = read()
+    monkeypatch.setattr("fpl.syntax.reader._plain_fact", lambda _: None)
+    assert read() == quick

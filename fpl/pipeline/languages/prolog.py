@@ -92,11 +92,15 @@ class Prolog(Language):
         return target_text(*PrologEquations(program, library).with_modes(entries), target, folder)
 
     def model(self, limits: Limits, depth: int, shows_all: bool, warn: Warn) -> Iterator[str]:
+        from fpl.pipeline.tabled_model import model_atoms
         from fpl.prolog.unfold_fold.runs import perfect_model
 
         found, operators = perfect_model(self.loaded, limits), self.loaded.operators
         warn(self.surprises + found.warnings)
-        lines = (clause_text(Clause(atom, Compound("true")), operators) + "\n" for atom in found.atoms())
+        lines = (
+            clause_text(Clause(atom, Compound("true")), operators) + "\n"
+            for atom in model_atoms(found, limits)
+        )
         while batch := "".join(islice(lines, 1000)):
             yield batch
 
