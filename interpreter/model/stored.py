@@ -26,7 +26,7 @@ class StoredGoals:
         self._constants = Constants()
         self._values: dict[tuple[Function, Inputs], PartialTerm] = {}
         definitions = linker.program.definitions
-        stored = [each for each in definitions if isinstance(each, StoreFunction)]
+        stored: list[Function] = [each for each in definitions if isinstance(each, StoreFunction)]
         callers: dict[object, list[Function]] = {}
         for symbol, definition in definitions.items() if stored else ():
             for node in reachable(definition.roots()) if symbol.serves else ():

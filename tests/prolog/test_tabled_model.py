@@ -56,4 +56,7 @@ def test_tables_give_the_atoms_that_joins_do(seed):
         except CheckError:  # two negations have a variable in common
             continue
     by_tables = TabledModel(model).atoms(Limits(steps=10**7))
-    assert list(map(term_text, by_tables)) == list(map(term_text, model.atoms())), text
+    found, expected = (
+        [term_text(each, loaded.operators) for each in atoms] for atoms in (by_tables, model.atoms())
+    )
+    assert found == expected, text
