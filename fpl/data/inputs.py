@@ -85,7 +85,7 @@ def read_facts(
 
 
 def _form_of_facts(start: str, by_ending: str | None) -> str:
-    """People also keep JSON Lines in a `.json` file."""
+    """People also keep JSON Lines in a `.json` file, and an array of several lines in a `.jsonl` file."""
     first, _, rest = start.partition("\n")
     try:
         is_line = first.startswith(("[", "{")) and parsed(first.rstrip()) is not None
@@ -93,9 +93,11 @@ def _form_of_facts(start: str, by_ending: str | None) -> str:
         is_line = False
     if is_line and rest.strip():
         return "jsonl"
-    if by_ending:
+    if by_ending == "jsonl" and is_line:
         return by_ending
-    return "json" if _IS_SPREAD_OUT(start) or _STARTS_WITH_ROW(start) else "jsonl" if is_line else "csv"
+    if _IS_SPREAD_OUT(start) or _STARTS_WITH_ROW(start):
+        return "json"
+    return by_ending or ("jsonl" if is_line else "csv")
 
 
 def divided(portion: Portion, most: Callable[[], int]) -> Iterator[Portion]:

@@ -91,13 +91,19 @@ class _Table:
 
     def without_margins(self, batch: Batch, rows: Rows, is_first: bool) -> Batch:
         """A row of units or of totals is left out only if it is no record, and only with a warning."""
-        if not (self.warn and self.has_header):
+        if not self.warn:
             return batch
         start, end = 0, len(batch.values)
-        if is_first and type(batch.values[0]) is DataError and margins.are_units(rows.cells[0]):
+        if (
+            is_first
+            and self.has_header
+            and type(batch.values[0]) is DataError
+            and margins.are_units(rows.cells[0])
+        ):
             self.warn(DataError(self.name, batch.lines[0], "this row holds units, and is left out"))
             start = 1
-        if margins.are_totals(rows.cells[-1]) and not (self.ahead or self.look_ahead()):
+        is_judged = self.has_header or type(batch.values[-1]) is not DataError
+        if is_judged and margins.are_totals(rows.cells[-1]) and not (self.ahead or self.look_ahead()):
             end -= type(batch.values[-1]) is DataError
             fate = "is left out" if end < len(batch.values) else "is read as a record"
             self.warn(DataError(self.name, batch.lines[-1], f"this row seems to hold totals, and {fate}"))

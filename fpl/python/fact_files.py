@@ -50,7 +50,20 @@ class FactFile:
         rows = RowReader(predicate, scope, json=True).rows(values, title)
         if fault:
             raise fault
+        if is_csv:
+            self._doubt(predicate, rows, lines)
         return dict(zip(reversed(rows), zip(repeat(path), reversed(lines)), strict=True))
+
+    def _doubt(self, predicate: Predicate, rows: list[Row], lines: list[int]) -> None:
+        """In CSV, an empty cell of text is more often a gap, or a title above the rows, than a value."""
+        names = predicate.argument_names
+        if names and not rows and not "".join(self._texts()).strip():
+            self._warn(DataError(self.path, 1, "the file has no rows, and no header either"))
+        for line, row in zip(lines, rows, strict=True):
+            if "" in row:
+                place = row.index("")
+                column = f"{names[place]} (column {place + 1})" if names else f"column {place + 1}"
+                return self._warn(DataError(self.path, line, f'{column} is empty, and is read as ""'))
 
     def _texts(self) -> Iterator[str]:
         if self._piped is not None:

@@ -59,6 +59,7 @@ def test_each_command_takes_them(fpl):
         ("r.jsonl", '{"manager": "b", "person": "a"}\n\n["b", "c"]\n'),
         ("r.json", '[\n  {"manager": "b", "person": "a", "since": 1},\n  ["b", "c"]\n]'),
         ("r.json", '["a", "b"]\n["b", "c"]\n'),
+        ("r.jsonl", '[\n  ["a", "b"],\n  ["b", "c"]\n]\n'),
         ("r", '[["a", "b"], ["b", "c"]]'),
         ("r", '["a", "b"]\n["b", "c"]'),
         ("r.txt", "Staff list\n\nperson\tmanager\na\tb\nb\tc\n"),
@@ -90,6 +91,20 @@ def test_bad_facts(fpl, option, text, words):
     Path(option.partition("=")[2]).write_text(text)
     status, output, errors = fpl("eval", "1", "--facts", option)
     assert (status, output) == (2, "") and words in errors
+
+
+@pytest.mark.parametrize(
+    ("option", "text", "words"),
+    [
+        ("reports=a.csv", "person,manager\na,b\nb,\nc,\n", "a.csv:3: warning: manager (column 2) is empty"),
+        ("reports=a.csv", "", "a.csv:1: warning: the file has no rows"),
+        ("age=a.csv", "ann,3\nTotal,3\n", "a.csv:2: warning: this row seems to hold totals"),
+    ],
+)
+def test_doubtful_facts(fpl, option, text, words):
+    Path("a.csv").write_text(text)
+    status, _, errors = fpl("eval", "1", "--facts", option)
+    assert status == 0 and words in errors and errors.count("warning") == 1
 
 
 def test_a_file_of_facts_is_not_overwritten(fpl):
@@ -140,12 +155,12 @@ def test_a_limit_names_the_predicate(fpl, goal):
 
 
 def test_a_compiled_program_checks_and_gives_the_same(fpl):
-    goal = '(bosses("a"), [v for fib(20, v)], under("c", "a"), above("c", "a"))'
+    goal = '(bosses("a"), [v for fib(20, v)], [under("c", "a"), above("c", "a")])'
     Path("r.csv").write_text("person,manager\na,b\nb,c\n")
     assert fpl("compile", "-o", "c.fpl")[0] == 0
     assert "table pred under" in Path("c.fpl").read_text() and "pred above" not in Path("c.fpl").read_text()
     assert fpl("check", file="c.fpl")[0] == 0
-    expected = (0, '(["b", "c"], [6765], false, true)\n', "")
+    expected = (0, 'triple(["b", "c"], [6765], [false, true])\n', "")
     assert fpl("eval", goal, REPORTS, file="c.fpl") == fpl("eval", goal, REPORTS) == expected
 
 

@@ -173,6 +173,10 @@ def test_the_lexer_knows_keywords_by_their_place():
     found = [(kind, word) for kind, word in FplLexer().get_tokens(text)]
     assert [word for kind, word in found if kind is Keyword] == ["import", "as", "private", "type"]
     assert [word for kind, word in found if kind is Name.Attribute] == ["data", "law"]
+    kinds = [
+        kind for kind, word in FplLexer().get_tokens("private table pred p: A\ntable(1)") if word == "table"
+    ]
+    assert kinds == [Keyword, Name]
     assert (Keyword.Type, "SORT") in found and "0.5" in [word for _, word in found]
 
 

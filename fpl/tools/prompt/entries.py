@@ -133,7 +133,7 @@ class Prompt:
         """A call of a predicate that was just declared is most likely meant as its first fact."""
         first = next(tokens(source), None)
         about = [each for each in self.session.state.typed if first and each.subject == first.text]
-        if [each.part for each in about] == ["predicates"]:
+        if [each.part for each in about] == ["predicates"] and about[0].read.kind != "facts":
             raise FplError(f"`{about[0].subject}` has no clauses yet; to add a fact, end it with a dot")
 
     def _tell_of_typed(self) -> None:
