@@ -48,7 +48,7 @@ class RowReader:
             return list(zip(given)), []
         is_bare = self._width == 1 and list in types
         if types <= {tuple, list} and not is_bare and set(map(len, given)) == {self._width}:
-            return list(map(tuple, given)), []
+            return list(map(tuple, given)) if list in types else given, []
         rows: list[Row] = []
         try:
             for row in given:

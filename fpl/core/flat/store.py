@@ -70,7 +70,7 @@ class StoreFunction(Function):
     def lack_of_facts(self) -> str:
         """Why `FACTS` has no result, where it has none."""
         name = self.predicate.name
-        return f"`{name}` was given no facts, as `--facts {name}=FILE` or `fpl.load(facts=...)` would"
+        return f"`{name}` was given no facts (by `--facts {name}=FILE`, or `facts=` in Python), but is asked"
 
     @property
     def width(self) -> int:
