@@ -78,7 +78,7 @@ def _plain_fact(statement: list[Token]) -> WrittenClause | None:
         return None
     if statement[1].type != "OPEN" or any(each.type != "_COMMA" for each in statement[3:-1:2]):
         return None
-    if not all(each.type in _LEAVES for each in statement[2::2]):
+    if not name.text.isidentifier() or not all(each.type in _LEAVES for each in statement[2::2]):
         return None
     span = Span(name.span.source, name.span.start, last.span.end)
     arguments = [_LEAVES[each.type]([each]) for each in statement[2::2]]
