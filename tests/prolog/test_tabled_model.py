@@ -6,9 +6,10 @@ import pytest
 
 from fpl.base.errors import CheckError
 from fpl.base.limits import Limits
+from fpl.core.clauses import Clause, Compound
 from fpl.pipeline.tabled_model import TabledModel
 from fpl.prolog.programs import loads_clauses
-from fpl.prolog.syntax.printer import term_text
+from fpl.prolog.syntax.printer import clause_text, fact_lines, term_text
 from fpl.prolog.unfold_fold.runs import perfect_model
 
 CONSTANTS = ["a", "'B c'", "[]", "1", "1.0", "-2"]
@@ -60,3 +61,12 @@ def test_tables_give_the_atoms_that_joins_do(seed):
         [term_text(each, loaded.operators) for each in atoms] for atoms in (by_tables, model.atoms())
     )
     assert found == expected, text
+
+
+def test_facts_are_printed_as_clauses_are():
+    operators = loads_clauses(":- op(700, xfx, likes).").operators
+    names = ["p", "B c", "-", "likes", ",", ":-", "[]", "{}", "[|]", "$VAR", "|", "dynamic"]
+    constants = [1, 1.0, -2, *map(Compound, names)]
+    atoms = [Compound(name, (each,) * arity) for name in names for each in constants for arity in range(4)]
+    expected = [clause_text(Clause(each, Compound("true")), operators) + "\n" for each in atoms]
+    assert list(fact_lines(atoms, operators)) == expected

@@ -9,14 +9,14 @@ from fpl.base.diagnostics import Diagnostic
 from fpl.base.errors import FplError
 from fpl.base.limits import Limits
 from fpl.base.source import Source
-from fpl.core.clauses import Clause, Compound, Term, joined, variables
+from fpl.core.clauses import Compound, Term, joined, variables
 from fpl.pipeline.languages.interface import Language, Question, Refuse, Warn
 from fpl.prolog.files import check_clauses
 from fpl.prolog.first_order import compile_first_order
 from fpl.prolog.programs import LoadedClauses, loads_clauses
 from fpl.prolog.solver.builtins import DETERMINISTIC, ENUMERATING
 from fpl.prolog.solver.solver import Answer
-from fpl.prolog.syntax.printer import clause_text, program_text
+from fpl.prolog.syntax.printer import fact_lines, program_text
 
 
 class Prolog(Language):
@@ -97,10 +97,7 @@ class Prolog(Language):
 
         found, operators = perfect_model(self.loaded, limits), self.loaded.operators
         warn(self.surprises + found.warnings)
-        lines = (
-            clause_text(Clause(atom, Compound("true")), operators) + "\n"
-            for atom in model_atoms(found, limits)
-        )
+        lines = fact_lines(model_atoms(found, limits), operators)
         while batch := "".join(islice(lines, 1000)):
             yield batch
 

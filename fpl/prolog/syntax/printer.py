@@ -3,7 +3,8 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
 from itertools import count, islice
 from types import MappingProxyType
 from typing import NamedTuple
@@ -207,6 +208,31 @@ def clause_text(clause: Clause, operators: Operators) -> str:
     if not (isinstance(clause.body, Compound) and clause.body.indicator == ("true", 0)):
         text += " :-" + _new_line(_INDENT) + _body_text(clause.body, writer)
     return text + (" ." if _run_together(text[-1], ".") else ".")
+
+
+def fact_lines(atoms: Iterable[Compound], operators: Operators) -> Iterator[str]:
+    """The `clause_text` of atoms whose arguments are constants, quickly if many share those objects."""
+
+    def text(name: str, *arguments: Term) -> str:
+        return clause_text(Clause(Compound(name, arguments), Compound("true")), operators)
+
+    @cache
+    def opening(name: str, arity: int) -> str | None:
+        """`None` for an operator, or another name that has a notation."""
+        start = text(name, *[0] * arity).removesuffix(", ".join("0" * arity) + ").")
+        is_plain = text(name, *[Compound("a")] * arity) == start + ", ".join("a" * arity) + ")."
+        return start if is_plain and start.endswith("(") else None
+
+    # By identity, since `1 == 1.0`. Each is held, so that its identity is not used again.
+    constants: dict[int, tuple[str, Term]] = {}
+    for atom in atoms:
+        if not (start := opening(atom.name, len(atom.arguments))):
+            yield text(atom.name, *atom.arguments) + "\n"
+            continue
+        for each in atom.arguments:
+            if id(each) not in constants:
+                constants[id(each)] = _Writer(operators).text(each, ARGUMENT_PRIORITY), each
+        yield f"{start}{', '.join([constants[id(each)][0] for each in atom.arguments])}).\n"
 
 
 def _new_line(column: int) -> str:
