@@ -221,7 +221,7 @@ def fact_lines(atoms: Iterable[Compound], operators: Operators) -> Iterator[str]
         """`None` for an operator, or another name that has a notation."""
         start = text(name, *[0] * arity).removesuffix(", ".join("0" * arity) + ").")
         is_plain = text(name, *[Compound("a")] * arity) == start + ", ".join("a" * arity) + ")."
-        return start if is_plain and start.endswith("(") else None
+        return start if is_plain and start[1:].endswith("(") else None
 
     # By identity, since `1 == 1.0`. Each is held, so that its identity is not used again.
     constants: dict[int, tuple[str, Term]] = {}
