@@ -20,7 +20,7 @@ from fpl.base.errors import CheckError
         ("f: INT -> INT x INT\nf(x) = x", "sort", "f(x) = x", "out:"),
         ("r: INT -> INT\nr(in: x; out: x)\nf: -> INT\nf = r(1)", "sort", "r(1)", "relation"),
         ('f: STRING -> STRING\nf(s) = s + "!"', "sort", 's + "!"', "++"),
-        ("f: INT -> INT\nf(x) = (x, x)", "syntax", "(x, x)", "tuples"),
+        ("f: INT -> INT\nf(x) = (x, x, x, x)", "syntax", "(x, x, x, x)", "record"),
         ("data T = a\nb: -> T", "no-equations", "b", "constructor"),
         ("data T = a | a", "duplicate", "a", "twice"),
         ("data T = c(a)", "sort", "a", "parameter"),
