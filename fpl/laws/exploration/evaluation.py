@@ -19,7 +19,7 @@ from fpl.core.builtins import IF, Primitive
 from fpl.core.flat.graph import Select
 from fpl.core.sorts import Constructor, Function
 from fpl.laws.kernel import terms
-from fpl.laws.kernel.terms import BOOL, TRUE, Defined, Is, LogicSort, Operator, Term
+from fpl.laws.kernel.terms import BOOL, TRUE, Defined, Is, Operator, Term
 from fpl.laws.kernel.theory import Theory
 
 Value = Any
@@ -27,7 +27,7 @@ Code = Callable[..., Value]
 
 USUAL_FUEL = 3000  # calls
 _DEEPEST = 30  # Python refuses an expression that is nested much deeper
-_MOST_BITS = 4000
+_MOST_BITS, _MOST_PARTS = 4000, 2000
 _INFIX = {"add": "+", "subtract": "-", "divide": "//", "modulo": "%"}
 _INFIX |= {"add_decimals": "+", "subtract_decimals": "-"}
 
@@ -89,14 +89,6 @@ class Evaluator:
     def is_exhausted(self) -> bool:
         """Whether the last run used up its fuel."""
         return bool(self._space["fuel"] < 0)
-
-    def column(self, code: Code, columns: Sequence[Sequence[Value]], fuel: int = USUAL_FUEL) -> list[Value]:
-        """The value for each row of arguments. It is None where one of them is."""
-        run = self.run
-        return [
-            None if any(each is None for each in row) else run(code, row, fuel)
-            for row in zip(*columns, strict=True)
-        ]
 
     def name_of(self, thing: object) -> str:
         """What compiled code calls it. A function of the program is compiled at its first call."""
@@ -166,6 +158,8 @@ class _Writer:
                 return name_of(head)
             case Constructor(code=Function() as code):
                 return f"{name_of(Mapper)}({name_of(partial)}({name_of(code)}, {listed}))"
+            case Constructor() if len(set(parts)) < len(parts):  # a value may double at each call
+                return f"{name_of(_bounded)}(({head.rank}, {listed}))"
             case Constructor():
                 return str(term is TRUE) if term.sort is BOOL else f"({head.rank}, {listed})"
             case Function():
@@ -199,16 +193,20 @@ def size_of(value: Value) -> int:
     return 1 + sum(map(size_of, value[1:])) if type(value) is tuple else int(type(value) is bool)
 
 
-def as_term(value: Value, sort: LogicSort) -> Term | None:
-    """None for a function, or a value of a sort variable, or data that holds one."""
-    if sort in (terms.INT, terms.CHAR, terms.DECIMAL):
-        return terms.make(value, (), sort)
-    if not terms.constructors(sort):
-        return None
-    rank, *fields = (value,) if sort is BOOL else value
-    constructor = terms.constructors(sort)[rank]
-    parts = list(map(as_term, fields, terms.field_sorts(constructor, sort)))
-    return terms.make(constructor, filter(None, parts), sort) if all(parts) else None
+def is_small(value: Value, most: int) -> bool:
+    """Whether it has no more than about so many parts. A shared part counts each time."""
+    for part in (found := [value]):
+        if type(part) is tuple:
+            found += part[1:]
+            if len(found) > most:
+                return False
+    return True
+
+
+def _bounded(value: Value) -> Value:
+    if not is_small(value, _MOST_PARTS):
+        raise OutOfFuel
+    return value
 
 
 def _undefined() -> Value:

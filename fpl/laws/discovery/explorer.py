@@ -1,0 +1,164 @@
+"""Works through an agenda of subjects and conjectures, the most promising first, until the goal is proved."""
+
+import heapq
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import count, islice
+
+from fpl.laws.discovery.columns import Columns
+from fpl.laws.discovery.synthesis import Synthesis
+from fpl.laws.discovery.vocabulary import Vocabulary, subjects_within
+from fpl.laws.kernel.terms import TRUE, Refusal, Term
+from fpl.laws.kernel.theory import mentioned
+from fpl.laws.search.outcomes import Proved
+from fpl.laws.search.prover import Prover
+from fpl.laws.search.shapes import is_call, parts, renamed, variables_of, weight
+
+_MOST_EQUATIONS = 2  # about one subject
+_MOST_OTHERS = 3
+_MOST_TESTED = 12
+_FIRST_WORK = 2500
+_LATER = 6  # how far down the agenda goes what has been tried once
+
+
+class Explorer:
+    """To be a prover's `explore`. What it has done for a formula is kept from one call to the next."""
+
+    def __init__(self, prover: Prover) -> None:
+        self._prover, self._columns = prover, Columns(prover.tests.evaluator)
+        self._agendas: dict[Term, _Agenda] = {}
+
+    def __call__(self, formula: Term, goals: Sequence[Term]) -> None:
+        if formula not in self._agendas:
+            self._agendas[formula] = _Agenda(self._prover, self._columns, formula)
+        self._agendas[formula].work_on(goals)
+
+
+class _Agenda:
+    def __init__(self, prover: Prover, columns: Columns, formula: Term) -> None:
+        self.prover, self.columns, self.formula = prover, columns, formula
+        shape = prover.simplified(formula)
+        self.vocabulary = Vocabulary(formula, prover.rules.outlines)
+        self.tasks: list[tuple[float, int, Callable[[float], None]]] = []
+        self.numbers = count()
+        self.subjects: dict[Term, float] = {}  # with their distances
+        self.studied: set[tuple[Term, int]] = set()
+        self.conjectures = {renamed(formula)[0], renamed(shape)[0]}
+        self.failed: dict[Term, tuple[float, int]] = {}  # with their places, and how often they were tried
+        self.owed, self.counted = 0.0, self._evaluations()
+        self.learned = 0
+        self._add_goal(shape, 0)
+        for distance, pattern in self.vocabulary.patterns():
+            self._add_subject(pattern, distance)
+        for body in self.vocabulary.bodies.values():
+            self._add_goal(body, 2)
+
+    def work_on(self, goals: Sequence[Term]) -> None:
+        budget = self.prover.budget
+        for goal in goals[:8]:
+            self._add_goal(goal, 0)
+        self.counted = self._evaluations()
+        learned, due = self.learned, budget.spent
+        while self.tasks and self.formula not in self.prover.proved:
+            place, _, task = heapq.heappop(self.tasks)
+            try:
+                task(place)
+            except (Refusal, RecursionError):
+                continue
+            if self.learned > learned and (budget.spent >= due or not self.tasks):
+                start, learned = budget.spent, self.learned
+                self._prove(self.formula, 2 * _FIRST_WORK + budget.spent // 20, 1, 0)
+                due = budget.spent + 3 * (budget.spent - start)
+
+    def _plan(self, place: float, task: Callable[[float], None]) -> None:
+        heapq.heappush(self.tasks, (place, next(self.numbers), task))
+
+    def _evaluations(self) -> float:
+        return self.columns.computed / 3 + self.columns.evaluator.work / 40
+
+    def _spend(self, work: float) -> None:
+        counted, self.counted = self.counted, self._evaluations()
+        whole, self.owed = divmod(self.owed + work + self.counted - counted, 1)
+        self.prover.budget.spend(int(whole))
+
+    # Subjects
+
+    def _add_goal(self, goal: Term, distance: float) -> None:
+        if weight(goal) < 300:
+            for subject in subjects_within(goal):
+                self._add_subject(subject, distance)
+
+    def _add_subject(self, subject: Term, distance: float) -> None:
+        subject, _ = renamed(subject)
+        if variables_of(subject) and distance < self.subjects.get(subject, distance + 1):
+            self.subjects[subject] = distance
+            self._plan(distance + _bulk(subject), partial(self._study, subject, 1))
+
+    def _study(self, subject: Term, effort: int, place: float) -> None:
+        if (subject, effort) in self.studied:
+            return
+        self.studied.add((subject, effort))
+        shape = self.prover.simplified(subject)
+        if shape is not subject and (weight(shape), shape.head) != (weight(subject), subject.head):
+            return
+        self.counted = self._evaluations()
+        synthesis = Synthesis(subject, self.vocabulary, self.columns, self._spend)
+        equations = list(islice(self._novel(synthesis.equations(effort), subject), _MOST_EQUATIONS))
+        for rank, each in enumerate(equations):
+            excess = max(0, weight(each) - 2 * weight(subject) - 1)
+            self._plan(place - 0.5 + 2 * rank + excess / 4, partial(self._try, each, 0))
+        if not equations:
+            self._plan(place + _LATER, partial(self._study, subject, effort * 5))
+        if effort == 1 and not any(weight(each) < 2 * weight(subject) for each in equations):
+            for kind, delay in ((synthesis.conditionals(), 1), (synthesis.bounds(), 3)):
+                for rank, each in enumerate(islice(self._novel(kind, subject), _MOST_OTHERS)):
+                    self._plan(place + delay + rank, partial(self._try, each, 0))
+
+    def _novel(self, formulas: Iterator[Term], subject: Term) -> Iterator[Term]:
+        """Those that say something new, and survive more tests."""
+        for formula, _ in map(renamed, islice(formulas, _MOST_TESTED)):
+            if formula not in self.conjectures and self.prover.simplified(formula) is not TRUE:
+                self.conjectures.add(formula)
+                found, passed = self.prover.tests.outcome(formula, 80)
+                self._spend(15 + passed)
+                if found is None and passed > 3:
+                    yield formula
+
+    # Conjectures
+
+    def _try(self, formula: Term, tries: int, place: float) -> None:
+        self.failed.pop(formula, None)
+        if formula in self.prover.proved or self.prover.simplified(formula) is TRUE:
+            return
+        if not self._prove(formula, _FIRST_WORK * 3**tries, min(tries + 1, 2), 1 + place / 4):
+            self.failed[formula] = place, tries
+            self._plan(place + _LATER, partial(self._try, formula, tries + 1))
+            return
+        self.learned += 1
+        about = self.vocabulary.below(formula)
+        for other, (old, count_) in list(self.failed.items()):
+            if mentioned([formula]).keys() <= {each.head for each in self.vocabulary.below(other)}:
+                del self.failed[other]
+                self._plan(max(place, old) + 1, partial(self._retry, other, count_, old))
+
+    def _retry(self, formula: Term, tries: int, old: float, place: float) -> None:
+        if formula in self.prover.proved or self.prover.simplified(formula) is TRUE:
+            return
+        if self._prove(formula, _FIRST_WORK * 3**tries, 0, 1 + place / 4):
+            self.learned += 1
+        else:
+            self.failed[formula] = place, tries
+
+    def _prove(self, formula: Term, work: float, lemmas: int, distance: float) -> bool:
+        outcome = self.prover.prove_quickly(formula, work, lemmas)
+        self.prover.budget.spend()
+        if isinstance(outcome, Proved):
+            return True
+        for goal in outcome.goals[:3]:
+            self._add_goal(goal, distance)
+        return False
+
+
+def _bulk(subject: Term) -> float:
+    """Calls count for more than variables do."""
+    return weight(subject) / 2 + sum(not each.arguments or is_call(each) for each in parts(subject)) / 2

@@ -1,0 +1,208 @@
+"""Conjectures about one term, the *subject*: what it equals, what bounds it, and when it is true.
+
+Terms over its variables are built from the smallest up, and one is kept for each column of values, as in
+QuickSpec (Claessen, Smallbone and Hughes, 2010). Terms that are like the subject count as small: for
+`rev(xs ++ ys)` those are `rev(xs)` and `rev(ys)`, so `rev(ys) ++ rev(xs)` is one step away.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import combinations, islice, permutations, product
+
+from fpl.core.builtins import IF
+from fpl.core.sorts import Function
+from fpl.laws.discovery.columns import NO, ROWS, UNKNOWN, YES, Column, Columns, Symbol, symbol_of
+from fpl.laws.discovery.vocabulary import Vocabulary
+from fpl.laws.kernel import terms
+from fpl.laws.kernel.terms import BOOL, FALSE, INT, TRUE, LogicSort, Term, equal, less, make, negation
+from fpl.laws.search import linear
+from fpl.laws.search.shapes import (
+    instance,
+    is_recursive_sort,
+    is_variable,
+    parts,
+    stated,
+    variables_of,
+    weight,
+)
+
+Entry = tuple[Term, Column]
+
+_LEAST_EVIDENCE = 6  # cases
+_KEPT, _TRIED = 120, 1500  # terms, for each unit of effort
+_MOST_PREMISES = 16
+_LARGEST_COST = 9
+
+
+class Synthesis:
+    """`spend` is told of the work that is done."""
+
+    def __init__(
+        self, subject: Term, vocabulary: Vocabulary, columns: Columns, spend: Callable[[float], None]
+    ) -> None:
+        self.subject, self.columns, self.spend = subject, columns, spend
+        self.column = columns.of(subject)
+        self.rows = [row for row, each in enumerate(self.column) if each != UNKNOWN]
+        near = vocabulary.below(subject)
+        self.costs = {each: 1 if each in near else 2 for each in vocabulary.functions}
+        self.costs |= dict.fromkeys(vocabulary.others, 1)
+        self.bank: dict[tuple[LogicSort, int], list[Entry]] = {}
+        self._seen: set[tuple[LogicSort, Column]] = set()
+        self._likes = [each for each in dict.fromkeys(self._alike()) if each is not subject]
+
+    def equations(self, effort: int) -> Iterator[Term]:
+        """The simplest first."""
+        subject = self.subject
+        if len(self.rows) < _LEAST_EVIDENCE:
+            return
+        constants = [TRUE, FALSE] * (subject.sort is BOOL)
+        found = [each for each in (*constants, *variables_of(subject), *self._likes) if self._keep(each, 1)]
+        yield from map(self._equation, sorted(found, key=weight))
+        left = _TRIED * effort
+        for cost in range(1, _LARGEST_COST):
+            has_room = len(self._seen) < _KEPT * effort
+            found = []
+            for symbol, own in self.costs.items():
+                is_kept = has_room and (own < cost or not symbol.inputs)
+                choices = self._choices(symbol.inputs, cost - own)
+                for arguments in islice(choices, _KEPT * effort // 3 if is_kept else 0):
+                    column = self.columns.applied(symbol, [each for _, each in arguments])
+                    self.spend(1)
+                    if (symbol.result, column) not in self._seen:
+                        term = make(symbol.head, [each for each, _ in arguments], symbol.result)
+                        found += [term] * self._keep(term, cost, column)
+                if symbol.result is subject.sort and symbol.inputs and left > 0:
+                    more = list(islice(choices, _TRIED * effort // 3))
+                    left -= len(more)
+                    found += self._fitting(symbol, more)
+            yield from map(self._equation, sorted(found, key=weight))
+
+    def _equation(self, other: Term) -> Term:
+        return stated(self.subject, other is TRUE) if other in (TRUE, FALSE) else equal(self.subject, other)
+
+    def _keep(self, term: Term, cost: int, column: Column | None = None) -> bool:
+        """Returns whether it is another way to write the subject."""
+        column = column or self.columns.of(term)
+        if term.sort is self.subject.sort and self._agrees(column, self.rows):
+            if not is_variable(term) and variables_of(term):
+                return term is not self.subject
+            self.bank.setdefault((term.sort, cost), []).append((term, column))
+            self._seen.add((term.sort, column))
+            return True
+        if (term.sort, column) not in self._seen and column.count(UNKNOWN) < ROWS - _LEAST_EVIDENCE:
+            self._seen.add((term.sort, column))
+            self.bank.setdefault((term.sort, cost), []).append((term, column))
+        return False
+
+    def _agrees(self, column: Column, rows: Sequence[int]) -> bool:
+        own, evidence = self.column, 0
+        for row in rows:
+            if column[row] == own[row]:
+                evidence += 1
+            elif column[row] != UNKNOWN:
+                return False
+        return evidence >= max(_LEAST_EVIDENCE, len(rows) // 2)
+
+    def _fitting(self, symbol: Symbol, choices: Sequence[tuple[Entry, ...]]) -> Iterator[Term]:
+        """Most are told from the subject by their first case."""
+        calls, own = self.columns.calls(symbol), self.column
+        for row in self.rows[:6]:
+            self.spend(len(choices) / 12)
+            choices = [
+                each for each in choices if calls[tuple([one[row] for _, one in each])] in (own[row], UNKNOWN)
+            ]
+        for arguments in choices:
+            self.spend(1)
+            if self._agrees(self.columns.applied(symbol, [each for _, each in arguments]), self.rows):
+                term = make(symbol.head, [each for each, _ in arguments], symbol.result)
+                yield from [term] * (term is not self.subject)
+
+    def _choices(self, sorts: Sequence[LogicSort], cost: int) -> Iterator[tuple[Entry, ...]]:
+        if not sorts:
+            yield from [()] * (cost == 0)
+        for share in range(1, cost - len(sorts) + 2) if sorts else ():
+            if firsts := self.bank.get((sorts[0], share)):
+                for rest in self._choices(sorts[1:], cost - share):
+                    yield from ((each, *rest) for each in firsts)
+
+    def _alike(self) -> Iterator[Term]:
+        """Its parts, and itself with a part made simpler or with its variables in another order."""
+        subject, names = self.subject, variables_of(self.subject)
+        inner = list(parts(subject))[1:]
+        yield from inner
+        for part in inner:
+            for other in parts(part) if part.arguments else ():
+                if other.sort is part.sort:
+                    yield instance(subject, {part: other})
+        for order in islice(permutations(names), 120):
+            if all(old.sort is new.sort for old, new in zip(names, order, strict=True)):
+                yield instance(subject, dict(zip(names, order, strict=True)))
+        for part, symbol in product(inner, self.costs):
+            if symbol.result is part.sort and not isinstance(symbol.head, Function):
+                if not symbol.inputs or symbol.inputs == symbol_of(part).inputs:
+                    simpler = make(symbol.head, part.arguments[: len(symbol.inputs)], part.sort)
+                    yield instance(subject, {part: simpler})
+
+    # What is weaker than an equation. These look at the terms that `equations` has built.
+
+    def _entries(self, sort: LogicSort, most: int) -> list[Entry]:
+        return [each for cost in range(1, most + 1) for each in self.bank.get((sort, cost), ())]
+
+    def _tests(self) -> list[tuple[Term, frozenset[int]]]:
+        """Simple formulas, with the cases in which they are true."""
+        found = [each for each, _ in self._entries(BOOL, 3) if variables_of(each)]
+        for left, right in combinations(variables_of(self.subject), 2):
+            if left.sort is right.sort and not any(map(terms.is_function, terms.sorts_within(left.sort))):
+                found += [
+                    equal(left, right),
+                    *[less(left, right), less(right, left)] * linear.is_number(left),
+                ]
+        found += [less(each, make(0, (), INT)) for each in variables_of(self.subject) if each.sort is INT]
+        return [
+            (
+                stated(each, value == YES),
+                frozenset(row for row in self.rows if self.columns.of(each)[row] == value),
+            )
+            for each in found[:_MOST_PREMISES]
+            for value in (YES, NO)
+        ]
+
+    def conditionals(self) -> Iterator[Term]:
+        subject = self.subject
+        tests = [each for each in self._tests() if 3 < len(each[1]) < len(self.rows)]
+        self.spend(len(tests) * 6)
+        if subject.sort is not BOOL:
+            for (test, rows), (other, column) in product(tests, self._entries(subject.sort, 2)[:30]):
+                if len({column[row] for row in rows}) > 2 and self._agrees(column, sorted(rows)):
+                    yield terms.implication(test, equal(subject, other))
+            return
+        true = frozenset(row for row in self.rows if self.column[row] == YES)
+        pairs = list(combinations(tests, 2))
+        for (one, first), (other, second) in pairs:
+            if first & second == true:
+                yield equal(subject, terms.conjunction([one, other]))
+            if first | second == true:
+                yield equal(subject, make(IF, (one, TRUE, other), BOOL))
+        for holds, rows in ((True, true), (False, frozenset(self.rows) - true)):
+            yield from (terms.implication(test, stated(subject, holds)) for test, own in tests if own <= rows)
+        for (one, first), (other, second) in pairs:
+            if len(first & second) > 3 and first & second <= true and not (first <= true or second <= true):
+                yield terms.implication(terms.conjunction([one, other]), subject)
+
+    def bounds(self) -> Iterator[Term]:
+        """Only those that some case meets exactly."""
+        subject, values = self.subject, self.columns.values
+        if linear.is_number(subject):
+            others = [each for each, _ in self._entries(subject.sort, 3)[:40] if variables_of(each)]
+        elif is_recursive_sort(subject.sort):
+            others = [terms.size(each) for each in variables_of(subject) if each.sort is subject.sort]
+            others += [linear.operation(linear.ADD, *each) for each in combinations(others, 2)]
+            subject = terms.size(subject)
+        else:
+            return
+        own = self.columns.of(subject)
+        for other in others:
+            self.spend(1)
+            pairs = zip(own, self.columns.of(other), strict=True)
+            gaps = [values[mine] - values[theirs] for mine, theirs in pairs if UNKNOWN not in (mine, theirs)]
+            if gaps.count(0) > 1 and any(gaps) and (min(gaps) == 0 or max(gaps) == 0):
+                yield negation(less(subject, other) if min(gaps) == 0 else less(other, subject))
