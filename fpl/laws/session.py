@@ -12,6 +12,7 @@ from fpl.core.flat.program import Definition
 from fpl.core.sorted.modules import SortedLaw
 from fpl.core.sorts import Function
 from fpl.laws.deadline import Watch
+from fpl.laws.discovery.explorer import Explorer
 from fpl.laws.exploration.testing import Tests
 from fpl.laws.kernel.theory import Theory
 from fpl.laws.refutation.refuter import Refuter
@@ -44,6 +45,7 @@ class Session:
         self._has_library = Path(loaded.path).resolve().parent != LAWS.resolve()
         self.tests = Tests(self.theory)
         self.prover = Prover(self.theory, Budget(0))
+        self.prover.explore = Explorer(self.prover)
         self.admitter = Admitter(self.prover, self.tests)
         self._deadline = 0.0
 
@@ -88,6 +90,7 @@ class Session:
         proved, unmeasured = self.prover.proved, self.admitter.unmeasured
         self.tests = Tests(self.theory)
         self.prover = Prover(self.theory, Budget(0))
+        self.prover.explore = Explorer(self.prover)
         self.admitter = Admitter(self.prover, self.tests)
         self.prover.proved, self.admitter.unmeasured = proved, unmeasured
 

@@ -135,7 +135,6 @@ class _Agenda:
             self._plan(place + _LATER, partial(self._try, formula, tries + 1))
             return
         self.learned += 1
-        about = self.vocabulary.below(formula)
         for other, (old, count_) in list(self.failed.items()):
             if mentioned([formula]).keys() <= {each.head for each in self.vocabulary.below(other)}:
                 del self.failed[other]

@@ -137,10 +137,10 @@ class Synthesis:
             if all(old.sort is new.sort for old, new in zip(names, order, strict=True)):
                 yield instance(subject, dict(zip(names, order, strict=True)))
         for part, symbol in product(inner, self.costs):
-            if symbol.result is part.sort and not isinstance(symbol.head, Function):
-                if not symbol.inputs or symbol.inputs == symbol_of(part).inputs:
-                    simpler = make(symbol.head, part.arguments[: len(symbol.inputs)], part.sort)
-                    yield instance(subject, {part: simpler})
+            fits = symbol.result is part.sort and symbol.inputs in ((), symbol_of(part).inputs)
+            if fits and not isinstance(symbol.head, Function):
+                simpler = make(symbol.head, part.arguments[: len(symbol.inputs)], part.sort)
+                yield instance(subject, {part: simpler})
 
     # What is weaker than an equation. These look at the terms that `equations` has built.
 
