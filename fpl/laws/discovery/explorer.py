@@ -8,15 +8,16 @@ from itertools import count, islice
 from fpl.laws.discovery.columns import Columns
 from fpl.laws.discovery.synthesis import Synthesis
 from fpl.laws.discovery.vocabulary import Vocabulary, subjects_within
-from fpl.laws.kernel.terms import TRUE, Refusal, Term
+from fpl.laws.kernel.terms import TRUE, Refusal, Term, equal
 from fpl.laws.kernel.theory import mentioned
 from fpl.laws.search.outcomes import Proved
 from fpl.laws.search.prover import Prover
-from fpl.laws.search.shapes import is_call, parts, renamed, variables_of, weight
+from fpl.laws.search.shapes import is_call, is_equation, match, parts, renamed, variables_of, weight
 
 _MOST_EQUATIONS = 2  # about one subject
 _MOST_OTHERS = 3
 _MOST_TESTED = 12
+_MOST_EFFORT = 25
 _FIRST_WORK = 2500
 _LATER = 6  # how far down the agenda goes what has been tried once
 
@@ -43,6 +44,8 @@ class _Agenda:
         self.numbers = count()
         self.subjects: dict[Term, float] = {}  # with their distances
         self.studied: set[tuple[Term, int]] = set()
+        self.covered: list[Term] = []  # subjects that some conjecture makes simpler
+        self.put_off: set[Term] = set()
         self.conjectures = {renamed(formula)[0], renamed(shape)[0]}
         self.failed: dict[Term, tuple[float, int]] = {}  # with their places, and how often they were tried
         self.owed, self.counted = 0.0, self._evaluations()
@@ -97,32 +100,58 @@ class _Agenda:
     def _study(self, subject: Term, effort: int, place: float) -> None:
         if (subject, effort) in self.studied:
             return
-        self.studied.add((subject, effort))
         shape = self.prover.simplified(subject)
         if shape is not subject and (weight(shape), shape.head) != (weight(subject), subject.head):
             return
+        if subject not in self.put_off and self._is_covered(subject):
+            self.put_off.add(subject)
+            self._plan(place + _LATER, partial(self._study, subject, effort))
+            return
+        self.studied.add((subject, effort))
         self.counted = self._evaluations()
         synthesis = Synthesis(subject, self.vocabulary, self.columns, self._spend)
-        equations = list(islice(self._novel(synthesis.equations(effort), subject), _MOST_EQUATIONS))
+        equations = list(islice(self._plausible(synthesis.equations(effort)), _MOST_EQUATIONS))
         for rank, each in enumerate(equations):
             excess = max(0, weight(each) - 2 * weight(subject) - 1)
-            self._plan(place - 0.5 + 2 * rank + excess / 4, partial(self._try, each, 0))
-        if not equations:
+            self._propose(each, place - 0.5 + 3 * rank + excess / 3)
+            if not excess:
+                self.covered.append(subject)
+        if not equations and effort < _MOST_EFFORT:
             self._plan(place + _LATER, partial(self._study, subject, effort * 5))
-        if effort == 1 and not any(weight(each) < 2 * weight(subject) for each in equations):
-            for kind, delay in ((synthesis.conditionals(), 1), (synthesis.bounds(), 3)):
-                for rank, each in enumerate(islice(self._novel(kind, subject), _MOST_OTHERS)):
-                    self._plan(place + delay + rank, partial(self._try, each, 0))
+        if effort > 1:
+            return
+        weaker = [(iter(synthesis.symmetries), 0.5 if equations else 0)]
+        if not any(weight(each) <= 2 * weight(subject) + 1 for each in equations):
+            weaker += [(synthesis.conditionals(), 1), (synthesis.bounds(), 4)]
+        for formulas, delay in weaker:
+            for rank, each in enumerate(islice(self._plausible(formulas), _MOST_OTHERS)):
+                self._propose(each, place + delay + rank)
 
-    def _novel(self, formulas: Iterator[Term], subject: Term) -> Iterator[Term]:
-        """Those that say something new, and survive more tests."""
+    def _is_covered(self, subject: Term) -> bool:
+        """Whether a conjecture that is yet to be proved would rewrite it."""
+        calls = list(filter(is_call, is_equation, match, parts(subject)))
+        return any(
+            match(each, call, {}, {}) for each in self.covered if each is not subject for call in calls
+        )
+
+    def _plausible(self, formulas: Iterator[Term]) -> Iterator[Term]:
+        """Those that rewriting does not settle, and that survive more tests."""
+        seen = {TRUE}
         for formula, _ in map(renamed, islice(formulas, _MOST_TESTED)):
-            if formula not in self.conjectures and self.prover.simplified(formula) is not TRUE:
-                self.conjectures.add(formula)
+            if (shape := self.prover.simplified(formula)) not in seen:
+                seen.add(shape)
                 found, passed = self.prover.tests.outcome(formula, 80)
                 self._spend(15 + passed)
                 if found is None and passed > 3:
                     yield formula
+
+    def _propose(self, formula: Term, place: float) -> None:
+        shape = self.prover.simplified(formula)
+        forms = [shape, equal(*shape.arguments[::-1])] if is_equation(shape) else [shape]
+        if self.conjectures.isdisjoint(forms := [renamed(each)[0] for each in forms]):
+            is_special = any(match(each, shape, {}, {}) for each in self.conjectures)
+            self.conjectures.update(forms)
+            self._plan(place + _LATER * is_special, partial(self._try, formula, 0))
 
     # Conjectures
 
@@ -135,10 +164,10 @@ class _Agenda:
             self._plan(place + _LATER, partial(self._try, formula, tries + 1))
             return
         self.learned += 1
-        for other, (old, count_) in list(self.failed.items()):
+        for other, (old, earlier) in list(self.failed.items()):
             if mentioned([formula]).keys() <= {each.head for each in self.vocabulary.below(other)}:
                 del self.failed[other]
-                self._plan(max(place, old) + 1, partial(self._retry, other, count_, old))
+                self._plan(max(place, old) + 1, partial(self._retry, other, earlier, old))
 
     def _retry(self, formula: Term, tries: int, old: float, place: float) -> None:
         if formula in self.prover.proved or self.prover.simplified(formula) is TRUE:

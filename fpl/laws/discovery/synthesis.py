@@ -17,6 +17,7 @@ from fpl.laws.kernel.terms import BOOL, FALSE, INT, TRUE, LogicSort, Term, equal
 from fpl.laws.search import linear
 from fpl.laws.search.shapes import (
     instance,
+    is_equation,
     is_recursive_sort,
     is_variable,
     parts,
@@ -33,6 +34,10 @@ _MOST_PREMISES = 16
 _LARGEST_COST = 9
 
 
+def _is_substitution(test: Term) -> bool:
+    return is_equation(test) and all(map(is_variable, test.arguments))
+
+
 class Synthesis:
     """`spend` is told of the work that is done."""
 
@@ -46,6 +51,7 @@ class Synthesis:
         self.costs = {each: 1 if each in near else 2 for each in vocabulary.functions}
         self.costs |= dict.fromkeys(vocabulary.others, 1)
         self.bank: dict[tuple[LogicSort, int], list[Entry]] = {}
+        self.symmetries: list[Term] = []
         self._seen: set[tuple[LogicSort, Column]] = set()
         self._likes = [each for each in dict.fromkeys(self._alike()) if each is not subject]
 
@@ -56,7 +62,16 @@ class Synthesis:
             return
         constants = [TRUE, FALSE] * (subject.sort is BOOL)
         found = [each for each in (*constants, *variables_of(subject), *self._likes) if self._keep(each, 1)]
-        yield from map(self._equation, sorted(found, key=weight))
+        if subject.sort is BOOL:
+            opposites = (negation(each) for each in self._likes if each.sort is BOOL)
+            found += [each for each in opposites if self._agrees(self.columns.of(each), self.rows)]
+        if simple := [each for each in found if not each.arguments]:
+            yield self._equation(simple[0])
+            return
+        # One that only turns the subject round is of less use than one that makes it simpler.
+        turned = [each for each in found if weight(each) == weight(subject)]
+        yield from map(self._equation, sorted((each for each in found if each not in turned), key=weight))
+        self.symmetries = list(map(self._equation, turned))
         left = _TRIED * effort
         for cost in range(1, _LARGEST_COST):
             has_room = len(self._seen) < _KEPT * effort
@@ -172,6 +187,8 @@ class Synthesis:
         self.spend(len(tests) * 6)
         if subject.sort is not BOOL:
             for (test, rows), (other, column) in product(tests, self._entries(subject.sort, 2)[:30]):
+                if _is_substitution(test):
+                    continue
                 if len({column[row] for row in rows}) > 2 and self._agrees(column, sorted(rows)):
                     yield terms.implication(test, equal(subject, other))
             return
