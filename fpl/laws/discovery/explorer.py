@@ -10,6 +10,7 @@ from fpl.laws.discovery.synthesis import Synthesis
 from fpl.laws.discovery.vocabulary import Vocabulary, subjects_within
 from fpl.laws.kernel.terms import TRUE, Refusal, Term, equal
 from fpl.laws.kernel.theory import mentioned
+from fpl.laws.search.budget import Exhausted
 from fpl.laws.search.outcomes import Proved
 from fpl.laws.search.prover import Prover
 from fpl.laws.search.shapes import is_call, is_equation, match, parts, renamed, variables_of, weight
@@ -68,6 +69,9 @@ class _Agenda:
                 task(place)
             except (Refusal, RecursionError):
                 continue
+            except Exhausted:
+                self._plan(place, task)
+                raise
             if self.learned > learned and (budget.spent >= due or not self.tasks):
                 start, learned = budget.spent, self.learned
                 self._prove(self.formula, 2 * _FIRST_WORK + budget.spent // 20, 1, 0)
@@ -107,10 +111,10 @@ class _Agenda:
             self.put_off.add(subject)
             self._plan(place + _LATER, partial(self._study, subject, effort))
             return
-        self.studied.add((subject, effort))
         self.counted = self._evaluations()
         synthesis = Synthesis(subject, self.vocabulary, self.columns, self._spend)
         equations = list(islice(self._plausible(synthesis.equations(effort)), _MOST_EQUATIONS))
+        self.studied.add((subject, effort))
         for rank, each in enumerate(equations):
             excess = max(0, weight(each) - 2 * weight(subject) - 1)
             self._propose(each, place - 0.5 + 3 * rank + excess / 3)
@@ -129,7 +133,7 @@ class _Agenda:
 
     def _is_covered(self, subject: Term) -> bool:
         """Whether a conjecture that is yet to be proved would rewrite it."""
-        calls = list(filter(is_call, is_equation, match, parts(subject)))
+        calls = list(filter(is_call, parts(subject)))
         return any(
             match(each, call, {}, {}) for each in self.covered if each is not subject for call in calls
         )

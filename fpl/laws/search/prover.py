@@ -77,7 +77,11 @@ class Prover:
             if not attempt(2, 0, 0.1):
                 with self.budget.share(self.budget.left * 0.3):
                     self._guess(formula)
-            is_settled = attempt(2, 1, 0.2) or attempt(3, 0, 0.05) or attempt(2, 2, 0.25)
+            if not attempt(2, 1, 0.1):
+                with self.budget.share(self.budget.left * 0.3):
+                    self.explore(formula, goals())
+                self._stuck.clear()
+            is_settled = attempt(2, 1, 0.1) or attempt(3, 0, 0.05) or attempt(2, 2, 0.2)
             for depth in range(1, 5):
                 if is_settled:
                     break
