@@ -92,7 +92,8 @@ class Session:
         self.prover = Prover(self.theory, Budget(0))
         self.prover.explore = Explorer(self.prover)
         self.admitter = Admitter(self.prover, self.tests)
-        self.prover.proved, self.admitter.unmeasured = proved, unmeasured
+        self.prover.proved.update(proved)
+        self.admitter.unmeasured = unmeasured
 
 
 class _CaseLimits(Limits):

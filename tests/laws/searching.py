@@ -2,9 +2,9 @@
 
 from fpl.laws.kernel import definitions
 from fpl.laws.kernel.theory import Theory, mentioned
-from fpl.laws.search.admission import admit
 from fpl.laws.search.budget import Budget
 from fpl.laws.search.prover import Prover
+from fpl.laws.totality.admission import Admitter
 from fpl.pipeline.loaded import Extension
 
 
@@ -13,7 +13,8 @@ def goals(loaded, seconds=5, clock=lambda: 0):
     extension = Extension(loaded)
     parts = [extension.law_parts(law)[: len(law.parts)] for law in loaded.laws]
     prover = Prover(Theory(extension.program.definitions), Budget(seconds, clock))
+    admitter = Admitter(prover, prover.tests)
     for law, own in zip(loaded.laws, parts, strict=True):
         prover.budget = Budget(seconds, clock)
-        admit(prover, mentioned(map(definitions.body, own)))
+        admitter.admit(mentioned(map(definitions.body, own)))
         yield law.name, prover, *prover.theory.statements(own)

@@ -17,6 +17,8 @@ class Budget:
 
     def __init__(self, seconds: float, clock: Callable[[], float] = time.monotonic) -> None:
         self.spent, self.limit = 0, seconds * WORK_PER_SECOND
+        self.cuts = 0  # how many shares have run out
+        self._is_firm, self._outer = True, list[tuple[float, bool]]()
         self.check_limits: Callable[[], None] = lambda: None
         self._clock, self._deadline, self._next_look = clock, clock() + seconds, 0
 
@@ -35,13 +37,22 @@ class Budget:
             self._next_look = self.spent + 500
 
     @contextmanager
-    def share(self, work: float) -> Iterator[None]:
+    def share(self, work: float, is_firm: bool = True) -> Iterator[None]:
         """Leaves the block quietly when it has spent so much. If all is spent, `Exhausted` goes on."""
-        whole, self.limit = self.limit, min(self.limit, self.spent + work)
+        self._outer.append((self.limit, self._is_firm))
+        self.limit, self._is_firm = min(self.limit, self.spent + work), is_firm
         try:
             yield
         except Exhausted:
-            if self.spent > whole or self._clock() > self._deadline:
+            if self.spent > self._outer[-1][0] or self._clock() > self._deadline:
                 raise
+            self.cuts += 1
         finally:
-            self.limit = whole
+            self.limit, self._is_firm = self._outer.pop()
+
+    def reward(self, work: float) -> None:
+        """Adds to the shares that are being used, as far out as the first that is firm."""
+        shares = [*self._outer, (self.limit, self._is_firm)]
+        last = max(place for place, (_, is_firm) in enumerate(shares) if is_firm)
+        shares[last + 1 :] = [(min(limit + work, shares[last][0]), False) for limit, _ in shares[last + 1 :]]
+        *self._outer, (self.limit, _) = shares

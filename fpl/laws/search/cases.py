@@ -109,14 +109,9 @@ class Case:
             premise = Origin.PREMISE if origin is Origin.CLAIM else origin
             return [(*each, origin if each is found[-1] else premise) for each in found]
         ((formula, holds),) = found
-        if formula.head is Operator.LESS and not holds and rewriter.comparisons:
-            left, right = formula.arguments
-            if (
-                left.sort is not BOOL
-                and linear.decided(terms.less(right, left), rewriter.comparisons) is False
-            ):
-                self.log.append(Have(equal(left, right), Proof()))
-                return [(equal(left, right), True, origin)]
+        if not holds and (sharper := self._sharpened(formula)):
+            self.log.append(Have(sharper, Proof()))
+            return [(sharper, True, origin)]
         left, right = (holds and is_equation(formula) and self._oriented(formula)) or (formula, truth(holds))
         fact = Fact(formula, holds, origin, left, rewriter.memo, rewriter.has_compared, rewriter.has_searched)
         compares = _is_comparison(fact) and (formula.head is Operator.LESS or bool(rewriter.comparisons))
@@ -129,6 +124,26 @@ class Case:
         self.facts = kept if is_variable(left) else [*kept, fact]
         self.known[left] = right
         return [(each.formula, each.holds, each.origin) for each in changed]
+
+    def _sharpened(self, denied: Term) -> Term | None:
+        """Of less, equal and greater, the one that is left when this and another are ruled out."""
+        if denied.head not in (Operator.LESS, Operator.EQUAL) or denied.arguments[0].sort is BOOL:
+            return None
+        left, right = denied.arguments
+        options = [
+            each
+            for each in (terms.less(left, right), equal(left, right), terms.less(right, left))
+            if each is not denied
+        ]
+        facts = tuple((each.formula, each.holds) for each in self.facts if _is_comparison(each))
+        for one, other in (options, options[::-1]) if facts else ():
+            if (
+                (one, False) in facts
+                or linear.decided(one, facts) is False
+                or (is_equation(one) and (equal(right, left), False) in facts)
+            ):
+                return other
+        return None
 
     def _changes(self, old: Fact, new: Fact, value: Term) -> bool:
         if new.left in parts(old.formula) or is_variable(new.left):

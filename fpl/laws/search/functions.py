@@ -29,6 +29,7 @@ class Outline(NamedTuple):
     recurring: frozenset[Term]
     accumulators: Sequence[int]
     precedence: tuple[int, ...]
+    looks_ahead: bool  # it tests the constructor of a field
 
 
 def selected_from(term: Term) -> Term:
@@ -89,6 +90,7 @@ class Outlines(dict[Head, Outline]):
             frozenset(recurring),
             accumulators,
             (height, sorts, place, list(group).index(function)),
+            any(type(each.head) is Is and _is_field(each.arguments[0]) for each in parts(body)),
         )
         return self[head]
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from fpl.core.flat.graph import Select
 from fpl.laws.exploration.testing import Outcome
 from fpl.laws.kernel import terms
-from fpl.laws.kernel.terms import BOOL, Term, equal, make
+from fpl.laws.kernel.terms import BOOL, Operator, Term, equal, make
 from fpl.laws.search import linear
 from fpl.laws.search.cases import Case, Origin, prominence, refuting
 from fpl.laws.search.rules import is_opaque
@@ -17,9 +17,11 @@ from fpl.laws.search.shapes import (
     Values,
     all_parts,
     instance,
+    is_call,
     is_equation,
     is_value,
     is_variable,
+    literals,
     parts,
     renamed,
     variables_of,
@@ -69,7 +71,11 @@ class Generaliser:
             if position and not self._holds(least):
                 continue
             for goal in dict.fromkeys((least.facts, start.facts if not position else least.facts)):
-                general = self._without_premises(self._with_variables(_Goal(goal, {})))
+                general = self._with_variables(_Goal(goal, {}))
+                if goal is not least.facts and (apart := self._apart(general)) is not general:
+                    note(self._without_premises(apart), 0)
+                general = self._without_premises(general)
+                note(self._loosened(general, case), 1)
                 note(apart := self._apart(self._cancelled(general)), 0)
                 note(self._with_variables(apart), 0)
                 note(general, 3)
@@ -96,6 +102,11 @@ class Generaliser:
         if len(used) > 1:
             back = {case.known[each.left]: each.left for each in used if not is_value(case.known[each.left])}
             yield _Goal((*whole[:-1], (instance(claim, back), holds)), {})
+        chain = whole
+        for link in [each[:2] for each in facts[:-1] if each.origin is not Origin.SPLIT]:
+            if stronger := _chained(link, chain[-1]):
+                chain = (*(each for each in chain[:-1] if each != link), stronger)
+                yield _Goal(chain, {})
         for fact in facts[:-1]:
             value = case.known[fact.left]
             if fact.left is fact.formula or fact.origin is Origin.SPLIT or value not in parts(claim):
@@ -153,6 +164,7 @@ class Generaliser:
             for each in counts
             if not (is_variable(each) or each in atoms or terms.is_function(each.sort))
             and (each in inner or (counts[each] > 1 and not is_value(each)))
+            and not terms.is_literal(each.head)
             and (counts[each] > 1 or is_opaque(each) or type(each.head) is Select or linear.is_sum(each))
         ]
         for term in sorted(options, key=lambda each: (counts[each] < 2, -weight(each))):
@@ -161,6 +173,26 @@ class Generaliser:
                 facts = tuple((instance(each, {term: name}), holds) for each, holds in goal.facts)
                 if self._holds(general := _Goal(facts, values), 2 if len(facts) == 1 else _ENOUGH_CASES):
                     goal = general
+        return goal
+
+    def _loosened(self, goal: _Goal, case: Case) -> _Goal:
+        """A loop that starts at some integer is said to start there or beyond."""
+        for call in filter(is_call, parts(goal.facts[-1][0])):
+            outline = case.rules.outlines[call.head]
+            for position, start in enumerate(call.arguments):
+                is_counter = any(
+                    each.head == call.head and linear.is_sum(each.arguments[position])
+                    for each in outline.recursions
+                )
+                others = [each for place, each in enumerate(call.arguments) if place != position]
+                if not is_counter or (is_variable(start) and start not in all_parts(others)):
+                    continue
+                name, values = self._new_variable(goal, start)
+                loose = make(call.head, [*others[:position], name, *others[position:]], call.sort)
+                facts = tuple((instance(each, {call: loose}), holds) for each, holds in goal.facts)
+                for bound in (terms.less(name, start), terms.less(start, name)):
+                    if self._holds(general := _Goal(((bound, False), *facts), values), _ENOUGH_CASES):
+                        return general
         return goal
 
     def _apart(self, goal: _Goal) -> _Goal:
@@ -181,9 +213,53 @@ class Generaliser:
                     if is_equation(each)
                     for side in each.arguments
                 )
-                if (is_balanced or len(chosen) == 1) and self._holds(_Goal(facts, values), _ENOUGH_CASES):
+                is_apart = {old, name} <= parts(facts[-1][0]).keys()
+                if (
+                    is_apart
+                    and (is_balanced or len(chosen) == 1)
+                    and self._holds(_Goal(facts, values), _ENOUGH_CASES)
+                ):
                     return self._apart(_Goal(facts, values))
         return goal
+
+
+def _chained(fact: Literal, claim: Literal) -> Literal | None:
+    """Given `a <= b`, the claim `c <= b + 1` follows from `c <= a + 1`. Claims are negated here."""
+    if not all(
+        each.head is Operator.LESS and linear.is_number(each.arguments[0]) for each, _ in (fact, claim)
+    ):
+        return None
+    shared = [each for each in linear.difference(fact[0]) if each and each in linear.difference(claim[0])]
+    for unknown in shared:
+        if value := linear.solved(fact[0], unknown):
+            stronger = linear.tidied(instance(claim[0], {unknown: value}))
+            if stronger.arguments and linear.is_contradictory((fact, claim, (stronger, not claim[1]))):
+                return stronger, claim[1]
+    return None
+
+
+def led_by_calls(formula: Term) -> list[Term]:
+    """The same claim with a predicate as its first premise, so that tests seek cases where that is true."""
+    *premises, (last, holds) = list(literals(formula, False)) or [(formula, False)]
+    if is_equation(last) and not holds and last.arguments[0].sort is BOOL:
+        pairs = (last.arguments, last.arguments[::-1])
+        return [refuting([*literals(one, True), *premises, (other, False)]) for one, other in pairs]
+    if premises and holds and is_call(last):
+        return [refuting([(last, holds), *premises])]
+    return []
+
+
+def only_grows(smaller: Term, larger: Term) -> bool:
+    """Whether two formulas differ only by constructors, as those do that a diverging search makes."""
+    return (
+        weight(smaller) < weight(larger) and renamed(_skeleton(smaller))[0] is renamed(_skeleton(larger))[0]
+    )
+
+
+def _skeleton(term: Term) -> Term:
+    if is_value(term) and term.arguments and term.arguments[-1].sort is term.sort:
+        return _skeleton(term.arguments[-1])
+    return make(term.head, map(_skeleton, term.arguments), term.sort)
 
 
 def _subsets(total: int) -> Iterator[Sequence[int]]:

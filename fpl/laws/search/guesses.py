@@ -155,8 +155,33 @@ class Guesses:
                 if _is_operator(operator) and operator.sort is whole.sort and operator.head != call.head:
                     joined = instance(call, {whole: _joining(operator)(whole, other)})
                     yield [
-                        equal(joined, each) for each in options if is_simpler or not is_numeral(whole.sort)
+                        *(
+                            equal(joined, each)
+                            for each in options
+                            if is_simpler or not is_numeral(whole.sort)
+                        ),
+                        *self._at_joint(call, whole, _joining(operator), other),
                     ]
+
+    def _at_joint(self, call: Term, front: Term, join: Join, back: Term) -> Iterator[Term]:
+        """For two lists with an item between them: it may move to the front, or belong to both."""
+        sort = front.sort
+        ends = _constants(sort)[:1]
+        for link in terms.constructors(sort) if ends else ():
+            if len(sorts := terms.field_sorts(link, sort)) == 2 and sorts[0] is not sort is sorts[1]:
+                item = terms.variable("item", sorts[0])
+                rest, last = (make(link, (item, each), sort) for each in (back, *ends))
+                whole, moved, first, second = (
+                    instance(call, {front: each})
+                    for each in (
+                        join(front, rest),
+                        make(link, (item, join(front, back)), sort),
+                        join(front, last),
+                        rest,
+                    )
+                )
+                yield equal(whole, moved)
+                yield from (equal(whole, each(first, second)) for each in self._joins(call.sort)[:1])
 
 
 def _general(call: Term) -> Term:

@@ -1,7 +1,8 @@
 """Chooses what an induction makes smaller, and the instances at which its hypothesis is of use."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Sized
 from functools import reduce
+from itertools import chain, product
 from typing import NamedTuple
 
 from fpl.laws.kernel import terms
@@ -11,7 +12,7 @@ from fpl.laws.kernel.theory import is_smaller
 from fpl.laws.search import linear
 from fpl.laws.search.cases import Case, Origin
 from fpl.laws.search.rewriting import Log, Rewriter
-from fpl.laws.search.rules import clauses_of, is_opaque
+from fpl.laws.search.rules import clauses_of, is_opaque, outer_calls
 from fpl.laws.search.shapes import (
     Values,
     all_parts,
@@ -50,7 +51,9 @@ def schemes(case: Case) -> list[Scheme]:
             if (outline := outlines[call.head]).recursions:
                 sorts = terms.instance(call.head, *(each.sort for each in call.arguments), call.sort)
                 values = dict(zip(outline.parameters, call.arguments, strict=True))
-                measure = tuple(instance(each, values, sorts) for each in outline.measure)
+                measure = tuple(
+                    instance(each, values, sorts) for each in outline.measure if variables_of(each)
+                )
                 if any(map(variables_of, measure)) and all(measure != each.measure for each in scores):
                     is_plain = not any(map(is_call, all_parts(measure)))
                     if is_plain or not all(outline.recursions.values()):
@@ -74,26 +77,34 @@ class Hypothesis:
         self.variables = variables_of(formula)
         calls = [each for each in parts(shape) if _is_pattern(each) and variables_of(each)]
         self.patterns = sorted(calls, key=weight, reverse=True)
+        inner = all_parts(part for each in calls for part in each.arguments)
+        self.outermost = {*outer_calls(shape), *(each for each in calls if each not in inner)}
         self.clauses = clauses_of(formula) if measure else []
 
-    def applied(self, case: Case) -> Case | None:
+    def applied(self, case: Case, may_guess: bool) -> Case | None:
         """The case with the new instances that fit it best, if there are any."""
         if not self.measure:
             return None
         rewriter, log, news = case.rewriter(), list["Induct | Log"](), list[tuple[Term, bool, Origin]]()
         used = {tuple(map(rewriter.normal, each)) for each in case.instances}
         best: dict[tuple[Term, ...], list[set[Term]]] = {}
-        taken: list[tuple[Term, ...]] = []
-        for values, present in self._candidates(case):
+        taken, best_fit = list[tuple[Term, ...]](), 0
+        for values, present in chain(
+            self._candidates(case), self._fallbacks(case, best) if may_guess else ()
+        ):
             key = tuple(rewriter.normal(values.get(each, each)) for each in self.variables)
             values = dict(zip(self.variables, key, strict=True))
             lower = tuple(rewriter.normal(instance(each, values)) for each in self.measure)
             if any(present < each for each in best.get(lower, ())) or len(news) >= _MOST_INSTANCES:
                 continue
+            fit = sum(map(weight, present))
+            if present.isdisjoint(self.outermost) and (case.uses or 2 * fit < best_fit):
+                continue
             rewriter.log = []
             if key not in used and not self.lowers(rewriter, values):
                 continue
             best.setdefault(lower, []).append(present)
+            best_fit = max(best_fit, fit)
             if key not in used:
                 used.add(key)
                 taken.append(key)
@@ -110,6 +121,19 @@ class Hypothesis:
     def lowers(self, rewriter: Rewriter, values: Values) -> bool:
         lower = [instance(each, values) for each in self.measure]
         return rewriter.normal(is_smaller(lower, self.measure)) is TRUE
+
+    def _fallbacks(self, case: Case, found: Sized) -> Iterator[tuple[Values, set[Term]]]:
+        """If none was `found`, instances that change one variable of the measure. A lemma may need them."""
+        if len(found) or case.uses:
+            return
+        rewriter = case.rewriter()
+        for name in filter(is_variable, all_parts(self.measure)):
+            if (value := rewriter.normal(name)) is not name:
+                yield from (({name: each}, set()) for each in value.arguments if each.sort is name.sort)
+            for pattern, target in product(self.patterns, case.terms()) if name.sort is INT else ():
+                if pattern.head == target.head and name in pattern.arguments:
+                    value = target.arguments[pattern.arguments.index(name)]
+                    yield from [({name: value}, set[Term]())] * (value.sort is INT)
 
     def _candidates(self, case: Case) -> list[tuple[Values, set[Term]]]:
         """Each with the patterns that the case has instances of, those with the most first."""

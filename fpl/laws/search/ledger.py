@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
+from fpl.laws.kernel import terms
 from fpl.laws.kernel.proofs import Admission, Cases, Have, Induct, Proof, Step, Theorem, Use
 from fpl.laws.kernel.terms import TRUE, Refusal, Term
 from fpl.laws.kernel.theory import Theory
@@ -14,7 +15,7 @@ from fpl.laws.search.cases import Case
 from fpl.laws.search.outcomes import Proved, Story
 from fpl.laws.search.rewriting import Log, Rewriter, steps_of
 from fpl.laws.search.rules import Rules
-from fpl.laws.search.shapes import instance
+from fpl.laws.search.shapes import Values, instance, is_call, is_equation, is_variable
 
 
 class Draft(NamedTuple):
@@ -43,12 +44,29 @@ class Ledger:
             self._read += 1
 
     def _learn(self, formula: Term) -> None:
+        with suppress(Exhausted, RecursionError, Refusal):
+            shape = self._normal(formula, {})
+            for each in [shape, *(self._normal(formula, values) for values in self._one_step_on(shape))]:
+                self.rules.add(each)
+
+    def _normal(self, formula: Term, values: Values) -> Term:
         rewriter = Rewriter(self.rules, Budget(0.5, lambda: 0), {})
-        with suppress(Exhausted, RecursionError):
-            if (shape := rewriter.normal(formula)) is not formula and shape not in self.theory.theorems:
-                proof = Proof([Use(formula, {}), *steps_of(rewriter.log, set())])
-                self.rules.pending.setdefault(shape, Theorem(shape, proof))
-            self.rules.add(shape)
+        if (shape := rewriter.normal(instance(formula, values))) not in self.theory.theorems:
+            proof = Proof([Use(formula, values), *steps_of(rewriter.log, set())])
+            self.rules.pending.setdefault(shape, Theorem(shape, proof))
+        return shape
+
+    def _one_step_on(self, formula: Term) -> Iterator[Values]:
+        """A function that looks two items ahead stays folded at `f([x | xs ++ ys])`. So a theorem on
+        `f(xs ++ ys)` is needed in that form too."""
+        for call in filter(is_call, formula.arguments if is_equation(formula) else ()):
+            if self.rules.outlines[call.head].looks_ahead:
+                inner = [each.arguments[0] for each in call.arguments if is_call(each) and each.arguments]
+                for name in filter(is_variable, inner):
+                    for each in terms.constructors(name.sort):
+                        sorts = terms.field_sorts(each, name.sort)
+                        fields = [terms.variable(f"field{place}", one) for place, one in enumerate(sorts)]
+                        yield from [{name: terms.make(each, fields, name.sort)}] * (name.sort in sorts)
 
     def submit(self, formula: Term, draft: Draft, measure: Sequence[Term]) -> bool:
         """Whether the kernel accepts it. Z3 may fail to repeat, among more terms, what it did for search."""

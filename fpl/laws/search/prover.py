@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from itertools import count
+from math import inf
+from operator import le
 from typing import NamedTuple
 
 from fpl.laws.exploration.testing import Outcome, Tests
@@ -13,14 +15,14 @@ from fpl.laws.kernel.theory import Theory
 from fpl.laws.search import closing, linear
 from fpl.laws.search.budget import Budget, Exhausted
 from fpl.laws.search.cases import Case, Origin
-from fpl.laws.search.generalising import Generaliser
+from fpl.laws.search.generalising import Generaliser, led_by_calls, only_grows
 from fpl.laws.search.guesses import Guesses
 from fpl.laws.search.induction import Hypothesis, Scheme, schemes
 from fpl.laws.search.ledger import Draft, Ledger
 from fpl.laws.search.outcomes import Proved, Story, Stuck
 from fpl.laws.search.rewriting import Rewriter
 from fpl.laws.search.rules import is_opaque
-from fpl.laws.search.shapes import is_recursive_sort, is_variable, match, renamed, weight
+from fpl.laws.search.shapes import is_call, is_recursive_sort, is_variable, match, renamed, weight
 
 
 class Allowance(NamedTuple):
@@ -33,7 +35,10 @@ class Allowance(NamedTuple):
 _MOST_SCHEMES = 4
 _MOST_CONJECTURES = 3
 _MOST_USES = 4  # of the hypothesis, on the way to a case
+_MOST_SPLITS = 8
 _MANY_TESTS = 3
+_LEAST_WORK = 2000  # with which it is worth starting on a lemma
+_CASES = 50  # on which a conjecture is tried
 
 
 class _Hopeless(Exception):
@@ -54,7 +59,7 @@ class Prover:
         self.rules, self.proved = self._ledger.rules, self._ledger.proved
         self._open: list[Term] = []  # the formula, and the lemmas within each other that are being tried
         self._wanted: dict[Term, None] = {}  # the lemmas that the outermost has asked for
-        self._failures: dict[Term, tuple[Allowance, int]] = {}  # with how many clauses were known
+        self._failures: dict[Term, Sequence[float]] = {}  # with the allowance, clauses and work they had
         self._stuck: dict[tuple[Term, ...], int] = {}  # cases that so many splits did not close
         self._hopeless: set[Term] = set()
         self._tested: dict[Term, Outcome] = {}
@@ -65,12 +70,12 @@ class Prover:
 
         def attempt(splits: int, lemmas: int, share: float) -> bool:
             self._wanted = wanted
-            with self.budget.share(self.budget.left * share):
+            with self.budget.share(self.budget.left * share, is_firm=False):
                 self._attempt(formula, Allowance(splits, lemmas))
             return formula in self.proved or formula in self._hopeless
 
         def goals() -> list[Term]:
-            return [each for each in wanted if self.simplified(each) is not TRUE]
+            return [each for each in wanted if each not in self.proved and self.simplified(each) is not TRUE]
 
         self.budget.check_limits = self.theory.check_limits
         with suppress(Exhausted):
@@ -121,12 +126,16 @@ class Prover:
     # Lemmas
 
     def _test(self, formula: Term) -> Outcome:
+        if formula in self._hopeless:
+            return Outcome({}, 0)
         if formula not in self._tested:
-            before = self.tests.evaluator.work
-            outcome = self._tested[formula] = self.tests.outcome(formula, 40)
-            self.budget.spend(
-                15 + weight(formula) + outcome.passed + (self.tests.evaluator.work - before) // 20
-            )
+            before, outcomes = self.tests.evaluator.work, list[Outcome]()
+            for each in (formula, *led_by_calls(formula)):
+                if not outcomes or outcomes[-1].counter_example is None:
+                    outcomes.append(self.tests.outcome(each, _CASES))
+            self._tested[formula] = Outcome(outcomes[-1].counter_example, outcomes[0].passed)
+            work = sum(10 + weight(formula) + each.passed for each in outcomes)
+            self.budget.spend(work + (self.tests.evaluator.work - before) // 20)
         return self._tested[formula]
 
     def _guess(self, formula: Term) -> None:
@@ -136,11 +145,15 @@ class Prover:
                 if self._test(guess).passed and self._test(guess).counter_example is None:
                     if self.simplified(guess) is not TRUE:
                         self._lemma(guess, Allowance(2, 1), 0.25)
-                    break
+                    if guess not in self._hopeless:
+                        break
 
     def _lemma(self, formula: Term, allowance: Allowance, share: float) -> bool:
-        with self.budget.share(self.budget.left * share):
+        before, is_new = self.budget.spent, formula not in self.proved
+        with self.budget.share(max(self.budget.left * share, _LEAST_WORK), is_firm=False):
             self._attempt(formula, allowance)
+        if is_new and formula in self.proved:
+            self.budget.reward(self.budget.spent - before + _LEAST_WORK)
         return formula in self.proved
 
     def _by_lemma(self, case: Case, allowance: Allowance) -> Draft | None:
@@ -150,11 +163,13 @@ class Prover:
                 shape = self.simplified(formula)
                 if formula in self._hopeless or any(match(each, shape, {}, {}) for each in self._open):
                     continue
+                if any(only_grows(each, shape) for each in self._open[1:]):
+                    continue
                 if (tried := tried + 1) > _MOST_CONJECTURES:
                     break
                 if len(self._open) == 1:
                     self._wanted[formula] = None
-            if self._lemma(formula, Allowance(2, allowance.lemmas - 1), 0.5):
+            if self._lemma(formula, Allowance(2, allowance.lemmas - 1), 0.6):
                 return Draft(case, [case.log, Use(formula, values)])
         return None
 
@@ -170,10 +185,8 @@ class Prover:
             )
             return True
         self._ledger.catch_up()
-        known = len(self.rules.clauses)
-        before, known_before = self._failures.get(formula, (allowance, -1))
-        is_in_vain = known == known_before and all(map(int.__le__, allowance, before))
-        if is_in_vain or formula in self._hopeless:
+        means, cuts = (*allowance, len(self.rules.clauses), self.budget.left), self.budget.cuts
+        if formula in self._hopeless or all(map(le, means, self._failures.get(formula, [-1]))):
             return False
         self._open.append(self.simplified(formula))
         try:
@@ -185,7 +198,7 @@ class Prover:
             pass
         finally:
             self._open.pop()
-        self._failures[formula] = allowance, known
+        self._failures[formula] = (*means[:-1], inf if cuts == self.budget.cuts else 1.5 * means[-1])
         return False
 
     def _by_some_scheme(self, formula: Term, allowance: Allowance) -> bool:
@@ -199,8 +212,8 @@ class Prover:
             plan += [(each, allowance) for each in found[1:]]
         for position, (scheme, allowed) in enumerate(plan):
             hypothesis, draft = Hypothesis(formula, shape, scheme.measure), None
-            is_last = position + 1 == len(plan) or not found
-            with self.budget.share(self.budget.left * (1 if is_last else 0.6)):
+            share = 1 if position + 1 == len(plan) else 0.7 if allowed.lemmas == allowance.lemmas else 0.2
+            with self.budget.share(max(self.budget.left * share, _LEAST_WORK), is_firm=False):
                 if scheme.subject:
                     draft = self._split(case, scheme.subject, hypothesis, allowed)
                 else:
@@ -235,35 +248,51 @@ class Prover:
             return self._split(case, tests[0], hypothesis, allowance)
         if is_settled:
             raise _Hopeless
-        if case.uses < _MOST_USES and (extended := hypothesis.applied(case)):
+        if case.uses < _MOST_USES and (extended := hypothesis.applied(case, bool(allowance.lemmas))):
             draft = self._solve(extended, hypothesis, allowance)
             return draft and draft._replace(case=case, log=[case.log, draft.log])
-        return self._solve_stuck(case, list(blockers), hypothesis, allowance)
+        return self._solve_stuck(case, blockers, hypothesis, allowance)
 
     def _solve_stuck(
-        self, case: Case, blockers: list[Term], hypothesis: Hypothesis, allowance: Allowance
+        self, case: Case, blockers: dict[Term, list[Term]], hypothesis: Hypothesis, allowance: Allowance
     ) -> Draft | None:
-        subjects = sorted(blockers, key=lambda each: not is_variable(each))[:2] if allowance.splits else []
+        def cost(subject: Term) -> int:
+            """Splits come to an end if they are for a function that does not recur."""
+            calls = filter(is_call, blockers[subject])
+            return int(
+                case.splits >= _MOST_SPLITS
+                or all(self.rules.outlines[each.head].recursions for each in calls)
+            )
+
+        def by_splits(most: int) -> Draft | None:
+            if self._stuck.get(key, -1) >= most:
+                return None
+            for subject in subjects:
+                left = Allowance(most - cost(subject), 0)
+                if left.splits >= 0 and (draft := self._split(case, subject, hypothesis, left, True)):
+                    return draft
+            self._stuck[key] = most
+            return None
+
+        subjects = sorted(blockers, key=lambda each: (cost(each), not is_variable(each)))
+        subjects = subjects[: 1 + cost(subjects[0]) if subjects else 0]
         key = renamed(case.formula())[0], hypothesis.formula, *hypothesis.measure
-        if self._stuck.get(key, -1) < allowance.splits:
+        if key not in self._stuck:
             if draft := self._by_sizes(case):
                 return draft
             if not case.splits and (log := closing.by_instances(case, hypothesis)) is not None:
                 return Draft(case, [case.log, log])
-            for subject in subjects:
-                if draft := self._split(case, subject, hypothesis, Allowance(allowance.splits - 1, 0), True):
-                    return draft
-            self._stuck[key] = allowance.splits
         if not allowance.lemmas:
-            return None
+            return by_splits(allowance.splits)
+        with self.budget.share(self.budget.left / 4):
+            if draft := by_splits(min(1, allowance.splits)):
+                return draft
         if draft := self._by_lemma(case, allowance):
             return draft
-        fewer = Allowance(min(allowance.splits - 1, 2 - case.splits), allowance.lemmas)
-        return (
-            self._split(case, subjects[0], hypothesis, fewer, True)
-            if subjects and fewer.splits >= 0
-            else None
-        )
+        if not subjects or (cost(subjects[0]) and case.splits >= min(allowance)):
+            return by_splits(allowance.splits)
+        fewer = allowance._replace(splits=max(0, allowance.splits - cost(subjects[0])))
+        return self._split(case, subjects[0], hypothesis, fewer, True)
 
     def _by_sizes(self, case: Case) -> Draft | None:
         if case.has_sizes or not (sized := closing.with_sizes(case)):

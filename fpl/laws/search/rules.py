@@ -163,13 +163,13 @@ class Rules:
             and all(each in parts(left) or each in bound for each in variables_of(right))
         ]
         for left, right in options:
-            if self.outlines.is_above(left, right) or right.head is Operator.LESS or is_equation(right):
-                yield Rule(theorem, conditions, left, right)
+            inner = [each for each in parts(right) if match(left, each, {}, {})]
+            if len(inner) == 1 and inner[0] is not right and _fixes_arguments(left, inner[0]):
+                yield Rule(theorem, conditions, left, right, rest=inner[0])
                 return
         for left, right in options:
-            inner = [each for each in parts(right) if match(left, each, {}, {})]
-            if len(inner) == 1 and _fixes_arguments(left, inner[0]):
-                yield Rule(theorem, conditions, left, right, rest=inner[0])
+            if self.outlines.is_above(left, right) or right.head is Operator.LESS or is_equation(right):
+                yield Rule(theorem, conditions, left, right)
                 return
         for left, right in options:
             yield Rule(theorem, conditions, left, right, is_ordered=True)
@@ -180,8 +180,8 @@ class Rules:
 
 
 def _fixes_arguments(call: Term, special: Term) -> bool:
-    pairs = zip(call.arguments, special.arguments, strict=True)
-    return all(one is other or not variables_of(other) for one, other in pairs)
+    match(call, special, values := Values(), {})
+    return all(name is value or not variables_of(value) for name, value in values.items())
 
 
 def _solutions(equation: Term) -> list[tuple[Term, Term]]:
