@@ -47,14 +47,26 @@ def pytest_runtest_setup(item):
             pytest.skip("no C compiler")
 
 
+def pytest_runtest_teardown():
+    """Hypothesis leaves a callback with the collector, which would swallow a later test's Ctrl-C."""
+    gc.callbacks[:] = [each for each in gc.callbacks if not each.__module__.startswith("hypothesis")]
+
+
+@pytest.fixture(scope="session")
+def native_cache(request, tmp_path_factory):
+    """One cache for all the processes of a run, so that each runtime is compiled once."""
+    own = tmp_path_factory.getbasetemp()
+    return (own.parent if hasattr(request.config, "workerinput") else own) / "shared-cache"
+
+
 @pytest.fixture(scope="session", autouse=True)
-def private_environment(tmp_path_factory):
+def private_environment(native_cache):
     """The tests keep out of the user's cache, and shell commands find the `fpl` that is under test.
 
     An internal error is not hidden behind its short message.
     """
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("FPL_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("FPL_CACHE", str(native_cache))
         patch.setenv("FPL_TRACEBACK", "1")
         patch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
         yield

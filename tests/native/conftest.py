@@ -16,15 +16,5 @@ def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
 
 
 @pytest.fixture(scope="session")
-def native_cache(tmp_path_factory: pytest.TempPathFactory) -> Path:
-    return tmp_path_factory.mktemp("native-cache")
-
-
-@pytest.fixture(autouse=True)
-def use_native_cache(native_cache: Path, monkeypatch: pytest.MonkeyPatch) -> None:
-    monkeypatch.setenv("FPL_CACHE", str(native_cache))
-
-
-@pytest.fixture(scope="session")
 def sample(native_cache: Path) -> Iterator[Compiled]:
     yield from compiled_in(native_cache, SAMPLE)

@@ -115,13 +115,16 @@ def compiled_in(cache: Path, text: str) -> Iterator[Compiled]:
 
 
 def use_tiny_heap(monkeypatch: pytest.MonkeyPatch, tmp_path: Path) -> None:
-    """Later builds collect all the time, under the sanitizers. Skips the test where those do not work."""
+    """Later builds collect all the time, under the sanitizers. Skips the test where those do not work.
+
+    The sanitizers make the C several times as long, so it is compiled at `-O1`, whatever a build asks for.
+    """
     compiler = [*find_compiler(), "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
     (tmp_path / "probe.c").write_text("int main(void) { return 0; }\n")
     probe = f"{shlex.join(compiler)} probe.c -o probe && ./probe"
     if subprocess.run(probe, shell=True, cwd=tmp_path, capture_output=True).returncode != 0:
         pytest.skip("the sanitizers do not work here")
-    monkeypatch.setenv("CC", shlex.join([*compiler, "-DFPL_TINY_HEAP"]))
+    monkeypatch.setenv("CC", shlex.join(["sh", "-c", '"$@" -O1', "sh", *compiler, "-DFPL_TINY_HEAP"]))
 
 
 def has_ended(process: int) -> bool:

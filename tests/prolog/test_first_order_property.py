@@ -5,7 +5,7 @@ import random
 import subprocess
 
 import pytest
-from test_first_order import compiled_text, solver_answers
+from prolog.test_first_order import compiled_text, solver_answers
 
 DOMAIN = (0, 1, 2)
 PROGRAMS = 25
