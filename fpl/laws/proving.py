@@ -130,7 +130,6 @@ class Proving:
         if seconds <= 0 or progress.obstacle:
             return False
         try:
-            session.allow(session.seconds_left / 2)
             session.admit(self._functions(law))
             session.allow(seconds)
             # A proof may show a function total, and the kernel then asks less of the law.

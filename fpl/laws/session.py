@@ -43,11 +43,14 @@ class Session:
         self.symbols = Symbols(extension.program, loaded.module.source)
         self.library = Library(self.theory, self.symbols)
         self._has_library = Path(loaded.path).resolve().parent != LAWS.resolve()
+        self._deadline = 0.0
+        self._start_search()
+
+    def _start_search(self) -> None:
         self.tests = Tests(self.theory)
         self.prover = Prover(self.theory, Budget(0))
         self.prover.explore = Explorer(self.prover)
-        self.admitter = Admitter(self.prover, self.tests)
-        self._deadline = 0.0
+        self.admitter = Admitter(self.prover, self.tests, lambda: self.seconds_left)
 
     @property
     def seconds_left(self) -> float:
@@ -88,10 +91,7 @@ class Session:
     def _start_afresh(self) -> None:
         """Search that was stopped may have left its tables half made. The theory is whole at all times."""
         proved, unmeasured = self.prover.proved, self.admitter.unmeasured
-        self.tests = Tests(self.theory)
-        self.prover = Prover(self.theory, Budget(0))
-        self.prover.explore = Explorer(self.prover)
-        self.admitter = Admitter(self.prover, self.tests)
+        self._start_search()
         self.prover.proved.update(proved)
         self.admitter.unmeasured = unmeasured
 

@@ -11,6 +11,7 @@ from fpl.laws.refutation.calls import CallTester
 from fpl.laws.refutation.refuter import Refuter
 from fpl.laws.search.budget import Exhausted
 from fpl.laws.session import Session
+from fpl.laws.totality.induction import totality
 from fpl.laws.verdicts import TotalityReport
 from fpl.laws.wording.obstacles import reason_of, why_not_total
 
@@ -36,9 +37,9 @@ def _survey(session: Session, function: Function, reports: list[TotalityReport])
         reason = "the effort ran out"
         try:
             with suppress(Exhausted):
-                session.allow(effort * _PROOF)
                 session.admit([function])
-                claim = session.admitter.totality(function)
+                session.allow(effort * _PROOF)
+                claim = totality(function, theory)
                 if is_thorough and session.tests.survives(claim):
                     session.prover.prove(claim)
                 reasons = why_not_total([claim], theory, session.admitter.unmeasured, session.loaded)

@@ -1,17 +1,20 @@
 """How a call changes a norm: the arcs of a size-change graph (Lee, Jones and Ben-Amram, 2001)."""
 
+from collections.abc import Sequence
 from enum import Enum, IntEnum, auto
 from functools import cache
 
+from fpl.core.builtins import Primitive
 from fpl.core.flat.graph import Select
 from fpl.laws.exploration.testing import Tests
 from fpl.laws.kernel import terms
 from fpl.laws.kernel.arithmetic import is_contradictory
 from fpl.laws.kernel.congruence import Congruence
-from fpl.laws.kernel.terms import FALSE, Is, Operator, Term, conjunction, implication, less, negation
+from fpl.laws.kernel.terms import Is, Operator, Term, conjunction, implication, less, negation
 from fpl.laws.kernel.theory import mentioned
 from fpl.laws.search import linear
 from fpl.laws.search.budget import Budget
+from fpl.laws.search.shapes import Literal, literals, stated, truth
 from fpl.laws.totality.calls import RecursiveCall
 from fpl.laws.totality.norms import ZERO, fields
 
@@ -39,11 +42,11 @@ class Changes:
     def __init__(self, tests: Tests, budget: Budget) -> None:
         self._tests, self._budget = tests, budget
         self.of = cache(self._of)
-        self._is_valid = cache(self._ask_arithmetic)
+        self._is_absurd = cache(self._ask_arithmetic)
 
     def _of(self, call: RecursiveCall, old: Term, callees: Term, standard: Standard) -> Change:
         """From the caller's norm `old` to the norm that the callee has."""
-        self._budget.spend(5)
+        self._budget.spend(3)
         new = call.passed(self._tests.theory, callees)
         drop = linear.combined((1, _expanded(old, call)), (-1, _expanded(new, call)))
         least = drop.pop(None, 0)
@@ -57,35 +60,52 @@ class Changes:
             return Change.RISES
         if set(terms.variables([old])).isdisjoint(terms.variables([new])) and terms.variables([new]):
             return Change.RISES
-        path, is_positive = conjunction(call.path), negation(less(old, ZERO))
+        path = tuple(each for test in call.path for each in literals(test, True))
+        falls, rises, is_negative = less(new, old), less(old, new), less(old, ZERO)
+        is_worth_testing = (
+            any(_is_computed(each) for each in drop if each) if is_size else mentioned([new, old])
+        )
 
-        def holds(formula: Term) -> bool:
-            claim = implication(path, formula)
-            if not is_size and self._is_valid(claim):
+        def never(*facts: Literal) -> bool:
+            if not is_size and self._is_absurd((*path, *facts)):
                 return True
-            is_worth_testing = not is_size or any(_is_computed(each) for each in drop if each)
-            is_worth_testing &= is_size or bool(mentioned([claim]))
-            return standard >= Standard.TESTED and is_worth_testing and self._survives(claim)
+            return bool(standard >= Standard.TESTED and is_worth_testing and self._is_unseen(path, facts))
 
-        if holds(conjunction([less(new, old), is_positive])):
+        if never((falls, False)) and (is_size or never((is_negative, True))):
             return Change.FALLS
         if standard >= Standard.WHILE_POSITIVE and not is_size:
-            if holds(implication(is_positive, less(new, old))) and not holds(less(old, ZERO)):
+            if never((falls, False), (is_negative, False)) and not never((is_negative, False)):
                 return Change.FALLS
-            if standard >= Standard.BOUNDED and holds(is_positive) and not holds(negation(less(new, old))):
+            if standard >= Standard.BOUNDED and never((is_negative, True)) and not never((falls, True)):
                 return Change.FALLS
-        return Change.STAYS if stays or holds(negation(less(old, new))) else Change.RISES
+        return Change.STAYS if stays or never((rises, True)) else Change.RISES
 
-    def _ask_arithmetic(self, formula: Term) -> bool:
+    def _ask_arithmetic(self, facts: tuple[Literal, ...]) -> bool:
+        """Z3 is asked only of what is not linear."""
+        if any(each is truth(not holds) for each, holds in facts):
+            return True
+        comparisons = tuple(each for each in facts if _is_numeric(each[0]))
+        if linear.is_contradictory(comparisons):
+            return True
+        unknowns = linear.unknowns_of(each for each, _ in comparisons)
+        if not any(isinstance(each.head, Primitive) for each in (*unknowns, *(each for each, _ in facts))):
+            return False
         self._budget.spend(_COST_OF_ARITHMETIC)
         known = Congruence()
-        known.assume(formula, FALSE)
+        for each, holds in facts:
+            known.assume(each, truth(holds))
         return known.is_contradictory or is_contradictory(known, _ARITHMETIC_WORK)
 
-    def _survives(self, formula: Term) -> bool:
+    def _is_unseen(self, path: Sequence[Literal], facts: Sequence[Literal]) -> bool:
+        """Whether the tests meet the path, and never with all these facts."""
         self._budget.spend(_COST_OF_ARITHMETIC)
-        outcome = self._tests.outcome(formula, _CASES)
+        premise, unwanted = (conjunction(stated(*each) for each in part) for part in (path, facts))
+        outcome = self._tests.outcome(implication(premise, negation(unwanted)), _CASES)
         return outcome.counter_example is None and outcome.passed > 0
+
+
+def _is_numeric(formula: Term) -> bool:
+    return formula.head in (Operator.LESS, Operator.EQUAL) and linear.is_number(formula.arguments[0])
 
 
 def _is_size(norm: Term) -> bool:

@@ -41,8 +41,7 @@ def measured(theory: Theory, group: Sequence[Function], changes: Changes) -> Mea
     places: list[Choice] = []
     doubts: list[RecursiveCall] = []
     while calls:
-        cycles = components({each: [call.callee for call in calls if call.caller is each] for each in group})
-        ranks = {each: rank for rank, cycle in enumerate(cycles) for each in cycle}
+        ranks = _ranks(group, calls)
         if any(ranks[each.caller] != ranks[each.callee] for each in calls):
             places.append({each: make(rank, (), INT) for each, rank in ranks.items()})
             calls = [each for each in calls if ranks[each.caller] == ranks[each.callee]]
@@ -53,6 +52,12 @@ def measured(theory: Theory, group: Sequence[Function], changes: Changes) -> Mea
         doubts += [each for each in cycle if each not in kept and not is_sure]
         calls = [each for each in calls if each in kept or each not in cycle]
     return Measured({each: [place.get(each, ZERO) for place in places] for each in group}, doubts)
+
+
+def _ranks(group: Sequence[Function], calls: Sequence[RecursiveCall]) -> dict[Function, int]:
+    """A call lowers the rank, unless it is on a cycle."""
+    cycles = components({each: [call.callee for call in calls if call.caller is each] for each in group})
+    return {each: rank for rank, cycle in enumerate(cycles) for each in cycle}
 
 
 class _Level:
@@ -74,14 +79,18 @@ class _Level:
             best: tuple[int, Choice, list[RecursiveCall]] = 0, {}, []
             for choice in islice(self._choices({}, standard, may_rise), _MOST_CHOICES):
                 found = [self._change(each, choice, standard) for each in self.calls]
+                kept = [each for each, one in zip(self.calls, found, strict=True) if one is Change.STAYS]
+                if Change.RISES not in found and not self._has_cycle(kept):
+                    return choice, kept, standard is Standard.SURE
                 if found.count(Change.FALLS) > best[0]:
-                    kept = [each for each, one in zip(self.calls, found, strict=True) if one is Change.STAYS]
                     best = found.count(Change.FALLS), choice, kept
-                if best[0] == len(self.calls):
-                    break
             if best[0]:
                 return best[1], best[2], standard is Standard.SURE
         return {}, [], False
+
+    def _has_cycle(self, calls: Sequence[RecursiveCall]) -> bool:
+        ranks = _ranks(self.functions, calls)
+        return any(ranks[each.caller] == ranks[each.callee] for each in calls)
 
     def _choices(self, chosen: Choice, standard: Standard, may_rise: bool) -> Iterator[Choice]:
         if len(chosen) == len(self.functions):

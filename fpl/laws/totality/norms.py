@@ -35,7 +35,7 @@ def norms(parameters: Sequence[Term], tests: Iterable[Term], group: Sequence[Fun
     magnitudes = [terms.conditional(terms.less(each, ZERO), _gap(each, ZERO), each) for each in integers]
     # One function may test a number, and leave it to the next to count it down.
     lowered = [_gap(ONE, each) for each in numbers if len(group) > 1]
-    return list(dict.fromkeys([*sizes, *sums, *numbers, *magnitudes, *lowered]))
+    return list(dict.fromkeys([*sizes, *sums, *numbers, *(lowered or magnitudes)]))
 
 
 def total(parts: Sequence[Term]) -> Term:
