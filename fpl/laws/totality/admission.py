@@ -7,7 +7,7 @@ from fpl.base.components import components
 from fpl.core.sorts import Function
 from fpl.laws.exploration.testing import Tests
 from fpl.laws.kernel import terms
-from fpl.laws.kernel.proofs import Admission, Proof, Use
+from fpl.laws.kernel.proofs import Admission, Proof, Theorem, Use
 from fpl.laws.kernel.terms import Operator, Refusal, Term
 from fpl.laws.kernel.theory import mentioned
 from fpl.laws.search.budget import Budget, Exhausted
@@ -16,7 +16,7 @@ from fpl.laws.totality.bounds import size_bound
 from fpl.laws.totality.calls import RecursiveCall, call_graph
 from fpl.laws.totality.changes import Changes
 from fpl.laws.totality.induction import by_induction, inductive_step
-from fpl.laws.totality.measures import measured
+from fpl.laws.totality.measures import Measured, measured
 
 # In the units of a `Budget`.
 _QUICK_WORK = 8000
@@ -61,29 +61,52 @@ class Admitter:
         return self.prover
 
     def _admit_group(self, group: Sequence[Function]) -> Admission:
-        measures, doubts = measured(self.theory, group, Changes(self.tests, self._allowed(1).budget))
-        proofs = {each: self._proof(each, group) for each in self.theory.obligations(measures)}
+        changes = Changes(self.tests, Budget(self._seconds_left()))
+        options = [measured(self.theory, group, changes)]
+        if options[0].doubts:
+            other = measured(self.theory, group, changes, self._scales(group))
+            options += [other] * (other.measures != options[0].measures)
+        admission, doubts = self._best(options, group)
         if not self._seconds_left():
             raise Exhausted
-        found = {formula: proof for formula, proof in proofs.items() if proof}
         try:
-            self.theory.accept(Admission(measures, found))
+            self.theory.accept(admission)
         except Refusal:
-            self.theory.accept(Admission(measures, found := {}))
-        if len(found) < len(proofs):
-            self.unmeasured |= {each.caller: each for each in reversed(doubts)}
-        return Admission(measures, found)
+            self.theory.accept(admission := Admission(admission.measures))
+        self.unmeasured |= {each.caller: each for each in reversed(doubts)}
+        return admission
 
-    def _proof(self, obligation: Term, group: Sequence[Function]) -> Proof | None:
-        if proof := self._allowed(1).proof_of(obligation):
+    def _scales(self, group: Sequence[Function]) -> list[Function]:
+        """The functions that its tests or some theorem speak of, which is how a law suggests a measure."""
+        formulas = [each.formula for each in reversed(self.theory.evidence) if isinstance(each, Theorem)]
+        found = mentioned([*map(self.theory.source, group), *formulas])
+        return [each for each in found if each in self.theory.total]
+
+    def _best(
+        self, options: Sequence[Measured], group: Sequence[Function]
+    ) -> tuple[Admission, Sequence[RecursiveCall]]:
+        """The first whose calls are all shown to lower it, or else the first of all, with its doubts."""
+        proofs: dict[Term, Proof | None] = {}
+        obligations = [self.theory.obligations(each.measures) for each in options]
+        for is_thorough in (False, True):
+            for option, formulas in zip(options, obligations, strict=True):
+                found = {each: proofs.get(each) or self._proof(each, group, is_thorough) for each in formulas}
+                proofs |= found
+                if all(found.values()):
+                    return Admission(option.measures, {each: one for each, one in found.items() if one}), ()
+        kept = {each: proof for each in obligations[0] if (proof := proofs[each])}
+        return Admission(options[0].measures, kept), options[0].doubts
+
+    def _proof(self, obligation: Term, group: Sequence[Function], is_thorough: bool) -> Proof | None:
+        if not is_thorough and (proof := self._allowed(1).proof_of(obligation)):
             return proof
         if not self.tests.survives(obligation):
             return None
-        sizes = [each for each in terms.subterms([obligation]) if each.head is Operator.SIZE]
-        self._bound([each for each in mentioned(sizes) if each not in group])
-        if proof := self._allowed(1).proof_of(obligation, _QUICK_WORK):
-            return proof
-        if mentioned([obligation]).keys().isdisjoint(group):
+        if not is_thorough:
+            sizes = [each for each in terms.subterms([obligation]) if each.head is Operator.SIZE]
+            self._bound([each for each in mentioned(sizes) if each not in group])
+            return self._allowed(_HARD_SHARE).proof_of(obligation, _QUICK_WORK)
+        if (functions := mentioned([obligation])) and functions.keys().isdisjoint(group):
             self._allowed(_HARD_SHARE).prove(obligation)
         return self._known(obligation)
 

@@ -15,7 +15,7 @@ from fpl.laws.kernel.terms import INT, Term, make
 from fpl.laws.kernel.theory import Theory
 from fpl.laws.totality.calls import RecursiveCall, recursive_calls
 from fpl.laws.totality.changes import Change, Changes, Standard
-from fpl.laws.totality.norms import ZERO, norms
+from fpl.laws.totality.norms import ZERO, norms, weights
 
 Choice = dict[Function, Term]
 _MOST_CHOICES = 300
@@ -28,16 +28,16 @@ class Measured(NamedTuple):
     doubts: list[RecursiveCall]
 
 
-def measured(theory: Theory, group: Sequence[Function], changes: Changes) -> Measured:
+def measured(
+    theory: Theory, group: Sequence[Function], changes: Changes, scales: Sequence[Function] = ()
+) -> Measured:
+    """The `scales` are functions of the program, which are tried as norms before any other."""
     calls = [call for each in group for call in recursive_calls(theory, each, group)]
-    candidates = {
-        function: norms(
-            definitions.parameters(theory.program[function]),
-            [test for call in calls if call.caller is function for test in call.path],
-            group,
-        )
-        for function in (group if calls else ())
-    }
+    candidates: dict[Function, list[Term]] = {}
+    for function in group if calls else ():
+        parameters = definitions.parameters(theory.program[function])
+        tests = [test for call in calls if call.caller is function for test in call.path]
+        candidates[function] = [*weights(parameters, scales), *norms(parameters, tests, group)]
     places: list[Choice] = []
     doubts: list[RecursiveCall] = []
     while calls:

@@ -38,6 +38,15 @@ def norms(parameters: Sequence[Term], tests: Iterable[Term], group: Sequence[Fun
     return list(dict.fromkeys([*sizes, *sums, *numbers, *(lowered or magnitudes)]))
 
 
+def weights(parameters: Sequence[Term], functions: Iterable[Function]) -> Iterator[Term]:
+    """Those of the functions that give an integer, such as `length`, on each parameter that they take."""
+    for function in functions:
+        *inputs, result = terms.signature(function, len(function.inputs))
+        for parameter in parameters if result is INT and len(inputs) == 1 else ():
+            if has_size(parameter) and terms.match_sort(inputs[0], parameter.sort, {}):
+                yield make(function, [parameter], INT)
+
+
 def total(parts: Sequence[Term]) -> Term:
     return reduce(lambda left, right: linear.operation(linear.ADD, left, right), parts)
 
