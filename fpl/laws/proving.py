@@ -241,17 +241,7 @@ class Proving:
         report = _heading(law)
         if progress.theorems:
             yield (report := replace(report, verdict="PROVED"))
-            proved = self._session.prover.proved
-            general = [most_general(each).theorem for each in reversed(progress.theorems)]
-            parts = [proved[each] for each in general if each in proved and general[0] in proved]
-            names = {each: name for each, name in self._names.items() if name != law.name}
-            narrator = Narrator(parts, self._session.library.names | names, self._wording(law), self._wording)
-            summary = narrator.summary() or "by calculation"
-            if same := names.get(general[0]) or self._session.library.names.get(general[0]):
-                yield replace(report, summary=f"using {same}")
-                return
-            yield (report := replace(report, summary=summary, lemmas=narrator.lemmas()))
-            yield replace(report, proof=list(narrator.lines()))
+            yield from self._proved(law, report, progress.theorems)
         elif progress.refuter and (trial := progress.refuter.found):
             values = texts_of(trial.sample, self._loaded.scope.symbols.meanings)
             case = {each.name: text for each, text in zip(law.variables, values, strict=True)}
@@ -264,6 +254,22 @@ class Proving:
             yield replace(report, details=[progress.obstacle or "the effort ran out"])
             if progress.stuck and not progress.obstacle:
                 yield self._open(law, progress.stuck, progress.lacks_values)
+
+    def _proved(self, law: SortedLaw, report: LawReport, statements: Sequence[Term]) -> Iterator[LawReport]:
+        has_values, claim = (most_general(each).theorem for each in statements)
+        proved = self._session.prover.proved
+        laws = self._session.library.names | {
+            each: name for each, name in self._names.items() if name != law.name
+        }
+        if claim not in proved or claim in laws:
+            yield replace(
+                report, summary=f"by calculation, using {laws[claim]}" if claim in laws else "by calculation"
+            )
+            return
+        parts = [proved[each] for each in (claim, has_values) if each in proved]
+        narrator = Narrator(parts, laws, _variables(law), partial(Wording, self._theory, self._loaded.scope))
+        yield (report := replace(report, summary=narrator.summary(), lemmas=narrator.lemmas()))
+        yield replace(report, proof=list(narrator.lines()))
 
     def _open(self, law: SortedLaw, stuck: Stuck, lacks_values: bool) -> LawReport:
         session, details = self._session, []
@@ -282,9 +288,13 @@ class Proving:
             details.append(f"{where}; a more general law above may help")
         return replace(_heading(law), details=details)
 
-    def _wording(self, law: SortedLaw | None = None) -> Wording:
-        names = {f"v{position}": each.name for position, each in enumerate(law.variables if law else ())}
-        return Wording(self._theory, self._loaded.scope, names)
+    def _wording(self, law: SortedLaw) -> Wording:
+        return Wording(self._theory, self._loaded.scope, _variables(law))
+
+
+def _variables(law: SortedLaw) -> dict[str, str]:
+    """What the law calls each of the logic's variables."""
+    return {f"v{position}": each.name for position, each in enumerate(law.variables)}
 
 
 def _heading(law: SortedLaw) -> LawReport:

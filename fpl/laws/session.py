@@ -4,7 +4,6 @@ import gc
 import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from pathlib import Path
 
 from fpl.base.errors import CheckError
 from fpl.base.limits import Limits
@@ -16,7 +15,7 @@ from fpl.laws.discovery.explorer import Explorer
 from fpl.laws.exploration.testing import Tests
 from fpl.laws.kernel.theory import Theory
 from fpl.laws.refutation.refuter import Refuter
-from fpl.laws.saved.library import LAWS, Library
+from fpl.laws.saved.library import Library
 from fpl.laws.saved.symbols import Symbols
 from fpl.laws.search.budget import Budget
 from fpl.laws.search.prover import Prover
@@ -41,8 +40,7 @@ class Session:
                 self.parts[law] = extension.law_parts(law)[: len(law.parts)]
         self.theory = Theory(extension.program.definitions, self._watch.check)
         self.symbols = Symbols(extension.program, loaded.module.source)
-        self.library = Library(self.theory, self.symbols)
-        self._has_library = Path(loaded.path).resolve().parent != LAWS.resolve()
+        self.library = Library(self.theory, self.symbols, loaded.path)
         self._deadline = 0.0
         self._start_search()
 
@@ -78,8 +76,7 @@ class Session:
     def admit(self, functions: Iterable[Function]) -> None:
         """Raises `Exhausted`."""
         functions = list(functions)
-        if self._has_library:
-            self.library.provide(functions)
+        self.library.provide(functions)
         self.admitter.admit(functions)
 
     def refutes(self, refuter: Refuter, seconds: float) -> bool:

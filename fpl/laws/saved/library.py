@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from pathlib import Path
 
 from fpl.core.sorts import Function
+from fpl.laws.kernel.proofs import Evidence, Theorem
 from fpl.laws.kernel.terms import Refusal, Term
 from fpl.laws.kernel.theory import Theory, mentioned
 from fpl.laws.saved.entries import Entry, Milestone, supporting
@@ -18,9 +20,11 @@ LAWS = LIBRARY / "laws"
 class Library:
     """`names` has the law of each theorem that has been taken."""
 
-    def __init__(self, theory: Theory, symbols: Symbols) -> None:
+    def __init__(self, theory: Theory, symbols: Symbols, file: Path) -> None:
+        """The `file` that is being proved may be one of the library's. Its old proofs are then not used."""
         self._theory, self._symbols = theory, symbols
-        self._entries: dict[str, list[Entry]] = {}
+        is_own = file.resolve().parent == LAWS.resolve()
+        self._entries: dict[str, list[Entry]] = {file.stem: []} if is_own else {}
         self._tried: set[int] = set()
         self.names: dict[Term, str] = {}
 
@@ -39,10 +43,15 @@ class Library:
             for entry in supporting(self._of(module), is_wanted, self._theory):
                 if isinstance(entry, Milestone):
                     self.names |= dict.fromkeys(entry.theorems, entry.law)
-                elif id(entry) not in self._tried:
-                    with suppress(Refusal):  # its functions are admitted already
+                elif id(entry) not in self._tried and not self._is_known(entry):
+                    with suppress(Refusal):  # it rests on a function that was admitted otherwise
                         self._theory.accept(entry)
                     self._tried.add(id(entry))
+
+    def _is_known(self, entry: Evidence) -> bool:
+        if isinstance(entry, Theorem):
+            return entry.formula in self._theory.theorems
+        return entry.measures.keys() <= self._theory.admitted.keys()
 
     def _of(self, module: str) -> list[Entry]:
         if module not in self._entries:
