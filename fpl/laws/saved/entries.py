@@ -7,6 +7,7 @@ from fpl.core.sorts import Function
 from fpl.laws.kernel.proofs import Admission, Evidence, Have, Induct, Proof, Step, Unfold, Use
 from fpl.laws.kernel.terms import Defined, Term, Variable
 from fpl.laws.kernel.theory import Theory, mentioned
+from fpl.laws.totality.calls import callees
 
 
 class Milestone(NamedTuple):
@@ -36,9 +37,8 @@ def supporting(
         elif isinstance(entry, Admission):
             if functions.isdisjoint(entry.measures):
                 continue
-            roots = [
-                term for each, measure in entry.measures.items() for term in (theory.source(each), *measure)
-            ]
+            functions.update(callee for each in entry.measures for callee in callees(theory, each))
+            roots = [term for measure in entry.measures.values() for term in measure]
             proofs = list(entry.proofs.values())
         else:
             if entry.formula not in theorems and _shown_total(entry.formula) not in functions:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from fpl.core.builtins import IF
 from fpl.core.sorts import Function
 from fpl.laws.kernel import definitions, terms
-from fpl.laws.kernel.terms import Operator, Term
+from fpl.laws.kernel.terms import Operator, Refusal, Term
 from fpl.laws.kernel.theory import Theory, mentioned
 
 
@@ -26,6 +26,13 @@ class RecursiveCall(NamedTuple):
         return terms.substituted(measure, dict(zip(parameters, call.arguments, strict=True)), sorts)
 
 
+def callees(theory: Theory, function: Function) -> Iterable[Function]:
+    try:
+        return mentioned([theory.source(function)])
+    except Refusal:  # its result is of a sort that the logic lacks
+        return ()
+
+
 def call_graph(
     theory: Theory, functions: Iterable[Function], known: Container[Function] = ()
 ) -> dict[Function, list[Function]]:
@@ -33,7 +40,7 @@ def call_graph(
     graph: dict[Function, list[Function]] = {}
     for function in (pending := list(functions)):
         if function not in graph and function not in known:
-            graph[function] = [each for each in mentioned([theory.source(function)]) if each not in known]
+            graph[function] = [each for each in callees(theory, function) if each not in known]
             pending += graph[function]
     return graph
 
