@@ -150,7 +150,8 @@ def test_a_law_about_facts_from_outside_stays_open():
 
 
 def test_a_very_large_literal():
-    assert prove(f"law large: n < n + {'9' * 5000}")[0].verdict == "PROVED"
+    large, larger = prove(f"law large: n < n + {'9' * 2000}\nlaw larger: n < n + {'9' * 5000}", effort=5)
+    assert large.verdict == "PROVED" and "a number is too large" in larger.details[0]
 
 
 @pytest.mark.parametrize(

@@ -88,6 +88,7 @@ class Term:
     sort: LogicSort
 
 
+_MOST_BITS = 10_000  # Python refuses to write the digits of a much larger number
 _TERMS: WeakValueDictionary[tuple[Head, tuple[Term, ...], LogicSort], Term] = WeakValueDictionary()
 
 
@@ -100,6 +101,8 @@ def make(head: Head, arguments: Iterable[Term], sort: LogicSort) -> Term:
             fits = isinstance(head, Variable) or (sort is DECIMAL if type(head) is not int else sort is INT)
             if arguments or not (fits or (sort is CHAR and type(head) is int and is_character(head))):
                 raise Refusal("a variable or a literal is ill sorted")
+            if is_literal(head) and (abs(head.numerator) | head.denominator) >> _MOST_BITS:
+                raise Refusal("a number is too large")
             check_sort(sort)
         else:
             instance(head, *(each.sort for each in arguments), sort)
