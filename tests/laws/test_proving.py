@@ -141,7 +141,7 @@ def test_a_law_that_is_not_proved_serves_no_other():
 
 def test_the_laws_of_the_library_are_at_hand():
     (report,) = prove("import lists\nlaw same: length(reverse(map(f, xs)) ++ ys) == length(xs) + length(ys)")
-    assert report.verdict == "PROVED" and "length_append" in report.summary and not report.lemmas
+    assert report.verdict == "PROVED" and "length_map" in report.summary and not report.lemmas
 
 
 def test_a_law_about_facts_from_outside_stays_open():
@@ -159,7 +159,7 @@ def test_a_very_large_literal():
     [
         "n - (k - 1) <= -2 * (n + k) div 3",
         "(xs ++ ys) ++ [1, n | zs] == xs ++ ys ++ zs",
-        "not is_empty(xs) || (p || q) && r",
+        "not is_empty(xs) && (p || q && r)",
         "(if p then 1 else 2) + 1 < n",
         "map(m => m + n, xs) == map(abs, ys)",
         "fold((n, m) => n * m, 1, xs) >= 0",
