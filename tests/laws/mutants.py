@@ -158,7 +158,9 @@ def outcome(loaded, goal):
     """`true`, `false`, `fails` or `loops`, by the interpreter."""
     written = []
     try:
-        Evaluation(loaded.linker, [loaded.goal(goal)], written.append, Limits(20_000), False).run("interpreter")
+        Evaluation(loaded.linker, [loaded.goal(goal)], written.append, Limits(20_000), False).run(
+            "interpreter"
+        )
     except EvalError:
         return "fails"
     except LimitError:
@@ -216,7 +218,9 @@ class ProofMutator:
         for evidence in self.evidence:
             for _ in range(tries):
                 trial = Theory(theory.program)
-                vars(trial).update({name: each.copy() for name, each in vars(theory).items() if name in _STATE})
+                vars(trial).update(
+                    {name: each.copy() for name, each in vars(theory).items() if name in _STATE}
+                )
                 try:
                     trial.accept(changed := self.changed(evidence))
                 except Refusal:

@@ -16,6 +16,7 @@ ADVICE = "run scripts/save_proofs"
 # The laws of the examples that have proofs. The rest are beyond the search, or speak of tables.
 PROVED_EXAMPLES = {
     "laws": ["adding_twice"],
+    "tax": ["earning_more_never_leaves_less", "instalments_add_up", "the_share_is_a_share"],
 }
 
 
@@ -50,7 +51,9 @@ def test_a_change_refuses_only_the_proofs_that_rest_on_it():
 def test_what_is_replayed_can_be_saved_again(tmp_path):
     program, file = fpl.load(SAMPLE), tmp_path / "fewer.json"
     program.prove("joined", replay=PROOFS, save=file, effort=60)
-    assert [law for law, verdict in verdicts(program, replay=file).items() if verdict == "PROVED"] == ["joined"]
+    assert [law for law, verdict in verdicts(program, replay=file).items() if verdict == "PROVED"] == [
+        "joined"
+    ]
 
 
 def test_a_file_that_only_says_that_a_law_holds_proves_nothing(tmp_path):
@@ -89,7 +92,9 @@ def test_no_damage_proves_a_false_law_or_crashes(tmp_path):
             part = whole[random.choice(["symbols", "sorts", "terms", "entries"])]
             while isinstance(inner := part[place := random.randrange(len(part))], list) and inner:
                 part = inner
-            part[place] = random.choice([0, 1, 2, 3, 5, 8, 13] * 3 + [-1, 10**30, True, None, "", [], {}, 0.5])
+            part[place] = random.choice(
+                [0, 1, 2, 3, 5, 8, 13] * 3 + [-1, 10**30, True, None, "", [], {}, 0.5]
+            )
         file.write_text(json.dumps(whole))
         try:
             assert verdicts(program, "natural", replay=file) == {"natural": "OPEN"}

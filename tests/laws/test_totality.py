@@ -63,4 +63,6 @@ def test_a_law_above_suggests_a_measure():
         law ends: turned(t) == turned(t)
         """
     )
-    assert [each.verdict for each in Proving(Session(loaded, Limits(), 60)).reports(loaded.laws)] == ["PROVED"] * 2
+    assert [each.verdict for each in Proving(Session(loaded, Limits(), 60)).reports(loaded.laws)] == [
+        "PROVED"
+    ] * 2
