@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise, starmap
 from typing import Any, assert_never
 from weakref import WeakKeyDictionary
 
 from fpl.core.builtins import CONS, FALSE, INT, NIL, TRUE
 from fpl.core.flat.store import Access, StoreFunction, Table
-from fpl.core.sorts import Constructor
+from fpl.core.sorts import Constructor, sort_shape
 from fpl.interpreter.closures import EVALUATED, FAIL, Closure, Step, Value, settled
 from fpl.interpreter.externs import force_inputs
 from fpl.interpreter.facts import FactBase, Snapshot, written_rows
@@ -77,8 +78,10 @@ class Store:
                 closure[:] = EVALUATED, _list_of(rows, function, value_of)
         elif function.access is Access.OPEN:
             closure[:] = EVALUATED, (self.tables.pop(function.table, None) or _Filling(function.table),)
+        elif (result := self._result(function, function.table, handle[0], values)) is None:
+            closure[0] = Step(FAIL, origin=step.origin, data="functions cannot be compared")
         else:
-            closure[:] = EVALUATED, self._result(function, function.table, handle[0], values)
+            closure[:] = EVALUATED, result
         return None
 
     def _facts_of(
@@ -91,7 +94,10 @@ class Store:
         self.facts = self.facts or base.now
         return self.facts.matching(function.predicate, function.known, key)
 
-    def _result(self, function: StoreFunction, table: Table, handle: _Filling, values: list[Value]) -> Value:
+    def _result(
+        self, function: StoreFunction, table: Table, handle: _Filling, values: list[Value]
+    ) -> Value | None:
+        """`None` for answers that have no order."""
         relation, known_keys = handle.relations[function.relation], handle.known_keys
         values = values[function.access is Access.ANSWERS :]
         keys = tuple(
@@ -115,12 +121,25 @@ class Store:
             case Access.ANSWERS:
                 if keys not in relation.answers:
                     rows = sorted(relation.matching(function.known, keys), key=lambda each: each[0])
+                    is_polymorphic = str in map(type, sort_shape(function.predicate.inputs))
+                    if is_polymorphic and any(starmap(_differ_in_functions, pairwise(rows))):
+                        return None
                     relation.answers[keys] = _list_of([row for _, row in rows], function)
                 self.tables[table] = handle
                 return relation.answers[keys]
             case Access.OPEN | Access.FACTS:
                 raise AssertionError("it has no relation")
         assert_never(function.access)
+
+
+def _differ_in_functions(first: Row, second: Row) -> bool:
+    """Whether comparing the first column in which they differ comes to a function."""
+    left, right = next(pair for pair in zip(first[0], second[0], strict=True) if pair[0] != pair[1])
+    if type(left) is not tuple:
+        return False
+    # In a key, a constructor comes just after its rank.
+    end = next(place for place, part in enumerate(left) if part != right[place]) + 2
+    return any(type(part) is Constructor and part.code for part in left[:end])
 
 
 def _list_of(

@@ -142,6 +142,9 @@ def test_failures_are_those_of_the_interpreter(sanitized):
         program.add_facts("word", [("tea",)])
         with pytest.raises(fpl.EvalError) as caught:
             program.call("lacking", "tea")
+        assert program.call("functions", 1) == 1
+        with pytest.raises(fpl.EvalError, match="functions cannot be compared"):
+            program.call("functions", 2)
         messages.append((str(caught.value), caught.value.span.line))
     assert messages[0] == messages[1]
     with pytest.raises(fpl.EvalError, match=r'refused\(\["tea"\]\)'):
