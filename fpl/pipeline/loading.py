@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from pathlib import Path
 
 from fpl.base.diagnostics import Diagnostic, closest, error, has_errors, in_source_order
@@ -81,6 +82,12 @@ def read_any(source: Source, path: Path) -> tuple[Module, list[Diagnostic]]:
     return module, faults
 
 
+@lru_cache
+def _read_standard(text: str, path: Path) -> tuple[Module, list[Diagnostic]]:
+    """No pass changes a surface tree, so all the programs of a process can share the library's."""
+    return read_any(Source(str(path), text), path)
+
+
 def outer_scope(imports: Sequence[tuple[Import, Scope]], prelude: Scope | None) -> Scope:
     """What a file sees before its own declarations."""
     scope = Scope(_module_with)
@@ -131,7 +138,10 @@ class _Loader:
         self.laws: list[SortedLaw] = []  # of the imported files
 
     def add(self, source: Source, path: Path, given: Module | None = None) -> tuple[Module, Stages]:
-        module, faults = (given, []) if given else read_any(source, path)
+        if self.importers and path.parent == LIBRARY:
+            module, faults = _read_standard(source.text, path)
+        else:
+            module, faults = (given, []) if given else read_any(source, path)
         self.diagnostics += faults
         identity = os.path.realpath(path)
         self.importers[identity] = path
