@@ -7,8 +7,8 @@ from itertools import count, islice
 
 from fpl.laws.discovery.columns import Columns
 from fpl.laws.discovery.synthesis import Synthesis
-from fpl.laws.discovery.vocabulary import Vocabulary, subjects_within
-from fpl.laws.kernel.terms import TRUE, Refusal, Term, equal
+from fpl.laws.discovery.vocabulary import Vocabulary, observed, observers, subjects_within
+from fpl.laws.kernel.terms import TRUE, Operator, Refusal, Term, equal, implication
 from fpl.laws.kernel.theory import mentioned
 from fpl.laws.search.budget import Exhausted
 from fpl.laws.search.outcomes import Proved
@@ -19,7 +19,8 @@ _MOST_EQUATIONS = 2  # about one subject
 _MOST_OTHERS = 3
 _MOST_TESTED = 12
 _MOST_EFFORT = 25
-_FIRST_WORK = 2500
+_MOST_TRIES = 4
+_TRIFLING_WORK, _FIRST_WORK = 150, 2500
 _LATER = 6  # how far down the agenda goes what has been tried once
 
 
@@ -51,6 +52,8 @@ class _Agenda:
         self.failed: dict[Term, tuple[float, int]] = {}  # with their places, and how often they were tried
         self.owed, self.counted = 0.0, self._evaluations()
         self.learned = 0
+        self.observers = observers(shape)
+        self.has_sizes = any(each.head is Operator.SIZE for each in parts(shape))
         self._add_goal(shape, 0)
         for distance, pattern in self.vocabulary.patterns():
             self._add_subject(pattern, distance)
@@ -109,15 +112,20 @@ class _Agenda:
             return
         if subject not in self.put_off and self._is_covered(subject):
             self.put_off.add(subject)
-            self._plan(place + _LATER, partial(self._study, subject, effort))
+            self._plan(place + _LATER / 2, partial(self._study, subject, effort))
             return
         self.counted = self._evaluations()
         synthesis = Synthesis(subject, self.vocabulary, self.columns, self._spend)
-        equations = list(islice(self._plausible(synthesis.equations(effort)), _MOST_EQUATIONS))
+        domain = synthesis.domain()
+        equations: list[Term] = []
+        for each in self._plausible(synthesis.equations(effort), domain):
+            equations.append(each)
+            if len(equations) == _MOST_EQUATIONS or weight(each) <= weight(subject) + 3:
+                break
         self.studied.add((subject, effort))
         for rank, each in enumerate(equations):
             excess = max(0, weight(each) - 2 * weight(subject) - 1)
-            self._propose(each, place - 0.5 + 3 * rank + excess / 3)
+            self._propose(each, place - 0.5 + 3 * rank + _awkwardness(subject, each))
             if not excess:
                 self.covered.append(subject)
         if not equations and effort < _MOST_EFFORT:
@@ -125,10 +133,17 @@ class _Agenda:
         if effort > 1:
             return
         weaker = [(iter(synthesis.symmetries), 0.5 if equations else 0)]
+        if not any(weight(each) <= weight(subject) + 3 for each in equations):
+            for observer, position in self.observers:
+                if observer.inputs[position] is subject.sort:
+                    self._add_subject(observed(subject, observer, position), place - _bulk(subject) - 2)
         if not any(weight(each) <= 2 * weight(subject) + 1 for each in equations):
-            weaker += [(synthesis.conditionals(), 1), (synthesis.bounds(), 4)]
+            weaker += [
+                (synthesis.conditionals(), 1),
+                (synthesis.bounds(self.has_sizes), 1 if self.has_sizes else 4),
+            ]
         for formulas, delay in weaker:
-            for rank, each in enumerate(islice(self._plausible(formulas), _MOST_OTHERS)):
+            for rank, each in enumerate(islice(self._plausible(formulas, domain), _MOST_OTHERS)):
                 self._propose(each, place + delay + rank)
 
     def _is_covered(self, subject: Term) -> bool:
@@ -138,10 +153,11 @@ class _Agenda:
             match(each, call, {}, {}) for each in self.covered if each is not subject for call in calls
         )
 
-    def _plausible(self, formulas: Iterator[Term]) -> Iterator[Term]:
+    def _plausible(self, formulas: Iterator[Term], domain: Term) -> Iterator[Term]:
         """Those that rewriting does not settle, and that survive more tests."""
         seen = {TRUE}
-        for formula, _ in map(renamed, islice(formulas, _MOST_TESTED)):
+        for each in islice(formulas, _MOST_TESTED):
+            formula, _ = renamed(implication(domain, each))
             if (shape := self.prover.simplified(formula)) not in seen:
                 seen.add(shape)
                 found, passed = self.prover.tests.outcome(formula, 80)
@@ -163,9 +179,12 @@ class _Agenda:
         self.failed.pop(formula, None)
         if formula in self.prover.proved or self.prover.simplified(formula) is TRUE:
             return
+        if not tries and not is_equation(formula) and self.prover.proof_of(formula, _TRIFLING_WORK):
+            return  # it needs no induction, so search can do without it
         if not self._prove(formula, _FIRST_WORK * 3**tries, min(tries + 1, 2), 1 + place / 4):
             self.failed[formula] = place, tries
-            self._plan(place + _LATER, partial(self._try, formula, tries + 1))
+            if tries + 1 < _MOST_TRIES:
+                self._plan(place + _LATER / 2 * (tries + 1), partial(self._try, formula, tries + 1))
             return
         self.learned += 1
         for other, (old, earlier) in list(self.failed.items()):
@@ -189,6 +208,17 @@ class _Agenda:
         for goal in outcome.goals[:3]:
             self._add_goal(goal, distance)
         return False
+
+
+def _awkwardness(subject: Term, equation: Term) -> float:
+    """An equation is of little use if it leads to calls that are nested deeper than its subject."""
+    calls = [each for each in parts(equation) if is_call(each)]
+    nested = max(map(_nesting, calls), default=0) - _nesting(subject)
+    return 2 * max(0, nested - 0.5) + max(0, weight(equation) - 2 * weight(subject) - 1) / 5
+
+
+def _nesting(term: Term) -> int:
+    return is_call(term) + max(map(_nesting, term.arguments), default=0)
 
 
 def _bulk(subject: Term) -> float:

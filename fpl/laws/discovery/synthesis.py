@@ -65,13 +65,10 @@ class Synthesis:
         if subject.sort is BOOL:
             opposites = (negation(each) for each in self._likes if each.sort is BOOL)
             found += [each for each in opposites if self._agrees(self.columns.of(each), self.rows)]
-        if simple := [each for each in found if not each.arguments]:
-            yield self._equation(simple[0])
-            return
         # One that only turns the subject round is of less use than one that makes it simpler.
         turned = [each for each in found if weight(each) == weight(subject)]
-        yield from map(self._equation, sorted((each for each in found if each not in turned), key=weight))
         self.symmetries = list(map(self._equation, turned))
+        yield from map(self._equation, sorted((each for each in found if each not in turned), key=weight))
         left = _TRIED * effort
         for cost in range(1, _LARGEST_COST):
             has_room = len(self._seen) < _KEPT * effort
@@ -89,7 +86,16 @@ class Synthesis:
                     more = list(islice(choices, _TRIED * effort // 3))
                     left -= len(more)
                     found += self._fitting(symbol, more)
-            yield from map(self._equation, sorted(found, key=weight))
+            yield from (self._equation(each) for each in sorted(found, key=weight) if each not in turned)
+
+    def domain(self) -> Term:
+        """That those integers are not negative, without which the subject had no value."""
+        numbers = [each for each in variables_of(self.subject) if each.sort is INT]
+        return terms.conjunction(
+            negation(test)
+            for test in (less(each, make(0, (), INT)) for each in numbers)
+            if YES in (column := self.columns.of(test)) and all(column[row] == NO for row in self.rows)
+        )
 
     def _equation(self, other: Term) -> Term:
         return stated(self.subject, other is TRUE) if other in (TRUE, FALSE) else equal(self.subject, other)
@@ -205,12 +211,12 @@ class Synthesis:
             if len(first & second) > 3 and first & second <= true and not (first <= true or second <= true):
                 yield terms.implication(terms.conjunction([one, other]), subject)
 
-    def bounds(self) -> Iterator[Term]:
+    def bounds(self, has_sizes: bool = False) -> Iterator[Term]:
         """Only those that some case meets exactly."""
         subject, values = self.subject, self.columns.values
         if linear.is_number(subject):
             others = [each for each, _ in self._entries(subject.sort, 3)[:40] if variables_of(each)]
-        elif is_recursive_sort(subject.sort):
+        elif has_sizes and is_recursive_sort(subject.sort):
             others = [terms.size(each) for each in variables_of(subject) if each.sort is subject.sort]
             others += [linear.operation(linear.ADD, *each) for each in combinations(others, 2)]
             subject = terms.size(subject)
@@ -221,5 +227,8 @@ class Synthesis:
             self.spend(1)
             pairs = zip(own, self.columns.of(other), strict=True)
             gaps = [values[mine] - values[theirs] for mine, theirs in pairs if UNKNOWN not in (mine, theirs)]
-            if gaps.count(0) > 1 and any(gaps) and (min(gaps) == 0 or max(gaps) == 0):
-                yield negation(less(subject, other) if min(gaps) == 0 else less(other, subject))
+            if gaps.count(most := max(gaps, default=0)) > 1 and abs(most) <= (subject is not self.subject):
+                limit = linear.tidied(linear.operation(linear.ADD, other, make(most, (), other.sort)))
+                yield equal(subject, limit) if min(gaps) == most else negation(less(limit, subject))
+            elif gaps.count(0) > 1 and min(gaps) == 0 and subject is self.subject:
+                yield negation(less(subject, other))

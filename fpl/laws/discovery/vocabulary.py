@@ -100,6 +100,22 @@ def subjects_within(goal: Term) -> Iterator[Term]:
                 yield form
 
 
+def observers(goal: Term) -> list[tuple[Symbol, int]]:
+    """The functions through which it looks at the results of others, each with the argument's position."""
+    found = {
+        (symbol_of(term), position): None
+        for term in parts(goal)
+        for position, each in enumerate(term.arguments)
+        if isinstance(term.head, Function) and each.arguments and each.sort is not term.sort
+    }
+    return list(found)
+
+
+def observed(subject: Term, observer: Symbol, position: int) -> Term:
+    call = _on_variables(observer, "y")
+    return instance(call, {call.arguments[position]: subject})
+
+
 def _linear(term: Term) -> Term:
     """With no variable twice."""
     numbers = count()
