@@ -19,7 +19,7 @@ _MOST_EQUATIONS = 2  # about one subject
 _MOST_OTHERS = 3
 _MOST_TESTED = 12
 _MOST_EFFORT = 25
-_MOST_TRIES = 4
+_MOST_TRIES, _GROWTH = 4, 4
 _TRIFLING_WORK, _FIRST_WORK = 150, 2500
 _LATER = 6  # how far down the agenda goes what has been tried once
 
@@ -42,14 +42,15 @@ class _Agenda:
         self.prover, self.columns, self.formula = prover, columns, formula
         shape = prover.simplified(formula)
         self.vocabulary = Vocabulary(formula, prover.rules.outlines)
-        self.tasks: list[tuple[float, int, Callable[[float], None]]] = []
+        self.tasks: list[tuple[float, int, Callable[[float], object]]] = []
         self.numbers = count()
         self.subjects: dict[Term, float] = {}  # with their distances
         self.studied: set[tuple[Term, int]] = set()
-        self.covered: list[Term] = []  # subjects that some conjecture makes simpler
         self.put_off: set[Term] = set()
         self.conjectures = {renamed(formula)[0], renamed(shape)[0]}
-        self.failed: dict[Term, tuple[float, int]] = {}  # with their places, and how often they were tried
+        self.failed: dict[Term, float] = {}  # with their places
+        self.simplifying: dict[Term, Term] = {}  # conjectures, with the subjects that they make simpler
+        self.wanted: dict[Term, None] = {}
         self.owed, self.counted = 0.0, self._evaluations()
         self.learned = 0
         self.observers = observers(shape)
@@ -80,7 +81,7 @@ class _Agenda:
                 self._prove(self.formula, 2 * _FIRST_WORK + budget.spent // 20, 1, 0)
                 due = budget.spent + 3 * (budget.spent - start)
 
-    def _plan(self, place: float, task: Callable[[float], None]) -> None:
+    def _plan(self, place: float, task: Callable[[float], object]) -> None:
         heapq.heappush(self.tasks, (place, next(self.numbers), task))
 
     def _evaluations(self) -> float:
@@ -95,6 +96,7 @@ class _Agenda:
 
     def _add_goal(self, goal: Term, distance: float) -> None:
         if weight(goal) < 300:
+            self.wanted |= dict.fromkeys(filter(is_call, parts(goal) if not distance else ()))
             for subject in subjects_within(goal):
                 self._add_subject(subject, distance)
 
@@ -112,7 +114,7 @@ class _Agenda:
             return
         if subject not in self.put_off and self._is_covered(subject):
             self.put_off.add(subject)
-            self._plan(place + _LATER / 2, partial(self._study, subject, effort))
+            self._plan(place + _LATER, partial(self._study, subject, effort))
             return
         self.counted = self._evaluations()
         synthesis = Synthesis(subject, self.vocabulary, self.columns, self._spend)
@@ -124,20 +126,21 @@ class _Agenda:
                 break
         self.studied.add((subject, effort))
         for rank, each in enumerate(equations):
-            excess = max(0, weight(each) - 2 * weight(subject) - 1)
-            self._propose(each, place - 0.5 + 3 * rank + _awkwardness(subject, each))
-            if not excess:
-                self.covered.append(subject)
+            awkwardness = _awkwardness(subject, each)
+            self._propose(each, place - 0.5 + 3 * rank + awkwardness)
+            if awkwardness < 1:
+                self.simplifying[each] = subject
         if not equations and effort < _MOST_EFFORT:
             self._plan(place + _LATER, partial(self._study, subject, effort * 5))
         if effort > 1:
             return
-        weaker = [(iter(synthesis.symmetries), 0.5 if equations else 0)]
+        is_simplified = not self.simplifying.keys().isdisjoint(equations)
+        weaker = [(iter(synthesis.symmetries), 3 * is_simplified)]
         if not any(weight(each) <= weight(subject) + 3 for each in equations):
             for observer, position in self.observers:
                 if observer.inputs[position] is subject.sort:
                     self._add_subject(observed(subject, observer, position), place - _bulk(subject) - 2)
-        if not any(weight(each) <= 2 * weight(subject) + 1 for each in equations):
+        if not is_simplified:
             weaker += [
                 (synthesis.conditionals(), 1),
                 (synthesis.bounds(self.has_sizes), 1 if self.has_sizes else 4),
@@ -150,7 +153,10 @@ class _Agenda:
         """Whether a conjecture that is yet to be proved would rewrite it."""
         calls = list(filter(is_call, parts(subject)))
         return any(
-            match(each, call, {}, {}) for each in self.covered if each is not subject for call in calls
+            match(each, call, {}, {})
+            for each in self.simplifying.values()
+            if each is not subject
+            for call in calls
         )
 
     def _plausible(self, formulas: Iterator[Term], domain: Term) -> Iterator[Term]:
@@ -176,29 +182,33 @@ class _Agenda:
     # Conjectures
 
     def _try(self, formula: Term, tries: int, place: float) -> None:
-        self.failed.pop(formula, None)
-        if formula in self.prover.proved or self.prover.simplified(formula) is TRUE:
-            return
         if not tries and not is_equation(formula) and self.prover.proof_of(formula, _TRIFLING_WORK):
             return  # it needs no induction, so search can do without it
-        if not self._prove(formula, _FIRST_WORK * 3**tries, min(tries + 1, 2), 1 + place / 4):
-            self.failed[formula] = place, tries
-            if tries + 1 < _MOST_TRIES:
-                self._plan(place + _LATER / 2 * (tries + 1), partial(self._try, formula, tries + 1))
-            return
+        start, work = self.prover.budget.spent, _FIRST_WORK * _GROWTH**tries
+        if not self._settles(formula, work, 1 + (tries > 1), place) and tries + 1 < _MOST_TRIES:
+            is_promising = self.prover.budget.spent - start >= work and self._is_wanted(formula)
+            delay = (1 if is_promising else _LATER) * (tries + 1)
+            self._plan(place + delay, partial(self._try, formula, tries + 1))
+
+    def _is_wanted(self, formula: Term) -> bool:
+        """Whether it would simplify a goal at which the proof of the formula itself has stopped."""
+        subject = self.simplifying.get(formula)
+        return subject is not None and any(match(subject, each, {}, {}) for each in self.wanted)
+
+    def _settles(self, formula: Term, work: float, lemmas: int, place: float) -> bool:
+        """Once it is proved, those that have failed and that it may bear on get another try."""
+        self.failed.pop(formula, None)
+        if formula in self.prover.proved or self.prover.simplified(formula) is TRUE:
+            return True
+        if not self._prove(formula, work, lemmas, 1 + place / 4):
+            self.failed[formula] = place
+            return False
         self.learned += 1
-        for other, (old, earlier) in list(self.failed.items()):
+        for other, old in list(self.failed.items()):
             if mentioned([formula]).keys() <= {each.head for each in self.vocabulary.below(other)}:
                 del self.failed[other]
-                self._plan(max(place, old) + 1, partial(self._retry, other, earlier, old))
-
-    def _retry(self, formula: Term, tries: int, old: float, place: float) -> None:
-        if formula in self.prover.proved or self.prover.simplified(formula) is TRUE:
-            return
-        if self._prove(formula, _FIRST_WORK * 3**tries, 0, 1 + place / 4):
-            self.learned += 1
-        else:
-            self.failed[formula] = place, tries
+                self._plan(max(place, old) + 1, partial(self._settles, other, _FIRST_WORK, 0))
+        return True
 
     def _prove(self, formula: Term, work: float, lemmas: int, distance: float) -> bool:
         outcome = self.prover.prove_quickly(formula, work, lemmas)

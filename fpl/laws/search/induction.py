@@ -65,7 +65,9 @@ def schemes(case: Case) -> list[Scheme]:
     subjects = [each.subject for each in found if each.subject and each.measure == (size(each.subject),)]
     if len(subjects) > 1 and len({each.sort for each in subjects}) < len(subjects):
         total = reduce(lambda left, right: linear.operation(linear.ADD, left, right), map(size, subjects))
-        found.append(Scheme((total,), subjects[0]))
+        # Where a function takes now one argument apart and now another, neither size alone falls.
+        joint = [each for each in found if len(all_parts(each.measure).keys() & subjects) > 1]
+        found.insert(0 if joint else len(found), Scheme((total,), subjects[0]))
     return found
 
 
@@ -75,7 +77,9 @@ class Hypothesis:
     def __init__(self, formula: Term, shape: Term, measure: Sequence[Term]) -> None:
         self.formula, self.measure = formula, measure
         self.variables = variables_of(formula)
+        self.summed = all_parts(filter(linear.is_sum, measure))  # each variable in it is split
         calls = [each for each in parts(shape) if _is_pattern(each) and variables_of(each)]
+        calls = [each for each in calls if any(map(is_call, parts(each)))] or calls
         self.patterns = sorted(calls, key=weight, reverse=True)
         inner = all_parts(part for each in calls for part in each.arguments)
         self.outermost = {*outer_calls(shape), *(each for each in calls if each not in inner)}

@@ -233,7 +233,7 @@ class Prover:
             return self._split(case, (on_data or tests)[0], hypothesis, allowance)
         blockers, present = case.blockers(), case.terms()
         for each in blockers:
-            if is_variable(each) and not is_recursive_sort(each.sort):
+            if is_variable(each) and (not is_recursive_sort(each.sort) or each in hypothesis.summed):
                 return self._split(case, each, hypothesis, allowance)
         is_plain = not blockers and not any(map(is_opaque, present))
         is_hard = any(map(closing.is_beyond_sums, present))
