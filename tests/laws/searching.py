@@ -13,7 +13,7 @@ def goals(loaded, seconds=5, clock=lambda: 0):
     extension = Extension(loaded)
     parts = [extension.law_parts(law)[: len(law.parts)] for law in loaded.laws]
     prover = Prover(Theory(extension.program.definitions), Budget(seconds, clock))
-    admitter = Admitter(prover, prover.tests)
+    admitter = Admitter(prover, prover.tests, lambda: seconds)
     for law, own in zip(loaded.laws, parts, strict=True):
         prover.budget = Budget(seconds, clock)
         admitter.admit(mentioned(map(definitions.body, own)))
