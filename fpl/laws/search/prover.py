@@ -61,6 +61,7 @@ class Prover:
         self._wanted: dict[Term, None] = {}  # the lemmas that the outermost has asked for
         self._failures: dict[Term, Sequence[float]] = {}  # with the allowance, clauses and work they had
         self._stuck: dict[tuple[Term, ...], int] = {}  # cases that so many splits did not close
+        self._unclosed: dict[tuple[Term, ...], int] = {}  # cases that so many clauses did not close
         self._hopeless: set[Term] = set()
         self._tested: dict[Term, Outcome] = {}
 
@@ -277,11 +278,12 @@ class Prover:
         subjects = sorted(blockers, key=lambda each: (cost(each), not is_variable(each)))
         subjects = subjects[: 1 + cost(subjects[0]) if subjects else 0]
         key = renamed(case.formula())[0], hypothesis.formula, *hypothesis.measure
-        if key not in self._stuck:
+        if self._unclosed.get(key) != len(self.rules.clauses):
             if draft := self._by_sizes(case):
                 return draft
             if not case.splits and (log := closing.by_instances(case, hypothesis)) is not None:
                 return Draft(case, [case.log, log])
+            self._unclosed[key] = len(self.rules.clauses)
         if not allowance.lemmas:
             return by_splits(allowance.splits)
         with self.budget.share(self.budget.left / 4):
