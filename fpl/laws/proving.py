@@ -134,7 +134,8 @@ class Proving:
             session.allow(seconds)
             # A proof may show a function total, and the kernel then asks less of the law.
             while not self._holds(law):
-                for position, statement in enumerate(self._theory.statements(session.parts[law])):
+                statements = session.prover.related = self._theory.statements(session.parts[law])
+                for position, statement in enumerate(statements):
                     if stuck := self._establish(statement):
                         progress.stuck, progress.lacks_values = stuck, position == 0
                         return False

@@ -17,4 +17,5 @@ def goals(loaded, seconds=5, clock=lambda: 0):
     for law, own in zip(loaded.laws, parts, strict=True):
         prover.budget = Budget(seconds, clock)
         admitter.admit(mentioned(map(definitions.body, own)))
-        yield law.name, prover, *prover.theory.statements(own)
+        prover.related = prover.theory.statements(own)
+        yield law.name, prover, *prover.related

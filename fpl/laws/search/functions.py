@@ -55,12 +55,18 @@ class Outlines(dict[Head, Outline]):
         heads = set(group) if head is function else set(map(Defined, group))
         measure = group[function]
         is_structural = all(terms.constructors(each.sort) for one in measure for each in variables_of(one))
+        has_patterns = any(
+            is_pattern_test(each) and is_recursive_sort(each.arguments[0].sort) for each in parts(body)
+        )
         recursions: dict[Term, bool] = {}
         branching: set[Term] = set()
         recurring: set[Term] = set()
         for term in terms.subterms([body]):
             if term.head in heads:
-                recursions[term] = is_structural or any(map(_is_field, term.arguments))
+                passes_on = term.head != head and all(map(is_variable, term.arguments))
+                recursions[term] = any(map(_is_field, term.arguments)) or (
+                    is_structural and (has_patterns or passes_on)
+                )
             if term in recursions or not recurring.isdisjoint(term.arguments):
                 recurring.add(term)
             if term in recurring or term.head is IF or not branching.isdisjoint(term.arguments):

@@ -1,7 +1,7 @@
 """Lemmas that the sorts and the form of a function suggest. Most are false, and tests sort those out."""
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import product
+from itertools import permutations, product
 
 from fpl.core.sorts import Constructor, Function
 from fpl.laws.kernel import terms
@@ -22,7 +22,16 @@ from fpl.laws.kernel.terms import (
 )
 from fpl.laws.search import linear
 from fpl.laws.search.functions import Outlines
-from fpl.laws.search.shapes import instance, is_recursive_sort, parts, variables_of
+from fpl.laws.search.shapes import (
+    Values,
+    instance,
+    is_call,
+    is_equation,
+    is_recursive_sort,
+    match,
+    parts,
+    variables_of,
+)
 
 Join = Callable[[Term, Term], Term]
 _MOST_CALLS = 24
@@ -35,7 +44,10 @@ def is_numeral(sort: LogicSort) -> bool:
 
 
 class Guesses:
-    """About the recursive functions that a formula is built on. `normal` evaluates a term."""
+    """About the recursive functions that a formula is built on. `normal` evaluates a term.
+
+    Guesses come in lists, of each of which one is enough. Those that others need come first.
+    """
 
     def __init__(self, formula: Term, outlines: Outlines, normal: Callable[[Term], Term]) -> None:
         self.outlines, self.normal = outlines, normal
@@ -43,6 +55,13 @@ class Guesses:
         seen: set[tuple[object, ...]] = set()
         for root in (roots := [formula]):
             for term in parts(root):
+                if isinstance(term.head, terms.Defined) and term.head.function in outlines.admissions:
+                    function = term.head.function
+                    bindings = terms.instance(term.head, *(each.sort for each in term.arguments), BOOL)
+                    result = terms.substitute_sort(
+                        terms.signature(function, len(term.arguments))[-1], bindings
+                    )
+                    roots.append(make(function, term.arguments, result))
                 if not (isinstance(term.head, Function) and term.head in outlines.admissions):
                     continue
                 outline, sorts = outlines[term.head], (*(each.sort for each in term.arguments), term.sort)
@@ -53,8 +72,8 @@ class Guesses:
                     roots.append(instance(outline.body, {}, terms.instance(term.head, *sorts)))
         self.calls = sorted(found, key=lambda each: outlines[each.head].precedence[2])
 
-    def __iter__(self) -> Iterator[Sequence[Term]]:
-        """Lists of formulas, of each of which one is enough. Those that others need come first."""
+    def arithmetic(self) -> Iterator[Sequence[Term]]:
+        """That a function is one that arithmetic knows, or has a bound."""
         for sort in dict.fromkeys(each.sort for call in self.calls for each in (call, *call.arguments)):
             if is_numeral(sort):
                 x, y = terms.variable("x", sort), terms.variable("y", sort)
@@ -62,10 +81,39 @@ class Guesses:
                 yield from ([equal(each(x, y), each(size(x), size(y)))] for each in (equal, less))
         for call in self.calls:
             yield from self._as_arithmetic(call)
+
+    def algebra(self) -> Iterator[Sequence[Term]]:
+        for call in self.calls:
             yield from self._algebra(call)
         for call in self.calls:
             yield from self._without_accumulator(call)
             yield from self._distributions(call)
+
+    def continuations(self, claim: Term) -> Iterator[Sequence[Term]]:
+        """A loop that ends with some result from an empty state goes on with it from any state.
+
+        So `run(code(e), []) == [value(e)]` suggests `run(code(e) ++ rest, s) == run(rest, [value(e) | s])`.
+        """
+        for call, result in (claim.arguments, claim.arguments[::-1]) if is_equation(claim) else ():
+            if not (isinstance(call.head, Function) and call.head in self.outlines.admissions):
+                continue
+            for (place, work), (position, start) in permutations(enumerate(call.arguments), 2):
+                if not (is_call(work) and is_recursive_sort(work.sort) and _constants(work.sort)):
+                    continue
+                rest, state = terms.variable("rest", work.sort), terms.variable("state", start.sort)
+                arguments, end, values = list(call.arguments), _constants(work.sort)[0], Values()
+                arguments[place], arguments[position] = rest, state
+                general = make(call.head, arguments, call.sort)
+                if not match(self.normal(instance(general, {rest: end})), result, values, None):
+                    continue
+                if state not in values or start not in parts(values[state]):
+                    continue
+                after = instance(general, {state: instance(values[state], {start: state})})
+                longer = [instance(work, {end: rest}), *(each(work, rest) for each in self._joins(work.sort))]
+                befores = [instance(general, {rest: each}) for each in longer if rest in parts(each)]
+                yield [equal(each, after) for each in befores]
+                if call.head not in self.outlines.theory.total:
+                    yield [equal(_defined(each), _defined(after)) for each in befores]
 
     def _as_arithmetic(self, call: Term) -> Iterator[Sequence[Term]]:
         arguments = call.arguments
@@ -196,6 +244,11 @@ def _general(call: Term) -> Term:
     return make(
         call.head, [general(each, f"x{place}") for place, each in enumerate(call.arguments)], call.sort
     )
+
+
+def _defined(call: Term) -> Term:
+    assert isinstance(call.head, Function)
+    return make(terms.Defined(call.head), call.arguments, BOOL)
 
 
 def _is_operator(call: Term) -> bool:

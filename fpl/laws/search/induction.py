@@ -175,7 +175,9 @@ class Hypothesis:
 
 def _is_pattern(term: Term) -> bool:
     is_comparison = term.head is Operator.LESS or term.head is Operator.EQUAL
-    return is_opaque(term) or (is_comparison and not any(map(is_opaque, parts(term))))
+    if term.head is Operator.SIZE:
+        return False
+    return is_opaque(term) or (is_comparison and not any(map(is_call, parts(term))))
 
 
 def _fits(pattern: Term, term: Term, values: Values) -> bool:

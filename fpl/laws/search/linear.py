@@ -17,6 +17,7 @@ Number = int | Fraction
 Sum = dict[Term | None, Number]  # the coefficient of each unknown, and at `None` the constant
 
 ADD, SUBTRACT, MULTIPLY, NEGATE = map(primitive, ("add", "subtract", "multiply", "negate"))
+DIVIDE, MODULO = map(primitive, ("divide", "modulo"))
 _KINDS: dict[object, Primitive] = {
     **{each: each for each in ON_DECIMALS},
     **{twin: each for each, twin in ON_DECIMALS.items()},
@@ -182,12 +183,30 @@ def _constraints(facts: tuple[Literal, ...]) -> list[_Constraint]:
             found += [_constraint(total, False), _constraint(combined((-1, total)), False)]
         else:
             apart.append(total)
-    sizes = [each for each in unknowns_of(each for each, _ in facts) if each.head is Operator.SIZE]
-    found += [_Constraint({each: 1}, False) for each in sizes]
+    found = _with_meanings(found, unknowns_of(each for each, _ in facts))
     for total in (apart * min(2, len(apart))) if found else ():
         sides = _constraint(total, True), _constraint(combined((-1, total)), True)
         found += [other for one, other in (sides, sides[::-1]) if _is_absurd([*found, one])]
     return found
+
+
+def _with_meanings(known: list[_Constraint], unknowns: Iterable[Term]) -> list[_Constraint]:
+    """With the bounds that sizes, quotients and remainders have by themselves."""
+    for unknown in unknowns:
+        sums: list[Sum] = [{unknown: 1}] if unknown.head is Operator.SIZE else []
+        if unknown.head is DIVIDE or unknown.head is MODULO:
+            whole, divisor = map(as_sum, unknown.arguments)
+            known = _with_meanings(known, filter(None, whole))
+            if not _is_absurd([*known, _constraint(combined((-1, divisor)), False)]):
+                continue
+            rest: Sum = {unknown: 1} if unknown.head is MODULO else {}
+            if list(divisor) == [None]:
+                exact = combined((1, whole), (-divisor[None], {make(DIVIDE, unknown.arguments, INT): 1}))
+                sums += [combined((sign, exact), (-sign, rest)) for sign in (1, -1) if rest]
+                rest = exact
+            sums += [rest, combined((1, divisor), (-1, rest), (-1, {None: 1}))] if rest else []
+        known = known + [new for each in sums if (new := _constraint(each, False)) not in known]
+    return known
 
 
 def unknowns_of(comparisons: Iterable[Term]) -> dict[Term, None]:
@@ -204,8 +223,7 @@ def is_contradictory(facts: tuple[Literal, ...]) -> bool:
 def decided(comparison: Term, facts: tuple[Literal, ...]) -> bool | None:
     """Whether it holds, if the facts settle that. Values of any sort but `BOOL` are ordered as numbers."""
     total = difference(comparison)
-    sizes = [_Constraint({each: 1}, False) for each in total if each and each.head is Operator.SIZE]
-    known = _constraints(facts) + sizes
+    known = _with_meanings(_constraints(facts), filter(None, total))
 
     def never(sign: int, is_strict: bool) -> bool:
         return _is_absurd([*known, _constraint(combined((sign, total)), is_strict)])

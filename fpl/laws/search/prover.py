@@ -1,12 +1,13 @@
 """Proves a formula by cases, induction and lemmas, with more of each in every round."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from itertools import count
+from itertools import chain, count
 from math import inf
 from operator import le
 from typing import NamedTuple
 
+from fpl.core.builtins import IF
 from fpl.laws.exploration.testing import Outcome, Tests
 from fpl.laws.kernel import terms
 from fpl.laws.kernel.proofs import Proof, Theorem, Use
@@ -57,6 +58,7 @@ class Prover:
         self.explore: Callable[[Term, Sequence[Term]], object] = lambda formula, goals: None
         self._ledger, self._generaliser, self._names = Ledger(theory), Generaliser(self._test), count()
         self.rules, self.proved = self._ledger.rules, self._ledger.proved
+        self.related: Sequence[Term] = ()  # formulas that are to be proved too, and may suggest lemmas
         self._open: list[Term] = []  # the formula, and the lemmas within each other that are being tried
         self._wanted: dict[Term, None] = {}  # the lemmas that the outermost has asked for
         self._failures: dict[Term, Sequence[float]] = {}  # with the allowance, clauses and work they had
@@ -80,9 +82,8 @@ class Prover:
 
         self.budget.check_limits = self.theory.check_limits
         with suppress(Exhausted):
-            if not attempt(2, 0, 0.1):
-                with self.budget.share(self.budget.left * 0.3):
-                    self._guess(formula)
+            if not attempt(2, 0, 0.05):
+                self._guess(formula, lambda: attempt(2, 0, 0.1))
             if not attempt(2, 1, 0.1):
                 with self.budget.share(self.budget.left * 0.3):
                     self.explore(formula, goals())
@@ -135,17 +136,36 @@ class Prover:
                 if not outcomes or outcomes[-1].counter_example is None:
                     outcomes.append(self.tests.outcome(each, _CASES))
             self._tested[formula] = Outcome(outcomes[-1].counter_example, outcomes[0].passed)
-            work = sum(10 + weight(formula) + each.passed for each in outcomes)
+            work = sum(
+                10 + weight(formula) + each.passed * (6 if formula.head is IF else 1) for each in outcomes
+            )
             self.budget.spend(work + (self.tests.evaluator.work - before) // 20)
         return self._tested[formula]
 
-    def _guess(self, formula: Term) -> None:
+    def _guess(self, formula: Term, is_settled: Callable[[], bool]) -> None:
+        with suppress(RecursionError, Refusal):
+            guesses = Guesses(formula, self.rules.outlines, self.simplified)
+            loops = (
+                each
+                for one in dict.fromkeys((formula, *self.related))
+                for each in guesses.continuations(self.simplified(one))
+            )
+            for stage in (guesses.arithmetic(), chain(guesses.algebra(), loops)):
+                known = len(self.proved)
+                with self.budget.share(self.budget.left * 0.3):
+                    self._prove_one_of_each(stage)
+                if len(self.proved) > known:
+                    self._stuck.clear()
+                    if is_settled():
+                        return
+
+    def _prove_one_of_each(self, guesses: Iterable[Sequence[Term]]) -> None:
         self._wanted = {}
-        for options in Guesses(formula, self.rules.outlines, self.simplified):
+        for options in guesses:
             for guess, _ in map(renamed, options):
                 if self._test(guess).passed and self._test(guess).counter_example is None:
                     if self.simplified(guess) is not TRUE:
-                        self._lemma(guess, Allowance(2, 1), 0.25)
+                        self._lemma(guess, Allowance(2, 1), 0.4)
                     if guess not in self._hopeless:
                         break
 
