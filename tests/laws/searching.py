@@ -1,21 +1,27 @@
-"""Runs search alone on the laws of a program, with no driver."""
+"""Runs search on the laws of a program, with no counter-examples and no clock."""
 
+from fpl.base.limits import Limits
 from fpl.laws.kernel import definitions
-from fpl.laws.kernel.theory import Theory, mentioned
+from fpl.laws.kernel.theory import mentioned
 from fpl.laws.search.budget import Budget
-from fpl.laws.search.prover import Prover
-from fpl.laws.totality.admission import Admitter
-from fpl.pipeline.loaded import Extension
+from fpl.laws.session import Session
 
 
-def goals(loaded, seconds=5, clock=lambda: 0):
+class Untimed(Session):
+    @property
+    def seconds_left(self):
+        return self.effort
+
+    def allow(self, seconds):
+        self.prover.budget = Budget(seconds, lambda: 0)
+
+
+def goals(loaded, seconds=5):
     """For each law in turn: its name, a prover with a new budget, that it has values, and its claim."""
-    extension = Extension(loaded)
-    parts = [extension.law_parts(law)[: len(law.parts)] for law in loaded.laws]
-    prover = Prover(Theory(extension.program.definitions), Budget(seconds, clock))
-    admitter = Admitter(prover, prover.tests, lambda: seconds)
-    for law, own in zip(loaded.laws, parts, strict=True):
-        prover.budget = Budget(seconds, clock)
-        admitter.admit(mentioned(map(definitions.body, own)))
-        prover.related = prover.theory.statements(own)
-        yield law.name, prover, *prover.related
+    session = Untimed(loaded, Limits(), seconds)
+    for law in loaded.laws:
+        session.allow(5)
+        session.admit(mentioned(map(definitions.body, session.parts[law])))
+        session.allow(seconds)
+        session.prover.related = session.theory.statements(session.parts[law])
+        yield law.name, session.prover, *session.prover.related
