@@ -1,14 +1,17 @@
 """Ways to run programs that the tests share."""
 
+import io
 import os
 import subprocess
 import sys
+from contextlib import redirect_stderr, redirect_stdout
 from textwrap import dedent
 
 import pytest
 
 from fpl.base.files import text_source
 from fpl.base.limits import Limits
+from fpl.cli.main import main
 from fpl.core.flat.match_trees import Race, subtrees
 from fpl.pipeline import languages, loading
 from fpl.pipeline.evaluation import Evaluation
@@ -49,6 +52,22 @@ def command(*arguments, environment=None, **options):
         env={**os.environ, **(environment or {})},
         timeout=120,
         **options,
+    )
+    assert "Traceback" not in done.stderr, done.stderr
+    return done
+
+
+def command_here(*arguments):
+    """As `command`, in this process, which saves the start of Python."""
+    arguments = list(map(str, arguments))
+    output, errors = (io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True) for _ in range(2))
+    with redirect_stdout(output), redirect_stderr(errors):
+        try:
+            status = main(arguments)
+        except SystemExit as ending:
+            status = int(ending.code or 0)
+    done = subprocess.CompletedProcess(
+        arguments, status, *(each.buffer.getvalue().decode() for each in (output, errors))
     )
     assert "Traceback" not in done.stderr, done.stderr
     return done

@@ -6,17 +6,21 @@
 %~ text       occurs in standard output or standard error
 %? need       `compiler`, or a program such as `swipl`: the case gets the marker `needs`
 
-Spaces are ignored throughout.
+Spaces are ignored throughout. A plain `fpl` command is run in this process, to save starting another.
 """
 
 import os
 import re
+import shlex
 import subprocess
 from pathlib import Path
 
 import pytest
+from support import command_here
 
 CASES = Path(__file__).with_name("cases")
+# Words, and quoted texts in which bash changes nothing.
+PLAIN = re.compile(r"""fpl (?:check|eval|query|model|trace) "\$F"(?: +(?:[-\w.]+|"[^"$`\\]*"|'[^']*'))*""")
 
 
 def cases():
@@ -33,16 +37,22 @@ def squeezed(text):
     return "".join(text.split())
 
 
+def run(script, file, folder):
+    if PLAIN.fullmatch(script.strip()) and "--max-memory" not in script:
+        return command_here(*(file if word == "$F" else word for word in shlex.split(script)[1:]))
+    environment = {**os.environ, "F": str(file), "T": str(folder)}
+    return subprocess.run(
+        ["bash", "-c", script], env=environment, input="", capture_output=True, encoding="utf-8", timeout=120
+    )
+
+
 @pytest.mark.needs("bash")
 @pytest.mark.parametrize(("file", "script", "lines"), list(cases()))
 def test_case(file, script, lines, tmp_path):
     def marked(mark):
         return [squeezed(line[2:]) for line in lines if line.startswith(mark)]
 
-    environment = {**os.environ, "F": str(file), "T": str(tmp_path)}
-    done = subprocess.run(
-        ["bash", "-c", script], env=environment, input="", capture_output=True, encoding="utf-8", timeout=120
-    )
+    done = run(script, file, tmp_path)
     said = done.stdout + done.stderr
     assert "Traceback" not in said
     assert [str(done.returncode)] == (marked("%!") or ["0"]), said

@@ -145,9 +145,11 @@ class Work(ABC):
         return self._code.executable or self._code.poll(self._new_build)
 
     def awaited_executable(self) -> Path:
-        while (executable := self._executable()) is None:
+        executable = self._executable()
+        while executable is None:
             self.limits.check_time()
             time.sleep(POLL_SECONDS)
+            executable = self._code.executable or self._code.poll(self._new_build)
         return executable
 
     def _new_build(self) -> Build:

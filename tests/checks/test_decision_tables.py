@@ -9,7 +9,7 @@ from properties.small_symbols import accepting, small_calls, small_symbol
 from properties.test_overlaps import DECLARATIONS as SMALL_DECLARATIONS
 from properties.test_overlaps import number_at
 from properties.trees import symbol_text
-from support import ENGINES, command, diagnose, evaluate, is_sequential, load
+from support import ENGINES, command_here, diagnose, evaluate, is_sequential, load
 
 from fpl.base.errors import EvalError
 from fpl.checks.matching import sequentiality
@@ -102,9 +102,9 @@ def test_a_table_without_a_default(tmp_path):
     (found,) = diagnose(path.read_text())
     assert found.code == "incomplete"
     goal = found.message.partition(" accepts ")[2]
-    assert "does not fit" in command("eval", path, goal, "--engine", "interpreter").stderr
-    assert "looks in a table" in command("trace", path, goal).stdout
-    assert "by table" in command("compile", path, "--to", "core").stdout
+    assert "does not fit" in command_here("eval", path, goal, "--engine", "interpreter").stderr
+    assert "looks in a table" in command_here("trace", path, goal).stdout
+    assert "by table" in command_here("compile", path, "--to", "core").stdout
 
 
 def test_the_gap_below_a_long_staircase_of_thresholds_is_found():

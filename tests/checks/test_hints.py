@@ -1,7 +1,7 @@
 """Mistakes that come from Haskell, Prolog and Python get a message that leads to the fix."""
 
 import pytest
-from support import command, diagnose
+from support import command_here, diagnose
 
 ON_POINTS = "data P = p(x: INT, y: INT)\nf: P -> P\nf(r) = "
 ON_LISTS = "import lists\nf: LIST(INT) -> LIST(INT)\nf(xs) = "
@@ -153,23 +153,23 @@ def test_a_variable_that_a_clause_uses_is_no_typo():
 def test_a_misspelt_fact_is_pointed_out_by_a_query(tmp_path):
     path = tmp_path / "likes.fpl"
     path.write_text(PEOPLE + "likes(ann, bobb)")
-    assert "warning[typo]" in command("query", path, "likes(ann, ann)").stderr
+    assert "warning[typo]" in command_here("query", path, "likes(ann, ann)").stderr
 
 
 def test_a_goal_that_the_shell_split():
-    done = command("eval", "any.fpl", "1", "+", "2")
+    done = command_here("eval", "any.fpl", "1", "+", "2")
     assert done.returncode == 2 and "put the goal in quotes" in done.stderr
-    assert "quotes" not in command("eval", "any.fpl", "1", "--fast").stderr
+    assert "quotes" not in command_here("eval", "any.fpl", "1", "--fast").stderr
 
 
 def test_running_a_file_needs_a_function():
-    assert "did you mean `eval`?" in command("run", "any.fpl").stderr
+    assert "did you mean `eval`?" in command_here("run", "any.fpl").stderr
 
 
 def test_eval_sends_a_search_to_query(tmp_path):
     path = tmp_path / "likes.fpl"
     path.write_text(PEOPLE + "likes(ann, bob)")
-    assert "`fpl query`" in command("eval", path, "likes(ann, X)").stderr
+    assert "`fpl query`" in command_here("eval", path, "likes(ann, X)").stderr
 
 
 @pytest.mark.parametrize(

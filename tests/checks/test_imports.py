@@ -1,5 +1,5 @@
 import pytest
-from support import command, evaluate
+from support import command_here, evaluate
 
 from fpl.pipeline import languages, loading
 from fpl.pipeline.translation import translation
@@ -66,8 +66,8 @@ def test_a_translation_that_is_written_to_a_file_keeps_its_laws_and_moves_with_i
     text = 'import "dir/near.fpl"\nlaw small: n < a -> n < 2\nlaw goal: a = 2\n'
     text += "pred p: INT\nlaw listed: not p(a)\n"
     main = files(main=text, dir__near=constant("a", 2))
-    assert command("compile", main, "-o", tmp_path / "dir" / "near.fpl").returncode == 2
-    assert command("compile", main, "-o", tmp_path / "dir" / "out.fpl").returncode == 0
+    assert command_here("compile", main, "-o", tmp_path / "dir" / "near.fpl").returncode == 2
+    assert command_here("compile", main, "-o", tmp_path / "dir" / "out.fpl").returncode == 0
     assert (tmp_path / "dir" / "out.fpl").read_text().startswith('import "near.fpl"\n')
     assert (tmp_path / "dir" / "out.fpl").read_text().splitlines()[-3:] == [
         "law small: n < a -> n < 2",

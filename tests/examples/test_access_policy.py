@@ -3,7 +3,7 @@
 import csv
 from pathlib import Path
 
-from support import command
+from support import command_here
 
 import fpl
 
@@ -35,5 +35,5 @@ def test_every_right():
 
 
 def test_its_laws_hold():
-    result = command("test", PATH, *OPTIONS)
+    result = command_here("test", PATH, *OPTIONS)
     assert result.stdout.count("no counter-example") == 2

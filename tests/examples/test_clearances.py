@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from support import ENGINES, command, evaluate
+from support import ENGINES, command_here, evaluate
 
 from fpl.pipeline import loading
 
@@ -28,7 +28,7 @@ CASES = [
 
 @pytest.mark.parametrize("engine", ["equations", "solver"])
 def test_every_right_is_listed_once(engine):
-    lines = command("query", PATH, "may(p, a, d)", "--engine", engine).stdout.splitlines()
+    lines = command_here("query", PATH, "may(p, a, d)", "--engine", engine).stdout.splitlines()
     assert lines == ["p = {}, a = {}, d = {}".format(*each) for each in CASES]
 
 

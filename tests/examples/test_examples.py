@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from properties import seeds
 from support import ENGINES, evaluate
 
 from fpl.core.literals import quoted
@@ -15,7 +16,7 @@ from fpl.pipeline import languages, loading
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
-seeded = settings(derandomize=True, deadline=None, database=None, max_examples=60)
+seeded = settings(derandomize=True, deadline=None, database=None, max_examples=len(seeds(30)))
 on_both_engines = pytest.mark.parametrize("engine", ENGINES)
 
 

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 import pytest
-from support import command, load
+from support import command_here, load
 
 from fpl.base.errors import LimitError
 from fpl.base.limits import Limits
@@ -86,9 +86,9 @@ def test_imported_symbols_are_shown_only_by_a_file_without_its_own(tmp_path):
     (tmp_path / "a.fpl").write_text("a: -> INT\na = abs(-1)")
     (tmp_path / "b.fpl").write_text('import "a.fpl"\nb: -> INT\nb = a + 1')
     (tmp_path / "c.fpl").write_text('import "b.fpl"')
-    assert command("model", tmp_path / "b.fpl").stdout == "b = 2\n"
-    assert command("model", tmp_path / "c.fpl").stdout == "b = 2\n"
-    assert command("model", ISFACT, "--depth", 500).returncode == 3
+    assert command_here("model", tmp_path / "b.fpl").stdout == "b = 2\n"
+    assert command_here("model", tmp_path / "c.fpl").stdout == "b = 2\n"
+    assert command_here("model", ISFACT, "--depth", 500).returncode == 3
 
 
 def test_records_and_tuples():
@@ -115,7 +115,7 @@ def test_functions_are_called_but_neither_listed_nor_compared(tmp_path):
         "same: a -> BOOL\nsame(a) = a == a\n"
         "fails: -> BOOL\nfails = same([n => n + 1])\n"
     )
-    done = command("model", path)
+    done = command_here("model", path)
     assert done.stdout.splitlines() == ["two = 2", "same(false) = true", "same(true) = true"]
     assert done.stderr.count("note[") == 1 and "twice.fpl:2:1: note[not-listed]" in done.stderr
 

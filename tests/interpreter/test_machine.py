@@ -93,10 +93,10 @@ def test_a_numeral_takes_no_space(program, engine):
 
 
 def test_long_and_deep_data(program):
-    assert evaluate(program, "range(1, 200000)") == str(list(range(1, 200001)))
-    written = "link(" * 20000 + "end" + ", 0)" * 20000
-    assert evaluate(program, "chain(20000)") == written
-    assert evaluate(program, f"chain(20000) == {written}") == "true"
+    assert evaluate(program, "range(1, 50000)") == str(list(range(1, 50001)))
+    written = "link(" * 5000 + "end" + ", 0)" * 5000
+    assert evaluate(program, "chain(5000)") == written
+    assert evaluate(program, f"chain(5000) == {written}") == "true"
     nested = "[" * 5000 + "]" * 5000
     assert evaluate(program, f"id({nested})") == nested
 

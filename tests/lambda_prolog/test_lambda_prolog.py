@@ -5,7 +5,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from support import command, diagnose
+from support import command_here, diagnose
 
 from fpl.base.errors import CheckError, EvalError, LimitError
 from fpl.base.limits import Limits
@@ -219,7 +219,7 @@ def test_modules(tmp_path):
     (tmp_path / "a.mod").write_text("module a.\naccumulate b.\np X :- q X.\nend\n")
     (tmp_path / "b.mod").write_text('module b.\nq "x\\n".\n')
     assert answers(load_lambda_prolog(tmp_path / "a.mod"), "p X") == ['X = "x\\n"']
-    assert "fpl query" in command("eval", tmp_path / "a.mod", "p").stderr
+    assert "fpl query" in command_here("eval", tmp_path / "a.mod", "p").stderr
     with pytest.raises(CheckError, match="cannot read"):
         loads_lambda_prolog("accumulate absent.")
 

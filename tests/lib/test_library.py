@@ -10,6 +10,7 @@ from itertools import accumulate, dropwhile, groupby, takewhile
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from properties import seeds
 from support import ENGINES, evaluate, load, needs_compiler
 
 from fpl.base.errors import EvalError
@@ -60,7 +61,7 @@ infinity: -> NAT
 infinity = s(infinity)
 """
 
-seeded = settings(derandomize=True, deadline=None, database=None, max_examples=30)
+seeded = settings(derandomize=True, deadline=None, database=None, max_examples=len(seeds(12)))
 small = st.integers(-9, 9)
 numbers = st.lists(small, max_size=20)
 texts = st.text("abZ09 \t\n,é", max_size=16)

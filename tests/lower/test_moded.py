@@ -6,7 +6,7 @@ import tracemalloc
 from itertools import islice
 
 import pytest
-from support import ENGINES, command, diagnose, evaluate, load, needs_compiler
+from support import ENGINES, command_here, diagnose, evaluate, load, needs_compiler
 
 from fpl.base.errors import CheckError, EvalError
 from fpl.base.limits import Limits
@@ -263,7 +263,7 @@ def test_a_failure_points_at_the_clause(tmp_path):
         evaluate(SHARES, "[part for share(0, part)]")
     (path := tmp_path / "shares.fpl").write_text(SHARES)
     for words in (("eval", path, "[part for share(0, part)]"), ("query", path, "share(0, part)")):
-        assert "shares.fpl:4:" in command(*words).stderr
+        assert "shares.fpl:4:" in command_here(*words).stderr
 
 
 @pytest.mark.parametrize(
@@ -280,7 +280,7 @@ def test_a_failure_points_at_the_clause(tmp_path):
 )
 def test_other_commands_take_predicates(tmp_path, words, expected):
     (path := tmp_path / "shares.fpl").write_text(SHARES)
-    done = command(words[0], path, *words[1:])
+    done = command_here(words[0], path, *words[1:])
     assert done.returncode == 0, done.stderr
     assert expected in done.stdout
 

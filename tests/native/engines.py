@@ -5,10 +5,11 @@ from __future__ import annotations
 import ctypes.util
 import os
 import shlex
+import shutil
 import subprocess
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -112,6 +113,18 @@ def compiled_in(cache: Path, text: str) -> Iterator[Compiled]:
         with compiled(text) as program:
             patch.undo()
             yield program
+
+
+def use_copy_of_cache(monkeypatch: pytest.MonkeyPatch, tmp_path: Path) -> Path:
+    """A cache to spoil, and its folder of native code. Other processes may be changing the original."""
+    copy = tmp_path / "cache" / "native"
+    copy.parent.mkdir(mode=0o700)
+    copy.mkdir(mode=0o700)
+    for entry in Path(os.environ["FPL_CACHE"], "native").iterdir():
+        with suppress(FileNotFoundError, IsADirectoryError):
+            shutil.copy(entry, copy)
+    monkeypatch.setenv("FPL_CACHE", str(copy.parent))
+    return copy
 
 
 def use_tiny_heap(monkeypatch: pytest.MonkeyPatch, tmp_path: Path) -> None:

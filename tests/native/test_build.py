@@ -1,7 +1,6 @@
 """The compiler's and the cache's faults."""
 
 import os
-import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -14,17 +13,15 @@ from fpl.native.host.build import Build
 from fpl.native.host.fingerprint import program_key
 from fpl.pipeline.evaluation import Evaluation
 from fpl.pipeline.loading import loads
-from native.engines import Compiled, compiled, has_ended, wait_until
+from native.engines import Compiled, compiled, has_ended, use_copy_of_cache, wait_until
 
 TEXT = "twice: INT -> INT\ntwice(n) = 2 * n\n"
 
 
 @pytest.fixture
-def cache(sample: Compiled, native_cache: Path, tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> Path:
+def cache(sample: Compiled, tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> Path:
     """A cache to spoil, which starts with the runtime in it."""
-    shutil.copytree(native_cache, tmp_path / "cache", ignore=shutil.ignore_patterns("fpl-work-*"))
-    monkeypatch.setenv("FPL_CACHE", str(tmp_path / "cache"))
-    return tmp_path / "cache" / "native"
+    return use_copy_of_cache(monkeypatch, tmp_path)
 
 
 def work_folders(cache: Path) -> Iterator[Path]:

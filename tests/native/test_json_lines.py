@@ -5,7 +5,7 @@ import shutil
 import subprocess
 
 import pytest
-from support import command
+from support import command, command_here
 
 from fpl.cli import applying
 from fpl.cli.main import main
@@ -190,6 +190,6 @@ def test_the_c_has_no_warnings(compiler):
 )
 def test_what_cannot_be_built(tmp_path, arguments, words):
     (tmp_path / "shop.fpl").write_text(SHOP)
-    done = command("build", tmp_path / "shop.fpl", *arguments, "-o", tmp_path / "made")
+    done = command_here("build", tmp_path / "shop.fpl", *arguments, "-o", tmp_path / "made")
     assert done.returncode == 2 and words in done.stderr
     assert not (tmp_path / "made").exists()

@@ -7,15 +7,24 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from support import command
+from support import command, command_here
 
 from fpl.native.host.standalone import standalone_text
 from fpl.pipeline.loading import loads
 from native.engines import needs_gmp
 
 TEXT = r"""
-import lists
 import naturals
+
+from: INT -> LIST(INT)
+from(n) = [n | from(n + 1)]
+
+doubled: INT -> INT
+doubled(n) = if n == 0 then 1 else 2 * doubled(n - 1)
+
+onto: LIST(a) x LIST(a) -> LIST(a)
+onto([], back) = back
+onto([first | rest], back) = onto(rest, [first | back])
 
 half: INT -> INT
 half(n) = n div 2, n mod 2 == 0
@@ -57,21 +66,21 @@ def outcome(*arguments: object) -> tuple[int, str, str]:
     ],
 )
 def test_it_says_what_eval_says(source: Path, arguments: list[str], status: int) -> None:
-    expected = command("eval", source, *arguments, "--engine", "native")
+    expected = command_here("eval", source, *arguments, "--engine", "native")
     assert outcome(built(source, *arguments)) == (status, expected.stdout, expected.stderr)
     assert expected.returncode == status
 
 
 @needs_gmp
 def test_big_integers(source: Path) -> None:
-    goal = "product(replicate(70, 2))"
+    goal = "doubled(70)"
     assert outcome(built(source, goal)) == (0, f"{2**70}\n", "")
     status, _, complaint = outcome(built(source, goal, FPL_GMP="0"))
     assert status == 2 and complaint.startswith("made: error: integer overflow")
 
 
 def test_the_memory_limit(source: Path) -> None:
-    executable = built(source, "[1, head(reverse(from(1)))]")
+    executable = built(source, "[1, if onto(from(1), []) == [] then 0 else 1]")
     message = "made: error[limit]: stopped at the memory limit of 20 MB (--max-memory)\n"
     assert outcome(executable, "--max-memory", 20) == (3, "[1, \n", message)
     assert outcome(executable, "--max-memory", "lots")[0] == 2
@@ -108,7 +117,7 @@ def test_a_goal_that_native_code_does_not_cover(source: Path) -> None:
     source.write_text(
         "b: BOOL x BOOL x BOOL -> INT\nb(true, false, _) = 1\nb(_, true, false) = 2\nb(false, _, true) = 3\n"
     )
-    done = command("build", source, "b(true, false, true)", "-o", source.with_name("made"))
+    done = command_here("build", source, "b(true, false, true)", "-o", source.with_name("made"))
     assert done.returncode == 2 and "b is not sequential" in done.stderr
 
 

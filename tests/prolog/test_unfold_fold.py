@@ -8,7 +8,7 @@ from itertools import product
 from pathlib import Path
 
 import pytest
-from support import command
+from support import command_here
 
 from fpl.base.errors import CheckError, EvalError, LimitError
 from fpl.base.files import text_source
@@ -397,9 +397,9 @@ def test_fusion_warns_where_it_may_lose_termination():
 
 
 def test_the_found_derivation_is_a_script(tmp_path):
-    found = command("transform", EXAMPLE, "--auto", "mean/2")
+    found = command_here("transform", EXAMPLE, "--auto", "mean/2")
     (tmp_path / "script").write_text(found.stderr, encoding="utf-8")
-    assert command("transform", EXAMPLE, tmp_path / "script").stdout == found.stdout
+    assert command_here("transform", EXAMPLE, tmp_path / "script").stdout == found.stdout
     assert list(answers(found.stdout, "mean([1, 2, 6], M)")) == ["M = 3"]
     if shutil.which("swipl"):
         (tmp_path / "out.pl").write_text(found.stdout, encoding="utf-8")

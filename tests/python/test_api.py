@@ -9,6 +9,7 @@ from textwrap import dedent
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as some
+from properties import seeds
 from support import needs_compiler
 
 import fpl
@@ -65,7 +66,7 @@ def program():
     return fpl.loads(PROGRAM, {"shout": str.upper, "halves": halves})
 
 
-@settings(derandomize=True, max_examples=60, deadline=None, database=None)
+@settings(derandomize=True, max_examples=len(seeds(30)), deadline=None, database=None)
 @given(value=values)
 def test_values_cross_both_ways(program, value):
     assert program.call("id", value) == value

@@ -154,11 +154,11 @@ hoard(L, X) :- (X = 1 ; L = [H|_], G is H + 1, hoard([G|L], X)).
 def test_an_iterator_counts_what_it_holds_and_not_what_the_caller_keeps(steady, growing):
     script = f"""
         LIMIT, PROLOG = dict(max_memory=20), {PROLOG!r}
-        kept = [(item, b"x" * (4000 + n % 2)) for n, item in zip(range(10_000), {steady})]
+        kept = [(item, b"x" * (16_000 + n % 2)) for n, item in zip(range(4000), {steady})]
         print(len(kept))
         print(outcome(lambda: sum(1 for _ in itertools.islice({growing}, 20_000))))
     """
-    assert host(script) == "10000\nLimitError: stopped at the memory limit of 20 MB (max_memory)\n"
+    assert host(script) == "4000\nLimitError: stopped at the memory limit of 20 MB (max_memory)\n"
 
 
 WITHOUT_PROC = """

@@ -2,7 +2,6 @@
 
 import gc
 import os
-import shutil
 import signal
 import subprocess
 import sys
@@ -14,7 +13,7 @@ from pathlib import Path
 from textwrap import dedent
 
 import pytest
-from native.engines import use_tiny_heap
+from native.engines import use_copy_of_cache, use_tiny_heap
 from support import needs_compiler
 
 import fpl
@@ -242,8 +241,8 @@ def test_many_calls_leave_nothing_behind(program):
         tracemalloc.stop()
 
 
-def test_the_cache_can_be_deleted(tmp_path, monkeypatch):
-    monkeypatch.setenv("FPL_CACHE", str(shutil.copytree(os.environ["FPL_CACHE"], tmp_path / "cache")))
+def test_the_cache_can_be_deleted(program, tmp_path, monkeypatch):
+    use_copy_of_cache(monkeypatch, tmp_path)
     program = fpl.load(RULES, engine="native")
     assert program.call("share", 1) == 100
     program._equations.setting.executable.code.executable.unlink()

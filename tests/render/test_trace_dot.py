@@ -5,7 +5,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from support import command
+from support import command_here
 
 from fpl.interpreter.tracing.events import Event, Link, Picture, Root, Vertex
 from fpl.render import trace_dot
@@ -88,6 +88,6 @@ def test_an_interrupted_trace_has_streamed_and_is_complete():
 
 @needs_dot
 def test_the_example_of_the_paper():
-    lines = drawn(command("trace", ISFACT, "isfact(s(s(0)),s(0))", "--format", "dot").stdout)
+    lines = drawn(command_here("trace", ISFACT, "isfact(s(s(0)),s(0))", "--format", "dot").stdout)
     assert any("ndiv" in line for line in lines)
     assert any(line.startswith("ANSWER") and "false" in line for line in lines)

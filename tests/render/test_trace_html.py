@@ -9,7 +9,7 @@ from pathlib import Path
 from urllib.parse import unquote
 
 import pytest
-from support import command
+from support import command_here
 
 from fpl.interpreter.tracing.events import Citation, Event, Link, Picture, Root, Vertex
 from fpl.render import trace_html
@@ -79,7 +79,7 @@ def browse(tmp_path):
 
 @pytest.fixture(scope="module")
 def isfact():
-    return command("trace", ISFACT, "isfact(s(s(0)),s(0))", "--format", "html").stdout
+    return command_here("trace", ISFACT, "isfact(s(s(0)),s(0))", "--format", "html").stdout
 
 
 def test_the_page_refers_to_nothing_else():
@@ -183,7 +183,7 @@ def test_a_long_run_keeps_its_beginning_and_its_ending(browse):
 
 @needs_browser
 def test_a_failure_shows_the_shared_closure_and_who_needed_it(browse):
-    failed = command("trace", ISFACT, "isfact(2, minus(1, 2))", "--format", "html").stdout
+    failed = command_here("trace", ISFACT, "isfact(2, minus(1, 2))", "--format", "html").stdout
     [closure], nesting, refuted = browse(
         failed, 'press("End"); return [".working > title", "#stack b", ".line.refuted"].map(texts);'
     )
