@@ -159,11 +159,28 @@ class _Agenda:
             for call in calls
         )
 
+    def _follows(self, formula: Term) -> bool:
+        """Whether its sides differ only by an instance of another conjecture."""
+        sides = formula.arguments if is_equation(formula) else ()
+        while sides:
+            left, right = sides
+            for each in self.conjectures:
+                is_other = each is not formula and weight(each) < weight(formula)
+                if is_other and left.sort is right.sort and match(each, equal(left, right), {}, {}):
+                    return True
+            pairs = [
+                each for each in zip(left.arguments, right.arguments, strict=False) if each[0] is not each[1]
+            ]
+            sides = pairs[0] if left.head == right.head and len(pairs) == 1 else ()
+        return False
+
     def _plausible(self, formulas: Iterator[Term], domain: Term) -> Iterator[Term]:
         """Those that rewriting does not settle, and that survive more tests."""
         seen = {TRUE}
         for each in islice(formulas, _MOST_TESTED):
             formula, _ = renamed(implication(domain, each))
+            if self._follows(formula):
+                continue
             if (shape := self.prover.simplified(formula)) not in seen:
                 seen.add(shape)
                 found, passed = self.prover.tests.outcome(formula, 80)
@@ -224,7 +241,7 @@ def _awkwardness(subject: Term, equation: Term) -> float:
     """An equation is of little use if it leads to calls that are nested deeper than its subject."""
     calls = [each for each in parts(equation) if is_call(each)]
     nested = max(map(_nesting, calls), default=0) - _nesting(subject)
-    return 2 * max(0, nested - 0.5) + max(0, weight(equation) - 2 * weight(subject) - 1) / 5
+    return 3 * max(0, nested) + max(0, weight(equation) - 2 * weight(subject) - 1) / 5
 
 
 def _nesting(term: Term) -> int:

@@ -6,6 +6,7 @@ from functools import cache
 
 from fpl.core.builtins import Primitive
 from fpl.core.flat.graph import Select
+from fpl.core.sorts import Constructor
 from fpl.laws.exploration.testing import Tests
 from fpl.laws.kernel import terms
 from fpl.laws.kernel.arithmetic import is_contradictory
@@ -122,7 +123,12 @@ def _is_computed(size: Term) -> bool:
 
 def _expanded(norm: Term, call: RecursiveCall) -> linear.Sum:
     """With the size of a value as one more than those of its fields, where its constructor is known."""
-    shapes = {each.arguments[0]: each.head.constructor for each in call.path if isinstance(each.head, Is)}
+    possible: dict[Term, list[Constructor]] = {}
+    for test, holds in literals(conjunction(call.path), True):
+        if isinstance(test.head, Is):
+            left = possible.get(subject := test.arguments[0]) or terms.constructors(subject.sort)
+            possible[subject] = [each for each in left if (each is test.head.constructor) == holds]
+    shapes = {subject: left[0] for subject, left in possible.items() if len(left) == 1}
     for each in terms.subterms([call.term]):
         if isinstance(each.head, Select):
             shapes[each.arguments[0]] = each.head.constructor
