@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 from fpl.base.diagnostics import closest
@@ -15,45 +15,28 @@ from fpl.core.flat.store import Access, StoreFunction
 from fpl.core.sorted.modules import SortedLaw
 from fpl.core.sorts import Function
 from fpl.laws.generality import most_general
-from fpl.laws.kernel import definitions
-from fpl.laws.kernel.proofs import Proof, Theorem
 from fpl.laws.kernel.terms import TRUE, Refusal, Term
-from fpl.laws.kernel.theory import mentioned
+from fpl.laws.progress import Progress
 from fpl.laws.refutation.refuter import Refuter
-from fpl.laws.report import case_lines
 from fpl.laws.saved.entries import Entry, Milestone, supporting
 from fpl.laws.saved.reading import read_entries
 from fpl.laws.saved.writing import written
 from fpl.laws.search.budget import Exhausted
-from fpl.laws.search.outcomes import Stuck
-from fpl.laws.search.shapes import renamed
 from fpl.laws.session import Session
-from fpl.laws.source_text import texts_of
-from fpl.laws.tester import Tester, Verdict
+from fpl.laws.statements import establish, finishing
+from fpl.laws.tester import Tester
 from fpl.laws.totality.calls import call_graph
 from fpl.laws.verdicts import LawReport
-from fpl.laws.wording.formulas import Wording
-from fpl.laws.wording.obstacles import as_law, reason_of, why_not_total
-from fpl.laws.wording.proofs import Narrator
+from fpl.laws.wording.obstacles import reason_of
+from fpl.laws.wording.reports import Reporter
 from fpl.pipeline.loaded import Extension, Loaded
 
-# The shares of the effort, in their order. Refutation has whatever is left at the end.
-_FIRST_TESTS, _FIRST_PROOF, _EARLIER_LAWS, _MORE_TESTS = 0.01, 0.05, 0.4, 0.08
-_LAST_TESTS = 0.15  # kept back from the long search for a proof
-_WORDING_SECONDS = 0.4
+# Shares of the effort.
+_FIRST_TESTS, _MORE_TESTS = 0.01, 0.08
+_QUICK_PROOF, _EARLIER_LAWS, _LONG_PROOF, _ADVICE = 0.05, 0.4, 0.7, 0.05
+# Shares of the time that is left, for a machine that is too slow for the work.
+_SOME, _MOST = 0.4, 0.8
 _LEAST_READING_SECONDS = 10
-
-
-@dataclass
-class _Progress:
-    """On one law. `lacks_values`: it is stuck at showing that its calls have values."""
-
-    refuter: Refuter | None = None
-    theorems: Sequence[Term] = ()  # the kernel's two statements, once it holds both
-    stuck: Stuck | None = None
-    lacks_values: bool = False
-    obstacle: str | None = None
-    is_tried: bool = False
 
 
 def chosen_laws(loaded: Loaded, names: Sequence[str] | None) -> list[SortedLaw]:
@@ -68,7 +51,7 @@ def chosen_laws(loaded: Loaded, names: Sequence[str] | None) -> list[SortedLaw]:
 class Proving:
     def __init__(self, session: Session) -> None:
         self._session, self._theory, self._loaded = session, session.theory, session.loaded
-        self._progress = {law: _Progress() for law in session.parts}
+        self._progress = {law: Progress() for law in session.parts}
         self._names: dict[Term, str] = {}  # of the laws that are proved, by their theorems
         self._milestones: list[tuple[int, Milestone]] = []  # each with the length of the evidence before it
 
@@ -78,7 +61,7 @@ class Proving:
         for law, tester in zip(laws, testers, strict=True):
             self._session.tidy()
             self._session.within_effort(partial(self._settle, law, tester))
-            yield self._report(law)
+            yield Reporter(self._session, law).report(self._progress[law], self._names)
 
     def saved(self) -> str:
         """The proofs of the file's own laws that are proved so far, with all that they rest on."""
@@ -90,25 +73,32 @@ class Proving:
     # Search
 
     def _settle(self, law: SortedLaw, tester: Tester) -> None:
-        session, progress, effort = self._session, self._progress[law], self._session.effort
+        session, progress = self._session, self._progress[law]
         progress.is_tried = True
         progress.refuter = refuter = None if self._needs_facts(law) else Refuter(tester)
 
-        def is_refuted(seconds: float) -> bool:
-            return refuter is not None and session.refutes(refuter, seconds)
+        def is_refuted(share: float) -> bool:
+            return refuter is not None and session.refutes(refuter, share)
 
-        if is_refuted(effort * _FIRST_TESTS) or self._prove(law, effort * _FIRST_PROOF):
+        if is_refuted(_FIRST_TESTS) or self._prove(law, _QUICK_PROOF, _SOME) or is_refuted(_MORE_TESTS):
             return
-        if is_refuted(effort * _MORE_TESTS):
-            return
-        if self._prove_earlier(law, effort * _EARLIER_LAWS) and self._prove(law, effort * _FIRST_PROOF):
-            return
-        kept_back = effort * _LAST_TESTS if refuter and not refuter.is_finished else 0
-        if not self._prove(law, session.seconds_left - kept_back):
-            is_refuted(effort)
+        self._prove_earlier(law)
+        share = _LONG_PROOF
+        while session.seconds_left > session.effort * _ADVICE and not self._prove(law, share, _MOST):
+            budget = session.prover.budget
+            is_hopeless = progress.obstacle or (budget.left and not budget.cuts)
+            if progress.shortfall and not progress.wanted:
+                is_statable = partial(Reporter(session, law).as_law, shortfall=progress.shortfall)
+                advice = session.budget(_ADVICE, _SOME)
+                progress.wanted = finishing(progress.shortfall, self._theory, is_statable, advice)
+            if is_refuted(1 if is_hopeless else _MORE_TESTS * 1.5) or is_hopeless:
+                return
+            share *= 2
+        if not progress.theorems:
+            is_refuted(1)
 
-    def _prove_earlier(self, law: SortedLaw, seconds: float) -> bool:
-        """Those that were not asked for, and that speak of the same functions. Returns whether any holds."""
+    def _prove_earlier(self, law: SortedLaw) -> None:
+        """Those that were not asked for, and that speak of the same functions."""
         laws = list(self._progress)
         functions = set(call_graph(self._theory, self._functions(law)))
         earlier: list[SortedLaw] = []
@@ -117,47 +107,33 @@ class Proving:
             if not (self._progress[each].is_tried or functions.isdisjoint(reached)):
                 earlier.insert(0, each)
                 functions.update(reached)
-        end = self._session.seconds_left - seconds
-        for is_last_round in (False, True):
-            waiting = [each for each in earlier if not self._progress[each].theorems]
-            for position, each in enumerate(waiting):
-                share = (self._session.seconds_left - end) / (len(waiting) - position)
-                self._prove(each, share if is_last_round else share / 3)
-        return any(self._progress[each].theorems for each in earlier)
+        for each in earlier:
+            self._prove(each, _QUICK_PROOF, _SOME / len(earlier))
+        waiting = [each for each in earlier if not self._progress[each].theorems]
+        for each in waiting:
+            self._prove(each, _EARLIER_LAWS / len(waiting), _SOME / len(waiting))
 
-    def _prove(self, law: SortedLaw, seconds: float) -> bool:
+    def _prove(self, law: SortedLaw, share: float, time_share: float) -> bool:
         session, progress = self._session, self._progress[law]
-        if seconds <= 0 or progress.obstacle:
-            return False
+        if progress.theorems or progress.obstacle:
+            return bool(progress.theorems)
         try:
             session.admit(self._functions(law))
-            session.allow(seconds)
+            session.prover.budget = session.budget(share, time_share)
             # A proof may show a function total, and the kernel then asks less of the law.
             while not self._holds(law):
-                statements = session.prover.related = self._theory.statements(session.parts[law])
-                for position, statement in enumerate(statements):
-                    if stuck := self._establish(statement):
-                        progress.stuck, progress.lacks_values = stuck, position == 0
-                        return False
+                if shortfall := establish(*self._theory.statements(session.parts[law]), session.prover):
+                    is_same = progress.shortfall and progress.shortfall.formula is shortfall.formula
+                    if shortfall.stuck.goals or not is_same:
+                        progress.shortfall = shortfall
+                    progress.wanted = progress.wanted if is_same else ()
+                    return False
         except Exhausted:
             return False
         except (Refusal, RecursionError) as refusal:
             progress.obstacle = f"proofs do not reach this law: {reason_of(refusal)}"
             return False
         return True
-
-    def _establish(self, statement: Term) -> Stuck | None:
-        if statement in self._theory.theorems:
-            return None
-        use = most_general(statement)
-        if use.theorem not in self._theory.theorems:
-            if not self._session.tests.survives(use.theorem):
-                return Stuck(use.theorem)
-            if isinstance(outcome := self._session.prover.prove(use.theorem), Stuck):
-                return outcome
-        if statement is not use.theorem:
-            self._theory.accept(Theorem(statement, Proof([use])))
-        return None
 
     def _holds(self, law: SortedLaw) -> bool:
         """The one place where a law becomes proved."""
@@ -211,9 +187,11 @@ class Proving:
                 stretch = []
         for law in laws:
             if (progress := self._progress[law]).theorems:
-                yield replace(_heading(law), verdict="PROVED", summary="by its saved proof")
+                yield replace(Reporter(session, law).bare, verdict="PROVED", summary="by its saved proof")
             else:
-                yield replace(_heading(law), details=[progress.obstacle or f"{file} has no proof of it"])
+                yield replace(
+                    Reporter(session, law).bare, details=[progress.obstacle or f"{file} has no proof of it"]
+                )
 
     def _replay(self, law: SortedLaw, entries: Sequence[Entry]) -> None:
         for entry in entries:
@@ -223,80 +201,3 @@ class Proving:
         with suppress(Refusal, RecursionError):
             self._holds(law)
         self._progress[law].obstacle = "its saved proof does not fit the program; prove it again with --save"
-
-    # Reports
-
-    def _report(self, law: SortedLaw) -> LawReport:
-        """Each is fuller than the one before. The last that there is time for counts."""
-        drafts = self._drafts(law, self._progress[law])
-        reports = [next(drafts)]
-
-        def wording() -> None:
-            with suppress(Refusal, RecursionError):
-                reports.extend(drafts)
-
-        self._session.briefly(wording, _WORDING_SECONDS)
-        return reports[-1]
-
-    def _drafts(self, law: SortedLaw, progress: _Progress) -> Iterator[LawReport]:
-        report = _heading(law)
-        if progress.theorems:
-            yield (report := replace(report, verdict="PROVED"))
-            yield from self._proved(law, report, progress.theorems)
-        elif progress.refuter and (trial := progress.refuter.found):
-            values = texts_of(trial.sample, self._loaded.scope.symbols.meanings)
-            case = {each.name: text for each, text in zip(law.variables, values, strict=True)}
-            report = replace(
-                report, verdict="BROKEN" if trial.verdict is Verdict.FALSE else "FAILS", case=case
-            )
-            yield replace(report, details=[f"{name} = {text}" for name, text in case.items()])
-            yield replace(report, details=list(case_lines(progress.refuter.tester, trial)))
-        else:
-            yield replace(report, details=[progress.obstacle or "the effort ran out"])
-            if progress.stuck and not progress.obstacle:
-                yield self._open(law, progress.stuck, progress.lacks_values)
-
-    def _proved(self, law: SortedLaw, report: LawReport, statements: Sequence[Term]) -> Iterator[LawReport]:
-        has_values, claim = (most_general(each).theorem for each in statements)
-        proved = self._session.prover.proved
-        laws = self._session.library.names | {
-            each: name for each, name in self._names.items() if name != law.name
-        }
-        if claim not in proved or claim in laws:
-            yield replace(
-                report, summary=f"by calculation, using {laws[claim]}" if claim in laws else "by calculation"
-            )
-            return
-        parts = [proved[each] for each in (claim, has_values) if each in proved]
-        narrator = Narrator(parts, laws, _variables(law), partial(Wording, self._theory, self._loaded.scope))
-        yield (report := replace(report, summary=narrator.summary(), lemmas=narrator.lemmas()))
-        yield replace(report, proof=list(narrator.lines()))
-
-    def _open(self, law: SortedLaw, stuck: Stuck, lacks_values: bool) -> LawReport:
-        session, details = self._session, []
-        if lacks_values:
-            bodies = list(map(definitions.body, session.parts[law]))
-            reasons = why_not_total(bodies, self._theory, session.admitter.unmeasured, self._loaded)
-            details.append(f"it may have no value: {next(reasons, 'an operation in it may fail')}")
-        own = {renamed(most_general(each).theorem)[0] for each in self._theory.statements(session.parts[law])}
-        goals = [each for each in dict.fromkeys([stuck.goal, *stuck.goals]) if renamed(each)[0] not in own]
-        for goal in goals:
-            if mentioned([goal]) and (text := as_law(goal, self._wording(law), self._loaded)):
-                details += ["stuck at this, which may help as a law above:", f"law {law.name}_lemma: {text}"]
-                return replace(_heading(law), details=details, goal=text)
-        if not details:
-            where = f"stuck at {self._wording(law).claim(goals[0])}" if goals else "stuck at the law itself"
-            details.append(f"{where}; a more general law above may help")
-        return replace(_heading(law), details=details)
-
-    def _wording(self, law: SortedLaw) -> Wording:
-        return Wording(self._theory, self._loaded.scope, _variables(law))
-
-
-def _variables(law: SortedLaw) -> dict[str, str]:
-    """What the law calls each of the logic's variables."""
-    return {f"v{position}": each.name for position, each in enumerate(law.variables)}
-
-
-def _heading(law: SortedLaw) -> LawReport:
-    return LawReport(law.name, law.span.source.name, law.span.line, "OPEN")

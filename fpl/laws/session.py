@@ -12,12 +12,11 @@ from fpl.core.sorted.modules import SortedLaw
 from fpl.core.sorts import Function
 from fpl.laws.deadline import Watch
 from fpl.laws.discovery.explorer import Explorer
-from fpl.laws.exploration.testing import Tests
 from fpl.laws.kernel.theory import Theory
 from fpl.laws.refutation.refuter import Refuter
 from fpl.laws.saved.library import Library
 from fpl.laws.saved.symbols import Symbols
-from fpl.laws.search.budget import Budget
+from fpl.laws.search.budget import WORK_PER_SECOND, Budget
 from fpl.laws.search.prover import Prover
 from fpl.laws.totality.admission import Admitter
 from fpl.pipeline.loaded import Extension, Loaded
@@ -45,10 +44,9 @@ class Session:
         self._start_search()
 
     def _start_search(self) -> None:
-        self.tests = Tests(self.theory)
         self.prover = Prover(self.theory, Budget(0))
         self.prover.explore = Explorer(self.prover)
-        self.admitter = Admitter(self.prover, self.tests, lambda: self.seconds_left)
+        self.admitter = Admitter(self.prover, self.budget)
 
     @property
     def seconds_left(self) -> float:
@@ -68,10 +66,11 @@ class Session:
         if not gc.isenabled() and gc.get_count()[0] > 500_000:
             gc.collect()
 
-    def allow(self, seconds: float) -> None:
-        """Gives search a new budget."""
-        self.prover.budget = Budget(min(seconds, self.seconds_left))
-        self.prover.budget.check_limits = self._watch.check
+    def budget(self, share: float, time_share: float) -> Budget:
+        """A share of the effort, counted as work. The clock ends it after a share of the time that is left."""
+        budget = Budget(self.seconds_left * time_share)
+        budget.limit, budget.check_limits = self.effort * share * WORK_PER_SECOND, self._watch.check
+        return budget
 
     def admit(self, functions: Iterable[Function]) -> None:
         """Raises `Exhausted`."""
@@ -79,8 +78,8 @@ class Session:
         self.library.provide(functions)
         self.admitter.admit(functions)
 
-    def refutes(self, refuter: Refuter, seconds: float) -> bool:
-        deadline = min(time.monotonic() + seconds, self._deadline)
+    def refutes(self, refuter: Refuter, share: float) -> bool:
+        deadline = min(time.monotonic() + self.effort * share, self._deadline)
         while not refuter.is_finished and time.monotonic() < deadline:
             refuter.advance(_SLICE_SECONDS)
         return refuter.found is not None

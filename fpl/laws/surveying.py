@@ -31,16 +31,16 @@ def totality_reports(session: Session) -> Iterator[TotalityReport]:
 
 def _survey(session: Session, function: Function, reports: list[TotalityReport]) -> None:
     """Adds a report whenever more is known."""
-    theory, effort, report = session.theory, session.effort, reports[0]
+    theory, report = session.theory, reports[0]
 
     def is_shown_total(is_thorough: bool) -> bool:
         reason = "the effort ran out"
         try:
             with suppress(Exhausted):
                 session.admit([function])
-                session.allow(effort * _PROOF)
+                session.prover.budget = session.budget(_PROOF, 2 * _PROOF)
                 claim = totality(function, theory)
-                if is_thorough and session.tests.survives(claim):
+                if is_thorough and session.prover.tests.survives(claim):
                     session.prover.prove(claim)
                 reasons = why_not_total([claim], theory, session.admitter.unmeasured, session.loaded)
                 reason = next(reasons, reason)
@@ -55,8 +55,8 @@ def _survey(session: Session, function: Function, reports: list[TotalityReport])
     tester = CallTester(session.loaded, function, session.case_limits)
     refuter = Refuter(tester)
     try:
-        if not (session.refutes(refuter, effort * _FIRST_TESTS) or is_shown_total(True)):
-            session.refutes(refuter, effort * _LAST_TESTS)
+        if not (session.refutes(refuter, _FIRST_TESTS) or is_shown_total(True)):
+            session.refutes(refuter, _LAST_TESTS)
     finally:
         if trial := refuter.found:
             call = tester.call_text(trial)

@@ -13,7 +13,7 @@ class LawReport:
 
     A law that is `PROVED` has the `lemmas` that were found for it, and a `proof` unless that was replayed.
     One that is `BROKEN` or `FAILS` has a `case`: each variable's value as FPL text. One that is `OPEN` may
-    have a `goal`, which is the law to state above it.
+    have `goals`, which are laws to state above it.
     """
 
     __module__ = "fpl"
@@ -27,7 +27,7 @@ class LawReport:
     lemmas: list[str] = field(default_factory=list)
     proof: list[str] = field(default_factory=list)
     case: dict[str, str] | None = None
-    goal: str | None = None
+    goals: list[str] = field(default_factory=list)
 
     def lines(self, with_proof: bool = False) -> Iterator[str]:
         yield f"{self.file}:{self.line}: {self.law}: {self.verdict} {self.summary}".rstrip()

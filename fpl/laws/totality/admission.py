@@ -5,7 +5,6 @@ from contextlib import suppress
 
 from fpl.base.components import components
 from fpl.core.sorts import Function
-from fpl.laws.exploration.testing import Tests
 from fpl.laws.kernel import terms
 from fpl.laws.kernel.proofs import Admission, Proof, Theorem, Use
 from fpl.laws.kernel.terms import Operator, Refusal, Term
@@ -21,15 +20,16 @@ from fpl.laws.totality.measures import Measured, measured
 # In the units of a `Budget`.
 _QUICK_WORK = 8000
 _LEMMA_WORK = 30_000
-_HARD_SHARE = 0.25  # of the time that is left, for one proof by induction
+_HARD_SHARE = 0.2  # of the effort, for one proof by induction
 
 
 class Admitter:
     """`unmeasured` has the calls that stay guarded, by their callers."""
 
-    def __init__(self, prover: Prover, tests: Tests, seconds_left: Callable[[], float]) -> None:
-        self.prover, self.theory, self.tests = prover, prover.theory, tests
-        self._seconds_left = seconds_left
+    def __init__(self, prover: Prover, budget: Callable[[float, float], Budget]) -> None:
+        """`budget` is given a share of the effort, and one of the time that is left."""
+        self.prover, self.theory, self.tests = prover, prover.theory, prover.tests
+        self._budget = budget
         self.unmeasured: dict[Function, RecursiveCall] = {}
         self._bounded: set[Function] = set()
 
@@ -57,17 +57,17 @@ class Admitter:
         return Proof([Use(formula, {})]) if formula in self.theory.theorems else None
 
     def _allowed(self, share: float) -> Prover:
-        self.prover.budget = Budget(self._seconds_left() * share)
+        self.prover.budget = self._budget(share, min(1, 2 * share))
         return self.prover
 
     def _admit_group(self, group: Sequence[Function]) -> Admission:
-        changes = Changes(self.tests, Budget(self._seconds_left()))
+        changes = Changes(self.tests, self._budget(1, 1))
         options = [measured(self.theory, group, changes)]
         if options[0].doubts:
             other = measured(self.theory, group, changes, self._scales(group))
             options += [other] * (other.measures != options[0].measures)
         admission, doubts = self._best(options, group)
-        if not self._seconds_left():
+        if not self._budget(1, 1).left:
             raise Exhausted
         try:
             self.theory.accept(admission)
