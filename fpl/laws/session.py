@@ -67,7 +67,7 @@ class Session:
             gc.collect()
 
     def budget(self, share: float, time_share: float) -> Budget:
-        """A share of the effort, counted as work. The clock ends it after a share of the time that is left."""
+        """A share of the effort, as work. The clock ends it after a share of the time that is left."""
         budget = Budget(self.seconds_left * time_share)
         budget.limit, budget.check_limits = self.effort * share * WORK_PER_SECOND, self._watch.check
         return budget
