@@ -44,7 +44,8 @@ class Wording:
 
     def claim(self, formula: Term) -> str:
         """As `premise -> claim`, with patterns in place of the logic's tests and fields."""
-        premises, conclusion = clause_of(self._with_patterns(formula))
+        premises, conclusion = clause_of(formula := self._with_patterns(formula))
+        self._name_as_parameters(formula)
         stated = ", ".join(self._premise(each) for each in premises if each is not TRUE)
         return f"{stated} -> {self.text(conclusion)}" if stated else self.text(conclusion)
 
@@ -85,9 +86,22 @@ class Wording:
         if variable not in self._names:
             stems = _stems(sort)
             options = chain(stems, (f"{stems[0]}{number}" for number in count(2)))
-            taken = {*self._names.values(), *self._scope.symbols.meanings, *KEYWORDS}
-            self._names[variable] = next(each for each in options if each not in taken)
+            self._names[variable] = next(filter(self._is_free, options))
         return self._names[variable]
+
+    def _name_as_parameters(self, formula: Term) -> None:
+        """A variable that is passed to a function is called what that function's equations call it."""
+        for call in terms.subterms([formula]):
+            if isinstance(call.head, Function) and not (call.head.written or call.head.name in INFIX):
+                definition = self._theory.program[call.head]
+                for argument, node in zip(call.arguments, definition.arguments, strict=True):
+                    names = (each.names.get(node, "_") for each in definition.equations)
+                    name = next((each for each in names if each != "_" and self._is_free(each)), None)
+                    if name and isinstance(argument.head, Variable):
+                        self._names.setdefault(argument.head.name, name)
+
+    def _is_free(self, name: str) -> bool:
+        return not (name in self._names.values() or name in self._scope.symbols.meanings or name in KEYWORDS)
 
     def _spelling(self, symbol: Function | Constructor | Primitive) -> str:
         return self._spellings.get(symbol, symbol.name).removeprefix("unary ")

@@ -51,7 +51,7 @@ class Reporter:
         """Unless it is the law itself, or the file cannot say it."""
         if renamed(goal)[0] is renamed(shortfall.formula)[0] or not mentioned([goal]):
             return None
-        return as_law(goal, self._wording(self._names), self._session.loaded)
+        return as_law(goal, self._wording({}), self._session.loaded)
 
     def _drafts(self, progress: Progress, laws: Mapping[Term, str]) -> Iterator[LawReport]:
         """Each is fuller than the one before. The last that there is time for counts."""
@@ -96,7 +96,7 @@ class Reporter:
             details += [f"law {name}: {text}" for name, text in zip(self._new_names(), goals, strict=False)]
         elif not details:
             goal = next(iter(shortfall.stuck.goals), None)
-            where = self._wording(self._names).claim(goal) if goal else "the law itself"
+            where = self._wording({}).claim(goal) if goal else "the law itself"
             details += [f"stuck at {where}", "a law above that is more general, or about a part, may help"]
         return replace(self.bare, details=details, goals=goals)
 
