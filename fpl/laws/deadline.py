@@ -1,10 +1,12 @@
 """Runs work on a thread of its own, so that a deadline, a limit or Ctrl-C ends it even inside Z3."""
 
 import ctypes
+import sys
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 
 import z3
 
@@ -13,7 +15,7 @@ from fpl.base.limits import Limits
 
 _LOOK_SECONDS = 0.05
 # After it is asked to stop, work gets this long to do so by itself, and this long before it is left behind.
-_GRACE_SECONDS, _PATIENCE_SECONDS = 0.2, 0.6
+_GRACE_SECONDS, _PATIENCE_SECONDS = 0.15, 0.5
 
 # Z3's one context serves one thread at a time.
 _callers, _workers = threading.Lock(), threading.Lock()
@@ -36,45 +38,64 @@ class Watch:
 
     def run(self, work: Callable[[], object], seconds: float) -> bool:
         """Whether it ended in time. Raises what the work raises, or `LimitError`."""
-        faults: list[BaseException] = []
-        done = threading.Event()
-
-        def working() -> None:
-            with suppress(Overdue):
-                try:
-                    with _workers, Busy():
-                        _resume_arithmetic()
-                        work()
-                except BaseException as fault:
-                    faults.append(fault)
-                finally:
-                    done.set()
-
         with Busy(False), _callers:
-            worker, deadline = threading.Thread(target=working, daemon=True), time.monotonic() + seconds
+            worker, deadline = _Worker(work), time.monotonic() + seconds
             self._stopped = {each for each in self._stopped if each.is_alive()}
             try:
                 worker.start()
-                while not done.wait(_LOOK_SECONDS) and time.monotonic() < deadline:
+                while not worker.done.wait(_LOOK_SECONDS) and time.monotonic() < deadline:
                     self.limits.check_time()
                     self.limits.check_memory()
             finally:
-                if not (is_in_time := done.is_set()):
-                    self._stop(worker)
-        if faults and is_in_time:
-            raise faults[0]
+                if not (is_in_time := worker.done.is_set()):
+                    self._stopped.add(worker)
+                    worker.stop()
+        if worker.fault and is_in_time:
+            raise worker.fault
         return is_in_time
 
-    def _stop(self, worker: threading.Thread) -> None:
-        self._stopped.add(worker)
-        start, is_forced = time.monotonic(), False
-        while worker.is_alive() and time.monotonic() < start + _PATIENCE_SECONDS:
+
+class _Worker(threading.Thread):
+    def __init__(self, work: Callable[[], object]) -> None:
+        super().__init__(daemon=True)
+        self.done, self._ending, self._work = threading.Event(), threading.Lock(), work
+        self.fault: BaseException | None = None
+        self._is_working = False
+
+    def run(self) -> None:
+        with _workers, Busy(), suppress(Overdue):
+            try:
+                self._is_working = True
+                _resume_arithmetic()
+                self._work()
+            except BaseException as fault:
+                self.fault = fault
+            finally:
+                with self._ending:
+                    self._is_working = False
+        self._is_working = False
+        self.done.set()
+
+    def stop(self) -> None:
+        start = time.monotonic()
+        next_force = start + _GRACE_SECONDS
+        while self.is_alive() and time.monotonic() < start + _PATIENCE_SECONDS:
             with suppress(z3.Z3Exception):  # the error of the question that it has ended
                 z3.main_ctx().interrupt()
-            worker.join(0.01)
-            if not is_forced and worker.is_alive() and time.monotonic() > start + _GRACE_SECONDS:
-                is_forced, thread = True, ctypes.c_ulong(worker.ident or 0)
-                ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(Overdue))
+            self.join(0.01)
+            with self._ending:
+                if self._is_working and time.monotonic() > next_force:
+                    next_force = time.monotonic() + _GRACE_SECONDS
+                    _hush_finalisers()
+                    ident = ctypes.c_ulong(self.ident or 0)
+                    ctypes.pythonapi.PyThreadState_SetAsyncExc(ident, ctypes.py_object(Overdue))
+
+
+@cache
+def _hush_finalisers() -> None:
+    """`Overdue` may land in a `__del__`, where Python would print it and go on. It is then raised again."""
+    usual = sys.unraisablehook
+    sys.unraisablehook = lambda each: None if each.exc_type is Overdue else usual(each)
 
 
 def _resume_arithmetic() -> None:

@@ -1,15 +1,12 @@
 """Hands a law's two statements to search, and finds out which lemmas would finish what it leaves open."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
 from typing import NamedTuple
 
-from fpl.core.sorts import Function
-from fpl.laws.exploration.testing import clause_of
 from fpl.laws.generality import most_general
-from fpl.laws.kernel import terms
 from fpl.laws.kernel.proofs import Proof, Theorem
-from fpl.laws.kernel.terms import BOOL, TRUE, Defined, Operator, Term, conjunction, implication
+from fpl.laws.kernel.terms import Term
 from fpl.laws.kernel.theory import Theory
 from fpl.laws.saved.entries import Milestone, supporting
 from fpl.laws.search.budget import Budget
@@ -36,9 +33,8 @@ def establish(has_values: Term, claim: Term, prover: Prover) -> Shortfall | None
         if not prover.tests.survives(values):
             return Shortfall(values, Stuck(values), True)
         prover.prove_quickly(values, min(_QUICK_WORK, prover.budget.left / 4), 1)
-    if values not in theory.theorems:
-        with prover.budget.share(prover.budget.left / 2):
-            _learn_from_claim(truth, prover)
+    if theory.theorems.isdisjoint((values, truth)):  # the claim, or its lemmas, may show why they have values
+        prover.prove_quickly(truth, min(_QUICK_WORK, prover.budget.left / 8), 1)
     for formula in (values, truth):
         if formula not in theory.theorems and isinstance(outcome := prover.prove(formula), Stuck):
             return Shortfall(formula, outcome, formula is values)
@@ -46,34 +42,6 @@ def establish(has_values: Term, claim: Term, prover: Prover) -> Shortfall | None
         if statement not in theory.theorems:
             theory.accept(Theorem(statement, Proof([use])))
     return None
-
-
-def _learn_from_claim(claim: Term, prover: Prover) -> None:
-    """Where the claim needs the lemma that two calls are equal, one has a value just if the other has.
-
-    No law can state that, since a law fails where either has none.
-    """
-    if not isinstance(proved := prover.prove(claim), Stuck):
-        for lemma in proved.lemmas:
-            for guess in filter(prover.tests.survives, _of_values(lemma.theorem.formula, prover.theory)):
-                if not isinstance(prover.prove_quickly(guess, 3 * _QUICK_WORK, 1), Stuck):
-                    break
-
-
-def _of_values(lemma: Term, theory: Theory) -> Iterator[Term]:
-    def has_value(side: Term) -> Term:
-        return conjunction(
-            terms.make(Defined(each.head), each.arguments, BOOL)
-            for each in terms.subterms([side])
-            if isinstance(each.head, Function) and each.head not in theory.total
-        )
-
-    premises, conclusion = clause_of(lemma)
-    if conclusion.head is Operator.EQUAL:
-        left, right = map(has_value, conclusion.arguments)
-        options = [implication(right, left), implication(left, right)]
-        options[:0] = [terms.equal(left, right)] if TRUE not in (left, right) else []
-        yield from (implication(conjunction(premises), each) for each in options if left is not right)
 
 
 def finishing(

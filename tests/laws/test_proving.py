@@ -121,6 +121,39 @@ def test_work_is_stopped_wherever_it_is():
     assert watch.run(lambda: answers.append(z3.Solver().check(z3.Int("a") > 1)), 60) and answers == [z3.sat]
 
 
+def test_work_that_is_stopped_in_a_finaliser_prints_nothing():
+    script = """if True:
+        from fpl.base.limits import Limits
+        from fpl.laws.deadline import Watch
+        class Slow:
+            def __del__(self):
+                while True:
+                    pass
+        assert not Watch(Limits()).run(Slow, 0.1)
+        """
+    done = subprocess.run([FPL[0], "-c", script], capture_output=True, text=True, timeout=120)
+    assert (done.returncode, done.stderr) == (0, "")
+
+
+FIBONACCI = """
+fib: INT -> INT
+fib(n) = if n < 2 then n else fib(n - 1) + fib(n - 2)
+quick: INT x INT x INT -> INT
+quick(a, b, n) = if n <= 0 then a else quick(b, a + b, n - 1)
+law steps: n >= 0 -> quick(a, b, n + 2) == quick(a, b, n) + quick(a, b, n + 1)
+"""
+
+
+def test_a_law_of_an_imported_file_is_proved_when_it_is_needed(tmp_path):
+    (tmp_path / "fib.fpl").write_text(FIBONACCI)
+    (file := tmp_path / "main.fpl").write_text(
+        'import "fib.fpl"\nlaw same: n >= 0 -> quick(0, 1, n) == fib(n)'
+    )
+    (report,) = fpl.load(file).prove(effort=10, save=tmp_path / "p.json")
+    assert report.verdict == "PROVED"
+    assert fpl.load(file).prove(replay=tmp_path / "p.json")[0].verdict == "PROVED"
+
+
 COUNT = """
 count: LIST(a) -> INT
 count([]) = 0

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from fpl.base.diagnostics import counted
 from fpl.laws.kernel import terms
 from fpl.laws.kernel.terms import BOOL, TRUE, Operator, Term
+from fpl.laws.search import linear
 from fpl.laws.search.outcomes import Proved, Story
 from fpl.laws.search.shapes import head_name, renamed
 from fpl.laws.wording.formulas import Wording
@@ -100,10 +101,17 @@ def _form(formula: Term) -> Term:
 
 def _method(proved: Proved, wording: Wording) -> str:
     if terms.variables(measure := proved.theorem.measure):
-        places = [each.arguments[0] if each.head is Operator.SIZE else each for each in measure]
+        places = list(map(_plainly, measure))
         places = [each for each in places if terms.variables([each])]
         return f"by induction on {_listed([wording.text(each) for each in places])}"
     return "by cases" if proved.story.branches else "by calculation"
+
+
+def _plainly(norm: Term) -> Term:
+    """`xs` for its size, and `n` for `n - 2`."""
+    if len(unknowns := list(filter(None, total := linear.as_sum(norm)))) == 1 and total[unknowns[0]] == 1:
+        norm = unknowns[0]
+    return norm.arguments[0] if norm.head is Operator.SIZE else norm
 
 
 def _listed(items: Sequence[str]) -> str:
