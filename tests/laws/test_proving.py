@@ -4,6 +4,7 @@ import json
 import signal
 import subprocess
 import time
+from unittest.mock import patch
 
 import pytest
 import z3
@@ -15,9 +16,13 @@ from fpl.base.limits import Limits
 from fpl.laws.deadline import Watch
 from fpl.laws.generality import most_general
 from fpl.laws.kernel import definitions
+from fpl.laws.progress import Progress
+from fpl.laws.search.prover import Prover
 from fpl.laws.session import Session
+from fpl.laws.statements import Shortfall, finishing
 from fpl.laws.wording.formulas import Wording
 from fpl.laws.wording.obstacles import as_law
+from fpl.laws.wording.reports import Reporter
 
 PROGRAM = """
 rev: LIST(a) -> LIST(a)
@@ -142,6 +147,31 @@ quick: INT x INT x INT -> INT
 quick(a, b, n) = if n <= 0 then a else quick(b, a + b, n - 1)
 law steps: n >= 0 -> quick(a, b, n + 2) == quick(a, b, n) + quick(a, b, n + 1)
 """
+
+
+def test_the_lemma_that_an_open_report_asks_for_finishes_the_proof():
+    text = PROGRAM.split("top:")[0]
+    session = Session(load(text + "law twice: rev(rev(xs)) == xs"), Limits(), 60)
+    ((law, parts),) = session.parts.items()
+    progress, reporter = Progress(), Reporter(session, law)
+
+    def search_without_lemmas():
+        session.admit([session.loaded.scope.symbols.meanings["rev"]])
+        session.prover.budget = session.budget(1, 1)
+        claim = most_general(session.theory.statements(parts)[1]).theorem
+        with patch.object(Prover, "_lemma", lambda *_: False):
+            progress.shortfall = short = Shortfall(
+                claim, session.prover.prove_quickly(claim, 20_000, 1), False
+            )
+        progress.wanted = finishing(
+            short, session.theory, lambda goal: reporter.as_law(goal, short), session.budget(1, 1)
+        )
+
+    session.within_effort(search_without_lemmas)
+    heading, *laws = reporter.report(progress, {}).details
+    assert heading == "it follows from this:" and session.theory.theorems.isdisjoint(progress.wanted)
+    lemma, twice = prove(text + "\n".join([*laws, "law twice: rev(rev(xs)) == xs"]))
+    assert lemma.verdict == twice.verdict == "PROVED" and "using twice_1" in twice.summary
 
 
 def test_a_law_of_an_imported_file_is_proved_when_it_is_needed(tmp_path):
