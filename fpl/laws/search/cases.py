@@ -19,6 +19,7 @@ from fpl.laws.search.rules import Rules
 from fpl.laws.search.shapes import (
     Literal,
     all_parts,
+    instance,
     is_call,
     is_equation,
     is_recursive_sort,
@@ -29,6 +30,7 @@ from fpl.laws.search.shapes import (
     parts,
     stated,
     truth,
+    variables_of,
     without_negations,
 )
 
@@ -66,6 +68,8 @@ class Case:
         self.is_closed = False
         self.instances: tuple[tuple[Term, ...], ...] = ()  # of the hypothesis, so far
         self.uses = self.splits = 0  # how often the hypothesis was added, and a split was not forced
+        self.best_fit = 0  # how much of the hypothesis its best instance matched
+        self.has_turned_back = False  # to the conditions of a rule
         self.has_sizes = False  # of the numerals that it compares
         self.has_asked = False  # Z3, with nothing but arithmetic learned since
 
@@ -83,6 +87,22 @@ class Case:
                 case.log.append(rewriter.log)
                 case.is_closed = True
         return case
+
+    def without_claim(self) -> Case:
+        case = copy(self)
+        case.facts = [each for each in self.facts if each.origin is not Origin.CLAIM]
+        dropped = {each.left for each in self.facts if each.origin is Origin.CLAIM}
+        case.known = {left: right for left, right in self.known.items() if left not in dropped}
+        return case
+
+    def unmet_conditions(self) -> Iterator[Term]:
+        """Of the rules that would otherwise rewrite the claim."""
+        claims = [each.formula for each in self.facts if each.origin is Origin.CLAIM]
+        for term in filter(is_call, all_parts(claims)):
+            for rule, values, sorts in self.rules.matches(term):
+                whole = terms.conjunction(stated(*each) for each in rule.conditions)
+                if rule.conditions and all(each in values for each in variables_of(whole)):
+                    yield instance(whole, values, sorts)
 
     def rewriter(self) -> Rewriter:
         return Rewriter(self.rules, self.budget, self.known, self.comparisons())
@@ -241,5 +261,6 @@ def refuting(facts: list[Literal]) -> Term:
 
 def _is_comparison(fact: Fact) -> bool:
     formula = fact.formula
-    is_order = formula.head is Operator.LESS or (formula.head is Operator.EQUAL and fact.left is formula)
+    says_more = fact.left is formula or fact.left.head in (linear.DIVIDE, linear.MODULO)
+    is_order = formula.head is Operator.LESS or (formula.head is Operator.EQUAL and says_more)
     return is_order and formula.arguments[0].sort is not BOOL

@@ -1,14 +1,14 @@
 """Closes a case that rewriting has left open: by Z3, or by theorems that match up to equality."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import combinations, islice
 from typing import NamedTuple
 
 from fpl.core.builtins import IF, Primitive
 from fpl.laws.kernel import terms
 from fpl.laws.kernel.arithmetic import is_contradictory
 from fpl.laws.kernel.congruence import Congruence
-from fpl.laws.kernel.proofs import Induct, Use
+from fpl.laws.kernel.proofs import Have, Induct, Proof, Use
 from fpl.laws.kernel.terms import TRUE, Head, Operator, SortBindings, Term
 from fpl.laws.search import linear
 from fpl.laws.search.cases import Case, Origin
@@ -57,7 +57,21 @@ def by_arithmetic(case: Case) -> Log | None:
     numbers = [terms.less(each, each) for each in case.terms() if is_opaque(each) and linear.is_number(each)]
     for formula, holds in rewriter.with_bounds((), *numbers):
         known.assume(formula, truth(holds))
+    for left, right in _equal_arguments(case):
+        rewriter.log.append(Have(terms.equal(left, right), Proof()))
+        known.assume(left, right)
     return rewriter.log if _asks_z3(case, known) else None
+
+
+def _equal_arguments(case: Case) -> Iterator[tuple[Term, Term]]:
+    """That only arithmetic shows to be equal. Z3 does not know that the calls then are."""
+    calls, comparisons = list(filter(is_opaque, case.terms()))[:_MOST_INSTANCES], case.comparisons()
+    for one, other in combinations(calls, 2) if comparisons else ():
+        pairs = [each for each in zip(one.arguments, other.arguments, strict=False) if each[0] is not each[1]]
+        if one.head == other.head and all(
+            linear.is_number(left) and left.sort is right.sort for left, right in pairs
+        ):
+            yield from (each for each in pairs if linear.decided(terms.equal(*each), comparisons))
 
 
 def with_sizes(case: Case) -> Case | None:

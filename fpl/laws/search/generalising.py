@@ -162,10 +162,16 @@ class Generaliser:
         options = [
             each
             for each in counts
-            if not (is_variable(each) or each in atoms or terms.is_function(each.sort))
+            if not (is_variable(each) or each in atoms)
             and (each in inner or (counts[each] > 1 and not is_value(each)))
             and not terms.is_literal(each.head)
-            and (counts[each] > 1 or is_opaque(each) or type(each.head) is Select or linear.is_sum(each))
+            and (
+                counts[each] > 1
+                or is_opaque(each)
+                or type(each.head) is Select
+                or linear.is_sum(each)
+                or terms.is_function(each.sort)
+            )
         ]
         for term in sorted(options, key=lambda each: (counts[each] < 2, -weight(each))):
             if any(term in parts(each) for each, _ in goal.facts):

@@ -98,10 +98,10 @@ class Guesses:
             if not (isinstance(call.head, Function) and call.head in self.outlines.admissions):
                 continue
             for (place, work), (position, start) in permutations(enumerate(call.arguments), 2):
-                if not (is_call(work) and is_recursive_sort(work.sort) and _constants(work.sort)):
+                if not (is_call(work) and is_recursive_sort(work.sort) and constants(work.sort)):
                     continue
                 rest, state = terms.variable("rest", work.sort), terms.variable("state", start.sort)
-                arguments, end, values = list(call.arguments), _constants(work.sort)[0], Values()
+                arguments, end, values = list(call.arguments), constants(work.sort)[0], Values()
                 arguments[place], arguments[position] = rest, state
                 general = make(call.head, arguments, call.sort)
                 if not match(self.normal(instance(general, {rest: end})), result, values, None):
@@ -149,7 +149,7 @@ class Guesses:
         if not _is_operator(call) or linear.is_number(call):
             return
         join, (x, y, z) = _joining(call), (terms.variable(each, call.sort) for each in "xyz")
-        for unit in _constants(call.sort)[:1]:
+        for unit in constants(call.sort)[:1]:
             yield [equal(join(x, unit), each) for each in (x, unit)]
         if is_numeral(call.sort):
             successor = terms.constructors(call.sort)[1]
@@ -178,7 +178,7 @@ class Guesses:
         """The call has a constant for its accumulator, and that is joined to the result."""
         for position in self.outlines[call.head].accumulators:
             if (total := call.arguments[position]).sort is call.sort:
-                plain = [instance(call, {total: each}) for each in _constants(call.sort)]
+                plain = [instance(call, {total: each}) for each in constants(call.sort)]
                 pairs = [pair for each in plain for pair in ((each, total), (total, each))]
                 options = [join(*pair) for join in self._joins(call.sort) for pair in pairs]
                 yield [equal(call, each) for each in options if each.head != call.head]
@@ -214,7 +214,7 @@ class Guesses:
     def _at_joint(self, call: Term, front: Term, join: Join, back: Term) -> Iterator[Term]:
         """For two lists with an item between them: it may move to the front, or belong to both."""
         sort = front.sort
-        ends = _constants(sort)[:1]
+        ends = constants(sort)[:1]
         for link in terms.constructors(sort) if ends else ():
             if len(sorts := terms.field_sorts(link, sort)) == 2 and sorts[0] is not sort is sorts[1]:
                 item = terms.variable("item", sorts[0])
@@ -228,7 +228,7 @@ class Guesses:
                         rest,
                     )
                 )
-                yield equal(whole, moved)
+                yield from [equal(whole, moved)] * (call.sort is not sort)
                 yield from (equal(whole, each(first, second)) for each in self._joins(call.sort)[:1])
 
 
@@ -259,7 +259,7 @@ def _joining(call: Term) -> Join:
     return lambda x, y: make(call.head, (x, y), call.sort)
 
 
-def _constants(sort: LogicSort) -> list[Term]:
+def constants(sort: LogicSort) -> list[Term]:
     if sort in (INT, terms.DECIMAL):
         return [make(0, (), sort), make(1, (), sort)]
     found = [make(each, (), sort) for each in terms.constructors(sort) if not each.inputs]

@@ -1,6 +1,6 @@
 """Chooses what an induction makes smaller, and the instances at which its hypothesis is of use."""
 
-from collections.abc import Iterator, Sequence, Sized
+from collections.abc import Iterator, Mapping, Sequence, Sized
 from functools import reduce
 from itertools import chain, product
 from typing import NamedTuple
@@ -31,10 +31,11 @@ _MOST_INSTANCES = 4
 
 
 class Scheme(NamedTuple):
-    """A measure, and the term on which the proof splits first."""
+    """A measure, and the term on which the proof splits first. It goes on until `leader` can be unfolded."""
 
     measure: tuple[Term, ...]
     subject: Term | None
+    leader: Term | None = None
 
 
 def schemes(case: Case) -> list[Scheme]:
@@ -54,10 +55,14 @@ def schemes(case: Case) -> list[Scheme]:
                 measure = tuple(
                     instance(each, values, sorts) for each in outline.measure if variables_of(each)
                 )
-                if any(map(variables_of, measure)) and all(measure != each.measure for each in scores):
+                leader = None if all(outline.recursions.values()) else call
+                if any(map(variables_of, measure)) and (
+                    leader or all(measure != each.measure for each in scores)
+                ):
                     is_plain = not any(map(is_call, all_parts(measure)))
-                    if is_plain or not all(outline.recursions.values()):
-                        scores[Scheme(measure, blocker)] = (1 if is_plain else -2) + (len(measure) > 1) / 2
+                    if is_plain or leader:
+                        bonus = (len(measure) > 1) / 2 + len(outline.recursions) / 10 * bool(leader)
+                        scores[Scheme(measure, blocker, leader)] = (1 if is_plain else -2) + bonus
                     for each in outline.parameters:
                         if is_variable(values[each]) and is_recursive_sort(values[each].sort):
                             scores.setdefault(Scheme((size(values[each]),), values[each]), -1)
@@ -74,8 +79,10 @@ def schemes(case: Case) -> list[Scheme]:
 class Hypothesis:
     """`shape` is the formula in normal form. Its calls are the patterns that find instances."""
 
-    def __init__(self, formula: Term, shape: Term, measure: Sequence[Term]) -> None:
-        self.formula, self.measure = formula, measure
+    def __init__(
+        self, formula: Term, shape: Term, measure: Sequence[Term], leader: Term | None = None
+    ) -> None:
+        self.formula, self.measure, self.leader = formula, measure, leader
         self.variables = variables_of(formula)
         self.summed = all_parts(filter(linear.is_sum, measure))  # each variable in it is split
         calls = [each for each in parts(shape) if _is_pattern(each) and variables_of(each)]
@@ -85,6 +92,14 @@ class Hypothesis:
         self.outermost = {*outer_calls(shape), *(each for each in calls if each not in inner)}
         self.clauses = clauses_of(formula) if measure else []
 
+    def next_split(self, case: Case, blockers: Mapping[Term, Sequence[Term]]) -> Term | None:
+        """What the call that the induction follows is still waiting for."""
+        if not self.leader or case.uses or case.splits:
+            return None
+        arguments = tuple(map(case.rewriter().normal, self.leader.arguments))
+        call = terms.make(self.leader.head, arguments, self.leader.sort)
+        return next((each for each, waiting in blockers.items() if call in waiting), None)
+
     def applied(self, case: Case, may_guess: bool) -> Case | None:
         """The case with the new instances that fit it best, if there are any."""
         if not self.measure:
@@ -92,9 +107,9 @@ class Hypothesis:
         rewriter, log, news = case.rewriter(), list["Induct | Log"](), list[tuple[Term, bool, Origin]]()
         used = {tuple(map(rewriter.normal, each)) for each in case.instances}
         best: dict[tuple[Term, ...], list[set[Term]]] = {}
-        taken, best_fit = list[tuple[Term, ...]](), 0
+        taken, best_fit = list[tuple[Term, ...]](), case.best_fit
         for values, present in chain(
-            self._candidates(case), self._fallbacks(case, best) if may_guess else ()
+            self._candidates(case), self._fallbacks(case, best) if may_guess or self.leader else ()
         ):
             key = tuple(rewriter.normal(values.get(each, each)) for each in self.variables)
             values = dict(zip(self.variables, key, strict=True))
@@ -102,7 +117,9 @@ class Hypothesis:
             if any(present < each for each in best.get(lower, ())) or len(news) >= _MOST_INSTANCES:
                 continue
             fit = sum(map(weight, present))
-            if present.isdisjoint(self.outermost) and (case.uses or 2 * fit < best_fit):
+            if 2.5 * fit < best_fit or (
+                present.isdisjoint(self.outermost) and (case.uses or 2 * fit < best_fit)
+            ):
                 continue
             rewriter.log = []
             if key not in used and not self.lowers(rewriter, values):
@@ -119,7 +136,7 @@ class Hypothesis:
             return None
         extended = case.assuming(news, list(log))
         extended.instances += tuple(taken)
-        extended.uses, extended.has_asked = case.uses + 1, False
+        extended.uses, extended.has_asked, extended.best_fit = case.uses + 1, False, best_fit
         return extended
 
     def lowers(self, rewriter: Rewriter, values: Values) -> bool:
@@ -127,17 +144,19 @@ class Hypothesis:
         return rewriter.normal(is_smaller(lower, self.measure)) is TRUE
 
     def _fallbacks(self, case: Case, found: Sized) -> Iterator[tuple[Values, set[Term]]]:
-        """If none was `found`, instances that change one variable of the measure. A lemma may need them."""
+        """If none was `found`, instances that fit in part, or else that take a field of the subject."""
         if len(found) or case.uses:
             return
         rewriter = case.rewriter()
-        for name in filter(is_variable, all_parts(self.measure)):
+        for pattern, target in product(self.patterns, case.terms()):
+            if pattern in self.outermost and pattern.head == target.head and pattern.sort is target.sort:
+                values = Values()
+                for pair in zip(pattern.arguments, target.arguments, strict=False):
+                    values = more if _fits(*pair, more := dict(values)) else values
+                yield values, set()
+        for name in () if len(found) else filter(is_variable, all_parts(self.measure)):
             if (value := rewriter.normal(name)) is not name:
                 yield from (({name: each}, set()) for each in value.arguments if each.sort is name.sort)
-            for pattern, target in product(self.patterns, case.terms()) if name.sort is INT else ():
-                if pattern.head == target.head and name in pattern.arguments:
-                    value = target.arguments[pattern.arguments.index(name)]
-                    yield from [({name: value}, set[Term]())] * (value.sort is INT)
 
     def _candidates(self, case: Case) -> list[tuple[Values, set[Term]]]:
         """Each with the patterns that the case has instances of, those with the most first."""

@@ -12,10 +12,20 @@ from fpl.laws.kernel.terms import TRUE, Refusal, Term
 from fpl.laws.kernel.theory import Theory
 from fpl.laws.search.budget import Budget, Exhausted
 from fpl.laws.search.cases import Case
+from fpl.laws.search.guesses import constants
 from fpl.laws.search.outcomes import Proved, Story
 from fpl.laws.search.rewriting import Log, Rewriter, steps_of
-from fpl.laws.search.rules import Rules
-from fpl.laws.search.shapes import Values, instance, is_call, is_equation, is_variable
+from fpl.laws.search.rules import Rules, outer_calls
+from fpl.laws.search.shapes import (
+    Values,
+    instance,
+    is_call,
+    is_equation,
+    is_variable,
+    match,
+    parts,
+    variables_of,
+)
 
 
 class Draft(NamedTuple):
@@ -55,6 +65,27 @@ class Ledger:
             proof = Proof([Use(formula, values), *steps_of(rewriter.log, set())])
             self.rules.pending.setdefault(shape, Theorem(shape, proof))
         return shape
+
+    def specialise(self, formula: Term) -> bool:
+        """Makes rules of theorems with a constant for a variable, where those fit a call in the formula.
+
+        So a theorem on `run(code(e) ++ rest)` serves for `run(code(e))`. Returns whether it made any.
+        """
+        self.catch_up()
+        calls, count = list(filter(is_call, parts(formula))), len(self.rules.clauses)
+        for clause in self.rules.clauses[:count]:
+            for pattern in outer_calls(clause.conclusion[0]):
+                near = [
+                    each for each in calls if each.head == pattern.head and not match(pattern, each, {}, {})
+                ]
+                for name in variables_of(pattern) if near else ():
+                    for value in () if name in pattern.arguments else constants(name.sort):
+                        rewriter = Rewriter(self.rules, Budget(0.1, lambda: 0), {})
+                        with suppress(Exhausted):
+                            special = rewriter.normal(instance(pattern, {name: value}))
+                            if is_call(special) and any(match(special, each, {}, {}) for each in near):
+                                self.rules.add(self._normal(clause.theorem, {name: value}))
+        return len(self.rules.clauses) > count
 
     def _one_step_on(self, formula: Term) -> Iterator[Values]:
         """A function that looks two items ahead stays folded at `f([x | xs ++ ys])`. So a theorem on

@@ -222,6 +222,8 @@ def is_contradictory(facts: tuple[Literal, ...]) -> bool:
 @lru_cache(1 << 14)
 def decided(comparison: Term, facts: tuple[Literal, ...]) -> bool | None:
     """Whether it holds, if the facts settle that. Values of any sort but `BOOL` are ordered as numbers."""
+    if not comparison.arguments:
+        return comparison is truth(True)
     total = difference(comparison)
     known = _with_meanings(_constraints(facts), filter(None, total))
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from itertools import chain, count
+from itertools import chain, count, islice
 from math import inf
 from operator import le
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from fpl.core.builtins import IF
 from fpl.laws.exploration.testing import Outcome, Tests
 from fpl.laws.kernel import terms
 from fpl.laws.kernel.proofs import Proof, Theorem, Use
-from fpl.laws.kernel.terms import BOOL, TRUE, Operator, Refusal, Term, equal, make
+from fpl.laws.kernel.terms import BOOL, FALSE, TRUE, Operator, Refusal, Term, equal, make
 from fpl.laws.kernel.theory import Theory
 from fpl.laws.search import closing, linear
 from fpl.laws.search.budget import Budget, Exhausted
@@ -23,7 +23,7 @@ from fpl.laws.search.ledger import Draft, Ledger
 from fpl.laws.search.outcomes import Proved, Story, Stuck
 from fpl.laws.search.rewriting import Rewriter
 from fpl.laws.search.rules import is_opaque
-from fpl.laws.search.shapes import is_call, is_recursive_sort, is_variable, match, renamed, weight
+from fpl.laws.search.shapes import is_call, is_recursive_sort, is_variable, match, parts, renamed, weight
 
 
 class Allowance(NamedTuple):
@@ -82,7 +82,8 @@ class Prover:
 
         self.budget.check_limits = self.theory.check_limits
         with suppress(Exhausted):
-            if not attempt(2, 0, 0.05):
+            # Guesses may rewrite the goal so that a lemma that was stated for it no longer fits.
+            if not (attempt(2, 0, 0.05) or (self._has_conditional_lemma(formula) and attempt(2, 1, 0.12))):
                 self._guess(formula, lambda: attempt(2, 0, 0.1))
             if not attempt(2, 1, 0.1):
                 with self.budget.share(self.budget.left * 0.3):
@@ -142,6 +143,10 @@ class Prover:
             self.budget.spend(work + (self.tests.evaluator.work - before) // 20)
         return self._tested[formula]
 
+    def _has_conditional_lemma(self, formula: Term) -> bool:
+        heads = {each.head for each in parts(self.simplified(formula)) if is_call(each)}
+        return any(each.conditions and each.conclusion[0].head in heads for each in self.rules.clauses)
+
     def _guess(self, formula: Term, is_settled: Callable[[], bool]) -> None:
         with suppress(RecursionError, Refusal):
             guesses = Guesses(formula, self.rules.outlines, self.simplified)
@@ -150,11 +155,11 @@ class Prover:
                 for one in dict.fromkeys((formula, *self.related))
                 for each in guesses.continuations(self.simplified(one))
             )
-            for stage in (guesses.arithmetic(), chain(guesses.algebra(), loops)):
+            for stage in ((), guesses.arithmetic(), chain(guesses.algebra(), loops)):
                 known = len(self.proved)
                 with self.budget.share(self.budget.left * 0.3):
                     self._prove_one_of_each(stage)
-                if len(self.proved) > known:
+                if self._ledger.specialise(self.simplified(formula)) or len(self.proved) > known:
                     self._stuck.clear()
                     if is_settled():
                         return
@@ -232,7 +237,7 @@ class Prover:
             plan += [(each, allowance) for each in found[:1]] + [(plain, allowance._replace(splits=0))]
             plan += [(each, allowance) for each in found[1:]]
         for position, (scheme, allowed) in enumerate(plan):
-            hypothesis, draft = Hypothesis(formula, shape, scheme.measure), None
+            hypothesis, draft = Hypothesis(formula, shape, scheme.measure, scheme.leader), None
             share = 1 if position + 1 == len(plan) else 0.7 if allowed.lemmas == allowance.lemmas else 0.2
             with self.budget.share(max(self.budget.left * share, _LEAST_WORK), is_firm=False):
                 if scheme.subject:
@@ -269,6 +274,8 @@ class Prover:
             return self._split(case, tests[0], hypothesis, allowance)
         if is_settled:
             raise _Hopeless
+        if subject := hypothesis.next_split(case, blockers):
+            return self._split(case, subject, hypothesis, allowance)
         if case.uses < _MOST_USES and (extended := hypothesis.applied(case, bool(allowance.lemmas))):
             draft = self._solve(extended, hypothesis, allowance)
             return draft and draft._replace(case=case, log=[case.log, draft.log])
@@ -309,12 +316,25 @@ class Prover:
         with self.budget.share(self.budget.left / 4):
             if draft := by_splits(min(1, allowance.splits)):
                 return draft
-        if draft := self._by_lemma(case, allowance):
+        if draft := self._by_conditions(case, hypothesis, allowance) or self._by_lemma(case, allowance):
             return draft
         if not subjects or (cost(subjects[0]) and case.splits >= min(allowance)):
             return by_splits(allowance.splits)
         fewer = allowance._replace(splits=max(0, allowance.splits - cost(subjects[0])))
         return self._split(case, subjects[0], hypothesis, fewer, True)
+
+    def _by_conditions(self, case: Case, hypothesis: Hypothesis, allowance: Allowance) -> Draft | None:
+        """Shows that a rule's conditions hold, so that what a stated lemma lacks becomes the goal."""
+        for condition in () if case.has_turned_back else islice(case.unmet_conditions(), _MOST_CONJECTURES):
+            unmet = case.without_claim().assuming([(condition, False, Origin.CLAIM)])
+            if unmet.is_closed or self._test(renamed(unmet.formula())[0]).counter_example is None:
+                met = case.assuming([(condition, True, Origin.SPLIT)])
+                unmet.has_turned_back = met.has_turned_back = True
+                with self.budget.share(self.budget.left * 0.6, is_firm=False):
+                    second = self._solve(met, hypothesis, allowance._replace(lemmas=0))
+                    if second and (first := self._solve(unmet, hypothesis, allowance)):
+                        return Draft(case, case.log, condition, [(FALSE, first), (TRUE, second)])
+        return None
 
     def _by_sizes(self, case: Case) -> Draft | None:
         if case.has_sizes or not (sized := closing.with_sizes(case)):
