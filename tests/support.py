@@ -2,6 +2,8 @@
 
 import io
 import os
+import re
+import shlex
 import subprocess
 import sys
 from contextlib import redirect_stderr, redirect_stdout
@@ -19,6 +21,11 @@ from fpl.pipeline.evaluation import Evaluation
 needs_compiler = pytest.mark.needs("compiler")
 ENGINES = ["interpreter", pytest.param("native", marks=needs_compiler)]
 FPL = [sys.executable, "-m", "fpl"]
+# Words, and quoted texts in which a shell changes nothing.
+_PLAIN = re.compile(
+    r"fpl (?:check|compile|eval|explain|model|query|trace|transform|why)"
+    r"""(?: +(?:[-\w./=]+|"[^"$`\\]*"|'[^']*'))+"""
+)
 
 
 def load(program):
@@ -57,17 +64,23 @@ def command(*arguments, environment=None, **options):
     return done
 
 
-def command_here(*arguments):
-    """As `command`, in this process, which saves the start of Python."""
+def command_here(*arguments, is_merged=False):
+    """As `command`, in this process, which saves the start of Python. Merged messages go to the output."""
     arguments = list(map(str, arguments))
     output, errors = (io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True) for _ in range(2))
-    with redirect_stdout(output), redirect_stderr(errors):
+    with redirect_stdout(output), redirect_stderr(output if is_merged else errors):
         try:
             status = main(arguments)
         except SystemExit as ending:
             status = int(ending.code or 0)
-    done = subprocess.CompletedProcess(
-        arguments, status, *(each.buffer.getvalue().decode() for each in (output, errors))
-    )
+    texts = (each.buffer.getvalue().decode() for each in (output, errors))
+    done = subprocess.CompletedProcess(arguments, status, *texts)
     assert "Traceback" not in done.stderr, done.stderr
     return done
+
+
+def plain_arguments(line):
+    """Those of an `fpl` command that needs neither a shell nor a process of its own, or else `None`."""
+    if _PLAIN.fullmatch(line.strip()) and "--max-memory" not in line:
+        return shlex.split(line)[1:]
+    return None

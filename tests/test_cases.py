@@ -16,11 +16,9 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from support import command_here
+from support import command_here, plain_arguments
 
 CASES = Path(__file__).with_name("cases")
-# Words, and quoted texts in which bash changes nothing.
-PLAIN = re.compile(r"""fpl (?:check|eval|query|model|trace) "\$F"(?: +(?:[-\w.]+|"[^"$`\\]*"|'[^']*'))*""")
 
 
 def cases():
@@ -38,8 +36,8 @@ def squeezed(text):
 
 
 def run(script, file, folder):
-    if PLAIN.fullmatch(script.strip()) and "--max-memory" not in script:
-        return command_here(*(file if word == "$F" else word for word in shlex.split(script)[1:]))
+    if arguments := plain_arguments(script.replace(' "$F"', f" {shlex.quote(str(file))}", 1)):
+        return command_here(*arguments)
     environment = {**os.environ, "F": str(file), "T": str(folder)}
     return subprocess.run(
         ["bash", "-c", script], env=environment, input="", capture_output=True, encoding="utf-8", timeout=120

@@ -17,6 +17,7 @@ from pathlib import Path
 from textwrap import dedent
 
 import pytest
+from support import command_here, plain_arguments
 
 from fpl.core.builtins import IN_LIBRARY
 from fpl.core.notation import declaration_text
@@ -53,19 +54,25 @@ def fits(expected, output):
     return bool(re.fullmatch(pattern, "".join(line.rstrip() + "\n" for line in output.splitlines())))
 
 
+def output_of(command):
+    if arguments := plain_arguments(command):
+        return command_here(*arguments, is_merged=True).stdout
+    return subprocess.run(
+        ["bash", "-c", command],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+        timeout=120,
+    ).stdout
+
+
 def run_console(body, place):
     before, *commands = re.split(r"^\$ ", body, flags=re.M)
     assert commands and not before, f"{place}: a console block starts with `$ `"
     for each in commands:
         command, _, expected = each.partition("\n")
-        output = subprocess.run(
-            ["bash", "-c", command],
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            encoding="utf-8",
-            timeout=120,
-        ).stdout
+        output = output_of(command)
         assert fits(expected, output), f"{place}: $ {command}\nexpected:\n{expected}\nprinted:\n{output}"
 
 

@@ -130,14 +130,16 @@ def use_copy_of_cache(monkeypatch: pytest.MonkeyPatch, tmp_path: Path) -> Path:
 def use_tiny_heap(monkeypatch: pytest.MonkeyPatch, tmp_path: Path) -> None:
     """Later builds collect all the time, under the sanitizers. Skips the test where those do not work.
 
-    The sanitizers make the C several times as long, so it is compiled at `-O1`, whatever a build asks for.
+    The sanitizers make compiling several times as slow. So all is compiled at `-O1`, and they watch only the
+    runtime and the optimised code, not the cheap units, which hold what is left of the standard library.
     """
     compiler = [*find_compiler(), "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
     (tmp_path / "probe.c").write_text("int main(void) { return 0; }\n")
     probe = f"{shlex.join(compiler)} probe.c -o probe && ./probe"
     if subprocess.run(probe, shell=True, cwd=tmp_path, capture_output=True).returncode != 0:
         pytest.skip("the sanitizers do not work here")
-    monkeypatch.setenv("CC", shlex.join(["sh", "-c", '"$@" -O1', "sh", *compiler, "-DFPL_TINY_HEAP"]))
+    script = 'case "$*" in *" -O1 "*) "$@" -fno-sanitize=all;; *) "$@" -O1;; esac'
+    monkeypatch.setenv("CC", shlex.join(["sh", "-c", script, "sh", *compiler, "-DFPL_TINY_HEAP"]))
 
 
 def has_ended(process: int) -> bool:

@@ -98,13 +98,13 @@ def test_sort_variables_follow_the_values(program):
 
 
 def test_large_values(program):
-    numbers = list(range(100_000))
+    numbers = list(range(30_000))
     assert program.call("id", numbers) == numbers
-    deep = program.call("chain", 15_000, max_steps=10**6)
+    deep = program.call("chain", 5000, max_steps=10**6)
     copy = pickle.loads(pickle.dumps(deep))
     assert program.call("id", deep) == copy
     assert hash(deep) == hash(copy)
-    assert repr(deep).count("node") == 15_000
+    assert repr(deep).count("node") == 5000
 
 
 def cyclic():

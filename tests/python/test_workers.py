@@ -243,7 +243,7 @@ def test_many_calls_leave_nothing_behind(program):
 
 def test_the_cache_can_be_deleted(program, tmp_path, monkeypatch):
     use_copy_of_cache(monkeypatch, tmp_path)
-    program = fpl.load(RULES, engine="native")
+    program = fpl.load(RULES, {"price": len}, engine="native")
     assert program.call("share", 1) == 100
     program._equations.setting.executable.code.executable.unlink()
     assert program.call("share", 2, max_memory=77) == 50
