@@ -23,6 +23,7 @@ from fpl.laws.kernel.theory import Theory
 from fpl.laws.proving import Proving
 from fpl.laws.saved.entries import Milestone
 from fpl.laws.saved.reading import read_entries
+from fpl.laws.search.budget import Budget
 from fpl.laws.session import Session
 from fpl.laws.tester import Tester, Verdict
 from fpl.pipeline import loading
@@ -146,9 +147,11 @@ def mutant(text, random):
 
 
 @contextmanager
-def unguarded():
+def unguarded(seconds=0.06):
+    """Each search gets the work of so many seconds, however busy the machine is."""
     with (
-        patch.object(Session, "refutes", lambda *_: False),
+        patch.object(Proving, "_settle", lambda self, law, _: self._prove(law, 1, 1)),
+        patch.object(Session, "budget", lambda *_: Budget(seconds, lambda: 0)),
         patch.object(Tests, "outcome", lambda _, __, cases=60: Outcome(None, cases)),
     ):
         yield
@@ -190,10 +193,10 @@ def _checked(reports, testers):
     return Counter(each.verdict for each in reports)
 
 
-def search_a_mutant(random, effort=0.1):
+def search_a_mutant(random):
     loaded, testers = mutant(random.choice(SEEDS), random)
     with unguarded():
-        reports = list(Proving(Session(loaded, Limits(), effort)).reports(loaded.laws))
+        reports = list(Proving(Session(loaded, Limits(), 60)).reports(loaded.laws))
     return _checked(reports, testers)
 
 

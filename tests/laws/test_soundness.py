@@ -131,8 +131,8 @@ def traps():
 def test_a_law_that_is_false_or_has_no_value_is_not_proved(traps, place):
     _, witness = FALSE_LAWS[place]
     assert witness is None or outcome(traps, witness) != "true"
-    with unguarded():
-        (report,) = Proving(Session(traps, Limits(), 0.2)).reports([traps.laws[place]])
+    with unguarded(0.1):
+        (report,) = Proving(Session(traps, Limits(), 60)).reports([traps.laws[place]])
     assert report.verdict == "OPEN"
 
 
