@@ -1,11 +1,13 @@
 """Prove or refute the laws of a file, or show that its functions are total."""
 
 import json
+import os
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
 
+from fpl.base.errors import FplError
 from fpl.base.files import read_data
 from fpl.cli.conventions import (
     Status,
@@ -55,6 +57,8 @@ def run(options: Namespace) -> Status:
         saved = None if options.replay is None else read_data(Path(options.replay))
         if options.save is not None:
             refuse_to_overwrite(options.save, "--save")
+            if os.path.isdir(options.save) or not os.path.isdir(os.path.dirname(options.save) or "."):
+                raise FplError(f"cannot write {options.save}: it is a folder, or is in one that is missing")
 
         from fpl.laws.proving import Proving, chosen_laws  # these load Z3
         from fpl.laws.session import Session

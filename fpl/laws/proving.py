@@ -90,7 +90,8 @@ class Proving:
             if progress.shortfall and not progress.wanted:
                 is_statable = partial(Reporter(session, law).as_law, shortfall=progress.shortfall)
                 advice = session.budget(_ADVICE, _SOME)
-                progress.wanted = finishing(progress.shortfall, self._theory, is_statable, advice)
+                with suppress(Refusal, RecursionError):
+                    progress.wanted = finishing(progress.shortfall, self._theory, is_statable, advice)
             if is_refuted(1 if is_hopeless else _MORE_TESTS * 1.5) or is_hopeless:
                 return
             share *= 2

@@ -78,6 +78,7 @@ def test_the_command_its_statuses_and_its_json(file):
         (["--law", "twise"], "did you mean `twice`?"),
         (["--save", "rev.fpl"], "would overwrite"),
         (["--replay", "p.json", "--save", "./p.json"], "would overwrite"),
+        (["--save", "missing/p.json"], "cannot write"),
         (["--replay", "missing.json"], "cannot read"),
         (["--total", "--law", "twice"], "does not go with"),
     ],
@@ -210,6 +211,20 @@ def test_the_laws_of_the_library_are_at_hand():
 def test_a_law_about_facts_from_outside_stays_open():
     (report,) = prove("extern pred known: INT\nlaw some: known(1)")
     assert report.verdict == "OPEN" and "stored facts" in report.details[0]
+
+
+@pytest.mark.parametrize(
+    ("program", "words"),
+    [
+        ("data S = more(S)\nall: -> S\nall = more(all)\nlaw l: all == all", "no finite value"),
+        ("data NEST(a) = flat(a) | deep(NEST(LIST(a)))\nlaw l: deep(x) == deep(x)", "ever larger sorts"),
+        ("table pred one: INT\none(1)\nlaw l: one(1)", "tables, such as `one`"),
+    ],
+    ids=["endless", "nested", "table"],
+)
+def test_what_proofs_do_not_reach_is_named(program, words):
+    (report,) = fpl.loads(program).prove(effort=2, max_steps=100)
+    assert report.verdict == "OPEN" and words in report.details[0]
 
 
 def test_a_very_large_literal():
