@@ -5,6 +5,7 @@ from searching import goals
 from support import load
 
 from fpl.laws.discovery.columns import Columns
+from fpl.laws.discovery.conditions import Conditions
 from fpl.laws.discovery.explorer import Explorer
 from fpl.laws.discovery.synthesis import Synthesis
 from fpl.laws.discovery.vocabulary import Vocabulary
@@ -73,12 +74,12 @@ def test_a_bound_and_a_premise_are_synthesised():
     vocabulary, columns = Vocabulary(claim, prover.rules.outlines), Columns(prover.tests.evaluator)
     bound, either, _ = claim.arguments
     for subject, kind, wanted in [
-        (bound.arguments[0].arguments[1], Synthesis.bounds, lambda each: each is bound),
-        (either.arguments[0].arguments[0], Synthesis.conditionals, lambda each: "has" in names_in(each)),
+        (bound.arguments[0].arguments[1], Conditions.bounds, lambda each: each is bound),
+        (either.arguments[0].arguments[0], Conditions.formulas, lambda each: "has" in names_in(each)),
     ]:
         synthesis = Synthesis(subject, vocabulary, columns, lambda _: None)
         list(synthesis.equations(1))
-        assert any(wanted(each) and prover.tests.survives(each) for each in kind(synthesis))
+        assert any(wanted(each) and prover.tests.survives(each) for each in kind(Conditions(synthesis)))
 
 
 def names_in(implication):

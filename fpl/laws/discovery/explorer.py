@@ -3,11 +3,12 @@
 import heapq
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import count, islice
+from itertools import count, islice, product
 
 from fpl.laws.discovery.columns import Columns
+from fpl.laws.discovery.conditions import Conditions
 from fpl.laws.discovery.synthesis import Synthesis
-from fpl.laws.discovery.vocabulary import Vocabulary, observed, observers, subjects_within
+from fpl.laws.discovery.vocabulary import Vocabulary, observed, observers, on_variables, subjects_within
 from fpl.laws.kernel.terms import TRUE, Operator, Refusal, Term, equal, implication
 from fpl.laws.kernel.theory import mentioned
 from fpl.laws.search.budget import Exhausted
@@ -58,6 +59,9 @@ class _Agenda:
         self._add_goal(shape, 0)
         for distance, pattern in self.vocabulary.patterns():
             self._add_subject(pattern, distance)
+        for function, (observer, position) in product(self.vocabulary.functions, self.observers):
+            if observer.inputs[position] is function.result:
+                self.wanted[observed(on_variables(function, "x"), observer, position)] = None
         for body in self.vocabulary.bodies.values():
             self._add_goal(body, 2)
 
@@ -141,13 +145,16 @@ class _Agenda:
                 if observer.inputs[position] is subject.sort:
                     self._add_subject(observed(subject, observer, position), place - _bulk(subject) - 2)
         if not is_simplified:
+            conditions = Conditions(synthesis)
             weaker += [
-                (synthesis.conditionals(), 1),
-                (synthesis.bounds(self.has_sizes), 1 if self.has_sizes else 4),
+                (conditions.formulas(), 1),
+                (conditions.bounds(self.has_sizes), 1 if self.has_sizes else 4),
             ]
         for formulas, delay in weaker:
             for rank, each in enumerate(islice(self._plausible(formulas, domain), _MOST_OTHERS)):
                 self._propose(each, place + delay + rank)
+                if formulas is not weaker[0][0] and not rank:
+                    self.simplifying.setdefault(each, subject)
 
     def _is_covered(self, subject: Term) -> bool:
         """Whether a conjecture that is yet to be proved would rewrite it."""
@@ -241,7 +248,8 @@ def _awkwardness(subject: Term, equation: Term) -> float:
     """An equation is of little use if it leads to calls that are nested deeper than its subject."""
     calls = [each for each in parts(equation) if is_call(each)]
     nested = max(map(_nesting, calls), default=0) - _nesting(subject)
-    return 3 * max(0, nested) + max(0, weight(equation) - 2 * weight(subject) - 1) / 5
+    grows = any(each.head == subject.head and weight(each) > weight(subject) + 1 for each in calls)
+    return 3 * (max(0, nested) + grows) + max(0, weight(equation) - 2 * weight(subject) - 1) / 5
 
 
 def _nesting(term: Term) -> int:

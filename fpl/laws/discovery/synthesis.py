@@ -1,4 +1,4 @@
-"""Conjectures about one term, the *subject*: what it equals, what bounds it, and when it is true.
+"""Equations about one term, the *subject*.
 
 Terms over its variables are built from the smallest up, and one is kept for each column of values, as in
 QuickSpec (Claessen, Smallbone and Hughes, 2010). Terms that are like the subject count as small: for
@@ -6,19 +6,15 @@ QuickSpec (Claessen, Smallbone and Hughes, 2010). Terms that are like the subjec
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import combinations, islice, permutations, product
+from itertools import islice, permutations, product
 
-from fpl.core.builtins import IF
 from fpl.core.sorts import Function
 from fpl.laws.discovery.columns import NO, ROWS, UNKNOWN, YES, Column, Columns, Symbol, symbol_of
 from fpl.laws.discovery.vocabulary import Vocabulary
 from fpl.laws.kernel import terms
 from fpl.laws.kernel.terms import BOOL, FALSE, INT, TRUE, LogicSort, Term, equal, less, make, negation
-from fpl.laws.search import linear
 from fpl.laws.search.shapes import (
     instance,
-    is_equation,
-    is_recursive_sort,
     is_variable,
     parts,
     stated,
@@ -30,12 +26,7 @@ Entry = tuple[Term, Column]
 
 _LEAST_EVIDENCE = 6  # cases
 _KEPT, _TRIED = 120, 1500  # terms, for each unit of effort
-_MOST_PREMISES = 16
 _LARGEST_COST = 9
-
-
-def _is_substitution(test: Term) -> bool:
-    return is_equation(test) and all(map(is_variable, test.arguments))
 
 
 class Synthesis:
@@ -64,7 +55,7 @@ class Synthesis:
         found = [each for each in (*constants, *variables_of(subject), *self._likes) if self._keep(each, 1)]
         if subject.sort is BOOL:
             opposites = (negation(each) for each in self._likes if each.sort is BOOL)
-            found += [each for each in opposites if self._agrees(self.columns.of(each), self.rows)]
+            found += [each for each in opposites if self.agrees(self.columns.of(each), self.rows)]
         # One that only turns the subject round is of less use than one that makes it simpler.
         turned = [each for each in found if weight(each) == weight(subject)]
         self.symmetries = list(map(self._equation, turned))
@@ -103,7 +94,7 @@ class Synthesis:
     def _keep(self, term: Term, cost: int, column: Column | None = None) -> bool:
         """Returns whether it is another way to write the subject."""
         column = column or self.columns.of(term)
-        if term.sort is self.subject.sort and self._agrees(column, self.rows):
+        if term.sort is self.subject.sort and self.agrees(column, self.rows):
             if not is_variable(term) and variables_of(term):
                 return term is not self.subject
             self.bank.setdefault((term.sort, cost), []).append((term, column))
@@ -114,7 +105,7 @@ class Synthesis:
             self.bank.setdefault((term.sort, cost), []).append((term, column))
         return False
 
-    def _agrees(self, column: Column, rows: Sequence[int]) -> bool:
+    def agrees(self, column: Column, rows: Sequence[int]) -> bool:
         own, evidence = self.column, 0
         for row in rows:
             if column[row] == own[row]:
@@ -133,7 +124,7 @@ class Synthesis:
             ]
         for arguments in choices:
             self.spend(1)
-            if self._agrees(self.columns.applied(symbol, [each for _, each in arguments]), self.rows):
+            if self.agrees(self.columns.applied(symbol, [each for _, each in arguments]), self.rows):
                 term = make(symbol.head, [each for each, _ in arguments], symbol.result)
                 yield from [term] * (term is not self.subject)
 
@@ -159,76 +150,10 @@ class Synthesis:
                 yield instance(subject, dict(zip(names, order, strict=True)))
         for part, symbol in product(inner, self.costs):
             fits = symbol.result is part.sort and symbol.inputs in ((), symbol_of(part).inputs)
-            if fits and not isinstance(symbol.head, Function):
+            if fits and (symbol.inputs or not isinstance(symbol.head, Function)):
                 simpler = make(symbol.head, part.arguments[: len(symbol.inputs)], part.sort)
                 yield instance(subject, {part: simpler})
 
-    # What is weaker than an equation. These look at the terms that `equations` has built.
-
-    def _entries(self, sort: LogicSort, most: int) -> list[Entry]:
+    def entries(self, sort: LogicSort, most: int) -> list[Entry]:
+        """The terms that `equations` has built, up to a cost."""
         return [each for cost in range(1, most + 1) for each in self.bank.get((sort, cost), ())]
-
-    def _tests(self) -> list[tuple[Term, frozenset[int]]]:
-        """Simple formulas, with the cases in which they are true."""
-        found = [each for each, _ in self._entries(BOOL, 3) if variables_of(each)]
-        for left, right in combinations(variables_of(self.subject), 2):
-            if left.sort is right.sort and not any(map(terms.is_function, terms.sorts_within(left.sort))):
-                found += [
-                    equal(left, right),
-                    *[less(left, right), less(right, left)] * linear.is_number(left),
-                ]
-        found += [less(each, make(0, (), INT)) for each in variables_of(self.subject) if each.sort is INT]
-        return [
-            (
-                stated(each, value == YES),
-                frozenset(row for row in self.rows if self.columns.of(each)[row] == value),
-            )
-            for each in found[:_MOST_PREMISES]
-            for value in (YES, NO)
-        ]
-
-    def conditionals(self) -> Iterator[Term]:
-        subject = self.subject
-        tests = [each for each in self._tests() if 3 < len(each[1]) < len(self.rows)]
-        self.spend(len(tests) * 6)
-        if subject.sort is not BOOL:
-            for (test, rows), (other, column) in product(tests, self._entries(subject.sort, 2)[:30]):
-                if _is_substitution(test):
-                    continue
-                if len({column[row] for row in rows}) > 2 and self._agrees(column, sorted(rows)):
-                    yield terms.implication(test, equal(subject, other))
-            return
-        true = frozenset(row for row in self.rows if self.column[row] == YES)
-        pairs = list(combinations(tests, 2))
-        for (one, first), (other, second) in pairs:
-            if first & second == true:
-                yield equal(subject, terms.conjunction([one, other]))
-            if first | second == true:
-                yield equal(subject, make(IF, (one, TRUE, other), BOOL))
-        for holds, rows in ((True, true), (False, frozenset(self.rows) - true)):
-            yield from (terms.implication(test, stated(subject, holds)) for test, own in tests if own <= rows)
-        for (one, first), (other, second) in pairs:
-            if len(first & second) > 3 and first & second <= true and not (first <= true or second <= true):
-                yield terms.implication(terms.conjunction([one, other]), subject)
-
-    def bounds(self, has_sizes: bool = False) -> Iterator[Term]:
-        """Only those that some case meets exactly."""
-        subject, values = self.subject, self.columns.values
-        if linear.is_number(subject):
-            others = [each for each, _ in self._entries(subject.sort, 3)[:40] if variables_of(each)]
-        elif has_sizes and is_recursive_sort(subject.sort):
-            others = [terms.size(each) for each in variables_of(subject) if each.sort is subject.sort]
-            others += [linear.operation(linear.ADD, *each) for each in combinations(others, 2)]
-            subject = terms.size(subject)
-        else:
-            return
-        own = self.columns.of(subject)
-        for other in others:
-            self.spend(1)
-            pairs = zip(own, self.columns.of(other), strict=True)
-            gaps = [values[mine] - values[theirs] for mine, theirs in pairs if UNKNOWN not in (mine, theirs)]
-            if gaps.count(most := max(gaps, default=0)) > 1 and abs(most) <= (subject is not self.subject):
-                limit = linear.tidied(linear.operation(linear.ADD, other, make(most, (), other.sort)))
-                yield equal(subject, limit) if min(gaps) == most else negation(less(limit, subject))
-            elif gaps.count(0) > 1 and min(gaps) == 0 and subject is self.subject:
-                yield negation(less(subject, other))

@@ -41,7 +41,8 @@ class Vocabulary:
                 others[Symbol(constructor, tuple(terms.field_sorts(constructor, sort)), sort)] = None
             if linear.is_number(terms.variable("x", sort)):
                 zero, one = (make(each, (), sort) for each in (0, 1))
-                others |= dict.fromkeys(map(symbol_of, (zero, one, linear.operation(linear.ADD, zero, one))))
+                sums = (linear.operation(each, zero, one) for each in (linear.ADD, linear.SUBTRACT))
+                others |= dict.fromkeys(map(symbol_of, (zero, one, *sums)))
         self.others = [each for each in others if len(each.inputs) <= _MOST_INPUTS]
 
     def _may_stand(self, call: Term) -> bool:
@@ -63,16 +64,16 @@ class Vocabulary:
     def patterns(self) -> Iterator[tuple[int, Term]]:
         """Each function on variables, and with one symbol within it. Each with how far-fetched it is."""
         for outer in self.functions:
-            plain = _on_variables(outer, "x")
+            plain = on_variables(outer, "x")
             yield 0, plain
             near = self.below(plain)
             for name in plain.arguments:
                 for inner in (*self.others, *self.functions):
                     if inner.result is name.sort:
                         is_data = isinstance(inner.head, Constructor)
-                        is_near = inner in near or outer in self.below(_on_variables(inner, "y"))
+                        is_near = inner in near or outer in self.below(on_variables(inner, "y"))
                         distance = 0 if is_data and is_recursive_sort(name.sort) else 2 if is_near else 3
-                        yield distance, instance(plain, {name: _on_variables(inner, "y")})
+                        yield distance, instance(plain, {name: on_variables(inner, "y")})
                 for other in plain.arguments[: plain.arguments.index(name)]:
                     if other.sort is name.sort:
                         yield 3, instance(plain, {name: other})
@@ -112,7 +113,7 @@ def observers(goal: Term) -> list[tuple[Symbol, int]]:
 
 
 def observed(subject: Term, observer: Symbol, position: int) -> Term:
-    call = _on_variables(observer, "y")
+    call = on_variables(observer, "y")
     return instance(call, {call.arguments[position]: subject})
 
 
@@ -128,6 +129,6 @@ def _linear(term: Term) -> Term:
     return rebuilt(term)
 
 
-def _on_variables(symbol: Symbol, letter: str) -> Term:
+def on_variables(symbol: Symbol, letter: str) -> Term:
     names = [terms.variable(f"{letter}{place}", each) for place, each in enumerate(symbol.inputs)]
     return make(symbol.head, names, symbol.result)

@@ -35,7 +35,16 @@ def norms(parameters: Sequence[Term], tests: Iterable[Term], group: Sequence[Fun
     magnitudes = [terms.conditional(terms.less(each, ZERO), _gap(each, ZERO), each) for each in integers]
     # One function may test a number, and leave it to the next to count it down.
     lowered = [_gap(ONE, each) for each in numbers if len(group) > 1]
-    return list(dict.fromkeys([*sizes, *sums, *numbers, *(lowered or magnitudes)]))
+    # A rotation keeps the size of a tree, and lowers that of one branch.
+    branches = [
+        terms.size(field)
+        for place in (places if len(group) == 1 else ())
+        for constructor in terms.constructors(place.sort)
+        if terms.field_sorts(constructor, place.sort).count(place.sort) > 1
+        for field in fields(place, constructor)
+        if field.sort is place.sort
+    ]
+    return list(dict.fromkeys([*sizes, *sums, *numbers, *(lowered or magnitudes), *branches]))
 
 
 def weights(parameters: Sequence[Term], functions: Iterable[Function]) -> Iterator[Term]:
