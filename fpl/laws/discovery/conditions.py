@@ -84,7 +84,8 @@ class Conditions:
                 yield equal(subject, conjunction([one, other]))
             if first | second == true and true not in (first, second):
                 yield equal(subject, terms.conditional(one, TRUE, other))
-        yield from self._explained([(subject, true), (negation(subject), self.rows - true)])
+        yield from self._explained([(subject, true)])
+        yield from self._explained([(negation(subject), self.rows - true)])
 
     def _explained(self, claims: list[Premise]) -> Iterator[Term]:
         premises = [each for each in self._with_pairs() if not _is_substitution(each[0])] if claims else []

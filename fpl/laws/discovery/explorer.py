@@ -9,7 +9,7 @@ from fpl.laws.discovery.columns import Columns
 from fpl.laws.discovery.conditions import Conditions
 from fpl.laws.discovery.synthesis import Synthesis
 from fpl.laws.discovery.vocabulary import Vocabulary, observed, observers, on_variables, subjects_within
-from fpl.laws.kernel.terms import TRUE, Operator, Refusal, Term, equal, implication
+from fpl.laws.kernel.terms import BOOL, TRUE, Operator, Refusal, Term, equal, implication
 from fpl.laws.kernel.theory import mentioned
 from fpl.laws.search.budget import Exhausted
 from fpl.laws.search.outcomes import Proved
@@ -20,7 +20,7 @@ _MOST_EQUATIONS = 2  # about one subject
 _MOST_OTHERS = 3
 _MOST_TESTED = 12
 _MOST_EFFORT = 25
-_MOST_TRIES, _GROWTH = 4, 4
+_MOST_TRIES, _GROWTH = 4, 3
 _TRIFLING_WORK, _FIRST_WORK = 150, 2500
 _LATER = 6  # how far down the agenda goes what has been tried once
 
@@ -52,6 +52,7 @@ class _Agenda:
         self.failed: dict[Term, float] = {}  # with their places
         self.simplifying: dict[Term, Term] = {}  # conjectures, with the subjects that they make simpler
         self.wanted: dict[Term, None] = {}
+        self.observed: dict[Term, None] = {}  # each function, as the formula would look at it
         self.owed, self.counted = 0.0, self._evaluations()
         self.learned = 0
         self.observers = observers(shape)
@@ -61,7 +62,8 @@ class _Agenda:
             self._add_subject(pattern, distance)
         for function, (observer, position) in product(self.vocabulary.functions, self.observers):
             if observer.inputs[position] is function.result:
-                self.wanted[observed(on_variables(function, "x"), observer, position)] = None
+                self.observed[renamed(observed(on_variables(function, "x"), observer, position))[0]] = None
+        self.wanted |= self.observed
         for body in self.vocabulary.bodies.values():
             self._add_goal(body, 2)
 
@@ -153,7 +155,7 @@ class _Agenda:
         for formulas, delay in weaker:
             for rank, each in enumerate(islice(self._plausible(formulas, domain), _MOST_OTHERS)):
                 self._propose(each, place + delay + rank)
-                if formulas is not weaker[0][0] and not rank:
+                if formulas is not weaker[0][0] and subject.sort is BOOL and subject in self.observed:
                     self.simplifying.setdefault(each, subject)
 
     def _is_covered(self, subject: Term) -> bool:
@@ -208,10 +210,13 @@ class _Agenda:
     def _try(self, formula: Term, tries: int, place: float) -> None:
         if not tries and not is_equation(formula) and self.prover.proof_of(formula, _TRIFLING_WORK):
             return  # it needs no induction, so search can do without it
-        start, work = self.prover.budget.spent, _FIRST_WORK * _GROWTH**tries
-        if not self._settles(formula, work, 1 + (tries > 1), place) and tries + 1 < _MOST_TRIES:
-            is_promising = self.prover.budget.spent - start >= work and self._is_wanted(formula)
-            delay = (1 if is_promising else _LATER) * (tries + 1)
+        work, is_wanted = _FIRST_WORK * _GROWTH**tries, self._is_wanted(formula)
+        if self._settles(formula, work * (1 + is_wanted), 0, place):
+            return
+        if (tries or formula in self.simplifying) and self._settles(formula, work, 1 + (tries > 1), place):
+            return
+        if tries + 1 < _MOST_TRIES:
+            delay = (1.5 if is_wanted else _LATER / 2) * (tries + 1)
             self._plan(place + delay, partial(self._try, formula, tries + 1))
 
     def _is_wanted(self, formula: Term) -> bool:
