@@ -9,6 +9,7 @@ from fpl.laws.discovery.conditions import Conditions
 from fpl.laws.discovery.explorer import Explorer
 from fpl.laws.discovery.synthesis import Synthesis
 from fpl.laws.discovery.vocabulary import Vocabulary
+from fpl.laws.kernel.terms import conditional, equal
 from fpl.laws.kernel.theory import Theory
 
 PROGRAM = """
@@ -54,6 +55,11 @@ def claim_of(law):
     return prover, claim
 
 
+def synthesis_of(subject, prover, claim):
+    vocabulary = Vocabulary(claim, claim, prover.rules.outlines)
+    return Synthesis(subject, vocabulary, Columns(prover.tests.evaluator), lambda _: None)
+
+
 @pytest.mark.parametrize(
     "equation",
     [
@@ -65,25 +71,26 @@ def claim_of(law):
 )
 def test_the_other_side_of_an_equation_is_synthesised(equation):
     prover, claim = claim_of(equation)
-    vocabulary, columns = Vocabulary(claim, prover.rules.outlines), Columns(prover.tests.evaluator)
-    assert claim in Synthesis(claim.arguments[0], vocabulary, columns, lambda _: None).equations(1)
+    assert claim in synthesis_of(claim.arguments[0], prover, claim).equations(1)
 
 
-def test_a_bound_and_a_premise_are_synthesised():
-    prover, claim = claim_of("long(above(n, xs)) <= long(xs) && (not has(n, above(m, xs)) || has(n, xs))")
-    vocabulary, columns = Vocabulary(claim, prover.rules.outlines), Columns(prover.tests.evaluator)
-    bound, either, _ = claim.arguments
-    for subject, kind, wanted in [
-        (bound.arguments[0].arguments[1], Conditions.bounds, lambda each: each is bound),
-        (either.arguments[0].arguments[0], Conditions.formulas, lambda each: "has" in names_in(each)),
-    ]:
-        synthesis = Synthesis(subject, vocabulary, columns, lambda _: None)
-        list(synthesis.equations(1))
-        assert any(wanted(each) and prover.tests.survives(each) for each in kind(Conditions(synthesis)))
+def conditions_of(subject, prover, claim):
+    synthesis = synthesis_of(subject, prover, claim)
+    list(synthesis.equations(1))
+    return Conditions(synthesis)
 
 
-def names_in(implication):
-    return [getattr(each.head, "name", None) for each in implication.arguments[0].arguments]
+def test_a_bound_is_synthesised():
+    prover, claim = claim_of("long(above(n, xs)) <= long(xs)")
+    assert claim in conditions_of(claim.arguments[0].arguments[1], prover, claim).bounds()
+
+
+def test_what_a_predicate_comes_to_is_synthesised():
+    prover, claim = claim_of("has(n, join(xs, ys)) == (has(n, xs) || has(n, ys))")
+    subject, either = claim.arguments
+    first, always, second = either.arguments
+    found = set(conditions_of(subject, prover, claim).formulas())
+    assert found & {claim, equal(subject, conditional(second, always, first))}
 
 
 @pytest.mark.parametrize("law", ["total(items(flip(t))) == total(back(items(t)))", "back(back(xs)) == xs"])

@@ -1,24 +1,22 @@
 """Works through an agenda of subjects and conjectures, the most promising first, until the goal is proved."""
 
 import heapq
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
-from itertools import count, islice, product
+from itertools import count
 
 from fpl.laws.discovery.columns import Columns
-from fpl.laws.discovery.conditions import Conditions
-from fpl.laws.discovery.synthesis import Synthesis
-from fpl.laws.discovery.vocabulary import Vocabulary, observed, observers, on_variables, subjects_within
-from fpl.laws.kernel.terms import BOOL, TRUE, Operator, Refusal, Term, equal, implication
+from fpl.laws.discovery.conjectures import Conjecturer
+from fpl.laws.discovery.vocabulary import Vocabulary, subjects_within
+from fpl.laws.kernel.terms import TRUE, Refusal, Term
 from fpl.laws.kernel.theory import mentioned
 from fpl.laws.search.budget import Exhausted
 from fpl.laws.search.outcomes import Proved
 from fpl.laws.search.prover import Prover
 from fpl.laws.search.shapes import is_call, is_equation, match, parts, renamed, variables_of, weight
 
-_MOST_EQUATIONS = 2  # about one subject
-_MOST_OTHERS = 3
-_MOST_TESTED = 12
+_HEAVIEST_GOAL = 300
 _MOST_EFFORT = 25
 _MOST_TRIES, _GROWTH = 4, 3
 _TRIFLING_WORK, _FIRST_WORK = 150, 2500
@@ -33,37 +31,31 @@ class Explorer:
         self._agendas: dict[Term, _Agenda] = {}
 
     def __call__(self, formula: Term, goals: Sequence[Term]) -> None:
-        if formula not in self._agendas:
-            self._agendas[formula] = _Agenda(self._prover, self._columns, formula)
-        self._agendas[formula].work_on(goals)
+        with suppress(Refusal, RecursionError):
+            if formula not in self._agendas:
+                self._agendas[formula] = _Agenda(self._prover, self._columns, formula)
+            self._agendas[formula].work_on(goals)
 
 
 class _Agenda:
+    """A task's *place* grows with the size of its subject, and with that subject's distance from the goal."""
+
     def __init__(self, prover: Prover, columns: Columns, formula: Term) -> None:
-        self.prover, self.columns, self.formula = prover, columns, formula
+        self.prover, self.formula = prover, formula
         shape = prover.simplified(formula)
-        self.vocabulary = Vocabulary(formula, prover.rules.outlines)
+        self.vocabulary = Vocabulary(formula, shape, prover.rules.outlines)
+        self.conjecturer = Conjecturer(prover, columns, self.vocabulary, formula)
         self.tasks: list[tuple[float, int, Callable[[float], object]]] = []
-        self.numbers = count()
+        self.numbers, self.learned = count(), 0
         self.subjects: dict[Term, float] = {}  # with their distances
         self.studied: set[tuple[Term, int]] = set()
         self.put_off: set[Term] = set()
-        self.conjectures = {renamed(formula)[0], renamed(shape)[0]}
-        self.failed: dict[Term, float] = {}  # with their places
+        self.failed: dict[Term, float] = {}  # conjectures, with their places
         self.simplifying: dict[Term, Term] = {}  # conjectures, with the subjects that they make simpler
-        self.wanted: dict[Term, None] = {}
-        self.observed: dict[Term, None] = {}  # each function, as the formula would look at it
-        self.owed, self.counted = 0.0, self._evaluations()
-        self.learned = 0
-        self.observers = observers(shape)
-        self.has_sizes = any(each.head is Operator.SIZE for each in parts(shape))
+        self.wanted = dict.fromkeys(self.vocabulary.observations)  # calls that the proof needs to know of
         self._add_goal(shape, 0)
         for distance, pattern in self.vocabulary.patterns():
             self._add_subject(pattern, distance)
-        for function, (observer, position) in product(self.vocabulary.functions, self.observers):
-            if observer.inputs[position] is function.result:
-                self.observed[renamed(observed(on_variables(function, "x"), observer, position))[0]] = None
-        self.wanted |= self.observed
         for body in self.vocabulary.bodies.values():
             self._add_goal(body, 2)
 
@@ -71,7 +63,6 @@ class _Agenda:
         budget = self.prover.budget
         for goal in goals[:8]:
             self._add_goal(goal, 0)
-        self.counted = self._evaluations()
         learned, due = self.learned, budget.spent
         while self.tasks and self.formula not in self.prover.proved:
             place, _, task = heapq.heappop(self.tasks)
@@ -90,18 +81,10 @@ class _Agenda:
     def _plan(self, place: float, task: Callable[[float], object]) -> None:
         heapq.heappush(self.tasks, (place, next(self.numbers), task))
 
-    def _evaluations(self) -> float:
-        return self.columns.computed / 3 + self.columns.evaluator.work / 40
-
-    def _spend(self, work: float) -> None:
-        counted, self.counted = self.counted, self._evaluations()
-        whole, self.owed = divmod(self.owed + work + self.counted - counted, 1)
-        self.prover.budget.spend(int(whole))
-
     # Subjects
 
     def _add_goal(self, goal: Term, distance: float) -> None:
-        if weight(goal) < 300:
+        if weight(goal) < _HEAVIEST_GOAL:
             self.wanted |= dict.fromkeys(filter(is_call, parts(goal) if not distance else ()))
             for subject in subjects_within(goal):
                 self._add_subject(subject, distance)
@@ -122,41 +105,17 @@ class _Agenda:
             self.put_off.add(subject)
             self._plan(place + _LATER, partial(self._study, subject, effort))
             return
-        self.counted = self._evaluations()
-        synthesis = Synthesis(subject, self.vocabulary, self.columns, self._spend)
-        domain = synthesis.domain()
-        equations: list[Term] = []
-        for each in self._plausible(synthesis.equations(effort), domain):
-            equations.append(each)
-            if len(equations) == _MOST_EQUATIONS or weight(each) <= weight(subject) + 3:
-                break
+        study = self.conjecturer.study(subject, effort)
         self.studied.add((subject, effort))
-        for rank, each in enumerate(equations):
-            awkwardness = _awkwardness(subject, each)
-            self._propose(each, place - 0.5 + 3 * rank + awkwardness)
-            if awkwardness < 1:
-                self.simplifying[each] = subject
-        if not equations and effort < _MOST_EFFORT:
+        for formula, delay, simplifies in study.conjectures:
+            if simplifies:
+                self.simplifying[formula] = subject
+            if (is_special := self.conjecturer.noted(formula)) is not None:
+                self._plan(place + delay + _LATER * is_special, partial(self._try, formula, 0))
+        if not study.has_equations and effort < _MOST_EFFORT:
             self._plan(place + _LATER, partial(self._study, subject, effort * 5))
-        if effort > 1:
-            return
-        is_simplified = not self.simplifying.keys().isdisjoint(equations)
-        weaker = [(iter(synthesis.symmetries), 3 * is_simplified)]
-        if not any(weight(each) <= weight(subject) + 3 for each in equations):
-            for observer, position in self.observers:
-                if observer.inputs[position] is subject.sort:
-                    self._add_subject(observed(subject, observer, position), place - _bulk(subject) - 2)
-        if not is_simplified:
-            conditions = Conditions(synthesis)
-            weaker += [
-                (conditions.formulas(), 1),
-                (conditions.bounds(self.has_sizes), 1 if self.has_sizes else 4),
-            ]
-        for formulas, delay in weaker:
-            for rank, each in enumerate(islice(self._plausible(formulas, domain), _MOST_OTHERS)):
-                self._propose(each, place + delay + rank)
-                if formulas is not weaker[0][0] and subject.sort is BOOL and subject in self.observed:
-                    self.simplifying.setdefault(each, subject)
+        for each in self.vocabulary.observed(subject) if effort == 1 and not study.is_plain else ():
+            self._add_subject(each, place - _bulk(subject) - 2)
 
     def _is_covered(self, subject: Term) -> bool:
         """Whether a conjecture that is yet to be proved would rewrite it."""
@@ -167,43 +126,6 @@ class _Agenda:
             if each is not subject
             for call in calls
         )
-
-    def _follows(self, formula: Term) -> bool:
-        """Whether its sides differ only by an instance of another conjecture."""
-        sides = formula.arguments if is_equation(formula) else ()
-        while sides:
-            left, right = sides
-            for each in self.conjectures:
-                is_other = each is not formula and weight(each) < weight(formula)
-                if is_other and left.sort is right.sort and match(each, equal(left, right), {}, {}):
-                    return True
-            pairs = [
-                each for each in zip(left.arguments, right.arguments, strict=False) if each[0] is not each[1]
-            ]
-            sides = pairs[0] if left.head == right.head and len(pairs) == 1 else ()
-        return False
-
-    def _plausible(self, formulas: Iterator[Term], domain: Term) -> Iterator[Term]:
-        """Those that rewriting does not settle, and that survive more tests."""
-        seen = {TRUE}
-        for each in islice(formulas, _MOST_TESTED):
-            formula, _ = renamed(implication(domain, each))
-            if self._follows(formula):
-                continue
-            if (shape := self.prover.simplified(formula)) not in seen:
-                seen.add(shape)
-                found, passed = self.prover.tests.outcome(formula, 80)
-                self._spend(15 + passed)
-                if found is None and passed > 3:
-                    yield formula
-
-    def _propose(self, formula: Term, place: float) -> None:
-        shape = self.prover.simplified(formula)
-        forms = [shape, equal(*shape.arguments[::-1])] if is_equation(shape) else [shape]
-        if self.conjectures.isdisjoint(forms := [renamed(each)[0] for each in forms]):
-            is_special = any(match(each, shape, {}, {}) for each in self.conjectures)
-            self.conjectures.update(forms)
-            self._plan(place + _LATER * is_special, partial(self._try, formula, 0))
 
     # Conjectures
 
@@ -247,18 +169,6 @@ class _Agenda:
         for goal in outcome.goals[:3]:
             self._add_goal(goal, distance)
         return False
-
-
-def _awkwardness(subject: Term, equation: Term) -> float:
-    """An equation is of little use if it leads to calls that are nested deeper than its subject."""
-    calls = [each for each in parts(equation) if is_call(each)]
-    nested = max(map(_nesting, calls), default=0) - _nesting(subject)
-    grows = any(each.head == subject.head and weight(each) > weight(subject) + 1 for each in calls)
-    return 3 * (max(0, nested) + grows) + max(0, weight(equation) - 2 * weight(subject) - 1) / 5
-
-
-def _nesting(term: Term) -> int:
-    return is_call(term) + max(map(_nesting, term.arguments), default=0)
 
 
 def _bulk(subject: Term) -> float:
