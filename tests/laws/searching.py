@@ -12,16 +12,15 @@ class Untimed(Session):
     def seconds_left(self):
         return self.effort
 
-    def allow(self, seconds):
-        self.prover.budget = Budget(seconds, lambda: 0)
+    def budget(self, share, time_share):
+        return Budget(self.effort * share, lambda: 0)
 
 
 def goals(loaded, seconds=5):
     """For each law in turn: its name, a prover with a new budget, that it has values, and its claim."""
-    session = Untimed(loaded, Limits(), seconds)
+    session = Untimed(loaded, Limits(), 10)
     for law in loaded.laws:
-        session.allow(5)
         session.admit(mentioned(map(definitions.body, session.parts[law])))
-        session.allow(seconds)
+        session.prover.budget = Budget(seconds, lambda: 0)
         session.prover.related = session.theory.statements(session.parts[law])
         yield law.name, session.prover, *session.prover.related
