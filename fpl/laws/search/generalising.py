@@ -245,13 +245,13 @@ def _chained(fact: Literal, claim: Literal) -> Literal | None:
 
 
 def led_by_calls(formula: Term) -> list[Term]:
-    """The same claim with a predicate as its first premise, so that tests seek cases where that is true."""
+    """The same claim with what is rarely true as its first premise, so that tests seek cases where it is."""
     *premises, (last, holds) = list(literals(formula, False)) or [(formula, False)]
     if is_equation(last) and not holds and last.arguments[0].sort is BOOL:
         pairs = (last.arguments, last.arguments[::-1])
         return [refuting([*literals(one, True), *premises, (other, False)]) for one, other in pairs]
-    if premises and holds and is_call(last):
-        return [refuting([(last, holds), *premises])]
+    if holds and (is_equation(last) or (premises and is_call(last))):
+        return [refuting([(last, holds), *premises, (terms.variable("anything", BOOL), False)])]
     return []
 
 

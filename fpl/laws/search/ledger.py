@@ -45,13 +45,14 @@ class Ledger:
 
     def catch_up(self) -> None:
         """Makes rules of the theorems that are new."""
-        while self._read < len(self.theory.evidence):
-            evidence = self.theory.evidence[self._read]
+        news = list(enumerate(self.theory.evidence[self._read :], self._read))
+        self._read += len(news)
+        for place, evidence in news:
             if isinstance(evidence, Admission):
-                self.rules.outlines.admissions |= dict.fromkeys(evidence.measures, (self._read, evidence))
-            elif evidence.formula not in self.rules.pending:
+                self.rules.outlines.admissions |= dict.fromkeys(evidence.measures, (place, evidence))
+        for _, evidence in news:
+            if isinstance(evidence, Theorem) and evidence.formula not in self.rules.pending:
                 self._learn(evidence.formula)
-            self._read += 1
 
     def _learn(self, formula: Term) -> None:
         with suppress(Exhausted, RecursionError, Refusal):
@@ -91,7 +92,7 @@ class Ledger:
         """A function that looks two items ahead stays folded at `f([x | xs ++ ys])`. So a theorem on
         `f(xs ++ ys)` is needed in that form too."""
         for call in filter(is_call, formula.arguments if is_equation(formula) else ()):
-            if self.rules.outlines[call.head].looks_ahead:
+            if call.head in self.theory.admitted and self.rules.outlines[call.head].looks_ahead:
                 inner = [each.arguments[0] for each in call.arguments if is_call(each) and each.arguments]
                 for name in filter(is_variable, inner):
                     for each in terms.constructors(name.sort):

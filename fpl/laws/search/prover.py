@@ -2,18 +2,15 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from itertools import chain, count, islice
+from itertools import chain
 from math import inf
 from operator import le
-from typing import NamedTuple
 
 from fpl.core.builtins import IF
 from fpl.laws.exploration.testing import Outcome, Tests
-from fpl.laws.kernel import terms
 from fpl.laws.kernel.proofs import Proof, Theorem, Use
-from fpl.laws.kernel.terms import BOOL, FALSE, TRUE, Operator, Refusal, Term, equal, make
+from fpl.laws.kernel.terms import TRUE, Refusal, Term
 from fpl.laws.kernel.theory import Theory
-from fpl.laws.search import closing, linear
 from fpl.laws.search.budget import Budget, Exhausted
 from fpl.laws.search.cases import Case, Origin
 from fpl.laws.search.generalising import Generaliser, led_by_calls, only_grows
@@ -22,28 +19,13 @@ from fpl.laws.search.induction import Hypothesis, Scheme, schemes
 from fpl.laws.search.ledger import Draft, Ledger
 from fpl.laws.search.outcomes import Proved, Story, Stuck
 from fpl.laws.search.rewriting import Rewriter
-from fpl.laws.search.rules import is_opaque
-from fpl.laws.search.shapes import is_call, is_recursive_sort, is_variable, match, parts, renamed, weight
-
-
-class Allowance(NamedTuple):
-    """How many more splits of recursive data a case may make, and how deep its lemmas may be nested."""
-
-    splits: int
-    lemmas: int
-
+from fpl.laws.search.shapes import is_call, match, parts, renamed, weight
+from fpl.laws.search.splitting import Allowance, Hopeless, Splitter
 
 _MOST_SCHEMES = 4
 _MOST_CONJECTURES = 3
-_MOST_USES = 4  # of the hypothesis, on the way to a case
-_MOST_SPLITS = 8
-_MANY_TESTS = 3
 _LEAST_WORK = 2000  # with which it is worth starting on a lemma
 _CASES = 50  # on which a conjecture is tried
-
-
-class _Hopeless(Exception):
-    """A case has nothing left to unfold or to split, so the formula cannot be proved."""
 
 
 class Prover:
@@ -56,14 +38,13 @@ class Prover:
     def __init__(self, theory: Theory, budget: Budget) -> None:
         self.theory, self.budget, self.tests = theory, budget, Tests(theory)
         self.explore: Callable[[Term, Sequence[Term]], object] = lambda formula, goals: None
-        self._ledger, self._generaliser, self._names = Ledger(theory), Generaliser(self._test), count()
+        self._ledger, self._generaliser = Ledger(theory), Generaliser(self._test)
+        self._splitter = Splitter(self._by_lemma, self._test)
         self.rules, self.proved = self._ledger.rules, self._ledger.proved
         self.related: Sequence[Term] = ()  # formulas that are to be proved too, and may suggest lemmas
         self._open: list[Term] = []  # the formula, and the lemmas within each other that are being tried
         self._wanted: dict[Term, None] = {}  # the lemmas that the outermost has asked for
         self._failures: dict[Term, Sequence[float]] = {}  # with the allowance, clauses and work they had
-        self._stuck: dict[tuple[Term, ...], int] = {}  # cases that so many splits did not close
-        self._unclosed: dict[tuple[Term, ...], int] = {}  # cases that so many clauses did not close
         self._hopeless: set[Term] = set()
         self._tested: dict[Term, Outcome] = {}
 
@@ -78,7 +59,8 @@ class Prover:
             return formula in self.proved or formula in self._hopeless
 
         def goals() -> list[Term]:
-            return [each for each in wanted if each not in self.proved and self.simplified(each) is not TRUE]
+            left = [each for each in wanted if each not in self.proved and each not in self._hopeless]
+            return [each for each in left if self.simplified(each) is not TRUE]
 
         self.budget.check_limits = self.theory.check_limits
         with suppress(Exhausted):
@@ -88,14 +70,14 @@ class Prover:
             if not attempt(2, 1, 0.1):
                 with self.budget.share(self.budget.left * 0.3):
                     self.explore(formula, goals())
-                self._stuck.clear()
+                self._splitter.forget_failures()
             is_settled = attempt(2, 1, 0.1) or attempt(3, 0, 0.05) or attempt(2, 2, 0.2)
             for depth in range(1, 5):
                 if is_settled:
                     break
                 with self.budget.share(self.budget.left * 0.5):
                     self.explore(formula, goals())
-                self._stuck.clear()
+                self._splitter.forget_failures()
                 is_settled = attempt(2 + depth // 2, depth, 0.3) or attempt(2 + depth // 2, depth + 1, 0.5)
         if formula in self.proved:
             return self.proved[formula]
@@ -112,8 +94,10 @@ class Prover:
     def proof_of(self, formula: Term, work: float = 5000) -> Proof | None:
         """By cases and known theorems alone, for an `Admission`. Its functions need not all be admitted."""
         self._ledger.catch_up()
-        with suppress(Exhausted, RecursionError, Refusal, _Hopeless), self.budget.share(work):
-            if draft := self._solve(self._case(formula), Hypothesis(formula, TRUE, ()), Allowance(2, 0)):
+        with suppress(Exhausted, RecursionError, Refusal, Hopeless), self.budget.share(work):
+            if draft := self._splitter.solve(
+                self._case(formula), Hypothesis(formula, TRUE, ()), Allowance(2, 0)
+            ):
                 return self._ledger.proof(formula, draft)
         return None
 
@@ -160,7 +144,7 @@ class Prover:
                 with self.budget.share(self.budget.left * 0.3):
                     self._prove_one_of_each(stage)
                 if self._ledger.specialise(self.simplified(formula)) or len(self.proved) > known:
-                    self._stuck.clear()
+                    self._splitter.forget_failures()
                     if is_settled():
                         return
 
@@ -218,7 +202,7 @@ class Prover:
         try:
             if self._by_some_scheme(formula, allowance):
                 return True
-        except _Hopeless:
+        except Hopeless:
             self._hopeless.add(formula)
         except (RecursionError, Refusal):
             pass
@@ -241,125 +225,9 @@ class Prover:
             share = 1 if position + 1 == len(plan) else 0.7 if allowed.lemmas == allowance.lemmas else 0.2
             with self.budget.share(max(self.budget.left * share, _LEAST_WORK), is_firm=False):
                 if scheme.subject:
-                    draft = self._split(case, scheme.subject, hypothesis, allowed)
+                    draft = self._splitter.split(case, scheme.subject, hypothesis, allowed)
                 else:
-                    draft = self._solve(case, hypothesis, allowed)
+                    draft = self._splitter.solve(case, hypothesis, allowed)
             if draft and self._ledger.submit(formula, draft, scheme.measure):
                 return True
         return False
-
-    # Cases
-
-    def _solve(self, case: Case, hypothesis: Hypothesis, allowance: Allowance) -> Draft | None:
-        if case.is_closed:
-            return Draft(case, case.log)
-        tests = list(dict.fromkeys(case.open_tests()))
-        on_data = [each for each in tests if not _is_arithmetic(each)]
-        if on_data or 0 < len(tests) < _MANY_TESTS:
-            return self._split(case, (on_data or tests)[0], hypothesis, allowance)
-        blockers, present = case.blockers(), case.terms()
-        for each in blockers:
-            if is_variable(each) and (not is_recursive_sort(each.sort) or each in hypothesis.summed):
-                return self._split(case, each, hypothesis, allowance)
-        is_plain = not blockers and not any(map(is_opaque, present))
-        is_hard = any(map(closing.is_beyond_sums, present))
-        if is_plain or (tests and not case.has_asked) or (is_hard and not tests):
-            if any(map(linear.is_number, present)) and (log := closing.by_arithmetic(case)) is not None:
-                return Draft(case, [case.log, log])
-            case.has_asked = True
-        is_settled = is_plain and not is_hard
-        if tests and not (
-            is_settled and all(each.sort is BOOL or linear.is_number(each) for each in present)
-        ):
-            return self._split(case, tests[0], hypothesis, allowance)
-        if is_settled:
-            raise _Hopeless
-        if subject := hypothesis.next_split(case, blockers):
-            return self._split(case, subject, hypothesis, allowance)
-        if case.uses < _MOST_USES and (extended := hypothesis.applied(case, bool(allowance.lemmas))):
-            draft = self._solve(extended, hypothesis, allowance)
-            return draft and draft._replace(case=case, log=[case.log, draft.log])
-        return self._solve_stuck(case, blockers, hypothesis, allowance)
-
-    def _solve_stuck(
-        self, case: Case, blockers: dict[Term, list[Term]], hypothesis: Hypothesis, allowance: Allowance
-    ) -> Draft | None:
-        def cost(subject: Term) -> int:
-            """Splits come to an end if they are for a function that does not recur."""
-            calls = filter(is_call, blockers[subject])
-            return int(
-                case.splits >= _MOST_SPLITS
-                or all(self.rules.outlines[each.head].recursions for each in calls)
-            )
-
-        def by_splits(most: int) -> Draft | None:
-            if self._stuck.get(key, -1) >= most:
-                return None
-            for subject in subjects:
-                left = Allowance(most - cost(subject), 0)
-                if left.splits >= 0 and (draft := self._split(case, subject, hypothesis, left, True)):
-                    return draft
-            self._stuck[key] = most
-            return None
-
-        subjects = sorted(blockers, key=lambda each: (cost(each), not is_variable(each)))
-        subjects = subjects[: 1 + cost(subjects[0]) if subjects else 0]
-        key = renamed(case.formula())[0], hypothesis.formula, *hypothesis.measure
-        if self._unclosed.get(key) != len(self.rules.clauses):
-            if draft := self._by_sizes(case):
-                return draft
-            if not case.splits and (log := closing.by_instances(case, hypothesis)) is not None:
-                return Draft(case, [case.log, log])
-            self._unclosed[key] = len(self.rules.clauses)
-        if not allowance.lemmas:
-            return by_splits(allowance.splits)
-        with self.budget.share(self.budget.left / 4):
-            if draft := by_splits(min(1, allowance.splits)):
-                return draft
-        if draft := self._by_conditions(case, hypothesis, allowance) or self._by_lemma(case, allowance):
-            return draft
-        if not subjects or (cost(subjects[0]) and case.splits >= min(allowance)):
-            return by_splits(allowance.splits)
-        fewer = allowance._replace(splits=max(0, allowance.splits - cost(subjects[0])))
-        return self._split(case, subjects[0], hypothesis, fewer, True)
-
-    def _by_conditions(self, case: Case, hypothesis: Hypothesis, allowance: Allowance) -> Draft | None:
-        """Shows that a rule's conditions hold, so that what a stated lemma lacks becomes the goal."""
-        for condition in () if case.has_turned_back else islice(case.unmet_conditions(), _MOST_CONJECTURES):
-            unmet = case.without_claim().assuming([(condition, False, Origin.CLAIM)])
-            if unmet.is_closed or self._test(renamed(unmet.formula())[0]).counter_example is None:
-                met = case.assuming([(condition, True, Origin.SPLIT)])
-                unmet.has_turned_back = met.has_turned_back = True
-                with self.budget.share(self.budget.left * 0.6, is_firm=False):
-                    second = self._solve(met, hypothesis, allowance._replace(lemmas=0))
-                    if second and (first := self._solve(unmet, hypothesis, allowance)):
-                        return Draft(case, case.log, condition, [(FALSE, first), (TRUE, second)])
-        return None
-
-    def _by_sizes(self, case: Case) -> Draft | None:
-        if case.has_sizes or not (sized := closing.with_sizes(case)):
-            return None
-        sized.has_sizes, sized.has_asked, sized.splits = True, False, 1
-        draft = self._solve(sized, Hypothesis(TRUE, TRUE, ()), Allowance(0, 0))
-        return draft and draft._replace(case=case, log=[case.log, draft.log])
-
-    def _split(
-        self, case: Case, subject: Term, hypothesis: Hypothesis, allowance: Allowance, is_chosen: bool = False
-    ) -> Draft | None:
-        branches = []
-        for constructor in terms.constructors(subject.sort):
-            sorts = terms.field_sorts(constructor, subject.sort)
-            fields = [terms.variable(f"_{next(self._names)}", each) for each in sorts]
-            value = make(constructor, fields, subject.sort)
-            fact = (subject, value is TRUE) if subject.sort is BOOL else (equal(subject, value), True)
-            branch = case.assuming([(*fact, Origin.SPLIT)])
-            branch.splits += is_chosen
-            branch.has_asked &= _is_arithmetic(subject)
-            if not (draft := self._solve(branch, hypothesis, allowance)):
-                return None
-            branches.append((value, draft))
-        return Draft(case, case.log, subject, branches)
-
-
-def _is_arithmetic(test: Term) -> bool:
-    return (test.head is Operator.LESS or test.head is Operator.EQUAL) and linear.is_number(test.arguments[0])

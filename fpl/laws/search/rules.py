@@ -1,6 +1,7 @@
 """Theorems, in the forms in which search uses them: as rewrite rules, as bounds, and as facts on triggers."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import islice, starmap
 from typing import NamedTuple
 
@@ -90,8 +91,11 @@ def is_opaque(term: Term) -> bool:
     return is_call(term) or term.head is Operator.SIZE or term.head is Operator.APPLY
 
 
-def outer_calls(term: Term) -> list[Term]:
-    return [term] if is_opaque(term) else [each for part in term.arguments for each in outer_calls(part)]
+@lru_cache(1 << 12)
+def outer_calls(term: Term) -> Sequence[Term]:
+    if is_opaque(term):
+        return [term]
+    return list(dict.fromkeys(each for part in term.arguments for each in outer_calls(part)))
 
 
 class Rules:
