@@ -63,6 +63,7 @@ class Evaluator:
     def __init__(self, theory: Theory) -> None:
         self.theory = theory
         self.work = 0
+        self.is_exhausted = False  # whether the last run that gave None was too long, or too deep
         self._names: dict[object, str] = {}
         self._codes: dict[tuple[Term, tuple[Term, ...]], Code] = {}
         self._space: dict[str, Any] = {"fuel": 0, "OutOfFuel": OutOfFuel}
@@ -80,15 +81,11 @@ class Evaluator:
         space["fuel"] = fuel
         try:
             return code(*values)
-        except (*_FAILURES, OutOfFuel, RecursionError):
+        except (*_FAILURES, OutOfFuel, RecursionError) as fault:
+            self.is_exhausted = not isinstance(fault, _FAILURES)
             return None
         finally:
             self.work += fuel - space["fuel"] + 1
-
-    @property
-    def is_exhausted(self) -> bool:
-        """Whether the last run used up its fuel."""
-        return bool(self._space["fuel"] < 0)
 
     def name_of(self, thing: object) -> str:
         """What compiled code calls it. A function of the program is compiled at its first call."""

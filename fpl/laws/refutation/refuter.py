@@ -25,7 +25,7 @@ _TESTS = 1000  # as many as `fpl test` tries
 _SCALES = (3, 6, 4, 9, 5, 14, 7, 22)
 # What each source may spend in a round: the interpreter's cases, and the evaluator's calls.
 _CASES_A_ROUND = 125
-_CALLS_A_ROUND = 100_000
+_CALLS_A_ROUND = 70_000
 _CALLS_A_CASE = 60  # what making a case costs
 _MOST_UNCONFIRMED = 40  # a lazy program has values where the sources see none
 
@@ -57,7 +57,7 @@ class Refuter:
     def _search(self) -> Iterator[bool]:
         tester = self.tester
         trials = tester.trials(_TESTS, 1)
-        yield from (False for _ in islice(trials, _CASES_A_ROUND))
+        yield from _round_of(trials)
         findings = tester.findings
         if findings.obstacle or (findings.is_exhaustive and not findings.counts[Verdict.UNFINISHED]):
             return
@@ -84,7 +84,7 @@ class Refuter:
                         break
             if self._unconfirmed > _MOST_UNCONFIRMED:
                 del sources[:-1]
-            yield from (False for _ in islice(trials, _CASES_A_ROUND))
+            yield from _round_of(trials)
 
     def _confirms(self, values: Sequence[Value] | None) -> bool:
         if values is None:
@@ -103,6 +103,14 @@ class Refuter:
         tester.findings.examples[trial.verdict] = trial._replace(is_shrunk=True)
         tester.shrink(trial)
         return True
+
+
+def _round_of(trials: Iterator[Trial]) -> Iterator[bool]:
+    """A case that runs out of steps is work enough for a round."""
+    for trial in islice(trials, _CASES_A_ROUND):
+        yield False
+        if trial.verdict is Verdict.UNFINISHED:
+            return
 
 
 def claim_of(tester: Tester) -> tuple[list[Term], Term]:

@@ -16,10 +16,10 @@ from fpl.laws.refutation.circuits import Circuit, Scalar, text
 from fpl.laws.refutation.symbolic import Result, Symbolic, SymbolicEvaluator, Union
 
 # A round's worth of steps of symbolic evaluation, and of Z3's own units. The clock is a backstop.
-_STEPS, _UNITS, _SECONDS = 15_000, 300_000, 0.5
+_STEPS, _UNITS, _SECONDS = 30_000, 400_000, 0.5
 _MOST_FRAMES = 20_000
 _LARGEST_SIZE = 400
-_LARGEST_SHARE = 32  # of rounds, for one size
+_LARGEST_SHARE = 16  # of rounds, for one size
 
 
 def solved(
