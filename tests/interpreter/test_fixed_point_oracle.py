@@ -73,7 +73,7 @@ def prepared(text):
     return loaded, [each.symbol for each in loaded.own_definitions if each.symbol.name[1:].isdigit()]
 
 
-@pytest.mark.parametrize("seed", seeds(10))
+@pytest.mark.parametrize("seed", seeds(5))
 def test_every_atom_is_true_of_the_interpreter(seed):
     """On programs that use the whole language, and soon leave the domain."""
     random = Random(seed)

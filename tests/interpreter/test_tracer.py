@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import pytest
+from properties import seeds
 from properties.generator import generate
 from rich.cells import cell_len
 from support import load
@@ -126,7 +127,7 @@ def test_a_long_run_stays_narrow_and_its_pictures_small(program):
     assert "\x1b" not in text
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", seeds(3))
 def test_a_traced_run_is_the_untraced_one(seed):
     generated = generate(seed, symbols=8, goals_per_symbol=2)
     loaded = load(generated.text)

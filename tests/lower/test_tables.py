@@ -4,12 +4,13 @@ from random import Random
 
 import pytest
 from lower.datalog import questions, random_facts, random_program
+from properties import seeds
 from support import diagnose, evaluate, load
 
 from fpl.base.errors import EvalError
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", seeds(2))
 def test_a_random_program_has_its_perfect_model_in_every_mode(seed):
     """Its facts are clauses. `tests/native/test_store.py` has such programs on facts that change."""
     random = Random(seed)

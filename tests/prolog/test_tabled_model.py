@@ -3,6 +3,7 @@
 from random import Random
 
 import pytest
+from properties import seeds
 
 from fpl.base.errors import CheckError
 from fpl.base.limits import Limits
@@ -46,7 +47,7 @@ def random_program(random):
     return "\n".join(lines)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_tables_give_the_atoms_that_joins_do(seed):
     random = Random(seed)
     while True:

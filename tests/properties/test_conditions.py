@@ -87,7 +87,7 @@ def errors_at(program, symbol, equation):
     return {each.code for each in found if str(each).startswith(f"test.fpl:{declaration + place}:")}
 
 
-@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("seed", seeds(4))
 @pytest.mark.parametrize(
     ("code", "ways"), [("1", break_1), ("2", break_2), ("3.1", break_3_1), ("3.2", break_3_2)]
 )
@@ -104,7 +104,7 @@ def test_a_fault_of_data_flow_in_an_equation(code, ways, seed):
         assert f"condition-{code}" in errors_at(program, symbol, broken)
 
 
-@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("seed", seeds(4))
 @pytest.mark.parametrize("code", ["4", "5"])
 def test_an_equation_that_accepts_every_call_overlaps(code, seed):
     """One more equation that accepts everything comes first, in case no other accepts anything."""

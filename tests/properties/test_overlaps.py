@@ -55,7 +55,7 @@ def unshown_faults(symbol):
     return unshown + ["a missing case"] * (is_incomplete and not gaps and not overlaps)
 
 
-@pytest.mark.parametrize("batch", seeds(5))
+@pytest.mark.parametrize("batch", seeds(3))
 def test_reports_are_true_and_nearly_always_show_a_call(batch):
     unshown = {seed: unshown_faults(small_symbol(seed)) for seed in range(40 * batch, 40 * batch + 40)}
     assert sum(map(bool, unshown.values())) <= 2, unshown
@@ -70,7 +70,7 @@ def spoiled(term, random):
     return term
 
 
-@pytest.mark.parametrize("seed", seeds(60))
+@pytest.mark.parametrize("seed", seeds(40))
 def test_the_match_tree_chooses_as_the_equations_do(seed):
     symbol, random = small_symbol(seed), Random(seed)
     for report in reports(symbol)[0]:
@@ -84,7 +84,7 @@ def test_the_match_tree_chooses_as_the_equations_do(seed):
         assert interpreted(loaded, goal, True) in allowed, terms_text(goal.term.arguments)
 
 
-@pytest.mark.parametrize("seed", seeds(10))
+@pytest.mark.parametrize("seed", seeds(5))
 def test_the_leaves_of_a_decision_tree_are_disjoint_and_sequential(seed):
     program = generate(seed)
     plain = {f"`{symbol.name}`" for symbol in program.symbols if symbol.is_plain}

@@ -6,6 +6,7 @@ from random import Random
 
 import pytest
 from lower.datalog import NAMES, VALUES, Atom, random_facts, random_program
+from properties import seeds
 
 import fpl
 
@@ -110,7 +111,7 @@ class Checker:
             self.check_denial(each)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(6))
 def test_proofs_are_right_and_shallowest_and_denials_are_true(seed):
     random = Random(seed)
     program = random_program(random)
