@@ -113,8 +113,8 @@ def test_each_limit(program, call, limit, words):
 
 def test_ctrl_c_stops_the_work(program):
     (worker,) = workers(program)
-    threading.Timer(0.1, signal.pthread_kill, (threading.get_ident(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
+        threading.Timer(0.5, signal.pthread_kill, (threading.get_ident(), signal.SIGINT)).start()
         program.call("count", -1)
     assert is_gone(worker)
     assert program.call("share", 2) == 50
