@@ -15,6 +15,7 @@ from fpl.base.limits import Limits
 from fpl.core.builtins import TRUE
 from fpl.core.flat.constants import is_shared
 from fpl.core.flat.program import Definition
+from fpl.core.flat.store import StoreFunction
 from fpl.core.notation import sort_text
 from fpl.core.sorted.modules import SortedLaw
 from fpl.interpreter.closures import Closure, case_of
@@ -121,9 +122,17 @@ class Tester:
                 break
 
     def _obstacle(self) -> str | None:
+        given = self.loaded.linker.facts.relations
         for symbol in self._called:
             if symbol.is_extern:
                 return f"it needs the extern `{symbol.name}`, which is not supplied"
+            predicate = symbol.predicate if isinstance(symbol, StoreFunction) else None
+            if (
+                predicate
+                and predicate.kind == "facts"
+                and predicate not in self.loaded.linker.facts.relations
+            ):
+                return f"it needs the facts of `{predicate.name}`, which are not given"
         for variable, sort in zip(self.law.variables, self.samples.sorts, strict=True):
             if not self.samples.has_value(sort):
                 lack = "no finite value" if self.samples.is_whole else "no value that is small enough"

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from support import diagnose, load
 
+import fpl
 from fpl.cli.main import main
 from fpl.laws.functions import Tables
 from fpl.laws.values import Samples, size_of, values_of
@@ -166,3 +167,8 @@ def test_no_pair_is_missed_or_repeated():
 
 def test_the_example():
     assert main(["test", str(Path(__file__).parents[2] / "examples/laws.fpl"), "--cases", "60"]) == 0
+
+
+def test_facts_that_were_not_given_refute_no_law():
+    (report,) = fpl.loads("extern pred e: INT\nlaw l: e(n) || not e(n)").prove(effort=1)
+    assert report.verdict == "OPEN"
