@@ -71,7 +71,7 @@ class Prover:
                 with self.budget.share(self.budget.left * 0.3):
                     self.explore(formula, goals())
                 self._splitter.forget_failures()
-            is_settled = attempt(2, 1, 0.1) or attempt(3, 0, 0.05) or attempt(2, 2, 0.2)
+            is_settled = attempt(2, 1, 0.06) or attempt(3, 0, 0.04) or attempt(2, 2, 0.35)
             for depth in range(1, 5):
                 if is_settled:
                     break
@@ -168,7 +168,9 @@ class Prover:
 
     def _by_lemma(self, case: Case, allowance: Allowance) -> Draft | None:
         tried = 0
-        for formula, values in self._generaliser.conjectures(case):
+        conjectures = self._generaliser.conjectures(case)
+        conjectures.sort(key=lambda each: only_grows(self._open[0], each.formula))
+        for formula, values in conjectures:
             if formula not in self.proved:
                 shape = self.simplified(formula)
                 if formula in self._hopeless or any(match(each, shape, {}, {}) for each in self._open):
