@@ -127,11 +127,7 @@ class Tester:
             if symbol.is_extern:
                 return f"it needs the extern `{symbol.name}`, which is not supplied"
             predicate = symbol.predicate if isinstance(symbol, StoreFunction) else None
-            if (
-                predicate
-                and predicate.kind == "facts"
-                and predicate not in self.loaded.linker.facts.relations
-            ):
+            if predicate and predicate.kind == "facts" and predicate not in given:
                 return f"it needs the facts of `{predicate.name}`, which are not given"
         for variable, sort in zip(self.law.variables, self.samples.sorts, strict=True):
             if not self.samples.has_value(sort):
