@@ -15,7 +15,7 @@ PROOFS = SAMPLE.with_suffix(".json")
 ADVICE = "run scripts/save_proofs"
 # The laws of the examples that have proofs. The rest are beyond the search, or speak of tables.
 PROVED_EXAMPLES = {
-    "laws": ["adding_twice"],
+    "laws": ["adding_twice", "keeps_order", "loses_nothing", "never_longer"],
     "tax": ["earning_more_never_leaves_less", "instalments_add_up", "the_share_is_a_share"],
 }
 
