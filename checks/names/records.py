@@ -1,6 +1,6 @@
 """Dotted names and named fields, as the forms that they stand for."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Callable, Iterator
 
 from fpl.base.diagnostics import Diagnostic
 from fpl.base.source import Span
@@ -11,11 +11,11 @@ from fpl.core.sorts import UNSORTED, Accessor, Constructor, Sort
 from fpl.core.surface.terms import Application, FieldAccess, Record, Term, ValueCall
 
 
-def with_fields(term: Application, scope: Scope, variables: Container[str]) -> Term:
+def with_fields(term: Application, scope: Scope, is_variable: Callable[[str], bool]) -> Term:
     """`a.b.c` as fields of `a` or, if `a` is a module's qualifier, of `a.b`."""
     first, second, *fields = term.name.split(".")
     name = f"{first}.{second}"
-    if first not in scope.qualifiers or (first in variables and name not in scope.symbols.meanings):
+    if first not in scope.qualifiers or (is_variable(first) and name not in scope.symbols.meanings):
         name, fields = first, [second, *fields]
     if not fields:
         return term

@@ -226,7 +226,7 @@ class Resolver:
         inner = place._replace(is_goal=False) if place.is_goal else place
         span = term.span
         if type(term) is Application and "." in term.name:
-            term = records.with_fields(term, self.scope, {*self.names, *place.quantified})
+            term = records.with_fields(term, self.scope, lambda name: self._has_variable(name, place))
         if place.is_pattern and (what := _NOT_PATTERNS.get(type(term))):
             return self._not_a_pattern(errors.not_in_pattern(what, span, self._output(place)), span)
         match term:
@@ -259,6 +259,9 @@ class Resolver:
             case Record():
                 return self._record(term, inner)
         assert_never(term)
+
+    def _has_variable(self, name: str, place: Place) -> bool:
+        return name in self.names or name in place.quantified
 
     def _variable(self, name: Application, is_bound: bool = True) -> Variable:
         symbols = self.scope.symbols
@@ -324,7 +327,7 @@ class Resolver:
     def _call_of_variable(self, term: Application, place: Place) -> Call | None:
         """Without its arguments. If the variable hides a symbol, inference may yet find that it is meant."""
         name = term.name
-        if not term.arguments or place.is_pattern or not (name in self.names or name in place.quantified):
+        if not term.arguments or place.is_pattern or not self._has_variable(name, place):
             return None
         is_declared = name in self.scope.symbols.meanings or name in self.scope.broken
         if name not in place.quantified and is_declared and not self.names[name]:

@@ -395,9 +395,8 @@ class Inference:
         function = replace(old, parts=list(old.parts), sort=sort)
         self._unsettled.append(function)
         body = old.parts[-1]
-        is_name = isinstance(body, Call) and body.span is old.span and not old.written
         if (
-            is_name
+            old.is_name
             and isinstance(body, Call)
             and not (isinstance(body.symbol, Primitive) or twin(body.symbol))
         ):

@@ -114,9 +114,7 @@ class _Lifter:
         name = f"{owner if owner.isidentifier() else 'operator'}_{'update' if function.written else 'lambda'}"
         code = Function(name, tuple(each.sort for each in patterns), (body.sort,), function.span)
         code.written = tuple(_written(function, len(captured)))
-        code.lifted_from = (
-            "update" if function.written else "name" if body.span is function.span else "lambda"
-        )
+        code.lifted_from = "update" if function.written else "name" if function.is_name else "lambda"
         code.captures = tuple(each.variable.name for each in captured)
         has_goals = any(map(is_goal, subterms([body])))
         self.equations[code] = [SortedEquation(code, patterns, [body], function.span, has_goals=has_goals)]
@@ -143,8 +141,7 @@ def _written(function: Lambda, captured: int) -> Iterator[str | int]:
         yield from function.written
         return
     text = function.span.excerpt(40)
-    is_name = function.parts[-1].span is function.span
-    yield f"{text}(" if is_name else f"({text})("
+    yield f"{text}(" if function.is_name else f"({text})("
     for index in range(len(function.parts) - 1):
         yield from [", "] * bool(index)
         yield captured + index

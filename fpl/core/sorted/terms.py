@@ -118,6 +118,11 @@ class Lambda:
     sort: AnySort = UNSORTED
     written: tuple[str | int, ...] | None = None
 
+    @property
+    def is_name(self) -> bool:
+        """Whether it was written as just a function's name or an operator: see `calling`."""
+        return self.parts[-1].span is self.span and not self.written
+
 
 @dataclass(eq=False, repr=False, slots=True)
 class Faulty:
